@@ -1,0 +1,1 @@
+"""Holding engines and logs to the spec."""

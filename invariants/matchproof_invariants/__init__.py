@@ -1,0 +1,1 @@
+"""What the spec guarantees, as run-time monitors and z3 proofs."""

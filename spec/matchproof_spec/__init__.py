@@ -1,0 +1,1 @@
+"""US equity exchange rules as pure functions. Start reading at `step.py`."""

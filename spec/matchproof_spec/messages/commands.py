@@ -1,0 +1,334 @@
+"""Commands. A constructor checks types and limits; the rules decide whether an order is valid."""
+
+from typing import ClassVar, Final, final
+
+from matchproof_spec.messages.base import Message
+from matchproof_spec.messages.checks import (
+    Given,
+    InputError,
+    flag,
+    money,
+    nanoseconds,
+    one_of,
+    quoted,
+    shares,
+    text,
+)
+from matchproof_spec.messages.terms import (
+    Peg,
+    Route,
+    Side,
+    Slide,
+    Stp,
+    StpLevel,
+    SuperAggressive,
+    Tif,
+)
+
+
+class Command(Message):
+    """Any command may name its book, and move the clock forward to `time` nanoseconds."""
+
+    __slots__ = ("symbol", "time")
+
+    def __init__(self, symbol: object, time: object) -> None:
+        self.symbol: Final = text("symbol", symbol)
+        self.time: Final = None if time is None else nanoseconds("time", time)
+
+
+@final
+class Start(Command):
+    """Clear all state, and choose the rulebook."""
+
+    __slots__ = ("add_rebate", "remove_fee", "round_lot", "rulebook")
+    TYPE: ClassVar[str] = "start"
+    FIELDS: ClassVar[tuple[str, ...]] = (
+        "rulebook",
+        "round_lot",
+        "remove_fee",
+        "add_rebate",
+        "symbol",
+        "time",
+    )
+
+    def __init__(
+        self,
+        rulebook: Given[str],
+        *,
+        round_lot: Given[int | None] = None,
+        remove_fee: Given[int | None] = None,
+        add_rebate: Given[int | None] = None,
+        symbol: Given[str] = "",
+        time: Given[int | None] = None,
+    ) -> None:
+        super().__init__(symbol, time)
+        self.rulebook: Final = text("rulebook", rulebook)
+        self.round_lot: Final = None if round_lot is None else shares("round_lot", round_lot)
+        self.remove_fee: Final = None if remove_fee is None else money("remove_fee", remove_fee)
+        self.add_rebate: Final = None if add_rebate is None else money("add_rebate", add_rebate)
+        if self.round_lot is not None and self.round_lot < 1:
+            raise InputError("round_lot must be at least 1")
+
+
+@final
+class Quote(Command):
+    """The best protected quotes of other venues."""
+
+    __slots__ = ("ask", "bid")
+    TYPE: ClassVar[str] = "quote"
+    FIELDS: ClassVar[tuple[str, ...]] = ("bid", "ask", "symbol", "time")
+
+    def __init__(
+        self,
+        bid: Given[int | None],
+        ask: Given[int | None],
+        *,
+        symbol: Given[str] = "",
+        time: Given[int | None] = None,
+    ) -> None:
+        super().__init__(symbol, time)
+        self.bid: Final = None if bid is None else quoted("bid", bid)
+        self.ask: Final = None if ask is None else quoted("ask", ask)
+
+
+@final
+class Order(Command):
+    """A new order. With no price it is a market order."""
+
+    __slots__ = (
+        "bypass_book",
+        "discretion",
+        "hidden",
+        "id",
+        "iso",
+        "min_qty",
+        "offset",
+        "peg",
+        "post_away",
+        "post_only",
+        "price",
+        "qdp",
+        "qty",
+        "route",
+        "side",
+        "slide",
+        "stp",
+        "stp_level",
+        "super_aggressive",
+        "swap",
+        "tif",
+        "user",
+    )
+    TYPE: ClassVar[str] = "order"
+    FIELDS: ClassVar[tuple[str, ...]] = (
+        "id",
+        "side",
+        "qty",
+        "price",
+        "tif",
+        "hidden",
+        "post_only",
+        "peg",
+        "slide",
+        "min_qty",
+        "iso",
+        "discretion",
+        "offset",
+        "qdp",
+        "swap",
+        "super_aggressive",
+        "route",
+        "post_away",
+        "bypass_book",
+        "user",
+        "stp",
+        "stp_level",
+        "symbol",
+        "time",
+    )
+
+    def __init__(
+        self,
+        id: Given[str],
+        side: Given[Side],
+        qty: Given[int],
+        price: Given[int | None] = None,
+        *,
+        tif: Given[Tif] = Tif.DAY,
+        hidden: Given[bool | None] = None,
+        post_only: Given[bool] = False,
+        peg: Given[Peg | None] = None,
+        slide: Given[Slide] = Slide.ONCE,
+        min_qty: Given[int | None] = None,
+        iso: Given[bool] = False,
+        discretion: Given[int] = 0,
+        offset: Given[int | None] = None,
+        qdp: Given[bool] = False,
+        swap: Given[bool] = False,
+        super_aggressive: Given[SuperAggressive | None] = None,
+        route: Given[Route | None] = None,
+        post_away: Given[bool] = False,
+        bypass_book: Given[bool] = False,
+        user: Given[str | None] = None,
+        stp: Given[Stp | None] = None,
+        stp_level: Given[StpLevel] = StpLevel.MPID,
+        symbol: Given[str] = "",
+        time: Given[int | None] = None,
+    ) -> None:
+        super().__init__(symbol, time)
+        self.id: Final = text("id", id)
+        self.side: Final = one_of("side", Side, side)
+        self.qty: Final = shares("qty", qty)
+        self.price: Final = None if price is None else money("price", price)
+        self.tif: Final = one_of("tif", Tif, tif)
+        self.hidden: Final = None if hidden is None else flag("hidden", hidden)
+        self.post_only: Final = flag("post_only", post_only)
+        self.peg: Final = None if peg is None else one_of("peg", Peg, peg)
+        self.slide: Final = one_of("slide", Slide, slide)
+        self.min_qty: Final = None if min_qty is None else shares("min_qty", min_qty)
+        self.iso: Final = flag("iso", iso)
+        self.discretion: Final = money("discretion", discretion)
+        self.offset: Final = None if offset is None else money("offset", offset)
+        self.qdp: Final = flag("qdp", qdp)
+        self.swap: Final = flag("swap", swap)
+        self.super_aggressive: Final = (
+            None
+            if super_aggressive is None
+            else one_of("super_aggressive", SuperAggressive, super_aggressive)
+        )
+        self.route: Final = None if route is None else one_of("route", Route, route)
+        self.post_away: Final = flag("post_away", post_away)
+        self.bypass_book: Final = flag("bypass_book", bypass_book)
+        self.user: Final = None if user is None else text("user", user)
+        self.stp: Final = None if stp is None else one_of("stp", Stp, stp)
+        self.stp_level: Final = one_of("stp_level", StpLevel, stp_level)
+
+
+@final
+class Cancel(Command):
+    """Cancel the open shares of an order."""
+
+    __slots__ = ("id",)
+    TYPE: ClassVar[str] = "cancel"
+    FIELDS: ClassVar[tuple[str, ...]] = ("id", "symbol", "time")
+
+    def __init__(
+        self, id: Given[str], *, symbol: Given[str] = "", time: Given[int | None] = None
+    ) -> None:
+        super().__init__(symbol, time)
+        self.id: Final = text("id", id)
+
+
+@final
+class Replace(Command):
+    """Change an order's price, or its total size (filled shares included), or both."""
+
+    __slots__ = ("id", "price", "qty")
+    TYPE: ClassVar[str] = "replace"
+    FIELDS: ClassVar[tuple[str, ...]] = ("id", "qty", "price", "symbol", "time")
+
+    def __init__(
+        self,
+        id: Given[str],
+        qty: Given[int | None] = None,
+        price: Given[int | None] = None,
+        *,
+        symbol: Given[str] = "",
+        time: Given[int | None] = None,
+    ) -> None:
+        super().__init__(symbol, time)
+        self.id: Final = text("id", id)
+        self.qty: Final = None if qty is None else shares("qty", qty)
+        self.price: Final = None if price is None else money("price", price)
+        if qty is None and price is None:
+            raise InputError("replace needs qty or price")
+
+
+@final
+class RouteReport(Command):
+    """Shares filled at another venue. The rest of the routed shares come back."""
+
+    __slots__ = ("id", "price", "qty")
+    TYPE: ClassVar[str] = "route_report"
+    FIELDS: ClassVar[tuple[str, ...]] = ("id", "qty", "price", "symbol", "time")
+
+    def __init__(
+        self,
+        id: Given[str],
+        qty: Given[int],
+        price: Given[int | None] = None,
+        *,
+        symbol: Given[str] = "",
+        time: Given[int | None] = None,
+    ) -> None:
+        super().__init__(symbol, time)
+        self.id: Final = text("id", id)
+        self.qty: Final = shares("qty", qty)
+        self.price: Final = None if price is None else money("price", price)
+
+
+@final
+class User(Command):
+    """The identifiers that the exchange assigned to a user, for self-trade prevention."""
+
+    __slots__ = ("affiliate", "group", "member", "mpid", "multiple_access", "name", "sponsored")
+    TYPE: ClassVar[str] = "user"
+    FIELDS: ClassVar[tuple[str, ...]] = (
+        "name",
+        "mpid",
+        "member",
+        "group",
+        "sponsored",
+        "affiliate",
+        "multiple_access",
+        "symbol",
+        "time",
+    )
+
+    def __init__(
+        self,
+        name: Given[str],
+        *,
+        mpid: Given[str | None] = None,
+        member: Given[str | None] = None,
+        group: Given[str | None] = None,
+        sponsored: Given[str | None] = None,
+        affiliate: Given[str | None] = None,
+        multiple_access: Given[str | None] = None,
+        symbol: Given[str] = "",
+        time: Given[int | None] = None,
+    ) -> None:
+        super().__init__(symbol, time)
+        self.name: Final = text("name", name)
+        self.mpid: Final = None if mpid is None else text("mpid", mpid)
+        self.member: Final = None if member is None else text("member", member)
+        self.group: Final = None if group is None else text("group", group)
+        self.sponsored: Final = None if sponsored is None else text("sponsored", sponsored)
+        self.affiliate: Final = None if affiliate is None else text("affiliate", affiliate)
+        self.multiple_access: Final = (
+            None if multiple_access is None else text("multiple_access", multiple_access)
+        )
+
+
+@final
+class Clock(Command):
+    """Let time pass."""
+
+    __slots__ = ()
+    TYPE: ClassVar[str] = "clock"
+    FIELDS: ClassVar[tuple[str, ...]] = ("symbol", "time")
+
+    def __init__(self, time: Given[int], *, symbol: Given[str] = "") -> None:
+        super().__init__(symbol, nanoseconds("time", time))
+
+
+@final
+class Book(Command):
+    """Ask for the resting orders."""
+
+    __slots__ = ()
+    TYPE: ClassVar[str] = "book"
+    FIELDS: ClassVar[tuple[str, ...]] = ("symbol", "time")
+
+    def __init__(self, *, symbol: Given[str] = "", time: Given[int | None] = None) -> None:
+        super().__init__(symbol, time)
