@@ -19,10 +19,10 @@ class Parameters(NamedTuple):
     round_lot: int = 100
     remove_fee: int = price("0.0030")
     add_rebate: int = price("0.0027")
+    # The engine's switches. The spec swaps clauses instead.
     routes: frozenset[Route] = frozenset({Route.ROUT, Route.DIRC})
     has_mdo: bool = True
     has_multiple_access: bool = True
-    # The engine's switches for the amendments. The spec swaps clauses instead.
     routes_midpoint: bool = False
     discretion_removes: bool = True
     mdo_adds_by_default: bool = True

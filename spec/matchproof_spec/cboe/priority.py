@@ -1,0 +1,45 @@
+"""Rule 11.9: price, then class, then time."""
+
+from matchproof_spec.clauses import clause
+from matchproof_spec.decisions import Placement
+from matchproof_spec.prices import more_aggressive
+from matchproof_spec.questions import is_mdo, is_pegged
+from matchproof_spec.state import Entry
+
+DISPLAYED, HIDDEN_LIMIT, HIDDEN_MDO, MIDPOINT_PEG = range(4)
+
+
+def priority_class(order: Entry) -> int:
+    if not order.hidden:
+        return DISPLAYED
+    if not is_pegged(order):
+        return HIDDEN_LIMIT
+    return HIDDEN_MDO if is_mdo(order) else MIDPOINT_PEG
+
+
+@clause("11.9", assumed=True)
+def price_class_time(order: Entry, other: Entry) -> bool:
+    """The better ranked price goes first, and a peg with no price goes last.
+
+    At one price, displayed orders (slid ones too) go first, then hidden limit orders, hidden MDOs
+    and midpoint pegs. Within a class the earlier goes first.
+    """
+    if order.ranked != other.ranked:
+        return order.ranked is not None and (
+            other.ranked is None or more_aggressive(order.side, order.ranked, other.ranked)
+        )
+    if priority_class(order) != priority_class(other):
+        return priority_class(order) < priority_class(other)
+    return order.time < other.time
+
+
+@clause("11.9", assumed=True)
+def new_rank_takes_new_time(order: Entry, placement: Placement) -> bool:
+    """An order whose ranked price moves takes a new time.
+
+    Pegs keep their order of arrival, as footnote 21 of SR-CboeEDGA-2024-042 has it for MidPoint
+    Pegs that regain a price. A slid order that falls back to its displayed price keeps its time.
+    """
+    if is_pegged(order) or placement.ranked == order.displayed:
+        return False
+    return placement.ranked != order.ranked

@@ -1,0 +1,45 @@
+"""Which of two resting orders acts as the incoming one, and what it may not do.
+
+A resting order can become the aggressor (SR-NYSE-2024-41, footnote 5). No source we hold says in
+what order, so all of this is assumed.
+"""
+
+from matchproof_spec.clauses import clause
+from matchproof_spec.decisions import Remover
+from matchproof_spec.facts import Pair
+from matchproof_spec.prices import locks_or_crosses
+from matchproof_spec.questions import is_later, stood_still
+from matchproof_spec.state import Entry, Price
+
+
+def would_take_later_order(pair: Pair, remover: Remover) -> bool:
+    still = remover is Remover.INCOMING and stood_still(pair.incoming)
+    return still and is_later(pair.resting, pair.incoming)
+
+
+@clause("Settling", assumed=True, nyse="7.36(a)(6)")
+def mover_acts_first(bid: Entry, offer: Entry) -> bool:
+    """An order that moved acts before one that did not. Otherwise the later order acts first.
+
+    If the first cannot trade, the other may try.
+    """
+    if bid.moved != offer.moved:
+        return bid.moved
+    return is_later(bid, offer)
+
+
+@clause("Settling", assumed=True)
+def post_only_is_left_to_rest(pair: Pair, price: Price, remover: Remover) -> Remover | None:
+    """An order that did not move does not take a Post Only or ALO order that came after it."""
+    if pair.resting.terms.post_only and would_take_later_order(pair, remover):
+        return Remover.NEITHER
+    return None
+
+
+@clause("Settling", assumed=True)
+def displayed_order_is_not_passed(pair: Pair, price: Price, remover: Remover) -> Remover | None:
+    """A resting order that acts does not pass a displayed order at as good a price to trade."""
+    acts = remover is Remover.INCOMING and not pair.incoming.entering
+    if acts and locks_or_crosses(pair.resting.side, pair.displayed_ahead, price):
+        return Remover.NEITHER
+    return None

@@ -1,0 +1,1 @@
+"""The driver walks the book, and makes the moves that the clauses decide. It holds no rule."""

@@ -1,0 +1,77 @@
+"""The events that tell of each move."""
+
+from collections.abc import Iterator
+
+from matchproof_spec.messages import (
+    Accepted,
+    Cancelled,
+    Event,
+    Posted,
+    Reduced,
+    Replaced,
+    Repriced,
+    Resting,
+    Routed,
+    RoutedFill,
+    Trade,
+)
+from matchproof_spec.moves import Change, Kind, Move
+from matchproof_spec.prices import BUY
+from matchproof_spec.rulebook import Names, Rulebook
+from matchproof_spec.state import OrderBook
+
+SILENT = (Kind.ENTER, Kind.REPEG)
+
+
+def cited(rules: Rulebook, clauses: Names) -> Names:
+    return tuple([rules.labels[name] for name in dict.fromkeys(clauses)])
+
+
+def events_of(rules: Rulebook, move: Move) -> Iterator[Event]:
+    kind, order = move.kind, move.change.after
+    if kind in SILENT:
+        return
+    id, why = order.terms.id, cited(rules, move.clauses)
+    if kind is Kind.ADMIT:
+        yield Accepted(id, why)
+    elif kind is Kind.POST:
+        yield Posted(id, order.open, order.ranked, order.displayed, why)
+    elif kind is Kind.REPRICE:
+        yield Repriced(id, order.ranked, order.displayed, why)
+    elif kind in (Kind.RESIZE, Kind.LIFT):
+        yield Replaced(id, order.open, order.limit, why)
+    elif move.routing is not None:
+        yield Routed(id, order.open, order.limit, move.routing.strategy, move.routing.hidden, why)
+    else:
+        yield from fills(move, why)
+        for change in (move.contra, move.change):
+            yield from cancellations(move, change, why)
+
+
+def fills(move: Move, why: Names) -> Iterator[Event]:
+    order, shares = move.change.after, move.change.traded
+    if shares == 0 or move.price is None:
+        return
+    if move.contra is None:
+        yield RoutedFill(order.terms.id, shares, move.price, why)
+        return
+    incoming, resting = order.terms.id, move.contra.after.terms.id
+    buy, sell = (incoming, resting) if order.side is BUY else (resting, incoming)
+    yield Trade(buy, sell, shares, move.price, resting if move.resting_removes else incoming, why)
+
+
+def cancellations(move: Move, change: Change | None, why: Names) -> Iterator[Event]:
+    if change is None or change.cancelled == 0 or move.reason is None:
+        return
+    if change.after.open > 0:
+        yield Reduced(change.after.terms.id, change.after.open, why)
+    else:
+        yield Cancelled(change.after.terms.id, change.cancelled, move.reason, why)
+
+
+def listing(rules: Rulebook, book: OrderBook) -> list[Event]:
+    why = cited(rules, (rules.has_priority.__name__,))
+    return [
+        Resting(order.terms.id, order.side, order.open, order.ranked, order.displayed, why)
+        for order in book.bids + book.offers
+    ]

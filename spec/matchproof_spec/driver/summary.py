@@ -1,0 +1,86 @@
+"""Folds of the book into the few facts that clauses may know."""
+
+from collections.abc import Sequence
+
+from matchproof_spec.facts import Market, Pair, Top, own_side
+from matchproof_spec.messages import Side
+from matchproof_spec.prices import BUY, SELL, at_least
+from matchproof_spec.questions import is_super_aggressive
+from matchproof_spec.rulebook import Rulebook
+from matchproof_spec.state import Entry, OrderBook, Price, Quotes
+
+
+def top_of(side: Side, orders: Sequence[Entry], away: Price | None, qdp_active: bool) -> Top:
+    """The orders are in priority order, so the first of each sort has the best rank."""
+    shown: list[Price] = []
+    shown_unpegged: list[Price] = []
+    ranked_displayed = ranked_hidden = ranked_post_only = None
+    for order in reversed(orders):
+        if order.terms.post_only:
+            ranked_post_only = order.ranked
+        if order.displayed is None:
+            ranked_hidden = order.ranked
+        else:
+            ranked_displayed = order.ranked
+            shown.append(order.displayed)
+            if order.terms.peg is None:
+                shown_unpegged.append(order.displayed)
+    best = max if side is BUY else min
+    return Top(
+        away,
+        best(shown) if shown else None,
+        best(shown_unpegged) if shown_unpegged else None,
+        orders[0].ranked if orders else None,
+        ranked_displayed,
+        ranked_hidden,
+        ranked_post_only,
+        qdp_active,
+    )
+
+
+def best_protected(
+    rules: Rulebook, side: Side, orders: Sequence[Entry], away: Price | None
+) -> Price | None:
+    """One side of the NBBO: the better of the away quote and this venue's protected one."""
+    shown = [(o.displayed, rules.quoted_shares(o)) for o in orders if o.displayed is not None]
+    total = 0
+    for price, shares in sorted(shown, reverse=side is BUY):
+        total += shares
+        if rules.is_protected(total, rules.parameters.round_lot):
+            return price if away is None else at_least(side, price, away)
+    return away
+
+
+def summarize(rules: Rulebook, book: OrderBook) -> Market:
+    bid, ask = book.away
+    return Market(
+        top_of(BUY, book.bids, bid, book.bid_qdp_ends_ns is not None),
+        top_of(SELL, book.offers, ask, book.offer_qdp_ends_ns is not None),
+        Quotes(
+            best_protected(rules, BUY, book.bids, bid),
+            best_protected(rules, SELL, book.offers, ask),
+        ),
+        book.pegged_to,
+        rules.parameters.round_lot,
+        rules.parameters.remove_fee,
+        rules.parameters.add_rebate,
+    )
+
+
+def pair_of(book: OrderBook, market: Market, incoming: Entry, position: int) -> Pair:
+    """The incoming order with the contra order at this position."""
+    side = incoming.side
+    own, contra = (book.bids, book.offers) if side is BUY else (book.offers, book.bids)
+    beside = own_side(market, side)
+    if not incoming.entering:
+        others = [order for order in own if order is not incoming]
+        beside = top_of(side, others, beside.away, beside.qdp_active)
+    ahead = contra[:position]
+    return Pair(
+        incoming,
+        contra[position],
+        market,
+        beside,
+        next((order.ranked for order in ahead if order.displayed is not None), None),
+        all(is_super_aggressive(order, market.round_lot) for order in ahead),
+    )

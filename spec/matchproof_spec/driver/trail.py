@@ -1,0 +1,87 @@
+"""Making a move: the book changes, and the move is added to a trail of those made so far."""
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+from matchproof_spec.driver.summary import summarize
+from matchproof_spec.facts import Depletion, Market
+from matchproof_spec.moves import Change, Kind, Move
+from matchproof_spec.prices import BUY, crosses
+from matchproof_spec.rulebook import Rulebook, first
+from matchproof_spec.state import Away, Entry, OrderBook
+
+
+class Made(NamedTuple):
+    move: Move
+    book: OrderBook  # as it stood when the move was decided
+
+
+class Trail(NamedTuple):
+    """One book, part of the way through one command."""
+
+    rules: Rulebook
+    now_ns: int
+    book: OrderBook
+    made: tuple[Made, ...] = ()
+
+    def with_book(self, book: OrderBook) -> "Trail":
+        return Trail(self.rules, self.now_ns, book, self.made)
+
+    def market(self) -> Market:
+        return summarize(self.rules, self.book)
+
+
+def make(trail: Trail, move: Move, decided_on: OrderBook | None = None) -> Trail:
+    rules, book, after = trail.rules, trail.book, move.change.after
+    if move.kind is Kind.RETURN:
+        away = tuple(each for each in book.routed if each.entry is not move.change.before)
+        book = book._replace(routed=away)
+    else:
+        book = changed(trail, book, move.change)
+    if move.contra is not None:
+        book = changed(trail, book, move.contra)
+    if move.kind is Kind.ROUTE:
+        book = book._replace(routed=(*book.routed, Away(after)))
+    if after.time > book.sequence:
+        book = book._replace(sequence=after.time)
+    made = Made(move, trail.book if decided_on is None else decided_on)
+    return Trail(rules, trail.now_ns, book, (*trail.made, made))
+
+
+def changed(trail: Trail, book: OrderBook, change: Change) -> OrderBook:
+    """Take the order off its side, and put it back in priority order if it still rests."""
+    before, after = change.before, change.after
+    rests = after.open > 0 and not after.entering
+    if before.entering and not rests:
+        return book
+    is_bid = before.side is BUY
+    orders = [order for order in (book.bids if is_bid else book.offers) if order is not before]
+    if rests:
+        has_priority = trail.rules.has_priority
+        orders.insert(
+            bisect_left(orders, True, key=lambda other: has_priority(after, other)), after
+        )
+    book = book._replace(bids=tuple(orders)) if is_bid else book._replace(offers=tuple(orders))
+    if before.displayed is not None and (change.traded > 0 or after.open == 0):
+        return after_depletion(trail, book, before, change.traded > 0)
+    return book
+
+
+def after_depletion(trail: Trail, book: OrderBook, order: Entry, traded: bool) -> OrderBook:
+    """Start or refresh a QDP period, if the clauses say so."""
+    if not trail.rules.qdp_triggers:
+        return book
+    is_bid = order.side is BUY
+    left = book.bids if is_bid else book.offers
+    depletion = Depletion(
+        traded,
+        was_best=not any(crosses(order.side, other.displayed, order.displayed) for other in left),
+        shares_left=sum([other.open for other in left if other.displayed == order.displayed]),
+        round_lot=trail.rules.parameters.round_lot,
+        qdp_active=(book.bid_qdp_ends_ns if is_bid else book.offer_qdp_ends_ns) is not None,
+    )
+    period_ns, _ = first(trail.rules.qdp_triggers, depletion)
+    if period_ns is None:
+        return book
+    ends = trail.now_ns + period_ns
+    return book._replace(bid_qdp_ends_ns=ends) if is_bid else book._replace(offer_qdp_ends_ns=ends)

@@ -1,0 +1,32 @@
+"""Rule 7.36: working price, then display, then working time.
+
+Parity among floor participants and Setter Priority are not modelled.
+"""
+
+from matchproof_spec.clauses import clause
+from matchproof_spec.decisions import Placement
+from matchproof_spec.prices import more_aggressive
+from matchproof_spec.questions import is_hidden_or_slid
+from matchproof_spec.state import Entry
+
+
+@clause("7.36", assumed=True)
+def price_display_time(order: Entry, other: Entry) -> bool:
+    """The better working price goes first, and an MPL order with no price goes last.
+
+    At one price, orders displayed at that price go first. Then the earlier working time does.
+    Orders that moved together keep the order they had.
+    """
+    if order.ranked != other.ranked:
+        return order.ranked is not None and (
+            other.ranked is None or more_aggressive(order.side, order.ranked, other.ranked)
+        )
+    if is_hidden_or_slid(order) != is_hidden_or_slid(other):
+        return is_hidden_or_slid(other)
+    return (order.time, order.place) < (other.time, other.place)
+
+
+@clause("7.36", assumed=True)
+def working_time_renews(order: Entry, placement: Placement) -> bool:
+    """An order takes a new working time whenever its working price changes."""
+    return placement.ranked != order.ranked

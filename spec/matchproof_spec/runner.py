@@ -1,0 +1,23 @@
+"""The spec behind an engine's interface. This is the one object here that changes."""
+
+from matchproof_spec.messages import Command, Event, Start
+from matchproof_spec.messages.checks import one_of
+from matchproof_spec.rulebooks import rulebook_for
+from matchproof_spec.state import State
+from matchproof_spec.step import trace
+
+
+class Spec:
+    """The rules themselves, one command at a time. Each event names its clauses in `rules`."""
+
+    def __init__(self, rulebook: str = "edga") -> None:
+        self._rules = rulebook_for(Start(rulebook))
+        self._state = State()
+
+    def apply(self, command: Command) -> list[Event]:
+        """Carry out a command and return its events. `InputError` means that nothing changed."""
+        one_of("command", Command, command)
+        if isinstance(command, Start):
+            self._rules = rulebook_for(command)
+        self._state, events, _ = trace(self._rules, self._state, command)
+        return events
