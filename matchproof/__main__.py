@@ -1,12 +1,35 @@
 """`matchproof` and `python -m matchproof`."""
 
+import io
+import os
 import sys
 
 from matchproof.cli.app import application
+from matchproof.cli.errors import clean_exit
 
 
 def main() -> None:
-    application(sys.argv[1:])(prog_name="matchproof")
+    if sys.stdout is None:
+        sys.stdout = open(os.devnull, "w")  # noqa: SIM115 (for the life of the process)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # an id may not fit the locale
+    with clean_exit():
+        if sys.argv[1:] == ["--version"]:
+            print(version())
+        else:
+            application(sys.argv[1:])(prog_name="matchproof")
+
+
+def version() -> str:
+    from importlib import metadata
+
+    from matchproof_impl import is_compiled
+
+    try:
+        release = metadata.version("matchproof")
+    except metadata.PackageNotFoundError:
+        release = "(not installed)"
+    return f"matchproof {release}, engine {'compiled' if is_compiled() else 'not compiled'}"
 
 
 if __name__ == "__main__":

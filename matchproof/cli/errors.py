@@ -1,0 +1,59 @@
+"""How every command ends when something goes wrong: one line and a status, never a traceback."""
+
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NoReturn
+
+from matchproof_conformance.formats.display import printable
+from matchproof_spec.messages import InputError
+
+BAD_INPUT = 2
+INTERRUPTED = 130  # as a shell reports SIGINT
+CLOSED_PIPE = 141  # and SIGPIPE
+
+
+@contextmanager
+def clean_exit() -> Iterator[None]:
+    signal.signal(signal.SIGTERM, _terminated)
+    try:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        _leave(CLOSED_PIPE)
+    except SystemExit as ending:
+        # Typer and Rich turn a closed pipe into status 1, which here would claim a finding.
+        if isinstance(ending.__context__, BrokenPipeError):
+            _leave(CLOSED_PIPE)
+        raise
+    except KeyboardInterrupt:
+        _leave(INTERRUPTED)
+    except InputError as error:
+        _leave(BAD_INPUT, str(error))
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        _leave(BAD_INPUT, f"{place}{error.strerror or error}")
+    except MemoryError:
+        _leave(BAD_INPUT, "out of memory")
+
+
+def _terminated(number: int, _frame: object) -> NoReturn:
+    """Unwind, so that draft files are removed and outside engines are stopped."""
+    sys.exit(128 + number)
+
+
+def _leave(status: int, cause: str = "") -> NoReturn:
+    with suppress(OSError):
+        if cause:
+            lines = "\n".join(map(printable, cause.split("\n")))
+            print(f"matchproof: {lines}", file=sys.stderr, flush=True)
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python flushes once more as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)

@@ -1,0 +1,37 @@
+"""A progress bar on standard error, drawn only when that is a terminal."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
+from matchproof_conformance.formats.display import printable
+
+
+class Update(Protocol):
+    def __call__(self, done: float, note: str = "") -> None: ...
+
+
+@contextmanager
+def progress(title: str, total: float | None = None) -> Iterator[Update]:
+    """`with progress("conform", 100) as update: update(5, "no finding")`. The bar is erased."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield lambda done, note="": None
+        return
+
+    from rich import progress as bars
+    from rich.console import Console
+
+    with bars.Progress(
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+        bars.TextColumn("{task.fields[note]}", markup=False),
+        console=Console(stderr=True),
+        transient=True,
+        # Rich sends what is printed to its own console, which is right only on the same screen.
+        redirect_stdout=sys.stdout.isatty(),
+    ) as bar:
+        task = bar.add_task(printable(title), total=total, note="")
+        yield lambda done, note="": bar.update(task, completed=done, note=printable(note))
