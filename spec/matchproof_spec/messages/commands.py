@@ -100,7 +100,9 @@ class Order(Command):
         "discretion",
         "hidden",
         "id",
+        "instructed",
         "iso",
+        "marked",
         "min_qty",
         "offset",
         "peg",
@@ -202,6 +204,22 @@ class Order(Command):
         self.user: Final = None if user is None else text("user", user)
         self.stp: Final = None if stp is None else one_of("stp", Stp, stp)
         self.stp_level: Final = one_of("stp_level", StpLevel, stp_level)
+        self.marked: Final = self.iso or stp is not None or stp_level is not StpLevel.MPID
+        self.instructed: Final = bool(
+            hidden
+            or post_only
+            or peg
+            or slide is not Slide.ONCE
+            or min_qty is not None
+            or discretion
+            or offset is not None
+            or qdp
+            or swap
+            or super_aggressive
+            or route
+            or post_away
+            or bypass_book
+        )
 
 
 @final

@@ -1,0 +1,77 @@
+"""One symbol's book: its two sides, its live orders, and its QDP periods."""
+
+from typing import Final, final
+
+from matchproof_impl.moves import Moves
+from matchproof_impl.orders import LiveOrder
+from matchproof_impl.prices import NONE
+from matchproof_impl.side import BookSide
+from matchproof_impl.venue import Venue
+
+QDP_PERIOD_NS: Final = 2_000_000
+
+
+@final
+class OrderBook:
+    def __init__(self, venue: Venue, symbol: str) -> None:
+        self.venue: Final = venue
+        self.symbol: Final = symbol
+        self.moves: Final = Moves()
+        self.bids: Final = BookSide(venue, 1, self.moves, None)
+        self.offers: Final = BookSide(venue, -1, self.moves, self.bids)
+        self.bids.contra = self.offers
+        self.orders: Final[dict[str, LiveOrder]] = {}  # resting or routed
+        self.cancels_pending: Final[set[str]] = set()  # of routed orders
+        self.awaiting_quote: Final[dict[str, LiveOrder]] = {}  # Super Aggressive, back from routing
+        self.sequence = 0
+        self.was_crossed = False
+
+    def admit(self, order: LiveOrder) -> None:
+        self.orders[order.id] = order
+        if order.style.super_aggressive and not order.may_route:
+            self.awaiting_quote[order.id] = order
+
+    def retire(self, order: LiveOrder) -> None:
+        """Free the id of an order that has no shares left."""
+        del self.orders[order.id]
+        if order.style.super_aggressive:
+            self.awaiting_quote.pop(order.id, None)
+
+    def crossed(self) -> bool:
+        """Whether the NBBO is crossed now. This venue's own quotes never cross each other."""
+        bids, offers = self.bids, self.offers
+        if bids.away > -offers.away:
+            return True
+        if bids.lit.best.price <= -offers.away and offers.lit.best.price <= -bids.away:
+            return False
+        return bids.national_best() > -offers.national_best()
+
+    def forget_moves(self) -> None:
+        self.moves.forget()
+        self.bids.pegs.forget_moves()
+        self.offers.pegs.forget_moves()
+
+    def depletes_quote(self, order: LiveOrder, qty: int) -> bool:
+        """Whether losing these shares leaves less than a round lot at the best displayed price."""
+        side = order.side
+        if order.lane is None or side.refreshed(order).displayed == NONE:
+            return False
+        if order.displayed != side.best_display():
+            return False
+        return side.shares_at_best_display(order.displayed) - qty < self.venue.round_lot
+
+    def start_qdp_period(self, side: BookSide) -> None:
+        ends_ns = self.venue.now_ns + QDP_PERIOD_NS
+        if self.venue.has_mdo and side.qdp_ends_ns != ends_ns:
+            side.qdp_ends_ns = ends_ns
+            side.stirred = True
+            self.venue.set_alarm(ends_ns, self.symbol)
+
+    def end_qdp_periods(self) -> bool:
+        """End those that have run out, and say whether there were any."""
+        ended = False
+        for side in (self.bids, self.offers):
+            if 0 < side.qdp_ends_ns <= self.venue.now_ns:
+                side.qdp_ends_ns = 0
+                side.stirred = ended = True
+        return ended

@@ -1,0 +1,93 @@
+"""An incoming order, whether new, replaced or back from routing: match, then route or post."""
+
+from matchproof_impl.book import OrderBook
+from matchproof_impl.execution import cancel, execute, route
+from matchproof_impl.meeting import can_rest
+from matchproof_impl.orders import LiveOrder, least_fill
+from matchproof_impl.placing import place
+from matchproof_impl.prices import NONE, unsigned
+from matchproof_impl.repricing import repeg
+from matchproof_impl.search import match_for
+from matchproof_spec.messages import CancelReason, Event, Posted, Tif
+
+
+def enter(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
+    style, side = order.style, order.side
+    order.displayed = NONE
+    order.ranked = reach = order.limit
+    if style.pegged or style.discretion:
+        if style.pegged:
+            order.ranked = _pegged_price(book, order)
+        reach = side.reach(order)
+    book.sequence = order.arrival = order.time = order.place = book.sequence + 1
+
+    if reach >= -side.contra.furthest and not (order.may_route and style.bypass_book):
+        _take_liquidity(book, order, events)
+        if order.open == 0:
+            return
+    if order.may_route and (style.always_routes or _reaches_away_quote(order)):
+        route(order, events)
+    elif not can_rest(order):
+        cancel(book, order, CancelReason.UNFILLED, events)
+    elif place(book, order):
+        order.iso = False
+        side.add(order)
+        events.append(
+            Posted(order.id, order.open, unsigned(order.ranked), unsigned(order.displayed))
+        )
+    else:
+        cancel(book, order, CancelReason.WOULD_LOCK, events)
+
+
+def _pegged_price(book: OrderBook, order: LiveOrder) -> int:
+    if book.bids.pegs.count == 0 and book.offers.pegs.count == 0:
+        # A book without pegs does not keep track of the NBBO.
+        repeg(book)
+        book.forget_moves()
+    return order.side.pegs.reference.rank(order.style, order.limit)
+
+
+def _reaches_away_quote(order: LiveOrder) -> bool:
+    away = order.side.contra.away
+    return away != NONE and order.limit >= -away
+
+
+def _take_liquidity(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
+    required = order.open if order.tif is Tif.FOK else least_fill(order)
+    trial = _Trial(book, order, len(events)) if required else None
+    while order.open:
+        match = match_for(book, order)
+        if match is None:
+            break
+        if trial is not None:
+            trial.remember(match.resting)
+        execute(book, match, events)
+    if trial is not None and order.filled - trial.filled < required:
+        trial.undo(events)
+
+
+class _Trial:
+    """Enough of a record to take back a match that falls short of a FOK or a minimum."""
+
+    def __init__(self, book: OrderBook, incoming: LiveOrder, event_count: int) -> None:
+        self.filled = incoming.filled
+        self._book = book
+        self._event_count = event_count
+        self._contra = incoming.side.contra
+        self._qdp_ends_ns = self._contra.qdp_ends_ns
+        self._incoming = incoming
+        self._sizes = [(incoming, incoming.open, incoming.filled)]
+
+    def remember(self, resting: LiveOrder) -> None:
+        self._sizes.append((resting, resting.open, resting.filled))
+
+    def undo(self, events: list[Event]) -> None:
+        del events[self._event_count :]
+        self._contra.qdp_ends_ns = self._qdp_ends_ns
+        for order, was_open, was_filled in reversed(self._sizes):
+            if order.lane is not None:
+                order.side.remove(order)
+            order.open, order.filled = was_open, was_filled
+            self._book.admit(order)
+            if order is not self._incoming:
+                order.side.add(order)

@@ -1,0 +1,130 @@
+"""A ladder: lanes indexed by a price, best first."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from sortedcontainers import SortedList
+
+from matchproof_impl.lanes import Lane
+from matchproof_impl.orders import LiveOrder
+from matchproof_impl.prices import ANY, NONE
+
+# Real order flow empties and refills the same prices all day, and the sorted index is the slow
+# part of making a level. So empty levels stay until there are this many to spare, or in a row.
+_SPARE_LEVELS: Final = 256
+_LONGEST_EMPTY_RUN: Final = 32
+
+
+@final
+class Level:
+    __slots__ = ("ladder", "lanes", "plain", "price", "size", "worse")
+
+    def __init__(self, ladder: Ladder, price: int, worse: Level | None) -> None:
+        self.ladder: Final = ladder
+        self.price: Final = price
+        self.worse: Level = self if worse is None else worse
+        self.size = 0  # shares on the ladder of displayed prices, and lanes on any other
+        self.lanes: Final[list[Lane]] = []
+        self.plain: Lane | None = None  # the lane of plain orders, which stays when it is empty
+
+    def grow(self, size: int) -> None:
+        if self.size == 0:
+            ladder = self.ladder
+            ladder.in_use += 1
+            if self.price > ladder.best.price:
+                ladder.best = self
+        self.size += size
+
+    def shrink(self, size: int) -> None:
+        self.size -= size
+        if self.size == 0:
+            ladder = self.ladder
+            ladder.in_use -= 1
+            if ladder.best is self:
+                ladder.best = ladder.below(self)
+
+
+@final
+class Ladder:
+    """Levels are linked from a roof down to a floor, whose price is NONE."""
+
+    def __init__(self) -> None:
+        self.best = Level(self, NONE, None)
+        self.best.size = 1  # the floor ends every search
+        self.in_use = 0
+        self._roof = Level(self, ANY + 1, self.best)
+        self._levels: Final[dict[int, Level]] = {}
+        self._prices: SortedList[int] | None = None  # most ladders are never used
+
+    def at(self, price: int) -> Level:
+        level = self._levels.get(price)
+        return self._new_level(price) if level is None else level
+
+    def below(self, level: Level) -> Level:
+        """The next level in use."""
+        passed = 0
+        while level.worse.size == 0:
+            if passed < _LONGEST_EMPTY_RUN:
+                level = level.worse
+                passed += 1
+            else:
+                self._drop_below(level)
+        return level.worse
+
+    def file(self, lane: Lane, price: int) -> None:
+        level = self.at(price)
+        level.lanes.append(lane)
+        level.grow(1)
+        lane.filed_at.append(level)
+
+    def collect(self, heads: list[LiveOrder], down_to: int) -> None:
+        """Add the first order of each lane at this price or better."""
+        level = self.best
+        while level.price >= down_to and level.price != NONE:
+            for lane in level.lanes:
+                if lane.first is not None:
+                    heads.append(lane.first)
+            if level.price == down_to:
+                return
+            level = self.below(level)
+
+    def lanes_between(self, low: int, high: int) -> list[Lane]:
+        if self._prices is None or self.best.price < low:
+            return []
+        return [lane for at in self._prices.irange(low, high) for lane in self._levels[at].lanes]
+
+    def _new_level(self, price: int) -> Level:
+        if len(self._levels) > 2 * self.in_use + _SPARE_LEVELS:
+            self._drop_empty_levels()
+        if self._prices is None:
+            self._prices = SortedList()
+        next_better = next(self._prices.irange(price), None)
+        better = self._roof if next_better is None else self._levels[next_better]
+        level = self._levels[price] = better.worse = Level(self, price, better.worse)
+        self._prices.add(price)
+        return level
+
+    def _drop_empty_levels(self) -> None:
+        level = self._roof
+        while level.price != NONE:
+            if level.worse.size == 0:
+                self._drop_below(level)
+            else:
+                level = level.worse
+
+    def _drop_below(self, level: Level) -> None:
+        empty = level.worse
+        level.worse = empty.worse
+        del self._levels[empty.price]
+        assert self._prices is not None
+        self._prices.remove(empty.price)
+        if empty.plain is not None:
+            empty.plain.shown_at = None  # frees both without the cycle collector
+
+
+def unfile(lane: Lane) -> None:
+    """Take an empty lane off every ladder that `Ladder.file` put it on."""
+    for level in lane.filed_at:
+        level.lanes.remove(lane)
+        level.shrink(1)

@@ -1,0 +1,125 @@
+"""Lanes: queues of orders that the rules cannot tell apart, except by time and size.
+
+The orders in a lane have one style and one set of prices. So if a rule stops the first from
+trading it stops the rest, and a search can pass a lane of any length in one step.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final, final
+
+from matchproof_impl.orders import LiveOrder, least_fill
+from matchproof_impl.prices import ANY
+
+if TYPE_CHECKING:
+    from matchproof_impl.ladder import Level
+
+
+@final
+class Lane:
+    """A linked queue, earliest first."""
+
+    __slots__ = (
+        "disturbed",
+        "filed_at",
+        "first",
+        "key",
+        "largest",
+        "last",
+        "last_inserted",
+        "least_fill",
+        "priority_class",
+        "shares",
+        "shown_at",
+    )
+
+    def __init__(self, priority_class: int) -> None:
+        self.priority_class: Final = priority_class
+        self.first: LiveOrder | None = None
+        self.last: LiveOrder | None = None
+        self.last_inserted: LiveOrder | None = None
+        self.shares = 0
+        # Bounds that let a search for a minimum quantity pass the whole lane. They may be loose.
+        self.largest = 0
+        self.least_fill = ANY
+        # Whether this command moved only some of its orders, so that they now differ.
+        self.disturbed = False
+        # Where its side has it indexed.
+        self.key: object = None
+        self.filed_at: list[Level] = []
+        self.shown_at: Level | None = None
+
+    def add(self, order: LiveOrder) -> None:
+        order.lane = self
+        self.shares += order.open
+        if order.open > self.largest:
+            self.largest = order.open
+        if order.minimum:
+            self.least_fill = min(self.least_fill, least_fill(order))
+        last = self.last
+        if last is None:
+            self.first = self.last = order
+        elif order.time > last.time and order.arrival > last.arrival:
+            order.ahead = last
+            last.behind = self.last = order
+        else:
+            self._insert(order, self._order_behind(order))
+
+    def remove(self, order: LiveOrder) -> None:
+        ahead, behind = order.ahead, order.behind
+        if ahead is None:
+            self.first = behind
+        else:
+            ahead.behind = behind
+        if behind is None:
+            self.last = ahead
+        else:
+            behind.ahead = ahead
+        order.lane = order.ahead = order.behind = None
+        self.shares -= order.open
+
+    def tighten_bounds(self) -> None:
+        self.largest, self.least_fill = 0, ANY
+        for order in self.orders():
+            self.largest = max(self.largest, order.open)
+            self.least_fill = min(self.least_fill, least_fill(order))
+
+    def orders(self) -> list[LiveOrder]:
+        found = []
+        order = self.first
+        while order is not None:
+            found.append(order)
+            order = order.behind
+        return found
+
+    def _order_behind(self, order: LiveOrder) -> LiveOrder | None:
+        """Find the place of an order that kept an old time, working in from both ends.
+
+        Such orders come in runs, earliest first, so the front search resumes where the last ended.
+        """
+        front, back = self.last_inserted, self.last
+        if front is None or front.lane is not self or _turn(front) > _turn(order):
+            front = self.first
+        while front is not None and back is not None and _turn(front) < _turn(order):
+            if _turn(back) < _turn(order):
+                return back.behind
+            front, back = front.behind, back.ahead
+        return front
+
+    def _insert(self, order: LiveOrder, behind: LiveOrder | None) -> None:
+        ahead = self.last if behind is None else behind.ahead
+        order.ahead, order.behind = ahead, behind
+        if ahead is None:
+            self.first = order
+        else:
+            ahead.behind = order
+        if behind is None:
+            self.last = order
+        else:
+            behind.ahead = order
+        self.last_inserted = order
+
+
+def _turn(order: LiveOrder) -> int:
+    # The pegs in a lane always move together, so they stay in order of arrival.
+    return order.arrival if order.style.pegged else order.time

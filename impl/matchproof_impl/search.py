@@ -1,0 +1,214 @@
+"""Finding the next two orders to meet, lane by lane and never order by order."""
+
+from typing import Final, final
+
+from matchproof_impl.book import OrderBook
+from matchproof_impl.lanes import Lane
+from matchproof_impl.meeting import (
+    NEVER,
+    RESTING_REMOVES,
+    TOO_LATE,
+    WRONG_SIZE,
+    meet,
+    usable_reach,
+    worst_price,
+)
+from matchproof_impl.orders import LiveOrder, has_priority, is_later, least_fill
+from matchproof_impl.prices import CENT
+from matchproof_impl.side import BookSide
+
+
+@final
+class Match:
+    """Two orders that trade, unless self-trade prevention stops them."""
+
+    __slots__ = ("actor", "actor_removes", "price", "resting")
+
+    def __init__(self, actor: LiveOrder, resting: LiveOrder, outcome: int, price: int) -> None:
+        self.actor: Final = actor
+        self.resting: Final = resting
+        self.actor_removes: Final = outcome != RESTING_REMOVES
+        self.price: Final = price if price > 0 else -price
+
+
+def match_for(book: OrderBook, incoming: LiveOrder) -> Match | None:
+    """The first contra order, in priority order, that an incoming order meets."""
+    bids = incoming.side.contra
+    worst = worst_price(book, incoming)
+    bids.measure_reach()
+    if bids.furthest < worst:
+        return None
+    # The best price nearly always has the answer, so look deeper only by widening steps.
+    down_to, step = bids.best_rank(), CENT
+    while down_to >= worst:
+        match = _first_among(book, incoming, bids.ranked_from(down_to), worst)
+        if match is not None:
+            return match
+        down_to, step = down_to - step, 8 * step
+    return _first_among(book, incoming, bids.reaching(worst), worst)
+
+
+def resting_match(book: OrderBook) -> Match | None:
+    """The pair of resting orders that trades next."""
+    bids = _overlapping(book, book.bids)
+    offers = _overlapping(book, book.offers) if bids else bids
+    leaders = _Leaders()
+    _try_lanes(book, bids, offers, leaders)
+    _try_lanes(book, offers, bids, leaders)
+    by_bid, by_offer = leaders.by_bid, leaders.by_offer
+    if by_bid is None or by_offer is None:
+        return None
+    bid, offer = by_bid if _acts_first(by_bid[0], by_offer[0]) else (by_offer[1], by_offer[0])
+    first, second = (bid, offer) if _acts_first(bid, offer) else (offer, bid)
+    return _match(book, first, second) or _match(book, second, first)
+
+
+@final
+class _Leaders:
+    """Of the pairs that trade: the first bid with its first offer, and the other way round."""
+
+    def __init__(self) -> None:
+        self.by_bid: tuple[LiveOrder, LiveOrder] | None = None
+        self.by_offer: tuple[LiveOrder, LiveOrder] | None = None
+
+    def consider(self, one: LiveOrder, other: LiveOrder) -> None:
+        bid, offer = (one, other) if one.side.sign > 0 else (other, one)
+        if _leads(bid, offer, self.by_bid):
+            self.by_bid = bid, offer
+        if _leads(offer, bid, self.by_offer):
+            self.by_offer = offer, bid
+
+    def could_gain_from(self, one: LiveOrder, other: LiveOrder) -> bool:
+        bid, offer = (one, other) if one.side.sign > 0 else (other, one)
+        return _leads(bid, offer, self.by_bid) or _leads(offer, bid, self.by_offer)
+
+
+def _leads(order: LiveOrder, contra: LiveOrder, leader: tuple[LiveOrder, LiveOrder] | None) -> bool:
+    if leader is None:
+        return True
+    return has_priority(contra, leader[1]) if order is leader[0] else has_priority(order, leader[0])
+
+
+def _acts_first(order: LiveOrder, contra: LiveOrder) -> bool:
+    return order.moved if order.moved != contra.moved else is_later(order, contra)
+
+
+def _overlapping(book: OrderBook, side: BookSide) -> list[LiveOrder]:
+    """The first order of each lane that may reach a contra order."""
+    price = -side.contra.furthest
+    if price < side.away and not book.was_crossed:
+        price = side.away  # nothing trades below the away bid
+    return side.reaching(price)
+
+
+def _try_lanes(
+    book: OrderBook, actors: list[LiveOrder], contras: list[LiveOrder], leaders: _Leaders
+) -> None:
+    takers = contras
+    for actor in actors:
+        if actor.style.adds_only and takers is contras:
+            takers = [head for head in contras if _may_take(head)]
+        candidates = takers if actor.style.adds_only else contras
+        if candidates:
+            worst = worst_price(book, actor)
+            for resting in candidates:
+                in_reach = resting.ranked >= worst or usable_reach(resting) >= worst
+                if in_reach and leaders.could_gain_from(actor, resting):
+                    _try_lane(book, actor, resting, worst, leaders)
+
+
+def _may_take(resting: LiveOrder) -> bool:
+    """Whether it can ever remove from an actor that only adds."""
+    style = resting.style
+    return style.swap or style.super_aggressive or style.discretion != 0
+
+
+def _try_lane(
+    book: OrderBook, first_actor: LiveOrder, head: LiveOrder, worst: int, leaders: _Leaders
+) -> None:
+    """Offer `leaders` the best pairs in which one lane acts on another."""
+    if _is_hopeless(book, _lane(first_actor), head, worst):
+        return
+    match = _first_in_lane(book, first_actor, head, worst)
+    while match is None:
+        actor = _behind(first_actor)
+        if actor is None:
+            _lane(first_actor).tighten_bounds()
+            return
+        first_actor = actor
+        match = _first_in_lane(book, actor, head, worst)
+    leaders.consider(match.actor, match.resting)
+    # A later actor may meet an order that this one had to pass.
+    actor = match.actor
+    target = match.resting
+    while target is not head:
+        later = _behind(actor)
+        if later is None:
+            return
+        actor = later
+        match = _first_in_lane(book, actor, head, worst)
+        if match is not None and has_priority(match.resting, target):
+            target = match.resting
+            leaders.consider(actor, target)
+
+
+def _is_hopeless(book: OrderBook, actors: Lane, head: LiveOrder, worst: int) -> bool:
+    """Time favours the last actor and the first resting order, so one trial speaks for all."""
+    last = actors.last
+    if actors.disturbed or last is None or last is actors.first:
+        return False
+    outcome, _ = meet(book, last.side.refreshed(last), head, worst)
+    lane = _lane(head)
+    if outcome == WRONG_SIZE:
+        return (head.style.has_minimum and actors.largest < lane.least_fill) or (
+            last.style.has_minimum and lane.largest < actors.least_fill
+        )
+    return outcome == NEVER or (outcome == TOO_LATE and not lane.disturbed)
+
+
+def _first_among(
+    book: OrderBook, actor: LiveOrder, heads: list[LiveOrder], worst: int
+) -> Match | None:
+    best: Match | None = None
+    for head in heads:
+        if best is None or has_priority(head, best.resting):
+            match = _first_in_lane(book, actor, head, worst)
+            if match is not None and (best is None or has_priority(match.resting, best.resting)):
+                best = match
+    return best
+
+
+def _first_in_lane(book: OrderBook, actor: LiveOrder, head: LiveOrder, worst: int) -> Match | None:
+    lane = _lane(head)
+    resting: LiveOrder | None = head
+    while resting is not None:
+        outcome, price = meet(book, actor, resting, worst)
+        if outcome <= RESTING_REMOVES:
+            return Match(actor, resting, outcome, price)
+        if outcome == NEVER or (outcome == TOO_LATE and not lane.disturbed):
+            return None
+        if outcome == WRONG_SIZE and not _some_size_fits(actor, head, lane):
+            return None
+        resting = _behind(resting)
+    lane.tighten_bounds()
+    return None
+
+
+def _some_size_fits(actor: LiveOrder, head: LiveOrder, lane: Lane) -> bool:
+    if head.style.has_minimum and actor.open < lane.least_fill:
+        return False
+    return actor.lane is None or lane.largest >= least_fill(actor)
+
+
+def _match(book: OrderBook, actor: LiveOrder, resting: LiveOrder) -> Match | None:
+    outcome, price = meet(book, actor, resting, worst_price(book, actor))
+    return Match(actor, resting, outcome, price) if outcome <= RESTING_REMOVES else None
+
+
+def _behind(order: LiveOrder) -> LiveOrder | None:
+    return None if order.behind is None else order.side.refreshed(order.behind)
+
+
+def _lane(order: LiveOrder) -> Lane:
+    assert order.lane is not None
+    return order.lane

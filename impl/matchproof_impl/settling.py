@@ -1,0 +1,39 @@
+"""After a command: re-price, then match, until no two resting orders can trade."""
+
+from matchproof_impl.book import OrderBook
+from matchproof_impl.execution import execute
+from matchproof_impl.repricing import reprice
+from matchproof_impl.search import Match, resting_match
+from matchproof_spec.messages import Event
+
+
+def settle(book: OrderBook, events: list[Event]) -> None:
+    """A book of plain orders alone has no need of this: nothing in it can move or overlap."""
+    bids, offers = book.bids, book.offers
+    reprice(book, events)
+    match = _next_match(book)
+    while match is not None:
+        actor = match.actor
+        while match is not None and match.actor is actor:
+            execute(book, match, events)
+            match = _next_match(book)
+        reprice(book, events)
+        bids.stirred = True
+        match = _next_match(book)
+    if book.moves.any or bids.pegs.earlier or offers.pegs.earlier:
+        book.forget_moves()
+        # Having moved changes who may act, so this search does not speak for the next command.
+        bids.stirred = bids.furthest >= -offers.furthest
+
+
+def _next_match(book: OrderBook) -> Match | None:
+    """Search only if something has changed where the sides overlap."""
+    bids, offers = book.bids, book.offers
+    crossed = book.crossed()
+    if not (bids.stirred or offers.stirred or crossed != book.was_crossed):
+        return None
+    bids.stirred = offers.stirred = False
+    book.was_crossed = crossed
+    bids.measure_reach()
+    offers.measure_reach()
+    return resting_match(book) if bids.furthest >= -offers.furthest else None

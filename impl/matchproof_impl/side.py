@@ -1,0 +1,257 @@
+"""One side of a book: where its resting orders are kept, and what can be asked about them."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from matchproof_impl.ladder import Ladder, unfile
+from matchproof_impl.lanes import Lane
+from matchproof_impl.moves import Moves
+from matchproof_impl.orders import LiveOrder, is_super_aggressive, priority
+from matchproof_impl.pegs import Pegs
+from matchproof_impl.prices import NONE, back_off
+from matchproof_impl.style import DISPLAYED, HIDDEN, PLAIN
+from matchproof_impl.venue import Venue
+from matchproof_impl.working_time import unranked_order
+
+
+@final
+class BookSide:
+    def __init__(self, venue: Venue, sign: int, moves: Moves, contra: BookSide | None) -> None:
+        self.venue: Final = venue
+        self.sign: Final = sign
+        self.contra: BookSide = self if contra is None else contra
+        self.away = NONE
+        self.qdp_ends_ns = 0
+
+        # Every resting order is in one of these three.
+        self.lit: Final = Ladder()  # displayed at their rank; sizes count slid shares too
+        self.dark: Final = Ladder()  # hidden or slid, by rank
+        self.pegs: Final = Pegs(sign, venue.nyse, moves)
+        # Some are indexed again.
+        self.ranging: Final = Ladder()  # with discretion, by reach
+        self.routable: Final = Ladder()  # Super Aggressive and free to route, by limit
+        self.held_back: Final[dict[Lane, None]] = {}  # slid, or following short of their limit
+        self.special_count = 0  # orders that are not in a plain lane
+        self._moves: Final = moves
+        self._lanes: Final[dict[object, Lane]] = {}
+
+        # What lets settling skip work.
+        self.furthest = NONE  # no order reaches past this
+        self.stirred = False  # something changed where the two sides overlap
+        self.priced_against = (NONE, NONE)  # the contra quotes when nothing was left to move
+
+    def add(self, order: LiveOrder, may_float: bool = True) -> None:
+        reach = order.ranked
+        if order.style is PLAIN and order.displayed == order.limit:
+            level = self.lit.at(reach)
+            lane = level.plain
+            if lane is None:
+                lane = level.plain = Lane(DISPLAYED)
+                lane.shown_at = level
+                level.lanes.append(lane)
+            lane.add(order)
+            level.grow(order.open)
+        else:
+            self._add_special(order, may_float)
+            reach = self.reach(order)
+        if order.moved:
+            self._moves.disturb(order.lane)
+        if reach > self.furthest:
+            self.furthest = reach
+        if reach >= -self.contra.furthest:
+            self.stirred = True
+
+    def remove(self, order: LiveOrder) -> None:
+        lane = order.lane
+        assert lane is not None
+        level = lane.shown_at
+        if level is not None and lane is level.plain:
+            lane.remove(order)
+            reach = order.ranked
+        else:
+            reach = self.reach(order)
+            self._remove_special(order, lane)
+        if level is not None:
+            level.shrink(order.open)
+        if reach >= -self.contra.furthest:
+            self.stirred = True
+
+    def reduce(self, order: LiveOrder, qty: int) -> None:
+        """Take shares from an order, wherever it is. A resting order keeps its priority."""
+        lane = order.lane
+        if lane is not None and qty == order.open:
+            self.remove(order)
+        elif lane is not None and order.style.only_as_odd_lot:
+            # Becoming an odd lot changes how it behaves, and so its lane.
+            self.remove(order)
+            order.open -= qty
+            self.add(order)
+            return
+        elif lane is not None:
+            lane.shares -= qty
+            if order.minimum:
+                lane.least_fill = min(lane.least_fill, order.open - qty)
+            if lane.shown_at is not None:
+                lane.shown_at.shrink(qty)
+            if self.reach(order) >= -self.contra.furthest:
+                self.stirred = True
+        order.open -= qty
+
+    def refreshed(self, order: LiveOrder) -> LiveOrder:
+        if order.style.pegged:
+            self.pegs.refresh(order)
+        return order
+
+    def reach(self, order: LiveOrder) -> int:
+        style = order.style
+        if style.pegged:
+            return self.pegs.reference.reach(style, order.limit)
+        return order.limit + style.discretion if style.discretion else order.ranked
+
+    def best_rank(self) -> int:
+        best = self.lit.best.price
+        if self.special_count:
+            return max(max(best, self.dark.best.price), self.pegs.best_rank())
+        return best
+
+    def measure_reach(self) -> None:
+        """Make `furthest` exact again."""
+        best = self.lit.best.price
+        if self.special_count:
+            best = max(best, max(self.dark.best.price, self.ranging.best.price))
+            best = max(best, self.pegs.best_reach())
+        self.furthest = best
+
+    def best_display(self) -> int:
+        best = self.lit.best.price
+        return max(best, self.pegs.best_display()) if self.pegs.displayed_count else best
+
+    def best_display_without(self, order: LiveOrder) -> int:
+        best = self.best_display()
+        if order.lane is None or order.displayed != best or best == NONE:
+            return best
+        if self.shares_at_best_display(best) > order.open:
+            return best
+        level = self.lit.best
+        best = self.lit.below(level).price if level.price == best else level.price
+        for head in self._pegs_ranked_from(best + 1):
+            if head is not order:
+                best = max(best, head.displayed)
+        return best
+
+    def shares_at_best_display(self, price: int) -> int:
+        shares = self.lit.best.size if self.lit.best.price == price else 0
+        if self.pegs.displayed_count:
+            for head in self._pegs_ranked_from(price):
+                if head.displayed == price and head.lane is not None:
+                    shares += head.lane.shares
+        return shares
+
+    def display_cap(self) -> int:
+        """The most that an MDO may show: a tick below the away offer and the other offers here."""
+        return back_off(-max(self.contra.away, self.contra.lit.best.price))
+
+    def national_best(self) -> int:
+        """The better of the away bid, and the best price that shows a round lot in all."""
+        level = self.lit.best
+        missing = self.venue.round_lot
+        while level.price > self.away:
+            missing -= level.size
+            if missing <= 0:
+                return level.price
+            level = self.lit.below(level)
+        return self.away
+
+    def ranked_from(self, price: int) -> list[LiveOrder]:
+        """The first order of each lane ranked at this price or better, in no order."""
+        heads: list[LiveOrder] = []
+        self.lit.collect(heads, price)
+        if self.special_count:
+            self.dark.collect(heads, price)
+            self.pegs.collect(heads, price, False)
+        return heads
+
+    def reaching(self, price: int) -> list[LiveOrder]:
+        """As `ranked_from`, with the lanes whose discretion reaches this price."""
+        heads: list[LiveOrder] = []
+        if self.ranging.best.price >= price:
+            self.ranging.collect(heads, price)
+            heads = [head for head in heads if head.ranked < price]
+        self.lit.collect(heads, price)
+        self.dark.collect(heads, price)
+        self.pegs.collect(heads, price, True)
+        return heads
+
+    def in_priority(self) -> list[LiveOrder]:
+        orders: list[LiveOrder] = []
+        for head in self.ranked_from(NONE):
+            assert head.lane is not None
+            orders.extend([self.refreshed(order) for order in head.lane.orders()])
+        orders.sort(key=priority)
+        if self.venue.nyse and self.pegs.count and self.pegs.reference.midpoint == NONE:
+            ranked = len(orders) - self.pegs.count
+            orders[ranked:] = sorted(orders[ranked:], key=self._unranked_order)
+        return orders
+
+    def _unranked_order(self, peg: LiveOrder) -> tuple[int, int]:
+        return unranked_order(self.pegs, peg)
+
+    def _pegs_ranked_from(self, price: int) -> list[LiveOrder]:
+        heads: list[LiveOrder] = []
+        self.pegs.collect(heads, price, False)
+        return heads
+
+    def _add_special(self, order: LiveOrder, may_float: bool) -> None:
+        self.special_count += 1
+        style = order.style
+        if style.pegged:
+            self.pegs.add(order, may_float)
+            return
+        follows = order.follows and order.ranked < order.limit
+        aggressive = is_super_aggressive(order)
+        routable = aggressive and order.may_route
+        limit_matters = follows or routable or style.post_only or style.discretion != 0
+        limit = order.limit if limit_matters else NONE
+        key: object = (style, order.ranked, order.displayed, limit, follows, aggressive, routable)
+        lane = self._lanes.get(key)
+        if lane is None:
+            lane = self._lanes[key] = self._new_lane(order, follows, routable)
+            lane.key = key
+        lane.add(order)
+        if lane.shown_at is not None:
+            lane.shown_at.grow(order.open)
+
+    def _new_lane(self, order: LiveOrder, follows: bool, routable: bool) -> Lane:
+        style = order.style
+        lit = order.displayed == order.ranked
+        lane = Lane(HIDDEN if self.venue.nyse and not lit else style.cboe_class)
+        if not style.hidden:
+            lane.shown_at = self.lit.at(order.displayed)
+        if lit:
+            self.lit.at(order.ranked).lanes.append(lane)
+        else:
+            self.dark.file(lane, order.ranked)
+        if style.discretion:
+            self.ranging.file(lane, self.reach(order))
+        if routable:
+            self.routable.file(lane, order.limit)
+        if follows or not (lit or style.hidden):
+            self.held_back[lane] = None
+            self.priced_against = (NONE, 0)
+        return lane
+
+    def _remove_special(self, order: LiveOrder, lane: Lane) -> None:
+        self.special_count -= 1
+        if order.style.pegged:
+            self.pegs.remove(order, lane)
+            return
+        lane.remove(order)
+        if lane.first is None:
+            del self._lanes[lane.key]
+            lane.last_inserted = None
+            if lane.shown_at is not None and order.displayed == order.ranked:
+                lane.shown_at.lanes.remove(lane)
+            if self.held_back:
+                self.held_back.pop(lane, None)
+            unfile(lane)

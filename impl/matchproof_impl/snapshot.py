@@ -1,0 +1,146 @@
+"""Saving an engine as the spec's `State` between commands, and resuming from one."""
+
+from matchproof_impl.book import OrderBook
+from matchproof_impl.engine import Engine
+from matchproof_impl.orders import LiveOrder
+from matchproof_impl.prices import ANY, NONE, signed, unsigned
+from matchproof_impl.repricing import repeg
+from matchproof_impl.requests import live_order
+from matchproof_impl.side import BookSide
+from matchproof_impl.venue import SelfTradeMark, Venue
+from matchproof_spec.messages import Side, StpLevel, changed
+from matchproof_spec.parameters import Parameters
+from matchproof_spec.state import Away, Entry, Quotes, State
+from matchproof_spec.state import OrderBook as SavedBook
+
+
+def snapshot(engine: Engine) -> State:
+    books = {symbol: _save_book(book) for symbol, book in engine._books.items()}
+    return State(books, dict(engine._venue.users), engine._venue.now_ns)
+
+
+def restore(parameters: Parameters, state: State) -> Engine:
+    """Pegs take their prices from the state's NBBO. Nothing else is checked or settled."""
+    engine = Engine()
+    venue = engine._venue = Venue(parameters)
+    venue.now_ns = state.time_ns
+    venue.users.update(state.users)
+    for symbol, saved in state.books.items():
+        engine._books[symbol] = _restore_book(OrderBook(venue, symbol), saved)
+    return engine
+
+
+def _save_book(book: OrderBook) -> SavedBook:
+    bids, offers = book.bids, book.offers
+    return SavedBook(
+        bids=_save_side(book, bids),
+        offers=_save_side(book, offers),
+        routed=tuple(
+            Away(_save_order(book, order), order.id in book.cancels_pending)
+            for order in book.orders.values()
+            if order.lane is None
+        ),
+        away=Quotes(unsigned(bids.away), unsigned(offers.away)),
+        pegged_to=Quotes(unsigned(bids.national_best()), unsigned(offers.national_best())),
+        bid_qdp_ends_ns=bids.qdp_ends_ns or None,
+        offer_qdp_ends_ns=offers.qdp_ends_ns or None,
+        sequence=book.sequence + len(book.orders),
+    )
+
+
+def _save_side(book: OrderBook, side: BookSide) -> tuple[Entry, ...]:
+    return tuple(
+        _save_order(book, order)._replace(
+            ranked=unsigned(order.ranked),
+            displayed=unsigned(order.displayed),
+            reach=unsigned(side.reach(order)),
+            place=place if order.style.pegged and book.venue.nyse else 0,
+            entering=False,
+        )
+        for place, order in enumerate(side.in_priority())
+    )
+
+
+def _save_order(book: OrderBook, order: LiveOrder) -> Entry:
+    """The order with no prices, as if routed. Its terms are rebuilt, at its present size."""
+    side = Side.BUY if order.side is book.bids else Side.SELL
+    mark = order.mark
+    terms = changed(
+        order.style.example,
+        id=order.id,
+        side=side,
+        qty=order.open + order.filled,
+        price=unsigned(order.limit),
+        tif=order.tif,
+        min_qty=order.minimum or None,
+        iso=False,
+        user=None if mark is None else mark.user,
+        stp=None if mark is None else mark.modifier,
+        stp_level=StpLevel.MPID if mark is None else mark.level,
+        symbol=book.symbol,
+        time=None,
+    )
+    return Entry(
+        terms,
+        side,
+        terms.price,
+        order.open,
+        order.filled,
+        hidden=order.style.hidden,
+        identifier=None if mark is None else mark.identifier,
+        may_route=order.may_route,
+        follows=order.follows,
+        arrival=order.arrival,
+        time=order.time,
+        entering=True,
+    )
+
+
+def _restore_book(book: OrderBook, saved: SavedBook) -> OrderBook:
+    bids, offers = book.bids, book.offers
+    bids.away, offers.away = signed(1, saved.away.bid, NONE), signed(-1, saved.away.ask, NONE)
+    resting = [(_restore_order(book, entry), entry) for entry in saved.bids + saved.offers]
+    for away in saved.routed:
+        order = book.orders[away.entry.terms.id] = _restore_order(book, away.entry)
+        if away.cancel_pending:
+            book.cancels_pending.add(order.id)
+    for order, entry in resting:
+        book.admit(order)
+        if not order.style.pegged:
+            order.ranked = signed(order.side.sign, entry.ranked, order.limit)
+            if not order.style.hidden:
+                order.displayed = signed(order.side.sign, entry.displayed, order.ranked)
+            order.side.add(order)
+    repeg(book)
+    book.forget_moves()
+    for side, ends_ns in ((bids, saved.bid_qdp_ends_ns), (offers, saved.offer_qdp_ends_ns)):
+        side.pegs.reference.all_moved_at = side.pegs.reference.midpoint_moved_at = -1
+        side.stirred = True
+        if ends_ns is not None:
+            side.qdp_ends_ns = ends_ns
+            book.venue.set_alarm(ends_ns, book.symbol)
+    book.sequence = saved.sequence
+    _restore_pegs(book, [order for order, _ in resting if order.style.pegged])
+    return book
+
+
+def _restore_pegs(book: OrderBook, pegs: list[LiveOrder]) -> None:
+    latest = {book.bids: -1, book.offers: -1}
+    for peg in pegs:
+        book.sequence = peg.place = book.sequence + 1
+        # On NYSE a peg may stand behind a later one, and so cannot share its lane.
+        peg.side.add(peg, may_float=peg.arrival > latest[peg.side] or not book.venue.nyse)
+        latest[peg.side] = max(latest[peg.side], peg.arrival)
+
+
+def _restore_order(book: OrderBook, entry: Entry) -> LiveOrder:
+    terms = entry.terms
+    order = live_order(book, terms)
+    order.limit = signed(order.side.sign, entry.limit, ANY)
+    order.open, order.filled = entry.open, entry.filled
+    order.iso, order.may_route = False, entry.may_route
+    order.follows = entry.follows or book.venue.nyse
+    order.arrival, order.time = entry.arrival, entry.time
+    if terms.stp is not None and entry.identifier is not None:
+        order.mark = SelfTradeMark(terms.stp, terms.stp_level, entry.identifier, terms.user)
+    return order

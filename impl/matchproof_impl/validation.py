@@ -1,0 +1,153 @@
+"""Why a command is rejected. Each function returns the first reason that applies, or None."""
+
+from typing import Final
+
+from matchproof_impl.orders import LiveOrder
+from matchproof_impl.prices import CENT, DOLLAR, SUB_PENNY, tick
+from matchproof_impl.style import is_hidden, is_midpoint, routes
+from matchproof_impl.venue import Venue
+from matchproof_spec.messages import (
+    Order,
+    Peg,
+    RejectReason,
+    Replace,
+    Route,
+    RouteReport,
+    Side,
+    Slide,
+    StpLevel,
+    Tif,
+)
+
+MAX_QTY: Final = 999_999
+
+
+def order_fault(venue: Venue, order: Order) -> RejectReason | None:
+    """All but `duplicate_id` and `no_market`, which depend on the book."""
+    limit = order.price
+    if not 0 < order.qty <= MAX_QTY:
+        return RejectReason.BAD_QTY
+    if order.min_qty is not None and not 0 < order.min_qty <= MAX_QTY:
+        return RejectReason.BAD_QTY
+    if limit is not None and not _is_whole_tick(limit):
+        return RejectReason.BAD_PRICE
+    if order.instructed and (order.discretion < 0 or not _instructions_fit(order, limit)):
+        return RejectReason.BAD_PRICE
+    if venue.nyse and _nyse_lacks(order):
+        return RejectReason.UNSUPPORTED
+    return _instruction_fault(venue, order) if order.instructed or order.marked else None
+
+
+def replace_fault(order: LiveOrder, replace: Replace) -> RejectReason | None:
+    limit = replace.price
+    if replace.qty is not None and not 0 < replace.qty <= MAX_QTY:
+        return RejectReason.BAD_QTY
+    if limit is not None and not (
+        _is_whole_tick(limit) and _fits(limit, order.side.sign, order.style.example)
+    ):
+        return RejectReason.BAD_PRICE
+    return RejectReason.BAD_COMBINATION if order.lane is None else None
+
+
+def report_fault(order: LiveOrder, report: RouteReport) -> RejectReason | None:
+    price = report.price
+    if not 0 <= report.qty <= order.open:
+        return RejectReason.BAD_QTY
+    if report.qty and (price is None or price <= 0 or order.side.sign * price > order.limit):
+        return RejectReason.BAD_PRICE
+    return None
+
+
+def _is_whole_tick(price: int) -> bool:
+    return price > 0 and price % (CENT if price >= DOLLAR else SUB_PENNY) == 0
+
+
+def _instructions_fit(order: Order, limit: int | None) -> bool:
+    return limit is None or _fits(limit, 1 if order.side is Side.BUY else -1, order)
+
+
+def _fits(limit: int, sign: int, order: Order) -> bool:
+    """Whether the order's discretion and offset come to whole ticks at this limit."""
+    if order.offset is not None and order.offset % tick(limit):
+        return False
+    return _is_whole_tick(limit + sign * order.discretion)
+
+
+def _instruction_fault(venue: Venue, order: Order) -> RejectReason | None:
+    if not venue.nyse and _cboe_lacks(venue, order):
+        return RejectReason.UNSUPPORTED
+    if _clashes(order) or _mdo_clashes(order) or _routing_clashes(venue, order):
+        return RejectReason.BAD_COMBINATION
+    if order.stp is not None and venue.identifier(order) is None:
+        return RejectReason.BAD_IDENTIFIER
+    return None
+
+
+def _nyse_lacks(order: Order) -> bool:
+    if order.price is None or order.tif is Tif.FOK:
+        return True
+    if order.stp is not None or order.stp_level is not StpLevel.MPID:
+        return True
+    return order.instructed and (
+        (order.peg is not None and order.peg is not Peg.MIDPOINT)
+        or order.min_qty is not None
+        or order.discretion != 0
+        or order.offset is not None
+        or order.qdp
+        or routes(order)
+        or order.post_away
+        or order.bypass_book
+        or order.slide is Slide.LOCK_ONLY
+    )
+
+
+def _cboe_lacks(venue: Venue, order: Order) -> bool:
+    mdo = order.peg is Peg.MDO
+    return (
+        (not venue.has_mdo and (mdo or order.offset is not None or order.qdp))
+        or (order.route is not None and order.route not in venue.routes)
+        or (order.stp_level is StpLevel.MULTIPLE_ACCESS and not venue.has_multiple_access)
+        or (mdo and order.qdp and order.post_only and not venue.mdo_adds_by_default)
+    )
+
+
+def _clashes(order: Order) -> bool:
+    immediate = order.tif is not Tif.DAY
+    pegged = order.peg is not None
+    market = order.price is None
+    if order.post_only and (immediate or (market and not pegged) or order.swap):
+        return True
+    if order.discretion and (order.post_only or immediate or pegged or market):
+        return True
+    if order.swap and not is_hidden(order):
+        return True
+    if order.min_qty is not None and not (is_hidden(order) or order.tif is Tif.IOC):
+        return True
+    if order.iso and (pegged or market):
+        return True
+    return order.stp is None and order.stp_level is not StpLevel.MPID
+
+
+def _mdo_clashes(order: Order) -> bool:
+    if order.peg is not Peg.MDO:
+        return order.offset is not None or order.qdp
+    if order.tif is not Tif.DAY or order.price is None or order.swap or routes(order):
+        return True
+    if order.post_only and not order.qdp:
+        return True
+    offset = order.offset or 0
+    return not is_hidden(order) and (offset > 0 if order.side is Side.BUY else offset < 0)
+
+
+def _routing_clashes(venue: Venue, order: Order) -> bool:
+    if not routes(order):
+        mpl_ioc = venue.nyse and is_midpoint(order) and order.tif is Tif.IOC
+        return order.post_away or order.bypass_book or (mpl_ioc and order.swap)
+    if order.post_only or order.swap or order.iso or order.min_qty is not None:
+        return True
+    if order.tif is Tif.FOK or (order.super_aggressive is not None and order.peg is not None):
+        return True
+    midpoint_strategy = order.route is Route.RMPT or order.route is Route.RMPL
+    if is_midpoint(order):
+        return not (venue.routes_midpoint and (midpoint_strategy or order.route is Route.DIRC))
+    return midpoint_strategy
