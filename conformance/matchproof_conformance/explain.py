@@ -4,10 +4,13 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from matchproof_conformance.formats.display import shown
-from matchproof_conformance.formats.words import event_text
-from matchproof_conformance.ladder import Ladder, Rung, Slot
+from matchproof_conformance.formats.words import command_text, event_text
+from matchproof_conformance.ladder import Ladder, Rung, Slot, ladder_of
 from matchproof_spec.clauses import clause_labelled
-from matchproof_spec.messages import Event, dollars
+from matchproof_spec.messages import Command, Event, Start, Trade, dollars
+from matchproof_spec.rulebooks import rulebook_for
+from matchproof_spec.state import State
+from matchproof_spec.step import EMPTY, step
 
 _WIDTH = 96
 _RUNGS_A_SIDE = 10
@@ -86,3 +89,38 @@ def ladder_lines(ladder: Ladder) -> Iterator[str]:
         yield f"routed away: {slot.side} {shown(slot.id)}:{slot.qty}"
     if left_out := len(ladder.unranked[_ORDERS_A_RUNG:] + ladder.routed[_ORDERS_A_RUNG:]):
         yield f"and {left_out} more with no price or routed away"
+
+
+class Explainer:
+    """Follows a run with the spec, since only the spec knows its reasons."""
+
+    def __init__(self, trades_only: bool = False) -> None:
+        self._trades_only = trades_only
+        self._state = State()
+        self._stated: set[str] = set()
+
+    def lines(self, command: Command, events: list[Event]) -> Iterator[str]:
+        """A command, its events with their clauses, and its book if that changed.
+
+        The first command must be a `start`.
+        """
+        if isinstance(command, Start):
+            self._rules, self._stated = rulebook_for(command), set()
+            yield f"{command_text(command)}  # {self._rules.parameters.name}"
+        else:
+            yield command_text(command)
+        before = self._ladder(command.symbol)
+        self._state, required = step(self._rules, self._state, command)
+        if self._compared(events) != self._compared(required):
+            yield from (f"> {event_text(event)}" for event in events)
+            yield "The spec differs. It requires:" + ("" if required else " no event")
+        for event in required:
+            yield from explained(event, self._rules.parameters.venue, self._stated)
+        if (ladder := self._ladder(command.symbol)) != before and not isinstance(command, Start):
+            yield from ["", *(f"    {line}" for line in ladder_lines(ladder)), ""]
+
+    def _ladder(self, symbol: str) -> Ladder:
+        return ladder_of(self._state.books.get(symbol, EMPTY))
+
+    def _compared(self, events: list[Event]) -> list[Event]:
+        return [event for event in events if isinstance(event, Trade) or not self._trades_only]

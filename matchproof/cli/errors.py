@@ -17,7 +17,7 @@ CLOSED_PIPE = 141  # and SIGPIPE
 
 @contextmanager
 def clean_exit() -> Iterator[None]:
-    signal.signal(signal.SIGTERM, _terminated)
+    usual = signal.signal(signal.SIGTERM, _terminated)
     try:
         try:
             yield
@@ -39,6 +39,8 @@ def clean_exit() -> Iterator[None]:
         _leave(BAD_INPUT, f"{place}{error.strerror or error}")
     except MemoryError:
         _leave(BAD_INPUT, "out of memory")
+    finally:
+        signal.signal(signal.SIGTERM, usual)
 
 
 def _terminated(number: int, _frame: object) -> NoReturn:

@@ -1,11 +1,14 @@
 """A progress bar on standard error, drawn only when that is a terminal."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
 from matchproof_conformance.formats.display import printable
+from matchproof_conformance.formats.text import Line, TextFile
+
+_LINES_BETWEEN_UPDATES = 1000
 
 
 class Update(Protocol):
@@ -35,3 +38,13 @@ def progress(title: str, total: float | None = None) -> Iterator[Update]:
     ) as bar:
         task = bar.add_task(printable(title), total=total, note="")
         yield lambda done, note="": bar.update(task, completed=done, note=printable(note))
+
+
+def lines_with_progress(title: str, file: TextFile) -> Generator[Line, None, None]:
+    """A file's lines, under a bar that goes when they end or are closed."""
+    size = file.size()
+    with progress(title, size) as update:
+        for line in file.lines():
+            if line[0] % _LINES_BETWEEN_UPDATES == 0:
+                update(file.stream.tell() if size else 0, f"{line[0]:,} lines")
+            yield line

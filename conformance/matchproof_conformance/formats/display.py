@@ -35,7 +35,7 @@ def excerpt(text: str) -> str:
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """`did you mean 'hidden'?`, or the choices where none is close."""
-    by_lower_case = {choice.lower(): choice for choice in choices}
+    by_lower_case = {choice.lower(): str(choice) for choice in choices}
     if close := get_close_matches(word[:_EXCERPT_LENGTH].lower(), by_lower_case, 1):
         return f"did you mean {by_lower_case[close[0]]!r}?"
     return f"choose from {', '.join(by_lower_case.values())}"

@@ -99,7 +99,7 @@ def whole_number(name: str, value: object, scale: int = 1) -> int:
         raise InputError(f"{name} {excerpt(value)} is ambiguous: write {whole} or {whole}000")
     count, rest = divmod(int(sign + whole.replace(",", "") + fraction) * scale, 10 ** len(fraction))
     if rest:
-        raise wrong(name, "a whole number" if scale == 1 else "whole nanoseconds", value)
+        raise wrong(name, "whole nanoseconds" if name == "time" else "a whole number", value)
     return int(count)
 
 

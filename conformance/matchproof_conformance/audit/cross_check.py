@@ -1,0 +1,42 @@
+"""The spec run beside the engine, on every command of a record."""
+
+from collections.abc import Iterator
+
+from matchproof_conformance.audit.findings import Finding, Verdict
+from matchproof_impl.engine import Engine
+from matchproof_impl.snapshot import restore
+from matchproof_spec.messages import Book, Command, Event, Start
+from matchproof_spec.rulebooks import rulebook_for
+from matchproof_spec.state import State
+from matchproof_spec.step import step
+
+_COMMANDS_BETWEEN_BOOKS = 100
+
+
+def disagreement(
+    row: int, line: int, command: Command, required: list[Event], engine: list[Event]
+) -> Finding:
+    summary = "matchproof's own engine disagrees with its spec; please report this"
+    return Finding(Verdict.DISAGREEMENT, row, line, summary, "", (), command, required, engine)
+
+
+class CrossCheck:
+    def __init__(self, start: Start) -> None:
+        self.commands = 0
+        self._rules, self._state = rulebook_for(start), State()
+        self._engine = Engine(start.rulebook)
+
+    def check(self, row: int, line: int, command: Command) -> Iterator[Finding]:
+        """Compare the events, and from time to time the whole book."""
+        if isinstance(command, Start):
+            self._rules = rulebook_for(command)
+        self.commands += 1
+        yield from self._compare(row, line, command)
+        if self.commands % _COMMANDS_BETWEEN_BOOKS == 0:
+            yield from self._compare(row, line, Book(symbol=command.symbol))
+
+    def _compare(self, row: int, line: int, command: Command) -> Iterator[Finding]:
+        self._state, required = step(self._rules, self._state, command)
+        if (events := self._engine.apply(command)) != required:
+            yield disagreement(row, line, command, required, events)
+            self._engine = restore(self._rules.parameters, self._state)

@@ -1,0 +1,43 @@
+"""What an audit reports: findings as it goes, and totals at the end."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from matchproof_spec.messages import Command, Event
+
+
+class Verdict(StrEnum):
+    """Each is also the name of its list in the JSON."""
+
+    DEPARTURE = "departures"
+    NEVER_ADDED = "never_added"  # a feed executes an order that it never showed
+    ADDED_LATE = "added_late"  # a feed's own ids say that the executed order came first
+    UNJUDGED = "unjudged"  # a log's row turns on an order that an earlier departure left in doubt
+    DISAGREEMENT = "disagreements"  # between our engine and our spec: our fault, not the record's
+
+
+class Finding(NamedTuple):
+    verdict: Verdict
+    row: int  # counts records from 1, so blank lines and headers do not move it
+    line: int
+    summary: str
+    venue: str = ""
+    rules: Sequence[str] = ()  # clause labels, the most telling first
+    command: Command | None = None
+    required: Sequence[Event] = ()
+    happened: Sequence[Event] = ()
+    in_doubt: Sequence[str] = ()  # orders whose state could not be rebuilt afterwards
+
+
+@dataclass
+class Totals:
+    format: str
+    rulebooks: list[str] = field(default_factory=list)
+    rows: int = 0
+    executions: int = 0
+    agreed: int = 0
+    hidden_executions: int | None = None  # feeds only
+    agreed_uncorrected: int | None = None  # feeds only: the engine left to its own fills
+    cross_checked: int | None = None  # commands that both the spec and the engine ran

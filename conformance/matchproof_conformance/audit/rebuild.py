@@ -1,0 +1,214 @@
+"""The state of a venue that did what its log says, whatever the rules required."""
+
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+
+from matchproof_conformance.audit.differences import ids_in
+from matchproof_spec import messages as m
+from matchproof_spec.decide.placing import dispose, enter, moved
+from matchproof_spec.decide.requests import admit, is_hidden, lessened, off_the_book
+from matchproof_spec.decisions import Placement
+from matchproof_spec.driver.commands import new_quote, resting_order, routed_order
+from matchproof_spec.driver.settling import at_rest, repeg_all, settle
+from matchproof_spec.driver.trail import Trail, changed
+from matchproof_spec.facts import Application, Entering, Remainder
+from matchproof_spec.moves import Change, Kind
+from matchproof_spec.prices import at_least
+from matchproof_spec.rulebook import Rulebook
+from matchproof_spec.state import Away, Entry, OrderBook, Price, State
+from matchproof_spec.step import EMPTY, Trace, without_ended_periods
+
+
+def overdue(rules: Rulebook, state: State, symbol: str) -> set[str]:
+    """The orders that the rules would trade or move at once. In a lawful book there are none."""
+    made = settle(Trail(rules, state.time_ns, state.books.get(symbol, EMPTY))).made
+    changes = (change for each in made for change in (each.move.change, each.move.contra))
+    return {change.after.terms.id for change in changes if change is not None}
+
+
+def rebuilt(
+    rules: Rulebook, before: State, command: m.Command, required: Trace, logged: Sequence[m.Event]
+) -> tuple[State, set[str]]:
+    """The state after the logged events, and the orders whose terms had to be guessed."""
+    now_ns = required.state.time_ns
+    book = without_ended_periods(before.books.get(command.symbol, EMPTY), now_ns)
+    ledger = _Ledger(Trail(rules, now_ns, book))
+    if not any(isinstance(event, m.Rejected) for event in logged):
+        ledger.begin(command, required)
+    for event in logged:
+        ledger.enter(event)
+    ledger.repeg()
+    if isinstance(command, m.Book):
+        ledger.adopt([event for event in logged if isinstance(event, m.Resting)])
+    books = {**required.state.books, command.symbol: at_rest(ledger.book)}
+    return required.state._replace(books=books), ledger.guessed
+
+
+class _Ledger:
+    """One book, to which events are done without asking whether they were allowed."""
+
+    def __init__(self, trail: Trail) -> None:
+        self._trail = trail
+        self._rules = trail.rules
+        self._incoming: Entry | None = None  # it is lost unless the log posts or routes it
+        self.guessed: set[str] = set()
+
+    @property
+    def book(self) -> OrderBook:
+        return self._trail.book
+
+    def _set(self, book: OrderBook) -> None:
+        self._trail = self._trail.with_book(book)
+
+    def _next_time(self) -> int:
+        self._set(self.book._replace(sequence=self.book.sequence + 1))
+        return self.book.sequence
+
+    def _find(self, id: str) -> Entry | None:
+        if self._incoming is not None and self._incoming.terms.id == id:
+            return self._incoming
+        return resting_order(self.book, id)
+
+    def _change(self, change: Change) -> None:
+        self._set(changed(self._trail, self.book, change))
+        if change.after.entering or change.before is self._incoming:
+            self._incoming = change.after if change.after.entering else None
+
+    def _take_in(self, order: Entry) -> None:
+        entering = Entering(off_the_book(order), self._trail.market(), self._next_time())
+        self._incoming = enter(self._rules, entering).change.after._replace(iso=order.iso)
+
+    def _recall(self, id: str) -> Entry | None:
+        away = routed_order(self.book, id)
+        self._set(self.book._replace(routed=tuple(e for e in self.book.routed if e is not away)))
+        return None if away is None else away.entry._replace(may_route=False)
+
+    def begin(self, command: m.Command, required: Trace) -> None:
+        """What a command does that no event tells of."""
+        first = required.made[0].move if required.made else None
+        if isinstance(command, m.Quote):
+            self._trail = new_quote(self._trail, command)
+        elif isinstance(command, m.Order) and first and first.kind is Kind.ADMIT:
+            self._take_in(first.change.after)
+        elif isinstance(command, m.Order):
+            self._take_in(self._stand_in(command))
+        elif isinstance(command, m.RouteReport) and (order := self._recall(command.id)):
+            self._take_in(order)
+        elif isinstance(command, m.Cancel) and routed_order(self.book, command.id):
+            routed = required.state.books[command.symbol].routed
+            waiting = [each for each in routed if each.entry.terms.id == command.id]
+            self._recall(command.id)
+            self._set(self.book._replace(routed=(*self.book.routed, *waiting)))
+
+    def _stand_in(self, order: m.Order) -> Entry:
+        """The rules cannot say how an order that they refuse behaves, so it is made a plain one."""
+        self.guessed.add(order.id)
+        hidden = is_hidden(self._rules, order)
+        plain = m.Order(order.id, order.side, order.qty, order.price, hidden=hidden)
+        application = Application(plain, hidden, False, None, self.book.pegged_to)
+        return admit(self._rules, application).change.after
+
+    def enter(self, event: m.Event) -> None:
+        if isinstance(event, m.Accepted | m.Rejected | m.Resting):
+            return
+        for id in ids_in(event):
+            if (order := self._find(id)) is not None:
+                self._do(event, order)
+            elif isinstance(event, m.Cancelled):
+                self._recall(id)
+
+    def _do(self, event: m.Event, order: Entry) -> None:
+        if isinstance(event, m.Trade | m.RoutedFill):
+            self._change(lessened(order, traded=max(0, min(event.qty, order.open))))
+        elif isinstance(event, m.Cancelled):
+            self._change(lessened(order, cancelled=order.open))
+        elif isinstance(event, m.Reduced):
+            self._change(Change(order, order._replace(open=event.qty)))
+        elif isinstance(event, m.Replaced):
+            self._replace(order, event)
+        elif isinstance(event, m.Posted):
+            self._post(order, event.qty, event.ranked, event.displayed)
+        elif isinstance(event, m.Repriced) and not order.entering:
+            placed = self._placed(order, event.ranked, event.displayed)
+            placement = Placement(placed.ranked, placed.displayed, placed.reach)
+            self._change(Change(order, moved(self._rules, order, placement, self._next_time(), 0)))
+        elif isinstance(event, m.Routed):
+            gone = off_the_book(order)._replace(open=event.qty)
+            self._set(changed(self._trail, self.book, Change(order, gone)))
+            self._incoming = None if order is self._incoming else self._incoming
+            self._recall(event.id)
+            if gone.open > 0:
+                self._set(self.book._replace(routed=(*self.book.routed, Away(gone))))
+
+    def _replace(self, order: Entry, event: m.Replaced) -> None:
+        """The order keeps its place unless it goes on to be posted again."""
+        limit = order.limit if event.price is None or event.price <= 0 else event.price
+        self._change(Change(order, order._replace(open=event.qty, limit=limit)))
+
+    def _post(self, order: Entry, qty: int, ranked: Price | None, displayed: Price | None) -> None:
+        if (held := resting_order(self.book, order.terms.id)) is not None:
+            self._set(changed(self._trail, self.book, Change(held, off_the_book(held))))
+        if order is not self._incoming:
+            self._take_in(order)
+        assert self._incoming is not None
+        order = self._incoming._replace(open=qty)
+        lawful = dispose(self._rules, Remainder(order, self._trail.market()))
+        after = lawful.change.after if lawful.kind is Kind.POST else order
+        after = self._placed(after, ranked, displayed)._replace(entering=False, iso=False)
+        self._change(Change(self._incoming, after))
+
+    def _placed(self, order: Entry, ranked: Price | None, displayed: Price | None) -> Entry:
+        """The order at the logged prices, if an order can stand there at all."""
+        is_peg = order.terms.peg is not None
+        if (ranked is None and not is_peg) or any(
+            p is not None and p <= 0 for p in (ranked, displayed)
+        ):
+            self.guessed.add(order.terms.id)
+            return order if order.ranked is not None or is_peg else order._replace(open=0)
+        if is_peg and (ranked, displayed) != (order.ranked, order.displayed):
+            self.guessed.add(order.terms.id)  # the venue pegs it in some way of its own
+            return order
+        reach, limit = ranked, order.limit
+        if ranked is not None and order.reach not in (None, order.ranked):
+            reach = at_least(order.side, order.reach or ranked, ranked)
+        if ranked is not None and not is_peg:
+            limit = at_least(order.side, limit or ranked, ranked)
+        if not is_peg and order.hidden != (displayed is None):
+            terms = m.changed(order.terms, hidden=not order.hidden)
+            order = order._replace(terms=terms, hidden=not order.hidden)
+        return order._replace(ranked=ranked, displayed=displayed, reach=reach, limit=limit)
+
+    def repeg(self) -> None:
+        """Pegs move without an event."""
+        self._trail, _ = repeg_all(self._trail, self._trail.market())
+
+    def adopt(self, listing: Sequence[m.Resting]) -> None:
+        """Take a `book` reply as the truth: its orders, their sizes, prices and queue."""
+        known = {order.terms.id: order for order in self.book.bids + self.book.offers}
+        orders = [self._listed(e, known.get(id)) for id, e in {e.id: e for e in listing}.items()]
+        self._set(self.book._replace(bids=(), offers=()))
+        for _, level in groupby(orders, lambda order: (order.side, order.ranked)):
+            for order in self._requeued(list(level)):
+                self._change(Change(off_the_book(order), order))
+        held = [order.terms.id for order in self.book.bids + self.book.offers]
+        listed = [order.terms.id for order in orders if order.open > 0]
+        self.guessed.update(id for id, other in zip(held, listed, strict=True) if id != other)
+        self.repeg()
+
+    def _requeued(self, level: list[Entry]) -> list[Entry]:
+        has_priority = self._rules.has_priority
+        if not any(has_priority(later, order) for order, later in pairwise(level)):
+            return level
+        times = sorted((order.time, order.place, order.arrival) for order in level)
+        return [
+            order._replace(time=time, place=place, arrival=arrival)
+            for order, (time, place, arrival) in zip(level, times, strict=True)
+        ]
+
+    def _listed(self, event: m.Resting, order: Entry | None) -> Entry:
+        if order is None or order.side is not event.side:
+            self._recall(event.id)
+            self._take_in(self._stand_in(m.Order(event.id, event.side, event.qty, event.ranked)))
+            assert self._incoming is not None
+            order, self._incoming = self._incoming._replace(entering=False), None
+        return self._placed(order._replace(open=event.qty), event.ranked, event.displayed)

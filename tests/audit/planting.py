@@ -1,0 +1,153 @@
+"""Generated logs with one fault planted: in what the venue did, or only in what it logged."""
+
+from random import Random
+
+from matchproof_conformance.audit.files import audit
+from matchproof_conformance.formats.jsonl import encode_row
+from matchproof_conformance.search.choices import Seeded
+from matchproof_conformance.search.generator import generated_case
+from matchproof_spec import messages as m
+from matchproof_spec.decisions import Remover
+from matchproof_spec.messages import changed
+from matchproof_spec.prices import tick_ahead, tick_behind
+from matchproof_spec.rulebooks import RULEBOOKS, rulebook_for
+from matchproof_spec.state import State
+from matchproof_spec.step import step
+
+
+def case(seed):
+    """A generated case, with a `book` now and then: each is a chance for a false departure."""
+    random, commands = Random(seed), []
+    for command in generated_case(Seeded(seed), random.choice(sorted(RULEBOOKS))):
+        commands.append(command)
+        if random.random() < 0.15:
+            commands.append(m.Book(symbol=command.symbol))
+    return commands
+
+
+def history(commands, state=None, rules=None):
+    """For each command: the state before it, the command and its events."""
+    rules, state = rules or rulebook_for(commands[0]), state or State()
+    for command in commands:
+        after, events = step(rules, state, command)
+        yield state, command, events
+        state = after
+
+
+def audited(rows, **options):
+    lines = enumerate((encode_row(command, events, rules=False) for command, events in rows), 1)
+    findings, totals = audit("log", lines, **options)
+    return list(findings), totals
+
+
+def misreported(kind, alter):
+    """The venue does right, and logs one event of this kind wrongly."""
+
+    def fault(rules, state, command):
+        after, events = step(rules, state, command)
+        for at, event in enumerate(events):
+            if isinstance(event, kind):
+                return after, [*events[:at], *alter(event), *events[at + 1 :]]
+        return after, events
+
+    return fault
+
+
+def misread(kind, alter):
+    """The venue acts on a slightly different command."""
+    return lambda rules, state, command: step(
+        rules, state, alter(command) if isinstance(command, kind) else command
+    )
+
+
+def misruled(amend):
+    """For one command, the venue follows a different rule."""
+    return lambda rules, state, command: step(amend(rules), state, command)
+
+
+def refuses(rules, state, command):
+    if isinstance(command, m.Order):
+        return state, [m.Rejected(command.id, m.RejectReason.BAD_PRICE)]
+    if isinstance(command, m.Cancel | m.Replace):
+        return state, [m.Rejected(command.id, m.RejectReason.UNKNOWN_ORDER)]
+    return step(rules, state, command)
+
+
+def passes_the_first_order(rules, state, command):
+    """The first two orders of the other side change places."""
+    book = state.books.get(command.symbol)
+    if book is not None and isinstance(command, m.Order):
+        name = "offers" if command.side is m.Side.BUY else "bids"
+        orders = getattr(book, name)
+        if len(orders) > 1 and orders[0].ranked == orders[1].ranked:
+            book = book._replace(**{name: (orders[1], orders[0], *orders[2:])})
+            state = state._replace(books={**state.books, command.symbol: book})
+    return step(rules, state, command)
+
+
+def valid(order):
+    price = order.price and max(10_000, order.price - order.price % 10_000)
+    qty = min(max(order.qty, 1), 1000)
+    return m.Order(order.id, order.side, qty, price, symbol=order.symbol, time=order.time)
+
+
+def shifted(move):
+    return lambda order: changed(order, price=order.price and move(order.side, order.price))
+
+
+def other_party(trade):
+    return trade.sell if trade.remover == trade.buy else trade.buy
+
+
+def never_removes(pair, price, remover):
+    return Remover.NEITHER
+
+
+def up(price):
+    return price and price + 10_000
+
+
+FAULTS = {
+    "logs a wrong price": misreported(m.Trade, lambda e: [changed(e, price=up(e.price))]),
+    "logs too many shares": misreported(m.Trade, lambda e: [changed(e, qty=e.qty + 1)]),
+    "logs too few shares": misreported(m.Trade, lambda e: [changed(e, qty=e.qty // 2)]),
+    "logs a wrong counterparty": misreported(m.Trade, lambda e: [changed(e, sell="nobody")]),
+    "logs a wrong remover": misreported(m.Trade, lambda e: [changed(e, remover=other_party(e))]),
+    "omits a trade": misreported(m.Trade, lambda e: []),
+    "logs a trade twice": misreported(m.Trade, lambda e: [e, e]),
+    "logs a wrong rank": misreported(m.Posted, lambda e: [changed(e, ranked=up(e.ranked))]),
+    "omits a posting": misreported(m.Posted, lambda e: []),
+    "omits a reprice": misreported(m.Repriced, lambda e: []),
+    "omits a cancel": misreported(m.Cancelled, lambda e: []),
+    "omits a resting order": misreported(m.Resting, lambda e: []),
+    "logs a rejection as accepted": misreported(m.Rejected, lambda e: [m.Accepted(e.id)]),
+    "takes a price a tick ahead": misread(m.Order, shifted(tick_ahead)),
+    "takes a price a tick behind": misread(m.Order, shifted(tick_behind)),
+    "takes a wrong size": misread(m.Order, lambda c: changed(c, qty=min(c.qty, 10**6) + 50)),
+    "displays a hidden order": misread(m.Order, lambda c: changed(c, hidden=False)),
+    "rests an IOC": misread(m.Order, lambda c: changed(c, tif=m.Tif.DAY)),
+    "ignores Post Only": misread(m.Order, lambda c: changed(c, post_only=False)),
+    "ignores self-trade prevention": misread(m.Order, lambda c: changed(c, stp=None)),
+    "ignores every instruction": misread(m.Order, valid),
+    "misses a quote": misread(m.Quote, lambda c: m.Book(symbol="elsewhere", time=c.time)),
+    "rejects a valid command": refuses,
+    "passes the first order": passes_the_first_order,
+    "does not trade": misruled(
+        lambda r: r._replace(removing=(never_removes,), labels={**r.labels, "never_removes": ""})
+    ),
+    "does not reprice": misruled(lambda r: r._replace(repricing=())),
+    "does not slide": misruled(lambda r: r._replace(posting=(), repricing=())),
+}
+
+
+def planted(rows, fault, random):
+    """The log with the fault at a row where it shows, and that row. None if there is none."""
+    rules = rulebook_for(rows[0][1])
+    for at in random.sample(range(1, len(rows)), len(rows) - 1):
+        state, command, events = rows[at]
+        after, logged = fault(rules, state, command)
+        if logged != events:
+            after = after._replace(time_ns=command.time or after.time_ns)
+            rest = history([command for _, command, _ in rows[at + 1 :]], after, rules)
+            return [row[1:] for row in (*rows[:at], (state, command, logged), *rest)], at + 1
+    return None

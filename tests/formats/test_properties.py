@@ -1,0 +1,89 @@
+from contextlib import suppress
+from pathlib import Path
+from random import Random
+
+from hypothesis import HealthCheck, given, settings
+
+from formats.strategies import commands, events, texts
+from matchproof_conformance.formats import jsonl
+from matchproof_conformance.formats.display import shown
+from matchproof_conformance.formats.quick import quick_row, same_events
+from matchproof_conformance.formats.scenario import parse_scenarios, recorded, scenario_text
+from matchproof_spec.messages import InputError, Start
+
+STORED = Path(__file__).parent / "version_1"
+PIECES = [*'"{}[],:=#>- \t\\.$0e', "null", "true", "1.5", '"qty": 7, ', '"x" : 1, ', "\\ud800"]
+seeded = settings(
+    max_examples=200,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+
+
+@seeded
+@given(commands, events)
+def test_json_round_trips(command, events):
+    assert jsonl.decode_command(jsonl.encode_command(command)) == command
+    assert jsonl.decode_reply(jsonl.encode_reply(events).encode()) == events
+    assert jsonl.decode_row(jsonl.encode_row(command, events)) == (command, events)
+
+
+@seeded
+@given(commands, events, texts)
+def test_scenarios_round_trip(command, events, comment):
+    rows = [(command, events)]
+    scenario = recorded(
+        rows if isinstance(command, Start) else [(Start("bzx"), []), *rows], comment
+    )
+    text = scenario_text(scenario)
+    (read,) = parse_scenarios(text)
+    assert [step[:2] for step in read.steps] == [step[:2] for step in scenario.steps]
+    assert read.check is scenario.check
+    assert text.replace("\n", "").isprintable()
+
+
+@seeded
+@given(texts, texts)
+def test_different_ids_are_shown_differently(one, other):
+    assert shown(one).isprintable()
+    assert (shown(one) == shown(other)) == (one == other)
+
+
+def damaged(lines, count):
+    random = Random(1)
+    for _ in range(count):
+        line = random.choice(lines)
+        at = random.randrange(len(line) + 1)
+        yield line[:at] + random.choice([*PIECES, ""]) + line[at + random.choice((0, 0, 1, 4)) :]
+
+
+def test_a_damaged_scenario_line_is_refused_or_round_trips():
+    read = []
+    for line in damaged((STORED / "everything.scenario").read_text("utf-8").splitlines(), 3000):
+        with suppress(InputError):
+            read += parse_scenarios(f"book\n{line}")
+    assert 300 < len(read) < 3000
+    for scenario in read:
+        assert parse_scenarios(scenario_text(scenario))[0].commands == scenario.commands
+
+
+def test_the_quick_reader_takes_every_usual_row():
+    for line in (STORED / "everything.log").read_text().splitlines():
+        row, (command, logged) = jsonl.decode_row(line), quick_row(line)
+        assert command == row.command
+        assert same_events(row.events, logged)
+
+
+def test_the_quick_reader_passes_nothing_that_the_strict_one_reads_otherwise():
+    passed = 0
+    for usual in (STORED / "everything.log").read_text().splitlines():
+        events = jsonl.decode_row(usual).events
+        for line in damaged([usual], 1500):
+            with suppress(InputError):
+                jsonl.decode_row(line)
+            if (quick := quick_row(line)) and same_events(events, quick[1]):
+                assert jsonl.decode_row(line) == (quick[0], events)
+                passed += 1
+    assert passed > 500
