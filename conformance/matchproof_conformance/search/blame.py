@@ -1,0 +1,104 @@
+"""Which clauses a mismatch breaks, the likeliest first."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import zip_longest
+
+from matchproof_conformance.search.compare import Fault, Mismatch
+from matchproof_spec.clauses import clause_labelled
+from matchproof_spec.decide.meeting import meet
+from matchproof_spec.driver.summary import pair_of, summarize
+from matchproof_spec.messages import Command, Event, Order, Resting, Side, Start, Trade
+from matchproof_spec.moves import Move
+from matchproof_spec.prices import ONE_DOLLAR
+from matchproof_spec.rulebook import Rulebook
+from matchproof_spec.rulebooks import rulebook_for
+from matchproof_spec.runner import Spec
+from matchproof_spec.state import OrderBook, State
+from matchproof_spec.step import EMPTY, trace
+
+
+def blamed(mismatch: Mismatch) -> tuple[str, ...]:
+    """Labels, as in an event's `rules`."""
+    rules, book, moves = _replayed(mismatch.commands)
+    if mismatch.fault is Fault.VIOLATION:
+        names = [clause_labelled(name).name for name in mismatch.clauses]
+    elif mismatch.fault is Fault.DIVERGENCE:
+        pairs = zip_longest(mismatch.expected, mismatch.actual)
+        expected, actual = next(pair for pair in pairs if pair[0] != pair[1])
+        names = list(_behind(rules, book, moves, expected, actual))
+        if _is_queue_jump(expected, actual, mismatch):
+            names = [rules.has_priority.__name__, rules.takes_new_time.__name__, *names]
+            return tuple(rules.labels[name] for name in dict.fromkeys(names))
+    else:
+        names = [name for event in mismatch.expected for name in _cited_by(event)]
+    names.sort(key=_ordinary(rules.parameters.name).__contains__)
+    return tuple(rules.labels[name] for name in dict.fromkeys(names) if name in rules.labels)
+
+
+def _replayed(commands: Sequence[Command]) -> tuple[Rulebook, OrderBook, list[Move]]:
+    """The rules and the last command's book at the end, and every move since the last `start`."""
+    state = State()
+    moves: list[Move] = []
+    for command in commands:
+        if isinstance(command, Start):
+            rules, moves = rulebook_for(command), []
+        state, _, made = trace(rules, state, command)
+        moves += [each.move for each in made]
+    return rules, state.books.get(commands[-1].symbol, EMPTY), moves
+
+
+def _behind(
+    rules: Rulebook,
+    book: OrderBook,
+    moves: Sequence[Move],
+    expected: Event | None,
+    actual: Event | None,
+) -> Iterator[str]:
+    """What decided the expected event, and what last decided for each order concerned."""
+    if isinstance(actual, Trade):
+        yield from _keeping_apart(rules, book, actual)
+    yield from _cited_by(expected)
+    for id in _ids(expected) + _ids(actual):
+        touching = (move for move in reversed(moves) if id in _ids_moved(move) and move.clauses)
+        if (move := next(touching, None)) is not None:
+            yield from move.clauses
+    yield rules.has_priority.__name__
+
+
+def _keeping_apart(rules: Rulebook, book: OrderBook, trade: Trade) -> Iterator[str]:
+    """The clauses that leave both of this trade's orders resting."""
+    for own, contra in ((book.bids, book.offers), (book.offers, book.bids)):
+        for order in own:
+            for position, other in enumerate(contra):
+                if {order.terms.id, other.terms.id} == {trade.buy, trade.sell}:
+                    yield from meet(
+                        rules, pair_of(book, summarize(rules, book), order, position)
+                    ).clauses
+
+
+def _is_queue_jump(expected: Event | None, actual: Event | None, mismatch: Mismatch) -> bool:
+    """Whether the events are right but for which order came first."""
+    if isinstance(expected, Trade) and isinstance(actual, Trade):
+        return expected.price == actual.price and _ids(expected) != _ids(actual)
+    return isinstance(expected, Resting) and set(mismatch.expected) == set(mismatch.actual)
+
+
+def _cited_by(event: Event | None) -> list[str]:
+    return [] if event is None else [clause_labelled(label).name for label in event.rules]
+
+
+def _ids(event: Event | None) -> list[str]:
+    return [getattr(event, name) for name in ("id", "buy", "sell") if hasattr(event, name)]
+
+
+def _ids_moved(move: Move) -> list[str]:
+    return [change.after.terms.id for change in (move.change, move.contra) if change is not None]
+
+
+@cache
+def _ordinary(version: str) -> frozenset[str]:
+    """The clauses that speak even when two plain orders trade, and so say least."""
+    spec = Spec(version)
+    events = [event for side in Side for event in spec.apply(Order(side, side, 1, ONE_DOLLAR))]
+    return frozenset(name for event in events for name in _cited_by(event))

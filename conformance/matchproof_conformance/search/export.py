@@ -1,0 +1,43 @@
+"""Generated cases as logs, for a team that replays them without Python."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from matchproof_conformance.formats.jsonl import encode_row
+from matchproof_conformance.formats.output import atomic_output
+from matchproof_conformance.search.campaign import shards
+from matchproof_conformance.search.settings import Settings
+from matchproof_conformance.search.shard import run_shard
+from matchproof_spec.messages import Command, Event
+from matchproof_spec.runner import Spec
+
+
+class _Recorder:
+    """The spec in an engine's place, so that a log holds just what a search would send."""
+
+    def __init__(self) -> None:
+        self._spec = Spec()
+        self.rows: list[str] = []
+
+    def engine(self, _rulebook: str) -> "_Recorder":
+        return self
+
+    def apply(self, command: Command) -> list[Event]:
+        events = self._spec.apply(command)
+        self.rows.append(encode_row(command, events, rules=False) + "\n")
+        return events
+
+
+def export_logs(
+    settings: Settings, folder: Path, commands: int | None, seconds: float | None
+) -> Iterator[tuple[Path, int]]:
+    """Write one log a shard, and give each with its number of commands."""
+    for shard in shards(commands, seconds):
+        recorder = _Recorder()
+        tally = run_shard(settings._replace(engine=recorder.engine, monitored=False), shard)
+        if tally.interrupted:
+            raise KeyboardInterrupt
+        path = folder / f"cases-{settings.seed}-{shard.number:05}.jsonl"
+        with atomic_output(path) as log:
+            log.writelines(recorder.rows)
+        yield path, tally.commands.total()

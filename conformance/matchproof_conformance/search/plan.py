@@ -1,0 +1,153 @@
+"""The plan of one case: the few features, prices and sizes that it keeps to.
+
+This is swarm testing. A case that uses everything a little seldom brings three rare things
+together. Many cases that each use a few things a lot do.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+from matchproof_conformance.search.choices import Choices
+from matchproof_conformance.search.features import Features
+from matchproof_conformance.search.styles import Style, draw_styles
+from matchproof_spec.messages import Start, Stp, StpLevel, price
+from matchproof_spec.parameters import version_named
+from matchproof_spec.prices import BUY, SELL, tick_ahead
+from matchproof_spec.state import Price
+
+
+def _prices(amounts: str) -> tuple[Price, ...]:
+    return tuple(map(price, amounts.split()))
+
+
+# From $10.00 up, 0.5% of the price passes five cents and sets the crossed-market collar.
+_CENTRES = _prices("10 10 10 10 10 5 5 1 1 1.01 0.9999 0.5 0.5 0.0001 0.0001 30.01 250")
+# With these, the Post Only test falls on, just under and just over a half tick and a tick.
+_REMOVE_FEES = _prices("0 0.0023 0.003 0.005 0.0073 0.008 0.01 0.02 -0.0016")
+_ADD_REBATES = _prices("0 0.002 0.0021 0.0027 0.005 0.01 -0.003")
+_ROUND_LOTS = (1, 10, 40, 200)
+_SYMBOLS = (("A", "B"), ("", "A"), ("B", "", "A"))
+# For each kind of command but an order, how often a case may use it, against ten orders.
+_RATES = {
+    "quote": (0, 1, 2, 3, 3, 5, 8),
+    "cancel": (0, 1, 1, 3),
+    "replace": (0, 0, 1, 2, 5),
+    "clock": (0, 0, 0, 1),
+    "book": (0, 0, 0, 0, 0, 0, 0, 1),
+    "invalid": (0, 0, 0, 0, 0, 0, 0, 0, 1, 25),
+}
+
+
+class Marking(NamedTuple):
+    """How a case uses self-trade prevention."""
+
+    users: tuple[str, ...] = ()
+    levels: tuple[StpLevel, ...] = ()
+    modifiers: tuple[Stp, ...] = ()
+    percent: int = 0
+
+
+class Plan(NamedTuple):
+    features: Features
+    version: str
+    start: Start
+    length: int
+    kinds: tuple[str, ...]  # of command, each as often as it is to be drawn
+    styles: tuple[Style, ...]
+    prices: tuple[Price, ...]  # a few neighbouring ticks, lowest first
+    sizes: tuple[int, ...]
+    symbols: tuple[str, ...]
+    marking: Marking
+    sweeps: bool  # whether it ends by trading against the whole book
+    # The rest are percentages.
+    passive: int  # of orders that lean to their own side of the prices, so that a book builds
+    aimed: int  # of prices taken from the book and the quotes
+    at_collar: int  # of prices near the collar of a crossed market
+    wide: int  # of quotes that leave room for orders inside them
+    disorderly: int  # of quotes that may be missing, locked or crossed
+    timed: int  # of commands that carry a time
+    reusing: int  # of orders that take the id of a finished one
+
+
+@cache
+def ladder(centre: Price, ticks: int) -> tuple[Price, ...]:
+    """The prices within so many ticks of the centre."""
+    rungs = [centre]
+    for _ in range(ticks):
+        rungs = [tick_ahead(SELL, rungs[0]), *rungs, tick_ahead(BUY, rungs[-1])]
+    return tuple(rung for rung in rungs if rung > 0)
+
+
+def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
+    version = version_named(rulebook)
+    start = _draw_start(choose, rulebook, features)
+    styles = draw_styles(choose, version.name, features)
+    has_qdp = any("qdp" in style for style in styles)
+    is_deep = choose.chance(2)
+    at_collar = choose.pick((0, 0, 0, 0, 0, 0, 30))
+    return Plan(
+        features,
+        version.name,
+        start,
+        length=120 if is_deep else choose.pick((15, 25, 40)),
+        kinds=_draw_kinds(choose, features, has_qdp),
+        styles=styles,
+        prices=ladder(choose.pick(_CENTRES), 12 if is_deep else choose.pick((1, 2, 2, 3, 3, 5))),
+        sizes=_draw_sizes(choose, start.round_lot or version.round_lot),
+        symbols=choose.pick(_SYMBOLS) if "symbols" in features and choose.chance(8) else ("",),
+        marking=_draw_marking(choose, features, version.venue),
+        sweeps=choose.chance(20),
+        passive=90 if is_deep else choose.pick((0, 50, 80)),
+        aimed=choose.pick((20, 45, 70)),
+        at_collar=at_collar,
+        wide=choose.pick((0, 40, 80)),
+        disorderly=70 if at_collar else choose.pick((0, 15, 15, 50)),
+        timed=choose.pick((0, 20, 50) if has_qdp else (0, 0, 0, 20)) if "time" in features else 0,
+        reusing=choose.pick((0, 0, 30)) if "reused_ids" in features else 0,
+    )
+
+
+def _draw_start(choose: Choices, rulebook: str, features: Features) -> Start:
+    def override(name: str, percent: int, values: tuple[int, ...]) -> int | None:
+        return choose.pick(values) if name in features and choose.chance(percent) else None
+
+    # Under inverted fees a Post Only order always removes, so only an override lets it rest.
+    fees = 60 if version_named(rulebook).remove_fee < 0 else 15
+    return Start(
+        rulebook,
+        round_lot=override("round_lot", 10, _ROUND_LOTS),
+        remove_fee=override("remove_fee", fees, _REMOVE_FEES),
+        add_rebate=override("add_rebate", fees, _ADD_REBATES),
+        time=override("time", 3, (1, 34_200 * 10**9)),
+    )
+
+
+def _draw_kinds(choose: Choices, features: Features, has_qdp: bool) -> tuple[str, ...]:
+    kinds = ["order"] * 10
+    for kind, rates in _RATES.items():
+        if kind in features:
+            kinds += [kind] * (choose.pick(rates) + (has_qdp and kind in ("clock", "cancel")))
+    return tuple(kinds)
+
+
+def _draw_sizes(choose: Choices, lot: int) -> tuple[int, ...]:
+    half, less = max(lot // 2, 1), max(lot - 1, 1)
+    return choose.pick(
+        (
+            (lot, lot, 2 * lot, 3 * lot),
+            (half, lot, lot + half, 2 * lot),
+            (half, half, less, lot),
+            (1, less, lot, lot + 1, 5 * lot),
+        )
+    )
+
+
+def _draw_marking(choose: Choices, features: Features, venue: str) -> Marking:
+    if "user" not in features or not choose.chance(2 if venue == "nyse" else 25):
+        return Marking()
+    return Marking(
+        users=("U", "V", "W")[: 1 + choose.below(3)],
+        levels=choose.several([level for level in StpLevel if level in features], 2),
+        modifiers=choose.several([each for each in (*Stp, Stp.DECREMENT) if each in features], 3),
+        percent=choose.pick((40, 70, 95)),
+    )

@@ -1,0 +1,104 @@
+"""A shard: a few thousand commands that depend on nothing but the settings and its number."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count
+from typing import NamedTuple
+
+from matchproof_conformance.search.choices import Choices, Seeded
+from matchproof_conformance.search.compare import Lockstep, Mismatch
+from matchproof_conformance.search.coverage import Counts, Meter
+from matchproof_conformance.search.findings import Finding
+from matchproof_conformance.search.generator import Generator
+from matchproof_conformance.search.plan import Plan, draw_plan
+from matchproof_conformance.search.reduction import Reduction
+from matchproof_conformance.search.settings import Settings, Subject
+from matchproof_spec.messages import Command
+
+SHARD_COMMANDS = 5_000
+_ONE_CASE_MONITORED_IN = 37  # a prime, so that every rulebook gets its turn
+
+
+class Shard(NamedTuple):
+    number: int
+    commands: int = SHARD_COMMANDS
+    deadline: float | None = None  # by `time.time`; after it, no new case starts
+
+
+@dataclass
+class Tally:
+    """What some search did. Commands leave out `start`, and the `book` sent after each."""
+
+    commands: Counter[str] = field(default_factory=Counter)  # by rulebook version
+    coverage: dict[str, Counts] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    interrupted: bool = False
+
+    def add(self, other: "Tally") -> None:
+        self.commands.update(other.commands)
+        for version, counts in other.coverage.items():
+            self.coverage.setdefault(version, Counts()).update(counts)
+        self.findings += other.findings
+        self.interrupted |= other.interrupted
+
+
+def plans(settings: Settings, shard: int) -> Iterator[tuple[Choices, Plan]]:
+    """The shard's cases, which take the rulebooks in turn."""
+    choose = Seeded((settings.seed, shard, *settings.rulebooks))
+    for turn in count(shard):
+        rulebook = settings.rulebooks[turn % len(settings.rulebooks)]
+        plan = draw_plan(choose, rulebook, settings.generated)
+        yield choose, plan._replace(sweeps=True) if settings.trades_only else plan
+
+
+def run_shard(settings: Settings, shard: Shard) -> Tally:
+    """Stops at its first finding. Ctrl-C returns what there is."""
+    tally, meter = Tally(), Meter()
+    try:
+        with settings.subject() as engine:
+            history: list[Command] = []
+            if mismatch := _first_mismatch(settings, shard, engine, meter, tally, history):
+                record(Reduction(settings, engine, mismatch), history, tally)
+    except KeyboardInterrupt:
+        tally.interrupted = True
+    tally.coverage = meter.counts()
+    return tally
+
+
+def record(reduction: Reduction, history: list[Command], tally: Tally) -> None:
+    try:
+        reduction.run(history)
+    finally:
+        tally.findings.append(Finding.of(reduction.best, reduction.recurs))
+
+
+def _first_mismatch(
+    settings: Settings,
+    shard: Shard,
+    engine: Subject,
+    meter: Meter,
+    tally: Tally,
+    history: list[Command],
+) -> Mismatch | None:
+    left = shard.commands
+    for number, (choose, plan) in enumerate(plans(settings, shard.number), shard.number):
+        pair = Lockstep(
+            engine,
+            trades_only=settings.trades_only,
+            monitored=settings.monitored and number % _ONE_CASE_MONITORED_IN == 0,
+            rulebook_for=meter.rulebook_for,
+        )
+        mismatch, sent = None, 0
+        for sent, command in enumerate(Generator(choose, plan, pair.state).case()):
+            if (mismatch := pair.step(command)) or sent == left:
+                break
+        tally.commands[plan.version] += sent
+        left -= sent
+        if mismatch or not left:
+            return mismatch
+        if shard.deadline is not None and time.time() >= shard.deadline:
+            break
+        history += pair.sent
+    return None

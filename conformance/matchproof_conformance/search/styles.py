@@ -1,0 +1,136 @@
+"""A style is a set of instructions that go on one order, named as features: `{mdo, qdp}`.
+
+Which styles are valid is asked of the spec, so that the generator holds no copy of those rules.
+"""
+
+from functools import cache, lru_cache
+from typing import Any, TypeAlias
+
+from matchproof_conformance.search.choices import Choices
+from matchproof_conformance.search.features import FLAGS, NEEDS, VALUES, Features
+from matchproof_spec.messages import (
+    Order,
+    Peg,
+    Rejected,
+    Route,
+    Side,
+    Slide,
+    SuperAggressive,
+    Tif,
+)
+from matchproof_spec.prices import CENT, ONE_DOLLAR
+from matchproof_spec.rulebooks import RULEBOOKS
+from matchproof_spec.state import OrderBook, Quotes, State
+from matchproof_spec.step import trace
+
+Style: TypeAlias = frozenset[str]
+PLAIN: Style = frozenset()
+
+# An instruction is listed more often where more rules turn on it.
+_INSTRUCTIONS: tuple[str, ...] = (
+    *["hidden", "post_only"] * 5,
+    *[Peg.MIDPOINT, Peg.MDO, "discretion", "qdp", "min_qty"] * 3,
+    *[Slide.MULTIPLE, Slide.NONE, "swap", "offset", "iso", Tif.IOC, *SuperAggressive] * 2,
+    *[Tif.FOK, Peg.MIDPOINT_ALT, Slide.LOCK_ONLY, "market", "post_away", "bypass_book", *Route],
+)
+# Styles that the rules set against each other. Half of all cases start from one such group.
+_THEMES = (
+    "hidden post_only hidden+post_only hidden+none hidden+post_only+none multiple",
+    "hidden+swap midpoint+swap post_only post_only hidden midpoint+post_only mdo",
+    "always odd_lot always+hidden post_only post_only mdo hidden",
+    "discretion discretion+hidden post_only hidden+post_only ioc mdo",
+    "mdo mdo+hidden mdo+none mdo+none mdo+qdp mdo+qdp+post_only mdo+offset hidden post_only",
+    "mdo+qdp mdo+qdp+offset ioc hidden",
+    "midpoint midpoint+post_only midpoint+post_only midpoint+ioc hidden",
+    "hidden+min_qty midpoint+min_qty ioc+min_qty hidden post_only fok",
+)
+_FIELD = {value: name for name, values in VALUES.items() for value in map(str, values)}
+_AN_OPEN_MARKET = Quotes(10 * ONE_DOLLAR, 11 * ONE_DOLLAR)
+_A_QUIET_BOOK = State({"": OrderBook(away=_AN_OPEN_MARKET, pegged_to=_AN_OPEN_MARKET)})
+
+
+@lru_cache(maxsize=2**14)
+def fixed_fields(style: Style) -> dict[str, Any]:
+    """The fields of an order in this style, but for the amounts. Do not change the result."""
+    named = {_FIELD[n]: VALUES[_FIELD[n]](n) for n in sorted(style) if n in _FIELD}
+    return named | {name: True for name in FLAGS if name in style}
+
+
+@lru_cache(maxsize=2**16)
+def is_valid(version: str, style: Style) -> bool:
+    fields = [_FIELD[name] for name in style if name in _FIELD]
+    if len(set(fields)) < len(fields):
+        return False
+    order = Order(
+        "1",
+        Side.BUY,
+        100,
+        None if "market" in style else 10 * ONE_DOLLAR,
+        min_qty=100 if "min_qty" in style else None,
+        discretion=CENT if "discretion" in style else 0,
+        offset=-CENT if "offset" in style else None,
+        **fixed_fields(style),
+    )
+    return not isinstance(trace(RULEBOOKS[version], _A_QUIET_BOOK, order).events[0], Rejected)
+
+
+@cache
+def instructions_in(features: Features) -> tuple[str, ...]:
+    return tuple(name for name in _INSTRUCTIONS if name in features)
+
+
+@cache
+def offered(version: str, features: Features) -> tuple[str, ...]:
+    """The instructions that some valid order can carry."""
+    names = instructions_in(features)
+    return tuple(name for name in names if extensions(version, features, PLAIN, name))
+
+
+@lru_cache(maxsize=2**16)
+def extensions(version: str, features: Features, style: Style, name: str) -> tuple[Style, ...]:
+    """The valid ways to add an instruction to a style: alone, or else with one that it needs."""
+    if is_valid(version, style | {name}):
+        return (style | {name},)
+    helped = (style | {name, other} for other in NEEDS.get(name, ()) if other in features)
+    return tuple(each for each in helped if is_valid(version, each))
+
+
+@cache
+def _themes(version: str, features: Features) -> tuple[tuple[Style, ...], ...]:
+    """Each theme's styles that may be sent, where that is most of them."""
+    themes = []
+    for theme in _THEMES:
+        styles = [frozenset(style.split("+")) for style in theme.split()]
+        usable = tuple(style for style in styles if style <= features and is_valid(version, style))
+        if 2 * len(usable) > len(styles):
+            themes.append(usable)
+    return tuple(themes)
+
+
+def draw_styles(choose: Choices, version: str, features: Features) -> tuple[Style, ...]:
+    """A few styles that share a few instructions, so that those meet each other often."""
+
+    def extended(style: Style, names: tuple[str, ...]) -> Style:
+        for name in names:
+            if options := extensions(version, features, style, name):
+                style = choose.pick(options)
+        return style
+
+    themes = _themes(version, features)
+    if themes and choose.chance(50):
+        focus = choose.several(offered(version, features), 2)
+        styles = [style for style in choose.pick(themes) if choose.chance(75)]
+        styles = [extended(s, (choose.pick(focus),)) if choose.chance(25) else s for s in styles]
+    else:
+        focus = choose.several(offered(version, features), 7)
+        styles = [extended(PLAIN, choose.several(focus, 3)) for _ in range(2 + choose.below(5))]
+    return (*styles, *[PLAIN] * choose.below(3)) or (PLAIN,)
+
+
+def draw_doubtful_style(choose: Choices, version: str, features: Features) -> Style:
+    """A valid style with an instruction or two more, which may make it invalid."""
+    style = choose.pick(draw_styles(choose, version, features))
+    names = offered(version, features) if choose.chance(70) else instructions_in(features)
+    extra = choose.several(names, 2)
+    needed = [name for each in extra for name in NEEDS.get(each, ())[:1] if name in features]
+    return style.union(extra, needed if choose.chance(40) else ())

@@ -1,0 +1,79 @@
+"""`matchproof check`"""
+
+import os
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from matchproof.cli.progress import progress
+from matchproof_conformance.search import coverage
+from matchproof_conformance.search.findings import DEFAULT_FOLDER, distinct, publish
+from matchproof_spec.clauses import CLAUSES
+
+if TYPE_CHECKING:
+    from matchproof_conformance.search.gate import Verdict
+
+_MOST_JOBS = 8  # by default; the gate has only ten versions to share out
+
+
+def command(
+    seed: Annotated[int, typer.Option(help="The same seed draws the same commands.")] = 0,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, max=64, help="Processes to use.", show_default="the cores")
+    ] = None,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where findings are written, as scenarios.")
+    ] = DEFAULT_FOLDER,
+) -> None:
+    """The release gate: scenarios, conformance, coverage and proofs for every rulebook."""
+    from matchproof_conformance.search.gate import gate
+
+    began = time.monotonic()
+    with progress("check", 1) as update:
+        verdicts = gate(seed, jobs or min(_cores(), _MOST_JOBS), on_progress=update)
+    print(*_table(verdicts), "", sep="\n")
+    for line in dict.fromkeys(_complaints(verdicts)):
+        print(line)
+    publish(distinct(finding for each in verdicts for finding in each.findings), out)
+    failed = [verdict for verdict in verdicts if not verdict.passed]
+    if not any(verdict.findings for verdict in verdicts):
+        print(coverage.summary({verdict.version: verdict.coverage for verdict in verdicts}))
+    result = f"FAILED on {len(failed)} of" if failed else "Passed on all"
+    print(f"{result} {len(verdicts)} versions (seed {seed}, {time.monotonic() - began:.0f} s).")
+    if failed:
+        raise typer.Exit(1)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _table(verdicts: Sequence["Verdict"]) -> Iterator[str]:
+    row = "{:<17}{:>10}{:>12}{:>10}{:>10}{:>9}  {}".format
+    yield row("version", "scenarios", "Hypothesis", "bulk", "findings", "proved", "result")
+    for each in verdicts:
+        yield row(
+            each.version,
+            each.scenarios,
+            f"{each.machine_commands:,}",
+            f"{each.bulk_commands:,}",
+            len(each.findings),
+            f"{len(each.proofs) - len(each.unproved)}/{len(each.proofs)}",
+            "pass" if each.passed else "FAIL",
+        )
+
+
+def _complaints(verdicts: Sequence["Verdict"]) -> Iterator[str]:
+    for verdict in verdicts:
+        for place in verdict.failed_scenarios:
+            yield f"Scenario failed: {place}"
+        for proof in verdict.unproved:
+            yield f"Not proved on {verdict.version}: {proof.invariant} is {proof.status}"
+            yield from ([f"  {proof.detail}"] if proof.detail else [])
+        for outcome in verdict.unreached:
+            module = CLAUSES[outcome.clause].function.__module__
+            place = f"{module}, line {outcome.line}"
+            yield f"Never reached: {outcome.clause} returning {outcome.returns} ({place})"
