@@ -4,7 +4,6 @@ import io
 import os
 import sys
 
-from matchproof.cli.app import application
 from matchproof.cli.errors import clean_exit
 
 
@@ -14,10 +13,21 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may not fit the locale
     with clean_exit():
-        if sys.argv[1:] == ["--version"]:
-            print(version())
-        else:
-            application(sys.argv[1:])(prog_name="matchproof")
+        dispatch(sys.argv[1:])
+
+
+def dispatch(arguments: list[str]) -> None:
+    if arguments == ["--version"]:
+        print(version())
+    elif arguments in (["serve"], ["serve", "--spec"]):
+        # Loading Typer would nearly double the wait for the first reply.
+        from matchproof.cli.protocol import answer_requests
+
+        answer_requests(spec="--spec" in arguments)
+    else:
+        from matchproof.cli.app import application
+
+        application(arguments)(arguments, prog_name="matchproof")
 
 
 def version() -> str:

@@ -1,8 +1,10 @@
 """Generated logs with one fault planted: in what the venue did, or only in what it logged."""
 
+from collections import Counter
 from random import Random
 
 from matchproof_conformance.audit.files import audit
+from matchproof_conformance.audit.findings import Verdict
 from matchproof_conformance.formats.jsonl import encode_row
 from matchproof_conformance.search.choices import Seeded
 from matchproof_conformance.search.generator import generated_case
@@ -151,3 +153,27 @@ def planted(rows, fault, random):
             rest = history([command for _, command, _ in rows[at + 1 :]], after, rules)
             return [row[1:] for row in (*rows[:at], (state, command, logged), *rest)], at + 1
     return None
+
+
+def survey(seeds):
+    """For each fault, each planted log's row and the audit's findings."""
+    results = {name: [] for name in FAULTS}
+    for seed in seeds:
+        rows = list(history(case(seed)))
+        for name, fault in FAULTS.items():
+            if (found := planted(rows, fault, Random(seed))) is not None:
+                results[name].append((found[1], audited(found[0])[0]))
+    return results
+
+
+def departures(findings):
+    return [finding.row for finding in findings if finding.verdict is Verdict.DEPARTURE]
+
+
+if __name__ == "__main__":
+    logs = [each for results in survey(range(1000, 1500)).values() for each in results]
+    print(
+        len(logs), "logs;", sum(departures(f)[:1] == [row] for row, f in logs), "found at the row"
+    )
+    print("departures a log:", sorted(Counter(len(departures(f)) for _, f in logs).items()))
+    print("logs with unjudged rows:", sum(len(f) > len(departures(f)) for _, f in logs))

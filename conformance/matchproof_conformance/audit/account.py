@@ -25,7 +25,7 @@ class Account:
         self.waited = waited  # rows on which it survived only by leaving the overdue undone
 
     def _keep(self, state: State) -> None:
-        self.saved = state
+        self._saved = state
         self._since: list[Command] = []
         books = state.books.values()
         size = len(state.users) + sum(
@@ -45,16 +45,17 @@ class Account:
         self._since.append(command)
         return self._engine.apply(command)
 
-    def save(self) -> None:
+    def save(self) -> tuple[State, Doubts]:
         self._doubts = self._doubts_after(self._since)
         self._keep(snapshot(self._engine))
+        return self._saved, self._doubts
 
     def before_last(self) -> tuple[State, Doubts]:
         """The state as it stood before the last command."""
         *earlier, _ = self._since
         if not earlier:
-            return self.saved, self._doubts
-        engine = restore(self._parameters, self.saved)
+            return self._saved, self._doubts
+        engine = restore(self._parameters, self._saved)
         for command in earlier:
             engine.apply(command)
         return snapshot(engine), self._doubts_after(earlier)
@@ -71,7 +72,10 @@ def _live(book: OrderBook) -> tuple[Entry, ...]:
 
 
 def _essence(book: OrderBook) -> tuple[object, ...]:
-    orders = [(o.terms.id, o.limit, o.open, o.filled, o.ranked, o.displayed) for o in _live(book)]
+    orders = [
+        (o.terms.id, o.limit, o.open, o.filled, o.hidden, o.ranked, o.displayed)
+        for o in _live(book)
+    ]
     pending = [away.cancel_pending for away in book.routed]
     return orders, pending, book.away, book.bid_qdp_ends_ns, book.offer_qdp_ends_ns
 

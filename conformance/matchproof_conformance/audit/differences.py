@@ -9,13 +9,13 @@ from matchproof_spec import messages as m
 from matchproof_spec.clauses import clause_labelled
 from matchproof_spec.rulebook import Rulebook, answers_to
 
-# The question of the rulebook that decides each field of a trade.
+# The rulebook's questions that decide each field of a trade. A wrong one upsets those below it.
 _DECIDED_BY = {
     "buy": ("has_priority",),
     "sell": ("has_priority",),
-    "qty": ("trade_size", "minimum_fill"),
     "price": ("pricing", "shortening"),
     "remover": ("removing", "acts_first"),
+    "qty": ("trade_size", "minimum_fill"),
 }
 
 
@@ -89,13 +89,16 @@ def clauses_at_stake(
     cited = list(reversed(event.rules)) if event is not None else []
     if isinstance(happened, m.Rejected) and not isinstance(event, m.Rejected):
         return _checks(rules, command, happened.reason) + cited
-    if isinstance(event, m.Trade):
-        questions = [q for name in difference.wrong_fields() for q in _DECIDED_BY[name]]
-        deciding = _answers(rules, *(questions or ["pricing"]))
-        return sorted(cited, key=lambda label: label not in deciding)
     if not cited and isinstance(event, m.Accepted):
         return _checks(rules, command, None)
-    return cited or _governing(rules, happened, required)
+    cited = cited or _governing(rules, happened, required)
+    if isinstance(event, m.Trade) or isinstance(happened, m.Trade):
+        wrong = (asked for name, asked in _DECIDED_BY.items() if name in difference.wrong_fields())
+        deciding = _answers(rules, *next(wrong, ("pricing", "removing", "self_trade")))
+        # A rulebook lists its special cases before the general one.
+        leading = [label for label in deciding if label in cited]
+        return list(dict.fromkeys(leading + cited))
+    return cited
 
 
 def _answers(rules: Rulebook, *questions: str) -> list[str]:

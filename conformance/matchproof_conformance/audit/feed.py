@@ -42,6 +42,13 @@ class RowError(InputError):
         self.line = line
 
 
+def not_before(time_ns: int, record: Record) -> int:
+    if record.time_ns < time_ns:
+        cause = f"time runs backwards: {record.time_ns} ns is before {time_ns} ns"
+        raise RowError(record.line, cause)
+    return record.time_ns
+
+
 @dataclass(slots=True, eq=False)
 class Shown:
     """An order as the feed has shown it so far."""
@@ -72,12 +79,9 @@ class Message(NamedTuple):
 def messages_of(records: Iterable[Record]) -> Iterator[Message]:
     """Follow each order through the feed. It changes only when the next message is asked for."""
     orders: dict[str, Shown] = {}
-    time_ns = 0
+    clocks: dict[str, int] = {}  # one a symbol, since PITCH interleaves its matching units
     for record in records:
-        row, line, now_ns, action, id, qty, side, price, symbol = record
-        if now_ns < time_ns:
-            raise RowError(line, f"time runs backwards: {now_ns} ns is before {time_ns} ns")
-        time_ns = now_ns
+        row, line, _, action, id, qty, side, price, symbol = record
         if action is Action.CLEAR:
             for id in [id for id, order in orders.items() if order.symbol == symbol]:
                 yield Message(record._replace(action=Action.DELETE, id=id), orders.pop(id))
@@ -87,6 +91,8 @@ def messages_of(records: Iterable[Record]) -> Iterator[Message]:
                 raise RowError(line, f"order {shown(id)} is still open from row {order.row}")
             assert side is not None and price is not None
             order = orders[id] = Shown(id, symbol, side, price, qty, qty, row)
+        if order is not None:
+            clocks[order.symbol] = not_before(clocks.get(order.symbol, 0), record)
         message = Message(record, order)
         yield message
         if message.ends_order:

@@ -29,7 +29,7 @@ def _detected(file: str, lines: Iterator[Line]) -> tuple[Format, Iterator[Line]]
     filled = ((number, line) for number, line in lines if line.strip(' \t,;"'))
     for number, line in islice(filled, lobster.MOST_HEADING_ROWS + 1):
         seen.append((number, line))
-        if len(seen) == 1 and line.lstrip().startswith("{"):
+        if len(seen) == 1 and line.lstrip().startswith(("{", "[")):
             return Format.LOG, chain(seen, lines)
         if pitch.looks_like_a_row(line):
             return Format.PITCH, chain(seen, lines)

@@ -3,9 +3,10 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
-from matchproof_conformance.audit.feed import Action, Record, RowError, commands_of
+from matchproof_conformance.audit.feed import Action, Record, RowError, commands_of, not_before
 from matchproof_conformance.formats.display import excerpt
 from matchproof_conformance.formats.fields import whole_number, wrong
 from matchproof_conformance.formats.text import FilePath, Line, located, open_text
@@ -33,6 +34,7 @@ _COLUMNS = {
 }
 _DELIMITERS = (";", "\t", "|", ",", " ")
 _NUMERIC = re.compile(r"[-+$]*[0-9][0-9.,:eE+]*")
+_FORMATTED = re.compile(r"[0-9]{1,3},[0-9]{3}\.[0-9]+|[0-9](\.[0-9]+)?[eE][-+]?[0-9]{1,2}")
 _TIME = re.compile(r"(?:([0-9]{1,2}):([0-5][0-9]):)?([0-9]{1,9})(?:[.,]([0-9]{0,30}))?")
 
 
@@ -81,8 +83,10 @@ def _layout(headings: Sequence[str], line: str) -> Layout:
     for heading in reversed(headings):
         if (columns := _named_columns(heading, delimiter)) and max(columns) < len(cells):
             return Layout(delimiter, columns, len(cells))
-    starts = range(len(cells) - len(_COLUMNS) + 1)
-    layouts = [Layout(delimiter, tuple(range(at, at + 6)), len(cells)) for at in starts]
+    filled = [at for at, cell in enumerate(cells) if cell.strip()]
+    places = filled if len(filled) >= len(_COLUMNS) else range(len(cells))
+    starts = range(len(places) - len(_COLUMNS) + 1)
+    layouts = [Layout(delimiter, tuple(places[at : at + 6]), len(cells)) for at in starts]
     fitting = [layout for layout in layouts if _fits(layout, line)] or layouts[:1]
     if len(fitting) > 1:
         raise InputError(f"which columns are which? Add a header: {','.join(_COLUMNS)}")
@@ -97,8 +101,13 @@ def _fits(layout: Layout, line: str) -> bool:
     return True
 
 
+def _plain(number: str) -> str:
+    """`34,200.5` or `3.42005E+04`, as a spreadsheet writes them, in plain digits."""
+    return format(Decimal(number.replace(",", "")), "f") if _FORMATTED.fullmatch(number) else number
+
+
 def _time_ns(text: str) -> int:
-    if (parts := _TIME.fullmatch(text.strip())) is None:
+    if (parts := _TIME.fullmatch(text.strip()) or _TIME.fullmatch(_plain(text.strip()))) is None:
         raise wrong("time", "seconds after midnight", text)
     hours, minutes, seconds, fraction = parts.groups("")
     # LOBSTER's own files carry a float's noise past the ninth decimal.
@@ -108,11 +117,11 @@ def _time_ns(text: str) -> int:
 
 def _whole(name: str, text: str) -> int:
     plain = text.isascii() and text.isdigit() and len(text) < 20
-    return int(text) if plain else whole_number(name, text)
+    return int(text) if plain else whole_number(name, text.replace("\u2212", "-"))
 
 
 def _price(text: str) -> int:
-    if "$" in text or re.search(r"\.(?!0\s*$)", text):
+    if "$" in text or re.search(r"\.(?!0\s*$|[0-9]+[eE])", text):
         raise wrong("price", "dollars times 10,000, such as 5853300", text)
     return checks.money("price", _whole("price", text) * 100)
 
@@ -132,13 +141,15 @@ def _record(row: int, number: int, line: str, layout: Layout) -> Record:
     qty, millionths = checks.shares("size", _whole("size", size)), _price(price)
     if qty <= 0 or millionths <= 0:
         raise InputError(f"size and price must be above zero: {excerpt(line)}")
+    if "e" in id.lower():
+        raise wrong("order id", "written in full (a spreadsheet may have rounded it)", id)
     id = str(_whole("order id", id))
     return Record(row, number, _time_ns(time), action, id, qty, side, millionths)
 
 
 def lobster_records(lines: Iterable[Line]) -> Iterator[Record]:
     headings: list[str] = []
-    layout, row = None, 0
+    layout, row, time_ns = None, 0, 0
     for number, line in lines:
         if not line.strip(' \t\xa0,;|"') or line in headings:
             continue
@@ -151,6 +162,7 @@ def lobster_records(lines: Iterable[Line]) -> Iterator[Record]:
             layout = layout or _layout(headings, line)
             row += 1
             record = _record(row, number, line, layout)
+            time_ns = not_before(time_ns, record)
         except InputError as error:
             raise RowError(number, error) from None
         yield record

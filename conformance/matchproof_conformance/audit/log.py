@@ -27,7 +27,17 @@ from matchproof_conformance.formats.quick import quick_row, same_events
 from matchproof_conformance.formats.scenario import DEFAULT_RULEBOOK
 from matchproof_conformance.formats.text import Line
 from matchproof_spec.driver.events import listing
-from matchproof_spec.messages import Command, Event, InputError, Resting, Start, Trade, changed
+from matchproof_spec.messages import (
+    Clock,
+    Command,
+    Event,
+    InputError,
+    Quote,
+    Resting,
+    Start,
+    Trade,
+    changed,
+)
 from matchproof_spec.rulebooks import rulebook_for
 from matchproof_spec.state import State
 from matchproof_spec.step import EMPTY, Trace, trace
@@ -153,9 +163,7 @@ class LogAudit:
                     Account(self._rules.parameters, state, doubts, each.waited + exact)
                 )
         if len(self._accounts) > 1 and self._totals.rows % _ROWS_BETWEEN_MERGES == 0:
-            for account in self._accounts:
-                account.save()
-            kept = _distinct([account.saved for account in self._accounts])
+            kept = _distinct([Reading(*account.save()) for account in self._accounts])
             self._accounts = [self._accounts[index] for index in kept]
 
     def _as_logged(self, trial: Trial, command: Command, logged: list[Event]) -> Reading:
@@ -174,9 +182,12 @@ class LogAudit:
         readings = []
         for each in trials:
             readings.append(self._as_logged(each, command, logged))
+            if isinstance(command, Quote):  # it may never have reached the book
+                unseen = Clock(each.required.state.time_ns, symbol=command.symbol)
+                readings.append(self._as_logged(each, unseen, logged))
             readings.append(Reading(each.required.state, each.doubts))
-        guessed = readings[2 * trials.index(trial)].doubts - trial.doubts
-        readings = [readings[index] for index in _distinct([each.state for each in readings])]
+        guessed = self._as_logged(trial, command, logged).doubts - trial.doubts
+        readings = [readings[index] for index in _distinct(readings)]
         # The two ends are the likeliest: every fault was in the venue, or every one in its log.
         del readings[_MOST_ACCOUNTS // 2 : -_MOST_ACCOUNTS // 2]
         self._accounts = [Account(self._rules.parameters, *reading) for reading in readings]
@@ -204,10 +215,10 @@ def _unsure(trial: Trial, command: Command) -> set[str]:
     return trial.overdue | {id for symbol, id in trial.doubts if symbol == command.symbol}
 
 
-def _distinct(states: list[State]) -> list[int]:
-    """The positions of the states that no later one is like."""
+def _distinct(readings: list[Reading]) -> list[int]:
+    """The positions of the readings that no later one repeats."""
     return [
         index
-        for index, state in enumerate(states)
-        if not any(alike(state, later) for later in states[index + 1 :])
+        for index, (state, doubts, _) in enumerate(readings)
+        if not any(doubts <= it.doubts and alike(state, it.state) for it in readings[index + 1 :])
     ]

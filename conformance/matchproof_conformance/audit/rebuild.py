@@ -133,17 +133,20 @@ class _Ledger:
             placement = Placement(placed.ranked, placed.displayed, placed.reach)
             self._change(Change(order, moved(self._rules, order, placement, self._next_time(), 0)))
         elif isinstance(event, m.Routed):
-            gone = off_the_book(order)._replace(open=event.qty)
-            self._set(changed(self._trail, self.book, Change(order, gone)))
-            self._incoming = None if order is self._incoming else self._incoming
-            self._recall(event.id)
-            if gone.open > 0:
-                self._set(self.book._replace(routed=(*self.book.routed, Away(gone))))
+            self._route(order, event)
+
+    def _route(self, order: Entry, event: m.Routed) -> None:
+        gone = _limited(_hiding(off_the_book(order), event.hidden), event.price)
+        self._set(changed(self._trail, self.book, Change(order, gone)))
+        self._incoming = None if order is self._incoming else self._incoming
+        self._recall(event.id)
+        if event.qty > 0:
+            away = Away(gone._replace(open=event.qty))
+            self._set(self.book._replace(routed=(*self.book.routed, away)))
 
     def _replace(self, order: Entry, event: m.Replaced) -> None:
         """The order keeps its place unless it goes on to be posted again."""
-        limit = order.limit if event.price is None or event.price <= 0 else event.price
-        self._change(Change(order, order._replace(open=event.qty, limit=limit)))
+        self._change(Change(order, _limited(order, event.price)._replace(open=event.qty)))
 
     def _post(self, order: Entry, qty: int, ranked: Price | None, displayed: Price | None) -> None:
         if (held := resting_order(self.book, order.terms.id)) is not None:
@@ -151,32 +154,38 @@ class _Ledger:
         if order is not self._incoming:
             self._take_in(order)
         assert self._incoming is not None
-        order = self._incoming._replace(open=qty)
-        lawful = dispose(self._rules, Remainder(order, self._trail.market()))
-        after = lawful.change.after if lawful.kind is Kind.POST else order
+        order = _hiding(self._incoming._replace(open=qty), displayed is None)
+        after = self._lawfully_posted(order)
+        if (after.ranked, after.displayed) != (ranked, displayed):
+            # The likeliest cause is that the venue took another limit.
+            other = self._lawfully_posted(_limited(order, ranked))
+            if (other.ranked, other.displayed) == (ranked, displayed):
+                after = other
+            if order.terms.peg is not None:
+                self.guessed.add(order.terms.id)
         after = self._placed(after, ranked, displayed)._replace(entering=False, iso=False)
         self._change(Change(self._incoming, after))
 
+    def _lawfully_posted(self, order: Entry) -> Entry:
+        lawful = dispose(self._rules, Remainder(order, self._trail.market()))
+        return lawful.change.after if lawful.kind is Kind.POST else order
+
     def _placed(self, order: Entry, ranked: Price | None, displayed: Price | None) -> Entry:
-        """The order at the logged prices, if an order can stand there at all."""
-        is_peg = order.terms.peg is not None
-        if (ranked is None and not is_peg) or any(
-            p is not None and p <= 0 for p in (ranked, displayed)
-        ):
-            self.guessed.add(order.terms.id)
-            return order if order.ranked is not None or is_peg else order._replace(open=0)
-        if is_peg and (ranked, displayed) != (order.ranked, order.displayed):
-            self.guessed.add(order.terms.id)  # the venue pegs it in some way of its own
+        """The order at the logged prices, if it can stand there at all."""
+        if order.terms.peg is not None:
+            if (ranked, displayed) != (order.ranked, order.displayed):
+                self.guessed.add(order.terms.id)  # the venue pegs it in some way of its own
             return order
-        reach, limit = ranked, order.limit
-        if ranked is not None and order.reach not in (None, order.ranked):
-            reach = at_least(order.side, order.reach or ranked, ranked)
-        if ranked is not None and not is_peg:
-            limit = at_least(order.side, limit or ranked, ranked)
-        if not is_peg and order.hidden != (displayed is None):
-            terms = m.changed(order.terms, hidden=not order.hidden)
-            order = order._replace(terms=terms, hidden=not order.hidden)
-        return order._replace(ranked=ranked, displayed=displayed, reach=reach, limit=limit)
+        if ranked is None or ranked <= 0 or (displayed is not None and displayed <= 0):
+            self.guessed.add(order.terms.id)
+            return order if order.ranked is not None else order._replace(open=0)
+        far_end = order.reach if order.terms.discretion else None
+        return _hiding(order, displayed is None)._replace(
+            ranked=ranked,
+            displayed=displayed,
+            reach=at_least(order.side, far_end or ranked, ranked),
+            limit=at_least(order.side, order.limit or ranked, ranked),
+        )
 
     def repeg(self) -> None:
         """Pegs move without an event."""
@@ -212,3 +221,15 @@ class _Ledger:
             assert self._incoming is not None
             order, self._incoming = self._incoming._replace(entering=False), None
         return self._placed(order._replace(open=event.qty), event.ranked, event.displayed)
+
+
+def _limited(order: Entry, limit: Price | None) -> Entry:
+    return order if limit is None or limit <= 0 else order._replace(limit=limit)
+
+
+def _hiding(order: Entry, hidden: bool) -> Entry:
+    """A midpoint peg has no displayed form, and a peg with no price displays nothing anyway."""
+    is_unpriced = order.terms.peg is not None and order.ranked is None
+    if order.hidden == hidden or order.terms.peg not in (None, m.Peg.MDO) or is_unpriced:
+        return order
+    return order._replace(terms=m.changed(order.terms, hidden=hidden), hidden=hidden)

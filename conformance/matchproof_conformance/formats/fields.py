@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from decimal import Context, Decimal
 from enum import StrEnum
 from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar
@@ -60,7 +61,9 @@ _TERMS: Mapping[str, type[StrEnum]] = {
 _DEFAULTS = m.Order("", m.Side.BUY, 0).fields()
 _NUMBER = re.compile(r"([-+]?)([1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.([0-9]*))?")
 _DOTTED_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+")
+_SCIENTIFIC = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?[eE][-+]?[0-9]{1,2}")
 _LONGEST_NUMBER = 40
+_EXACT = Context(prec=_LONGEST_NUMBER)
 
 price_of = lru_cache(maxsize=4096)(m.price)
 dollars_of = lru_cache(maxsize=4096)(m.dollars)
@@ -87,12 +90,15 @@ def wrong(name: str, wanted: str, value: object) -> InputError:
 
 
 def whole_number(name: str, value: object, scale: int = 1) -> int:
-    """`1,000` or `100.0`, times the scale. A fraction is refused."""
+    """`1,000`, `100.0` or `1e3`, times the scale. A fraction is refused."""
     if not isinstance(value, str):
         raise wrong(name, "a whole number", value)
     if len(value) > _LONGEST_NUMBER:
         raise InputError(f"{name} is longer than {_LONGEST_NUMBER} characters")
-    if (parts := _NUMBER.fullmatch(value.strip())) is None:
+    digits = value.strip()
+    if _SCIENTIFIC.fullmatch(digits):
+        digits = format(Decimal(digits).normalize(_EXACT), "f")
+    if (parts := _NUMBER.fullmatch(digits)) is None:
         raise wrong(name, "a whole number in digits", value)
     sign, whole, fraction = parts.groups("")
     if scale == 1 and fraction == "000" and _DOTTED_THOUSANDS.fullmatch(parts[0]):

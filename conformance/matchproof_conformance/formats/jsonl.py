@@ -58,7 +58,8 @@ def parse_object(line: str | bytes) -> dict[str, Any]:
         raise InputError("the line is not UTF-8") from None
     except json.JSONDecodeError as error:
         cause = f"{error.msg.removesuffix(' at').lower()} at column {error.pos + 1}"
-        raise InputError(f"not one JSON object ({cause}): {excerpt(error.doc.strip())}") from None
+        found = excerpt(error.doc.strip())
+        raise InputError(f"not one JSON object on one line ({cause}): {found}") from None
     except RecursionError:
         raise InputError(f"the JSON is nested more than {MAX_NESTING} deep") from None
 

@@ -1,0 +1,143 @@
+import gzip
+import json
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from formats.invoke import matchproof
+from matchproof import Cancel, Order, Replace, Side, Tif, price
+from matchproof_conformance.audit import cross_check
+from matchproof_conformance.audit.lobster import lobster_commands
+
+HERE = Path(__file__).parent
+LOBSTER = (HERE / "messages.csv").read_text()
+PITCH = (HERE / "messages.pitch").read_text()
+HEADER = "Time,Event Type,Order ID,Size,Price,Direction\n"
+
+
+def audited(data, *options):
+    result = matchproof("audit", "-", "--json", *options, stdin=data)
+    assert result.status in (0, 1), result.err
+    return json.loads(result.out)
+
+
+def rows(report, name):
+    return [each["row"] for each in report[name]]
+
+
+def each_line(text, change):
+    return "".join(change(line) + "\n" for line in text.splitlines())
+
+
+def test_lobster_keeps_what_the_file_cannot_show_apart():
+    report = audited(LOBSTER)
+    assert (report["executions"], report["agreed"], report["hidden_executions"]) == (5, 2, 1)
+    lists = [rows(report, name) for name in ("departures", "added_late", "never_added")]
+    assert lists == [[9], [11], [12]]
+    (departure,) = report["departures"]
+    assert departure["clause"] == "11.9 price_class_time"
+    assert (departure["required"][0]["buy"], departure["happened"][0]["buy"]) == ("12", "14")
+
+
+def test_a_feed_as_commands():
+    assert list(lobster_commands(HERE / "messages.csv"))[2:5] == [
+        Order("13", Side.SELL, 300, price("10.01")),
+        Replace("12", 150),
+        Order("ioc-5", Side.SELL, 150, price("10"), tif=Tif.IOC),
+    ]
+    assert list(lobster_commands(HERE / "messages.csv"))[-1] == Cancel("13")
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        HEADER + LOBSTER,
+        "XYZ, 21 June 2012\n\n" + HEADER + LOBSTER.replace("\n", "\n,,,,,\n"),
+        LOBSTER.replace(",", ";").replace(".", ","),
+        LOBSTER.replace(",", "\t"),
+        LOBSTER.replace(",", ", ").replace("100000", '"100,000"'),
+        each_line(LOBSTER, lambda line: line + ",null"),
+        each_line(LOBSTER, lambda line: "0," + line),
+        each_line(HEADER + LOBSTER, lambda line: ",".join(reversed(line.split(",")))),
+        each_line(LOBSTER, lambda line: line.replace(",", ",,", 1).replace("-1", "\u22121")),
+        LOBSTER.replace("34200.1,", '"34,200.1",').replace("34201.5", "3.42015E+04"),
+        gzip.compress(LOBSTER.replace("\n", "\r\n").encode("utf-16")),
+    ],
+    ids=range(11),
+)
+def test_lobster_however_it_was_saved(saved):
+    assert audited(saved) == audited(LOBSTER)
+
+
+def test_the_text_gives_the_line_where_it_is_not_the_row():
+    result = matchproof("audit", "-", stdin=HEADER + LOBSTER)
+    assert result.status == 1
+    assert result.out.startswith("row 9 (line 10): departure: order 14 ")
+
+
+@pytest.mark.parametrize("row", ["2,4,1,101,100000,1", "2,4,1,100,100100,1", "2,4,1,9,100000,-1"])
+def test_an_execution_must_fit_its_order(row):
+    assert rows(audited(f"1,1,1,100,100000,1\n{row}\n"), "departures") == [2]
+
+
+def test_pitch():
+    report = audited(PITCH, "--cross-check")
+    assert (report["format"], report["executions"], report["agreed"]) == ("pitch", 4, 3)
+    assert (rows(report, "departures"), report["disagreements"]) == ([8], [])
+    assert audited(each_line(PITCH, lambda line: f"S{line} \r\n"), "--cross-check") == report
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ("", "the file is empty"),
+        ("hello\n", ":1: cannot tell the format"),
+        ("100100,200,100000,18\n", "not the orderbook file"),
+        ("1,1,1,1OO,100000,1\n" + LOBSTER, ":1: size must be a whole number"),
+        ("1,1,1,100,10.01,1\n", "dollars times 10,000"),
+        ("1,1,1,100.5,100000,1\n", "size must be a whole number"),
+        ("1,8,1,100,100000,1\n", "type must be from 1 to 7"),
+        ("1,1,1,100,100000,0\n", "direction must be"),
+        (LOBSTER + "1,5,0,100,100000,1\n", ":15: time runs backwards"),
+        (LOBSTER + "34209,1,12,100,100000,1\n", "still open from row 2"),
+        (LOBSTER + "34209,1,20,1,000,100000,1\n", "the row has 7 columns"),
+        (PITCH[:40], ":1: not the fixed-width fields of an add"),
+        (PITCH.replace("\n", "", 1), ":1: not the fixed-width fields of an add"),
+        (PITCH + "28800091Z\n", ":14: unknown PITCH message type"),
+        (PITCH.replace("28800020", "28800010"), ":4: time runs backwards"),
+    ],
+    ids=range(15),
+)
+def test_a_bad_feed_exits_2_with_its_line(data, cause):
+    result = matchproof("audit", "-", "--json", stdin=data)
+    assert (result.status, result.out) == (2, "")
+    assert cause in result.err
+
+
+def test_the_cross_check_finds_a_faulty_engine(monkeypatch):
+    monkeypatch.setattr(cross_check, "Engine", lambda name: SimpleNamespace(apply=lambda c: []))
+    result = matchproof("audit", "-", "--cross-check", stdin="1,1,1,100,100000,1\n")
+    assert result.status == 1
+    assert "1 disagreements" in result.out
+
+
+def real(name):
+    if "MATCHPROOF_DATA" not in os.environ:
+        pytest.skip("MATCHPROOF_DATA does not name a folder of market data")
+    return audited((Path(os.environ["MATCHPROOF_DATA"]) / name).read_bytes())
+
+
+def test_the_aapl_hour():
+    report = real("AAPL_2012-06-21_34200000_37800000_message_50.csv")
+    assert [report[n] for n in ("executions", "agreed", "agreed_uncorrected")] == [4067, 4031, 4021]
+    assert (len(report["never_added"]), len(report["added_late"])) == (12, 15)
+    assert rows(report, "departures") == [
+        *(2411, 2419, 2420, 36332, 42575, 42576, 42577, 63789, 88000)
+    ]
+
+
+def test_the_pitch_sample():
+    report = real("pitch_example_data")
+    assert (report["executions"], report["agreed"], report["departures"]) == (20, 20, [])
