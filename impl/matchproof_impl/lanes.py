@@ -98,7 +98,7 @@ class Lane:
         Such orders come in runs, earliest first, so the front search resumes where the last ended.
         """
         front, back = self.last_inserted, self.last
-        if front is None or front.lane is not self or _turn(front) > _turn(order):
+        if front is None or front.lane is not self or _turn(front) >= _turn(order):
             front = self.first
         while front is not None and back is not None and _turn(front) < _turn(order):
             if _turn(back) < _turn(order):

@@ -22,7 +22,7 @@ def place(book: OrderBook, order: LiveOrder) -> bool:
     return _may_display(order)
 
 
-def is_above_zero(order: LiveOrder, price: int) -> bool:
+def _is_above_zero(order: LiveOrder, price: int) -> bool:
     return price > 0 or order.side.sign < 0
 
 
@@ -47,7 +47,7 @@ def _step_back(alo: LiveOrder) -> bool:
     alo.ranked = back_off(offer)
     if not alo.style.hidden:
         alo.displayed = alo.ranked
-    return not alo.style.cancels_back and is_above_zero(alo, alo.ranked)
+    return not alo.style.cancels_back and _is_above_zero(alo, alo.ranked)
 
 
 def _place_hidden(order: LiveOrder) -> bool:
@@ -74,7 +74,11 @@ def _place_peg(peg: LiveOrder) -> bool:
     if style.hidden:
         return _place_hidden(peg)
     peg.displayed = min(peg.ranked, side.display_cap())
-    if (style.cancels_back and peg.displayed != peg.ranked) or not _may_display(peg):
+    if not _is_above_zero(peg, peg.displayed):
+        peg.displayed = NONE
+    elif not _may_display(peg):
+        return False
+    if style.cancels_back and peg.displayed != peg.ranked:
         return False
     if peg.displayed != side.pegs.reference.display(style, peg.ranked):
         side.pegs.newcomer = peg

@@ -42,9 +42,8 @@ def replace_fault(order: LiveOrder, replace: Replace) -> RejectReason | None:
     limit = replace.price
     if replace.qty is not None and not 0 < replace.qty <= MAX_QTY:
         return RejectReason.BAD_QTY
-    if limit is not None and not (
-        _is_whole_tick(limit) and _fits(limit, order.side.sign, order.style.example)
-    ):
+    far_end = order.side.sign * order.style.discretion
+    if limit is not None and not (_is_whole_tick(limit) and _is_whole_tick(limit + far_end)):
         return RejectReason.BAD_PRICE
     return RejectReason.BAD_COMBINATION if order.lane is None else None
 
@@ -63,11 +62,10 @@ def _is_whole_tick(price: int) -> bool:
 
 
 def _instructions_fit(order: Order, limit: int | None) -> bool:
-    return limit is None or _fits(limit, 1 if order.side is Side.BUY else -1, order)
-
-
-def _fits(limit: int, sign: int, order: Order) -> bool:
     """Whether the order's discretion and offset come to whole ticks at this limit."""
+    if limit is None:
+        return True
+    sign = 1 if order.side is Side.BUY else -1
     if order.offset is not None and order.offset % tick(limit):
         return False
     return _is_whole_tick(limit + sign * order.discretion)

@@ -1,5 +1,10 @@
 """The commands and events that the spec and every engine speak. No rule lives here."""
 
+# ruff: noqa: E402
+from matchproof_spec.messages.compiled import import_source_unless_current
+
+import_source_unless_current(__path__[0])
+
 from matchproof_spec.messages.amounts import dollars, price
 from matchproof_spec.messages.base import Message, changed
 from matchproof_spec.messages.checks import InputError

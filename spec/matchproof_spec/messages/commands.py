@@ -25,6 +25,12 @@ from matchproof_spec.messages.terms import (
     Tif,
 )
 
+_DAY: Final = Tif.DAY
+_ONCE: Final = Slide.ONCE
+_MPID: Final = StpLevel.MPID
+_ZERO: Final[object] = 0
+_NO_SYMBOL: Final[object] = ""
+
 
 class Command(Message):
     """Any command may name its book, and move the clock forward to `time` nanoseconds."""
@@ -32,7 +38,7 @@ class Command(Message):
     __slots__ = ("symbol", "time")
 
     def __init__(self, symbol: object, time: object) -> None:
-        self.symbol: Final = text("symbol", symbol)
+        self.symbol: Final = "" if symbol is _NO_SYMBOL else text("symbol", symbol)
         self.time: Final = None if time is None else nanoseconds("time", time)
 
 
@@ -61,7 +67,7 @@ class Start(Command):
         symbol: Given[str] = "",
         time: Given[int | None] = None,
     ) -> None:
-        super().__init__(symbol, time)
+        Command.__init__(self, symbol, time)
         self.rulebook: Final = text("rulebook", rulebook)
         self.round_lot: Final = None if round_lot is None else shares("round_lot", round_lot)
         self.remove_fee: Final = None if remove_fee is None else money("remove_fee", remove_fee)
@@ -86,7 +92,7 @@ class Quote(Command):
         symbol: Given[str] = "",
         time: Given[int | None] = None,
     ) -> None:
-        super().__init__(symbol, time)
+        Command.__init__(self, symbol, time)
         self.bid: Final = None if bid is None else quoted("bid", bid)
         self.ask: Final = None if ask is None else quoted("ask", ask)
 
@@ -177,48 +183,52 @@ class Order(Command):
         symbol: Given[str] = "",
         time: Given[int | None] = None,
     ) -> None:
-        super().__init__(symbol, time)
+        Command.__init__(self, symbol, time)
         self.id: Final = text("id", id)
-        self.side: Final = one_of("side", Side, side)
+        self.side: Final = side if isinstance(side, Side) else one_of("side", Side, side)
         self.qty: Final = shares("qty", qty)
         self.price: Final = None if price is None else money("price", price)
-        self.tif: Final = one_of("tif", Tif, tif)
+        # Most instructions are left at their defaults, and a default needs no call to check it.
+        self.tif: Final = _DAY if tif is _DAY else one_of("tif", Tif, tif)
         self.hidden: Final = None if hidden is None else flag("hidden", hidden)
-        self.post_only: Final = flag("post_only", post_only)
+        self.post_only: Final = post_only is not False and flag("post_only", post_only)
         self.peg: Final = None if peg is None else one_of("peg", Peg, peg)
-        self.slide: Final = one_of("slide", Slide, slide)
+        self.slide: Final = _ONCE if slide is _ONCE else one_of("slide", Slide, slide)
         self.min_qty: Final = None if min_qty is None else shares("min_qty", min_qty)
-        self.iso: Final = flag("iso", iso)
-        self.discretion: Final = money("discretion", discretion)
+        self.iso: Final = iso is not False and flag("iso", iso)
+        self.discretion: Final = 0 if discretion is _ZERO else money("discretion", discretion)
         self.offset: Final = None if offset is None else money("offset", offset)
-        self.qdp: Final = flag("qdp", qdp)
-        self.swap: Final = flag("swap", swap)
+        self.qdp: Final = qdp is not False and flag("qdp", qdp)
+        self.swap: Final = swap is not False and flag("swap", swap)
         self.super_aggressive: Final = (
             None
             if super_aggressive is None
             else one_of("super_aggressive", SuperAggressive, super_aggressive)
         )
         self.route: Final = None if route is None else one_of("route", Route, route)
-        self.post_away: Final = flag("post_away", post_away)
-        self.bypass_book: Final = flag("bypass_book", bypass_book)
+        self.post_away: Final = post_away is not False and flag("post_away", post_away)
+        self.bypass_book: Final = bypass_book is not False and flag("bypass_book", bypass_book)
         self.user: Final = None if user is None else text("user", user)
         self.stp: Final = None if stp is None else one_of("stp", Stp, stp)
-        self.stp_level: Final = one_of("stp_level", StpLevel, stp_level)
-        self.marked: Final = self.iso or stp is not None or stp_level is not StpLevel.MPID
-        self.instructed: Final = bool(
-            hidden
-            or post_only
-            or peg
-            or slide is not Slide.ONCE
-            or min_qty is not None
-            or discretion
-            or offset is not None
-            or qdp
-            or swap
-            or super_aggressive
-            or route
-            or post_away
-            or bypass_book
+        self.stp_level: Final = (
+            _MPID if stp_level is _MPID else one_of("stp_level", StpLevel, stp_level)
+        )
+        # Two summaries, which are not fields. They spare a reader of plain orders the rest.
+        self.marked: Final = iso is True or stp is not None or stp_level is not _MPID
+        self.instructed: Final = not (
+            hidden is not True
+            and post_only is False
+            and peg is None
+            and slide is _ONCE
+            and min_qty is None
+            and self.discretion == 0
+            and offset is None
+            and qdp is False
+            and swap is False
+            and super_aggressive is None
+            and route is None
+            and post_away is False
+            and bypass_book is False
         )
 
 
@@ -233,7 +243,7 @@ class Cancel(Command):
     def __init__(
         self, id: Given[str], *, symbol: Given[str] = "", time: Given[int | None] = None
     ) -> None:
-        super().__init__(symbol, time)
+        Command.__init__(self, symbol, time)
         self.id: Final = text("id", id)
 
 
@@ -254,7 +264,7 @@ class Replace(Command):
         symbol: Given[str] = "",
         time: Given[int | None] = None,
     ) -> None:
-        super().__init__(symbol, time)
+        Command.__init__(self, symbol, time)
         self.id: Final = text("id", id)
         self.qty: Final = None if qty is None else shares("qty", qty)
         self.price: Final = None if price is None else money("price", price)
@@ -279,7 +289,7 @@ class RouteReport(Command):
         symbol: Given[str] = "",
         time: Given[int | None] = None,
     ) -> None:
-        super().__init__(symbol, time)
+        Command.__init__(self, symbol, time)
         self.id: Final = text("id", id)
         self.qty: Final = shares("qty", qty)
         self.price: Final = None if price is None else money("price", price)
@@ -316,7 +326,7 @@ class User(Command):
         symbol: Given[str] = "",
         time: Given[int | None] = None,
     ) -> None:
-        super().__init__(symbol, time)
+        Command.__init__(self, symbol, time)
         self.name: Final = text("name", name)
         self.mpid: Final = None if mpid is None else text("mpid", mpid)
         self.member: Final = None if member is None else text("member", member)
@@ -337,7 +347,7 @@ class Clock(Command):
     FIELDS: ClassVar[tuple[str, ...]] = ("symbol", "time")
 
     def __init__(self, time: Given[int], *, symbol: Given[str] = "") -> None:
-        super().__init__(symbol, nanoseconds("time", time))
+        Command.__init__(self, symbol, nanoseconds("time", time))
 
 
 @final
@@ -349,4 +359,4 @@ class Book(Command):
     FIELDS: ClassVar[tuple[str, ...]] = ("symbol", "time")
 
     def __init__(self, *, symbol: Given[str] = "", time: Given[int | None] = None) -> None:
-        super().__init__(symbol, time)
+        Command.__init__(self, symbol, time)

@@ -1,0 +1,69 @@
+"""Compiles the engine and the messages with mypyc. Where that fails, they install as source."""
+
+import os
+import runpy
+from pathlib import Path
+
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+PACKAGES = {
+    "matchproof_spec.messages": Path("spec/matchproof_spec/messages"),
+    "matchproof_impl": Path("impl/matchproof_impl"),
+}
+# These choose between compiled code and source, so they must be source themselves.
+NEVER_COMPILED = {"__init__", "compiled"}
+MODULES = {
+    f"{package}.{source.stem}": source
+    for package, folder in PACKAGES.items()
+    for source in sorted(folder.glob("*.py"))
+    if source.stem not in NEVER_COMPILED
+}
+# One library holds all the code, so that the engine reads a message's fields directly.
+LIBRARY = "matchproof_spec.messages._native"
+GUARD = runpy.run_path(str(PACKAGES["matchproof_spec.messages"] / "compiled.py"))
+
+
+class OptionalMypyc(build_ext):
+    """Runs mypyc only for a real build, and stamps the result only if all of it was built."""
+
+    def run(self):
+        stamps = {self.stamp_of(package): folder for package, folder in PACKAGES.items()}
+        digests = {stamp: GUARD["digest"](folder) for stamp, folder in stamps.items()}
+        for stamp in stamps:
+            stamp.unlink(missing_ok=True)
+        try:
+            self.generate_c()
+            super().run()
+        except (Exception, SystemExit) as error:  # mypyc exits on an error
+            self.warn(f"the engine was not compiled, and will run from source: {error}")
+            self.extensions = []
+            return
+        for stamp, digest in digests.items():
+            stamp.write_text(digest)
+
+    def stamp_of(self, package):
+        return Path(self.get_ext_fullpath(f"{package}.any")).with_name(GUARD["STAMP"])
+
+    def generate_c(self):
+        from mypyc.build import mypycify
+
+        os.environ["MYPYPATH"] = os.pathsep.join(["spec", "impl"])
+        options = ["--config-file=", f"--cache-dir={self.build_temp}/mypy"]
+        generated = mypycify(
+            options + [str(source) for source in MODULES.values()],
+            group_name=LIBRARY,
+            debug_level="0",
+            target_dir=f"{self.build_temp}/c",
+        )
+        by_name = {extension.name: extension for extension in generated}
+        for extension in self.extensions:
+            for field in ("sources", "depends", "include_dirs", "extra_compile_args"):
+                setattr(extension, field, getattr(by_name[extension.name], field))
+        self.force = True  # file times are no proof that an earlier build is current
+
+
+setup(
+    ext_modules=[Extension(name, []) for name in [f"{LIBRARY}__mypyc", *MODULES]],
+    cmdclass={"build_ext": OptionalMypyc},
+)
