@@ -1,1 +1,1 @@
-"""What the spec guarantees, as run-time monitors and z3 proofs."""
+"""What the rules guarantee (`guarantees.py`), proved by z3 and watched at run time."""

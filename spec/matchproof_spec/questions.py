@@ -44,6 +44,11 @@ def stood_still(order: Entry) -> bool:
     return not order.entering and not order.moved
 
 
+def has_earlier_time(order: Entry, other: Entry) -> bool:
+    """Between two orders on one side."""
+    return (order.time, order.place) < (other.time, other.place)
+
+
 def seniority(order: Entry) -> tuple[int, int]:
     """Orders a buy against a sell, by the time each held before this command moved it."""
     return (order.time_before_moving if order.moved else order.time, order.arrival)

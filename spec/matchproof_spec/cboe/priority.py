@@ -3,7 +3,7 @@
 from matchproof_spec.clauses import clause
 from matchproof_spec.decisions import Placement
 from matchproof_spec.prices import more_aggressive
-from matchproof_spec.questions import is_mdo, is_pegged
+from matchproof_spec.questions import has_earlier_time, is_mdo, is_pegged
 from matchproof_spec.state import Entry
 
 DISPLAYED, HIDDEN_LIMIT, HIDDEN_MDO, MIDPOINT_PEG = range(4)
@@ -30,7 +30,7 @@ def price_class_time(order: Entry, other: Entry) -> bool:
         )
     if priority_class(order) != priority_class(other):
         return priority_class(order) < priority_class(other)
-    return order.time < other.time
+    return has_earlier_time(order, other)
 
 
 @clause("11.9", assumed=True)

@@ -18,14 +18,14 @@ def would_take_later_order(pair: Pair, remover: Remover) -> bool:
 
 
 @clause("Settling", assumed=True, nyse="7.36(a)(6)")
-def mover_acts_first(bid: Entry, offer: Entry) -> bool:
+def mover_acts_first(order: Entry, contra: Entry) -> bool:
     """An order that moved acts before one that did not. Otherwise the later order acts first.
 
     If the first cannot trade, the other may try.
     """
-    if bid.moved != offer.moved:
-        return bid.moved
-    return is_later(bid, offer)
+    if order.moved != contra.moved:
+        return order.moved
+    return is_later(order, contra)
 
 
 @clause("Settling", assumed=True)

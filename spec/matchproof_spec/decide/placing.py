@@ -12,8 +12,9 @@ NOWHERE = Placement()
 
 
 def on_its_own_terms(rules: Rulebook, order: Entry, market: Market) -> tuple[Placement, Names]:
-    clauses = rules.limit_prices if order.terms.peg is None else rules.peg_prices
-    return in_turn(clauses, NOWHERE, order, market)
+    if order.terms.peg is None:
+        return in_turn(rules.limit_prices, NOWHERE, order, market)
+    return in_turn(rules.peg_prices, NOWHERE, order, market)
 
 
 def reach_of(placement: Placement) -> Price | None:

@@ -6,7 +6,7 @@ Parity among floor participants and Setter Priority are not modelled.
 from matchproof_spec.clauses import clause
 from matchproof_spec.decisions import Placement
 from matchproof_spec.prices import more_aggressive
-from matchproof_spec.questions import is_hidden_or_slid
+from matchproof_spec.questions import has_earlier_time, is_hidden_or_slid
 from matchproof_spec.state import Entry
 
 
@@ -23,7 +23,7 @@ def price_display_time(order: Entry, other: Entry) -> bool:
         )
     if is_hidden_or_slid(order) != is_hidden_or_slid(other):
         return is_hidden_or_slid(other)
-    return (order.time, order.place) < (other.time, other.place)
+    return has_earlier_time(order, other)
 
 
 @clause("7.36", assumed=True)

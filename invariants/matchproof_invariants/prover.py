@@ -1,0 +1,144 @@
+"""Proves each invariant for each rulebook version."""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from enum import StrEnum
+from multiprocessing import get_context
+from typing import NamedTuple
+
+from matchproof_invariants.counterexample import confirmed_counterexample
+from matchproof_invariants.guarantees import INVARIANTS, SOUND_ORDERS, Invariant
+from matchproof_invariants.obligations import Obligation, Step, obligations_of, steps_of
+from matchproof_invariants.scene import promises_of
+from matchproof_invariants.solver import NoAnswer, as_smt2, model_of
+from matchproof_invariants.symbolic.values import Truth, Unsupported, all_of, not_
+from matchproof_spec.clauses import CLAUSES
+from matchproof_spec.rulebook import QUESTIONS, Rulebook
+from matchproof_spec.rulebooks import rulebook_named
+
+# No obligation bounds the book, a price, a size, a fee or the round lot.
+SCOPE = "unbounded"
+
+
+class Status(StrEnum):
+    PROVED = "proved"
+    REFUTED = "refuted"
+    VACUOUS = "vacuous"  # its assumptions cannot hold, or it speaks of no move that can happen
+    UNKNOWN = "unknown"
+
+
+class Result(NamedTuple):
+    invariant: str
+    rulebook: str
+    status: Status
+    scope: str = SCOPE
+    detail: str = ""
+    obligations: int = 0
+    clauses: tuple[str, ...] = ()  # those evaluated in the obligations that it applies to
+
+
+def failure_of(obligation: Obligation) -> Truth:
+    return all_of(obligation.premises, obligation.applies, not_(obligation.claim))
+
+
+class Prover:
+    """Remembers its answers: many obligations are the same term in several rulebooks."""
+
+    def __init__(self) -> None:
+        self._answers: dict[int, tuple[Truth, bool]] = {}
+
+    def can_hold(self, condition: Truth) -> bool:
+        if isinstance(condition, bool):
+            return condition
+        if (key := condition.get_id()) not in self._answers:  # z3 gives equal terms one id
+            self._answers[key] = condition, model_of(condition) is not None
+        return self._answers[key][1]
+
+    def prove(self, rules: Rulebook, invariants: Iterable[Invariant] = INVARIANTS) -> list[Result]:
+        steps = steps_of(rules)
+        results = [self.attempt(rules, steps, invariant) for invariant in invariants]
+        if all(result.status is not Status.PROVED for result in results):
+            return results
+        lemma = self.attempt(rules, steps, SOUND_ORDERS)
+        if lemma.status is Status.PROVED:
+            return results
+        detail = (
+            f"It rests on the lemma {lemma.invariant}, which is {lemma.status}.\n{lemma.detail}"
+        )
+        return [
+            each._replace(status=Status.UNKNOWN, detail=detail)
+            if each.status is Status.PROVED
+            else each
+            for each in results
+        ]
+
+    def attempt(self, rules: Rulebook, steps: list[Step], invariant: Invariant) -> Result:
+        result = Result(invariant.name, rules.parameters.name, Status.UNKNOWN)
+        try:
+            obligations = list(obligations_of(rules, steps, invariant))
+        except Unsupported as error:
+            return result._replace(detail=f"Outside the subset that can be proved: {error}")
+        reached = {name for o in obligations if o.applies is not False for name in o.reached}
+        status, detail = self.verdict(obligations)
+        clauses = tuple(name for name in CLAUSES if name in reached)
+        return result._replace(
+            status=status, detail=detail, obligations=len(obligations), clauses=clauses
+        )
+
+    def verdict(self, obligations: list[Obligation]) -> tuple[Status, str]:
+        try:
+            for obligation in obligations:
+                if self.can_hold(failure := failure_of(obligation)):
+                    if example := confirmed_counterexample(obligation, failure):
+                        return Status.REFUTED, example
+                    return (
+                        Status.UNKNOWN,
+                        f"Python does not confirm z3's counterexample to {obligation.name}.",
+                    )
+                if not self.can_hold(obligation.premises):
+                    return Status.VACUOUS, f"The assumptions of {obligation.name} cannot hold."
+            if not any(self.can_hold(all_of(o.premises, o.applies)) for o in obligations):
+                return Status.VACUOUS, "No move that it speaks of can happen."
+        except NoAnswer:
+            return Status.UNKNOWN, f"z3 ran out of time on {obligation.name}."
+        return Status.PROVED, ""
+
+
+def same_proofs(rules: Rulebook) -> tuple[object, ...]:
+    """Versions with the same clauses share their proofs, which hold for any fees and round lot."""
+    return (promises_of(rules.parameters), *(getattr(rules, question) for question in QUESTIONS))
+
+
+def _prove_each(names: list[str]) -> list[list[Result]]:
+    prover = Prover()
+    return [prover.prove(rulebook_named(name)) for name in names]
+
+
+def prove(rulebook_names: Iterable[str], jobs: int = 1) -> list[Result]:
+    """Every invariant on each of these versions, in that order, using up to `jobs` processes."""
+    versions = [rulebook_named(name) for name in rulebook_names]
+    distinct = list({same_proofs(rules): rules.parameters.name for rules in versions}.values())
+    shares = [distinct[job::jobs] for job in range(min(jobs, len(distinct)))]
+    if len(shares) > 1:
+        with ProcessPoolExecutor(len(shares), get_context("spawn")) as pool:
+            done = list(pool.map(_prove_each, shares))
+    else:
+        done = list(map(_prove_each, shares))
+    shared = {
+        same_proofs(rulebook_named(each[0].rulebook)): each for share in done for each in share
+    }
+    return [
+        result._replace(rulebook=rules.parameters.name)
+        for rules in versions
+        for result in shared[same_proofs(rules)]
+    ]
+
+
+def smt2_files(rules: Rulebook) -> Iterator[tuple[str, str]]:
+    """A path and SMT-LIB text for each obligation. Each is met if a solver answers `unsat`."""
+    steps = steps_of(rules)
+    for invariant in (SOUND_ORDERS, *INVARIANTS):
+        for obligation in obligations_of(rules, steps, invariant):
+            if (failure := failure_of(obligation)) is not False:
+                path = f"{rules.parameters.name}/{invariant.name}/{obligation.name}.smt2"
+                yield path, as_smt2(failure, f"{invariant.statement} Expected: unsat.")

@@ -1,0 +1,117 @@
+"""Any value of a type, as z3 variables; and the Python value that a model gives it."""
+
+from collections import namedtuple
+from collections.abc import Callable
+from enum import Enum
+from functools import cache
+from types import NoneType
+from typing import Any, get_args, get_type_hints
+
+import z3
+
+from matchproof_invariants.symbolic.values import (
+    Choice,
+    Maybe,
+    Names,
+    Text,
+    Truth,
+    Value,
+    all_of,
+    like,
+    not_,
+)
+from matchproof_spec.messages import (
+    Order,
+    Peg,
+    Route,
+    Side,
+    Slide,
+    Stp,
+    StpLevel,
+    SuperAggressive,
+    Tif,
+)
+from matchproof_spec.prices import opposite
+
+# `Order` checks its fields as it is built, and may be compiled, so a record stands in for it.
+Terms = namedtuple("Terms", Order.FIELDS)  # type: ignore[misc]
+_TERMS: dict[str, Any] = {
+    "side": Side,
+    "tif": Tif,
+    "hidden": bool | None,
+    "peg": Peg | None,
+    "slide": Slide,
+    "super_aggressive": SuperAggressive | None,
+    "route": Route | None,
+    "user": str | None,
+    "stp": Stp | None,
+    "stp_level": StpLevel,
+    "time": NoneType,
+    **dict.fromkeys(("id", "symbol"), str),
+    **dict.fromkeys(("qty", "discretion"), int),
+    **dict.fromkeys(("price", "min_qty", "offset"), int | None),
+    **dict.fromkeys(("post_only", "iso", "qdp", "swap", "post_away", "bypass_book"), bool),
+}
+_field_types = cache(get_type_hints)
+
+
+@cache
+def unknown(kind: Any, name: str, side: Side | None = None) -> Value:
+    """Every value of this type. With `side`, orders are on that side, and `resting` on the other."""
+    if side is not None and name.endswith("resting"):
+        side = opposite(side)
+    if kind is NoneType:
+        return None
+    if NoneType in get_args(kind):
+        (inner,) = (each for each in get_args(kind) if each is not NoneType)
+        return Maybe(z3.Bool(f"{name}?"), unknown(inner, name, side))
+    if kind is Side and side is not None:
+        return side
+    if kind is bool:
+        return z3.Bool(name)
+    if kind is int:
+        return z3.Int(name)
+    if kind is str:
+        return Text(z3.Int(name))
+    if issubclass(kind, Enum):
+        return _any_member(kind, name)
+    record, types = (Terms, _TERMS) if kind is Order else (kind, _field_types(kind))
+    return record(*(unknown(types[field], f"{name}.{field}", side) for field in record._fields))
+
+
+def any_facts(function: Callable[..., Any], side: Side | None = None) -> Value:
+    """Every list of arguments that a function's annotations allow, as a record."""
+    types = {name: kind for name, kind in _field_types(function).items() if name != "return"}
+    record = namedtuple("Facts", types)  # type: ignore[misc]
+    return record(*(unknown(kind, name, side) for name, kind in types.items()))
+
+
+def _any_member(kind: type[Enum], name: str) -> Choice:
+    """The first member whose flag is set, or else the last."""
+    *flagged, last = kind
+    when: dict[Enum, Truth] = {}
+    none_yet: Truth = True
+    for member in flagged:
+        flag = z3.Bool(f"{name}={member.name}")
+        when[member], none_yet = all_of(none_yet, flag), all_of(none_yet, not_(flag))
+    return Choice({**when, last: none_yet})
+
+
+def in_model(model: z3.ModelRef, value: Value) -> Any:
+    if isinstance(value, Maybe):
+        return in_model(model, value.value) if in_model(model, value.present) else None
+    if isinstance(value, Choice):
+        return next(member for member, when in value.when.items() if in_model(model, when))
+    if isinstance(value, Text):
+        return f"name{in_model(model, value.number)}"
+    if isinstance(value, z3.ExprRef):
+        answer = model.eval(value, model_completion=True)
+        return z3.is_true(answer) if isinstance(value, z3.BoolRef) else answer.as_long()
+    if isinstance(value, tuple):
+        fields = [in_model(model, field) for field in value]
+        return (
+            Order(**dict(zip(Order.FIELDS, fields, strict=True)))
+            if type(value) is Terms
+            else like(value, fields)
+        )
+    return () if value is Names else value
