@@ -4,6 +4,7 @@ from collections.abc import Callable
 from enum import StrEnum
 from typing import NamedTuple, Protocol
 
+from matchproof_invariants.monitor import violations
 from matchproof_spec.messages import Book, Command, Event, Start, Trade
 from matchproof_spec.rulebook import Rulebook
 from matchproof_spec.rulebooks import rulebook_for
@@ -88,8 +89,6 @@ class Lockstep:
         done = trace(self._rules, before, command)
         self._state, expected = done.state, done.events
         if self.monitored and done.state is not before and not isinstance(command, Start):
-            from matchproof_invariants.monitor import violations
-
             # Under the plain rulebook, so that what the monitor asks does not count as coverage.
             for broken in violations(rulebook_for(self._start), before, done):
                 detail, clauses = f"{broken.name}: {broken.detail}", tuple(broken.clauses)

@@ -77,8 +77,8 @@ class Finding(NamedTuple):
 
     def _outcome(self) -> Iterator[str]:
         mismatch = self.mismatch
-        expected = [event_text(event) for event in mismatch.expected] or ["(no events)"]
-        actual = [event_text(event) for event in mismatch.actual] or ["(no events)"]
+        expected = [event_text(event) for event in mismatch.expected] or ["(nothing)"]
+        actual = [event_text(event) for event in mismatch.actual] or ["(nothing)"]
         if mismatch.fault is not Fault.DIVERGENCE:
             actual = [f"({mismatch.fault})"]
         rows = [*zip_longest(expected, actual, fillvalue="")][:_EVENTS_SHOWN]

@@ -7,7 +7,7 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar, cast
 
 from matchproof_spec.messages import InputError
 
@@ -46,7 +46,7 @@ def _local_cores(jobs: int) -> Iterator[Workers]:
     # Not `fork`, which is unsafe while the progress bar's thread is running.
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _Worker.begin)
     try:
-        yield Workers(partial(pool.submit, _Worker.run), lambda: 2 * jobs)
+        yield Workers(partial(cast(Submit, pool.submit), _Worker.run), lambda: 2 * jobs)
     except BrokenProcessPool:
         raise InputError("a worker process died; try the same seed with --jobs 1") from None
     finally:
