@@ -3,17 +3,12 @@
 A guarantee about states is proved by induction: if it held before a move, it holds after.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
-
+from matchproof_invariants.invariant import Invariant, after_between, before_between, of_each_change
 from matchproof_invariants.mirror import Mirroring
-from matchproof_invariants.premises import orders_stay_sound
 from matchproof_invariants.scene import (
     Lineup,
     Scene,
-    is_placed,
     is_trade,
-    was_placed,
 )
 from matchproof_spec.facts import Amendment, Market, Pair, contra_side
 from matchproof_spec.moves import Change, Kind
@@ -41,48 +36,7 @@ from matchproof_spec.questions import (
 )
 from matchproof_spec.state import Entry, Price
 
-
-def always(scene: Scene) -> bool:
-    return True
-
-
-class Invariant(NamedTuple):
-    name: str
-    statement: str
-    exceptions: str
-    holds: Callable[[Scene], bool] | None
-    applies: Callable[[Scene], bool] = always  # the moves that it says something about
-    held_before: Callable[[Scene], bool] = always  # the induction hypothesis
-    needs_other: bool = False  # it speaks of other resting orders too
-    laws: tuple[Callable[[Lineup], bool], ...] = ()  # true of any orders, so needing no induction
-    of_mirror_images: Callable[[Mirroring], bool] | None = None
-
-
-def of_each_change(scene: Scene, holds: Callable[[Scene, Change], bool]) -> bool:
-    contra = scene.move.contra
-    return holds(scene, scene.move.change) and (contra is None or holds(scene, contra))
-
-
-def before_between(scene: Scene, related: Callable[[Entry, Entry], bool]) -> bool:
-    """The relation held between each two orders in the scene."""
-    order, contra, other = scene.move.change, scene.move.contra, scene.other
-    if contra is not None and other is not None and not related(contra.before, other.before):
-        return False
-    if contra is not None and not related(order.before, contra.before):
-        return False
-    return other is None or not was_placed(scene.move) or related(order.before, other.before)
-
-
-def after_between(scene: Scene, related: Callable[[Entry, Entry], bool]) -> bool:
-    order, contra, other = scene.move.change, scene.move.contra, scene.other
-    if contra is not None and other is not None and not related(contra.after, other.after):
-        return False
-    if contra is not None and not related(order.after, contra.after):
-        return False
-    return other is None or not is_placed(scene.move) or related(order.after, other.after)
-
-
-# 1
+# 1. The displayed book is never locked.
 
 
 def displayed_apart(a: Entry, b: Entry) -> bool:
@@ -97,7 +51,7 @@ def display_is_open(scene: Scene) -> bool:
     return after_between(scene, displayed_apart)
 
 
-# 2
+# 2. No new display locks an away quote.
 
 
 def shows_new_price(scene: Scene) -> bool:
@@ -118,7 +72,7 @@ def new_display_is_clear(scene: Scene) -> bool:
     return of_each_change(scene, is_clear_of_away)
 
 
-# 3
+# 3. No trade-through.
 
 
 def respects_away_quotes(scene: Scene) -> bool:
@@ -132,7 +86,7 @@ def respects_away_quotes(scene: Scene) -> bool:
     )
 
 
-# 4
+# 4. Limits.
 
 
 def fills_shares(scene: Scene) -> bool:
@@ -156,7 +110,7 @@ def respects_limits(scene: Scene) -> bool:
     return of_each_change(scene, is_within_limit)
 
 
-# 5
+# 5. Shares are conserved.
 
 
 def balances(scene: Scene, change: Change) -> bool:
@@ -181,7 +135,7 @@ def conserves_shares(scene: Scene) -> bool:
     return both_sides_agree and of_each_change(scene, balances)
 
 
-# 6
+# 6. Priority is a strict total order.
 
 
 def have_distinct_times(a: Entry, b: Entry) -> bool:
@@ -215,7 +169,7 @@ def total(orders: Lineup) -> bool:
     return not have_distinct_times(a, b) or ahead(a, b) or ahead(b, a)
 
 
-# 7
+# 7. No trade at the Locking Price.
 
 
 def takes_hidden_or_slid(scene: Scene) -> bool:
@@ -229,7 +183,7 @@ def avoids_locking_price(scene: Scene) -> bool:
     return scene.other.before.displayed != scene.move.price
 
 
-# 8
+# 8. Whole ticks.
 
 
 def is_pegs_price(pair: Pair, market: Market, price: Price) -> bool:
@@ -272,7 +226,7 @@ def keeps_to_ticks(scene: Scene) -> bool:
     return not scene.promises.is_nyse and is_half_tick(case, price)
 
 
-# 9
+# 9. Post Only removes only by its rule.
 
 
 def remover_of(scene: Scene) -> Entry:
@@ -300,7 +254,7 @@ def removes_rightly(scene: Scene) -> bool:
     return saved > 0
 
 
-# 10
+# 10. No self-trade.
 
 
 def is_between_firms(scene: Scene) -> bool:
@@ -312,7 +266,7 @@ def is_between_firms(scene: Scene) -> bool:
     return a.terms.stp_level is not b.terms.stp_level or a.identifier != b.identifier
 
 
-# 11
+# 11. Hidden orders stay hidden.
 
 
 def hides_if_hidden(scene: Scene, change: Change) -> bool:
@@ -325,12 +279,13 @@ def hidden_stays_hidden(scene: Scene) -> bool:
     return of_each_change(scene, hides_if_hidden)
 
 
-# 12
+# 12. Both sides are treated alike.
 
 
 def answers_alike(mirroring: Mirroring) -> bool:
     """Proved of every clause, and watched on every move."""
-    return mirroring.answer == mirroring.reflection
+    alike: bool = mirroring.answer == mirroring.reflection
+    return alike
 
 
 def act_alike(orders: Lineup) -> bool:
@@ -397,8 +352,8 @@ INVARIANTS = (
     Invariant(
         "whole-ticks",
         "Displayed prices are whole ticks above zero, and so are trade prices.",
-        "A trade at the midpoint, where one order is a peg or is held back by one. On Cboe, a trade "
-        "half a cent behind a Locking Price of $1.00 or more.",
+        "A trade at the midpoint, where one order is a peg or is held back by one. On Cboe, a "
+        "trade half a cent behind a Locking Price of $1.00 or more.",
         keeps_to_ticks,
     ),
     Invariant(
@@ -428,11 +383,4 @@ INVARIANTS = (
         laws=(act_alike,),
         of_mirror_images=answers_alike,
     ),
-)
-
-SOUND_ORDERS = Invariant(
-    "sound-orders",
-    "Every live order has valid terms, and prices that agree with them and with each other.",
-    "",
-    orders_stay_sound,
 )

@@ -1,4 +1,4 @@
-"""The invariants at run time, on the moves that the spec really made, and all that proofs assume."""
+"""The invariants, and all that their proofs assume, checked on the moves that the spec made."""
 
 from collections.abc import Iterator
 from itertools import permutations
@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from matchproof_invariants.describe import describe
 from matchproof_invariants.driver_checks import driver_faults
-from matchproof_invariants.guarantees import INVARIANTS, SOUND_ORDERS, Invariant
+from matchproof_invariants.guarantees import INVARIANTS
+from matchproof_invariants.invariant import Invariant
+from matchproof_invariants.lemmas import LEMMAS
 from matchproof_invariants.mirror import Mirroring, extent_of, is_symmetric, mirroring_of
 from matchproof_invariants.premises import other_order_is_proper, premises_hold
 from matchproof_invariants.scene import DECIDERS, Lineup, Scene, promises_of, with_other
@@ -19,7 +21,7 @@ from matchproof_spec.state import OrderBook, State
 from matchproof_spec.step import Trace
 
 ASSUMPTION = "proof-assumption"
-_WATCHED = (*INVARIANTS, SOUND_ORDERS)
+_WATCHED = (*INVARIANTS, *LEMMAS)
 _WATCHED_WITH_OTHERS = tuple(each for each in INVARIANTS if each.needs_other)
 
 

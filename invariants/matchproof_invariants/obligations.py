@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 from typing import Any, NamedTuple, get_args
 
-from matchproof_invariants.guarantees import Invariant
+from matchproof_invariants.invariant import Invariant
 from matchproof_invariants.mirror import Mirroring, extent_of, is_symmetric, mirroring_of
 from matchproof_invariants.premises import is_sound_market, other_order_is_proper, premises_hold
 from matchproof_invariants.scene import DECIDERS, Lineup, Scene, promises_of, with_other
-from matchproof_invariants.symbolic.evaluator import Evaluator
+from matchproof_invariants.symbolic.evaluator import Evaluated, Run, evaluate
 from matchproof_invariants.symbolic.unknowns import any_facts, unknown
 from matchproof_invariants.symbolic.values import (
     Truth,
@@ -38,18 +38,6 @@ class Obligation(NamedTuple):
     predicate: Callable[[Any], bool]  # the claim about the subject, in Python
     reached: frozenset[str]  # the functions that were evaluated for it
     mirrored_clause: AnyClause | None = None
-
-
-class Evaluated(NamedTuple):
-    value: Value
-    raises: Truth
-    reached: frozenset[str]
-
-
-def evaluate(function: Callable[..., Any], *arguments: Value) -> Evaluated:
-    run = Evaluator()
-    value = run.call(function, *arguments)
-    return Evaluated(value, any_of(*run.raises), frozenset(run.reached))
 
 
 def holds(predicate: Callable[..., bool], *arguments: Value) -> Truth:
@@ -133,7 +121,7 @@ def mirror_obligation(
 ) -> Obligation:
     """For a buy. That covers a sell too, since each is the other's image."""
     facts = any_facts(clause, Side.BUY)
-    run = Evaluator()
+    run = Run(set())
     mirroring = mirroring_of(facts, PIVOT, lambda given: run.call(clause, *given), answer_name)
     extent = extent_of(facts)
     premises = all_of(holds(is_sound_market, extent.market), holds(is_symmetric, extent, PIVOT))

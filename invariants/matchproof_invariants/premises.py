@@ -1,10 +1,10 @@
 """What the proofs assume. The monitor asserts all of it on real states.
 
-What is assumed of an order is also proved to hold after every move (`orders_stay_sound`). What is
+What is assumed of an order is also proved to hold after every move (`lemmas.py`). What is
 assumed of the market summary, and of how the driver sets up a case, is trusted.
 """
 
-from matchproof_invariants.scene import Scene, is_placed, passes_checks, was_placed
+from matchproof_invariants.scene import Scene, passes_checks, was_placed
 from matchproof_spec.common.validation import is_bad_limit
 from matchproof_spec.decide.requests import is_hidden
 from matchproof_spec.facts import (
@@ -89,37 +89,27 @@ def is_tick_or_midpoint(price: Price | None, pegged_to: Quotes) -> bool:
     return price is None or is_quotable(price) or price == midpoint(pegged_to)
 
 
-def is_pegged_to(order: Entry, pegged_to: Quotes) -> bool:
+def has_sound_rank(order: Entry, pegged_to: Quotes) -> bool:
+    return is_tick_or_midpoint(order.ranked, pegged_to)
+
+
+def has_sound_reach(order: Entry, pegged_to: Quotes) -> bool:
+    """A peg reaches no further than the midpoint."""
     if not is_pegged(order) or order.reach is None:
         return True
     middle = midpoint(pegged_to)
-    return (
-        middle is not None
-        and within(order.side, order.reach, middle)
-        and is_tick_or_midpoint(order.ranked, pegged_to)
-        and is_tick_or_midpoint(order.reach, pegged_to)
-    )
+    if middle is None or not within(order.side, order.reach, middle):
+        return False
+    return is_tick_or_midpoint(order.reach, pegged_to)
 
 
 def stands_soundly(rules: Rulebook, order: Entry, market: Market) -> bool:
     return (
-        is_sound(rules, order) and has_sound_prices(order) and is_pegged_to(order, market.pegged_to)
+        is_sound(rules, order)
+        and has_sound_prices(order)
+        and has_sound_rank(order, market.pegged_to)
+        and has_sound_reach(order, market.pegged_to)
     )
-
-
-def orders_stay_sound(scene: Scene) -> bool:
-    """The lemma under every guarantee: a move leaves each live order as the next move assumes it."""
-    rules, move, market = scene.rules, scene.move, scene.market
-    order = move.change.after
-    if (
-        move.contra is not None
-        and move.contra.after.open != 0
-        and not stands_soundly(rules, move.contra.after, market)
-    ):
-        return False
-    if is_placed(move):
-        return stands_soundly(rules, order, market)
-    return order.open == 0 or is_sound(rules, order)
 
 
 # The market summary.

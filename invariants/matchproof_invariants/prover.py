@@ -3,14 +3,20 @@
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from enum import StrEnum
+from itertools import chain
 from multiprocessing import get_context
 from typing import NamedTuple
 
+import z3
+
 from matchproof_invariants.counterexample import confirmed_counterexample
-from matchproof_invariants.guarantees import INVARIANTS, SOUND_ORDERS, Invariant
+from matchproof_invariants.guarantees import INVARIANTS
+from matchproof_invariants.invariant import Invariant
+from matchproof_invariants.lemmas import LEMMAS
 from matchproof_invariants.obligations import Obligation, Step, obligations_of, steps_of
 from matchproof_invariants.scene import promises_of
 from matchproof_invariants.solver import NoAnswer, as_smt2, model_of
+from matchproof_invariants.symbolic.unknowns import in_model
 from matchproof_invariants.symbolic.values import Truth, Unsupported, all_of, not_
 from matchproof_spec.clauses import CLAUSES
 from matchproof_spec.rulebook import QUESTIONS, Rulebook
@@ -41,11 +47,28 @@ def failure_of(obligation: Obligation) -> Truth:
     return all_of(obligation.premises, obligation.applies, not_(obligation.claim))
 
 
+def without(lemma: Result, result: Result) -> Result:
+    """A proof falls with the lemma that it assumed."""
+    if result.status is not Status.PROVED:
+        return result
+    detail = f"It rests on the lemma {lemma.invariant}, which is {lemma.status}.\n{lemma.detail}"
+    return result._replace(status=Status.UNKNOWN, detail=detail)
+
+
 class Prover:
     """Remembers its answers: many obligations are the same term in several rulebooks."""
 
     def __init__(self) -> None:
         self._answers: dict[int, tuple[Truth, bool]] = {}
+        self._examples: dict[str, z3.ModelRef] = {}
+
+    def has_example(self, name: str, condition: Truth) -> bool:
+        """The values that met the last condition of this name often meet this one too."""
+        if name not in self._examples or not in_model(self._examples[name], condition):
+            if (model := model_of(condition)) is None:
+                return False
+            self._examples[name] = model
+        return True
 
     def can_hold(self, condition: Truth) -> bool:
         if isinstance(condition, bool):
@@ -59,31 +82,22 @@ class Prover:
         results = [self.attempt(rules, steps, invariant) for invariant in invariants]
         if all(result.status is not Status.PROVED for result in results):
             return results
-        lemma = self.attempt(rules, steps, SOUND_ORDERS)
-        if lemma.status is Status.PROVED:
-            return results
-        detail = (
-            f"It rests on the lemma {lemma.invariant}, which is {lemma.status}.\n{lemma.detail}"
-        )
-        return [
-            each._replace(status=Status.UNKNOWN, detail=detail)
-            if each.status is Status.PROVED
-            else each
-            for each in results
-        ]
+        for lemma in (self.attempt(rules, steps, each) for each in LEMMAS):
+            if lemma.status is not Status.PROVED:
+                return [without(lemma, result) for result in results]
+        return results
 
     def attempt(self, rules: Rulebook, steps: list[Step], invariant: Invariant) -> Result:
-        result = Result(invariant.name, rules.parameters.name, Status.UNKNOWN)
+        version = rules.parameters.name
         try:
             obligations = list(obligations_of(rules, steps, invariant))
         except Unsupported as error:
-            return result._replace(detail=f"Outside the subset that can be proved: {error}")
+            detail = f"Outside the subset that can be proved: {error}"
+            return Result(invariant.name, version, Status.UNKNOWN, SCOPE, detail)
         reached = {name for o in obligations if o.applies is not False for name in o.reached}
         status, detail = self.verdict(obligations)
         clauses = tuple(name for name in CLAUSES if name in reached)
-        return result._replace(
-            status=status, detail=detail, obligations=len(obligations), clauses=clauses
-        )
+        return Result(invariant.name, version, status, SCOPE, detail, len(obligations), clauses)
 
     def verdict(self, obligations: list[Obligation]) -> tuple[Status, str]:
         try:
@@ -91,11 +105,8 @@ class Prover:
                 if self.can_hold(failure := failure_of(obligation)):
                     if example := confirmed_counterexample(obligation, failure):
                         return Status.REFUTED, example
-                    return (
-                        Status.UNKNOWN,
-                        f"Python does not confirm z3's counterexample to {obligation.name}.",
-                    )
-                if not self.can_hold(obligation.premises):
+                    return Status.UNKNOWN, f"Python denies z3's answer to {obligation.name}."
+                if not self.has_example(obligation.name, obligation.premises):
                     return Status.VACUOUS, f"The assumptions of {obligation.name} cannot hold."
             if not any(self.can_hold(all_of(o.premises, o.applies)) for o in obligations):
                 return Status.VACUOUS, "No move that it speaks of can happen."
@@ -124,9 +135,7 @@ def prove(rulebook_names: Iterable[str], jobs: int = 1) -> list[Result]:
             done = list(pool.map(_prove_each, shares))
     else:
         done = list(map(_prove_each, shares))
-    shared = {
-        same_proofs(rulebook_named(each[0].rulebook)): each for share in done for each in share
-    }
+    shared = {same_proofs(rulebook_named(each[0].rulebook)): each for each in chain(*done)}
     return [
         result._replace(rulebook=rules.parameters.name)
         for rules in versions
@@ -137,7 +146,7 @@ def prove(rulebook_names: Iterable[str], jobs: int = 1) -> list[Result]:
 def smt2_files(rules: Rulebook) -> Iterator[tuple[str, str]]:
     """A path and SMT-LIB text for each obligation. Each is met if a solver answers `unsat`."""
     steps = steps_of(rules)
-    for invariant in (SOUND_ORDERS, *INVARIANTS):
+    for invariant in (*LEMMAS, *INVARIANTS):
         for obligation in obligations_of(rules, steps, invariant):
             if (failure := failure_of(obligation)) is not False:
                 path = f"{rules.parameters.name}/{invariant.name}/{obligation.name}.smt2"

@@ -39,7 +39,10 @@ class Clause(NamedTuple):
 
     def source(self, venue: str) -> Source | None:
         source = self.filed or self.documented
-        return source if source and venue in source.venues else None
+        if source is None:
+            return None
+        shared = venue == "edgx" and self.paragraph.startswith(source.same_on_edgx)
+        return source if shared or venue in source.venues else None
 
     def basis(self, venue: str) -> Basis:
         if self.source(venue) is None:

@@ -36,8 +36,10 @@ class Rulebook(NamedTuple):
     peg_prices: Placing
     posting: Placing
     repricing: Placing
+
+    # Who goes first, and does an order that moves take a new time? (first)
     has_priority: Callable[[Entry, Entry], bool]
-    takes_new_time: Callable[[Entry, Placement], bool]
+    retiming: tuple[Callable[[Entry, Placement], bool | None], ...]
 
     # What is this venue's protected quote?
     quoted_shares: Callable[[Entry], int]

@@ -52,20 +52,49 @@ def either(condition: Truth, yes: Exit, no: Exit) -> Exit:
 @cache
 def definition(code: CodeType) -> ast.FunctionDef:
     node = ast.parse(textwrap.dedent(inspect.getsource(code))).body[0]
-    if not isinstance(node, ast.FunctionDef) or node.name != code.co_name or code.co_freevars:
+    if not isinstance(node, ast.FunctionDef) or node.name != code.co_name:
         raise Unsupported(f"{code.co_name} is not a plain function")
+    if code.co_freevars or code.co_kwonlyargcount:
+        raise Unsupported(f"{code.co_name} is a closure, or has keyword-only arguments")
     return node
 
 
 signature = cache(inspect.signature)
 
 
-class Evaluator:
-    """Makes calls, and gathers the functions they reach and the ways they could raise."""
+class Evaluated(NamedTuple):
+    value: Value
+    raises: Truth  # where Python would raise instead
+    reached: frozenset[str]  # the names of the functions called
 
-    def __init__(self) -> None:
+
+_EARLIER_CALLS: dict[object, tuple[object, Evaluated]] = {}
+
+
+def evaluate(function: Callable[..., Any], *arguments: Value) -> Evaluated:
+    """Values never change, so a call with the very same ones is worked out only once."""
+    parts = (argument if isinstance(argument, tuple) else (argument,) for argument in arguments)
+    key = function, *map(type, arguments), *(tuple(map(id, part)) for part in parts)
+    if key not in _EARLIER_CALLS:
+        run = Run({function.__name__})
+        bound = signature(function).bind(*arguments)
+        bound.apply_defaults()
+        returned = Frame(run, function, bound.arguments).block(definition(function.__code__).body)
+        value = merge(returned.taken, returned.value, None)
+        # Holding the arguments keeps their ids from being used again.
+        _EARLIER_CALLS[key] = (
+            arguments,
+            Evaluated(value, any_of(*run.raises), frozenset(run.reached)),
+        )
+    return _EARLIER_CALLS[key][1]
+
+
+class Run:
+    """Gathers the functions that a call reaches, and the ways that it could raise."""
+
+    def __init__(self, reached: set[str]) -> None:
         self.raises: list[Truth] = []
-        self.reached: set[str] = set()
+        self.reached = reached
         self._path: list[Truth] = []
 
     def call(self, function: Any, *arguments: Value, **keywords: Value) -> Value:
@@ -73,16 +102,18 @@ class Evaluator:
             return function(*arguments, **keywords)
         if function in (min, max) and len(arguments) > 1 and not keywords:
             return reduce(_smaller if function is min else _larger, map(self.number, arguments))
-        if function is isinstance and isinstance((parts := split(arguments[0]))[1], tuple):
-            return all_of(parts[0], isinstance(parts[1], arguments[1]))
+        if function is isinstance and isinstance(arguments[0], tuple):
+            return isinstance(arguments[0], arguments[1])
         if not isinstance(function, FunctionType) or hasattr(function, "__wrapped__"):
             raise Unsupported(f"a call of {function!r}")
-        self.reached.add(function.__name__)
-        bound = signature(function).bind(*arguments, **keywords)
-        bound.apply_defaults()
-        frame = Frame(self, function, dict(bound.arguments))
-        returned = frame.block(definition(function.__code__).body)
-        return merge(returned.taken, returned.value, None)
+        if keywords:
+            bound = signature(function).bind(*arguments, **keywords)
+            bound.apply_defaults()
+            arguments = bound.args
+        value, raises, reached = evaluate(function, *arguments)
+        self.require(not_(raises))
+        self.reached |= reached
+        return value
 
     @contextmanager
     def assuming(self, condition: Truth) -> Iterator[None]:
@@ -121,7 +152,7 @@ def _larger(a: Value, b: Value) -> Value:
 class Frame:
     """One call: its local variables, and how each kind of syntax is evaluated."""
 
-    def __init__(self, run: Evaluator, function: FunctionType, variables: dict[str, Value]) -> None:
+    def __init__(self, run: Run, function: Any, variables: dict[str, Value]) -> None:
         self.run, self.function, self.variables = run, function, variables
 
     def unsupported(self, node: ast.AST) -> Unsupported:

@@ -57,7 +57,7 @@ _field_types = cache(get_type_hints)
 
 @cache
 def unknown(kind: Any, name: str, side: Side | None = None) -> Value:
-    """Every value of this type. With `side`, orders are on that side, and `resting` on the other."""
+    """Every value of this type. With `side`, orders are on it, and `resting` on the other."""
     if side is not None and name.endswith("resting"):
         side = opposite(side)
     if kind is NoneType:

@@ -1,4 +1,4 @@
-"""Symbolic values. A record is its own NamedTuple with symbolic fields; what is known stays Python."""
+"""Symbolic values. A record keeps its class and has symbolic fields; what is known stays Python."""
 
 from dataclasses import dataclass
 from enum import Enum

@@ -95,7 +95,12 @@ def post_only_shortens_range(order: Entry, market: Market, range_end: Price) -> 
 # From 2024-11-01 on EDGA, and on EDGX throughout.
 
 
-@clause("11.6(d)", filed=EDGA_2024_042, at="Proposed Functionality")
+@clause(
+    "11.6(d)",
+    filed=EDGA_2024_042,
+    at="Proposed Functionality",
+    assumes="It may pass orders that are ahead of it, and does the same when the book settles.",
+)
 def range_takes_post_only(pair: Pair, price: Price, remover: Remover) -> Remover | None:
     """An order with a range removes against a Post Only order that will not remove from it."""
     if pair.incoming.terms.discretion > 0:

@@ -28,7 +28,11 @@ def is_held_by_own_instruction(order: Entry) -> bool:
     assumes="Displayed orders match in the same way, and at the resting order's ranked price.",
 )
 def equal_or_better(pair: Pair, deal: Deal) -> Deal | None:
-    """An incoming order trades with resting orders priced as well as its own price or better."""
+    """An incoming order trades with resting orders priced as well as its own price or better.
+
+    It stops short of trading through a Protected Quotation: `no_trade_through` has already made
+    the away quote its worst price.
+    """
     if within(pair.incoming.side, deal.price, deal.incoming_worst):
         return deal
     return barred(deal)

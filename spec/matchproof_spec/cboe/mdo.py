@@ -83,7 +83,8 @@ def mdo_is_unrouted_limit_order(order: Order, application: Application) -> Rejec
 def mdo_peg(order: Entry, market: Market, placement: Placement) -> Placement | None:
     """A bid is pegged to the best bid plus its offset, with discretion to the midpoint.
 
-    Its limit bounds both.
+    Its limit bounds both. Its pegged price is a whole tick unless it is the midpoint, so it trades
+    between ticks only there or under 11.10(a)(4)(D).
     """
     if not is_mdo(order):
         return None

@@ -11,7 +11,7 @@ from matchproof_spec.decisions import Placement
 from matchproof_spec.facts import Market
 from matchproof_spec.messages import Order, Peg
 from matchproof_spec.prices import capped, midpoint, same_side_quote, tick_ahead
-from matchproof_spec.questions import is_midpoint_peg
+from matchproof_spec.questions import is_midpoint_peg, is_pegged
 from matchproof_spec.sources import EDGA_2024_042
 from matchproof_spec.state import Entry
 
@@ -50,3 +50,19 @@ def one_tick_inside(order: Entry, market: Market, placement: Placement) -> Place
     if order.terms.peg is not Peg.MIDPOINT_ALT or placement.ranked is None or best is None:
         return None
     return Placement(ranked=capped(order.side, placement.ranked, tick_ahead(order.side, best)))
+
+
+@clause(
+    "11.8(d)",
+    filed=EDGA_2024_042,
+    at="footnote 21",
+    assumes=(
+        "So do pegs that merely move, and MDOs. The new time stamp that the rule gives them all "
+        "changes no priority, since they are a class of their own, and is not modelled."
+    ),
+)
+def pegs_keep_their_order(order: Entry, placement: Placement) -> bool | None:
+    """When the NBBO returns, MidPoint Peg Orders stand in the order in which they arrived."""
+    if is_pegged(order):
+        return False
+    return None

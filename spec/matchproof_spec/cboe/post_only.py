@@ -14,7 +14,11 @@ from matchproof_spec.state import Price
     "11.6(n)(4)",
     filed=EDGA_2024_042,
     at="footnote 13",
-    assumes="Improvement is measured from the limit (Direct Edge notice 14-37), or a pegged price.",
+    assumes=(
+        "Improvement is measured from the limit (Direct Edge notice 14-37), or a pegged price. "
+        "The trade price says whether a security is below $1.00. The default fees are standard "
+        "rates, where the rule wants the highest."
+    ),
 )
 def post_only_fee_test(pair: Pair, price: Price, remover: Remover) -> Remover | None:
     """A Post Only order removes below $1.00, or for improvement worth the fee plus the rebate."""

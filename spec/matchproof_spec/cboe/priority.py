@@ -34,12 +34,8 @@ def price_class_time(order: Entry, other: Entry) -> bool:
 
 
 @clause("11.9", assumed=True)
-def new_rank_takes_new_time(order: Entry, placement: Placement) -> bool:
-    """An order whose ranked price moves takes a new time.
-
-    Pegs keep their order of arrival, as footnote 21 of SR-CboeEDGA-2024-042 has it for MidPoint
-    Pegs that regain a price. A slid order that falls back to its displayed price keeps its time.
-    """
-    if is_pegged(order) or placement.ranked == order.displayed:
+def new_rank_takes_new_time(order: Entry, placement: Placement) -> bool | None:
+    """An order whose ranked price moves takes a new time, unless it falls back to its display."""
+    if placement.ranked == order.displayed:
         return False
     return placement.ranked != order.ranked

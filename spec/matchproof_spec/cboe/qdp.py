@@ -1,4 +1,4 @@
-"""Rule 11.8(e)(10), on EDGX 11.8(g)(10): Quote Depletion Protection.
+"""Rule 11.8(e)(10), on EDGX in 11.8(g): Quote Depletion Protection.
 
 When the best displayed bid is traded down to less than a round lot, the market may be about to
 fall. For two milliseconds an MDO to buy with QDP keeps to its ranked price.
@@ -20,7 +20,7 @@ def is_depleted(depletion: Depletion) -> bool:
     return depletion.was_best and depletion.shares_left < depletion.round_lot
 
 
-@clause("11.8(e)(10)", filed=EDGA_2024_042, at="footnote 30", edgx="11.8(g)(10)")
+@clause("11.8(e)(10)", filed=EDGA_2024_042, at="footnote 30", edgx="11.8(g)")
 def qdp_is_hidden_by_default(order: Order) -> bool | None:
     """An MDO with QDP is hidden, unless its user chooses otherwise."""
     if order.qdp and order.hidden is None:
@@ -28,7 +28,7 @@ def qdp_is_hidden_by_default(order: Order) -> bool | None:
     return None
 
 
-@clause("11.8(e)(10)", filed=EDGA_2024_042, at="footnote 30", edgx="11.8(g)(10)")
+@clause("11.8(e)(10)", filed=EDGA_2024_042, at="footnote 30", edgx="11.8(g)")
 def qdp_default_offset(order: Entry, market: Market, placement: Placement) -> Placement | None:
     """It is pegged one tick below the best bid, unless its user chooses an offset."""
     best = same_side_quote(order.side, market.pegged_to)
@@ -43,7 +43,7 @@ def qdp_default_offset(order: Entry, market: Market, placement: Placement) -> Pl
     filed=EDGA_2024_042,
     at="footnote 30",
     assumes="The round lot is what is left at that price. The period ends just before 2 ms.",
-    edgx="11.8(g)(10)",
+    edgx="11.8(g)",
 )
 def execution_starts_qdp(depletion: Depletion) -> int | None:
     """A trade that leaves less than a round lot at the best displayed bid starts a 2 ms period."""
@@ -57,7 +57,7 @@ def execution_starts_qdp(depletion: Depletion) -> int | None:
     filed=EDGA_2024_042,
     at="footnote 30",
     assumes="It too must leave less than a round lot, and it starts no period.",
-    edgx="11.8(g)(10)",
+    edgx="11.8(g)",
 )
 def cancellation_refreshes_qdp(depletion: Depletion) -> int | None:
     """A cancellation at the best displayed bid refreshes a running period."""
@@ -66,7 +66,7 @@ def cancellation_refreshes_qdp(depletion: Depletion) -> int | None:
     return None
 
 
-@clause("11.8(e)(10)", filed=EDGA_2024_042, at="footnote 30", edgx="11.8(g)(10)")
+@clause("11.8(e)(10)", filed=EDGA_2024_042, at="footnote 30", edgx="11.8(g)")
 def qdp_suspends_discretion(order: Entry, market: Market, range_end: Price) -> Price | None:
     """During the period, an MDO with QDP trades only at its ranked price."""
     if order.terms.qdp and own_side(market, order.side).qdp_active:

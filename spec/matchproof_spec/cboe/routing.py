@@ -77,7 +77,7 @@ def post_to_away(order: Entry, market: Market) -> Routing | None:
     assumes="It goes whole, at its limit, if that reaches the away quote. Displayed orders too.",
 )
 def remainder_routes(order: Entry, market: Market) -> Routing | None:
-    """What a routable order cannot fill here is routed."""
+    """What a routable order cannot fill here is routed. A Book Only order's remainder posts."""
     away = contra_side(market, order.side).away
     if not order.may_route or away is None or not within(order.side, away, order.limit):
         return None
@@ -141,7 +141,10 @@ def midpoint_peg_may_route(order: Order, application: Application) -> RejectReas
 
 @clause("11.11(g)(12)", filed=EDGA_2024_042, assumes="Destination Specific does the same.")
 def midpoint_remainder_routes(order: Entry, market: Market) -> Routing | None:
-    """A routable MidPoint Peg Order checks this book, and what is left is sent away."""
+    """A routable MidPoint Peg Order checks this book, and what is left is sent away.
+
+    What comes back posts as a MidPoint Peg Order.
+    """
     if order.may_route and is_midpoint_peg(order.terms):
         return routed(order)
     return None

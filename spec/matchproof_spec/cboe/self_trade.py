@@ -32,10 +32,10 @@ def five_identifiers(order: Order, application: Application) -> RejectReason | N
 def six_identifiers(order: Order, application: Application) -> RejectReason | None:
     """It may also be marked by a Multiple Access identifier.
 
-    That joins a firm's direct orders with those it sends through Sponsored Access.
+    That joins a firm's direct orders with those it sends through Sponsored Access. So no level is
+    refused.
     """
-    offered = order.stp_level in (*FIRST_FIVE, StpLevel.MULTIPLE_ACCESS)
-    return None if offered else RejectReason.UNSUPPORTED
+    return None
 
 
 @clause("11.10(d)", assumed=True, bzx="11.9(f)")

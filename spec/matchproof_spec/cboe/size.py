@@ -7,7 +7,7 @@ from matchproof_spec.facts import Application, Pair, contra_side
 from matchproof_spec.messages import CancelReason, Order, RejectReason, Tif
 from matchproof_spec.prices import capped, within
 from matchproof_spec.questions import facing_resting, is_market_order
-from matchproof_spec.sources import BOE, EDGA_2024_042
+from matchproof_spec.sources import BOE, EDGA_2024_042, EDGA_2026_010
 from matchproof_spec.state import Entry
 
 
@@ -37,9 +37,11 @@ def or_kill(order: Entry) -> CancelReason | None:
     return None
 
 
-@clause("Market order", assumed=True)
+@clause(
+    "11.10(a)", filed=EDGA_2026_010, assumes="A market order cannot be posted, unless it is pegged."
+)
 def market_order_never_rests(order: Entry) -> CancelReason | None:
-    """What is left of a market order is cancelled, unless the order is pegged."""
+    """An order that cannot trade, be routed or be posted is cancelled."""
     if is_market_order(order):
         return CancelReason.UNFILLED
     return None

@@ -43,7 +43,10 @@ def non_displayed_swap(pair: Pair, price: Price, remover: Remover) -> Remover | 
     "11.6(n)",
     filed=EDGA_2024_042,
     at="footnote 33, and 11.8(e)(5) for an MDO",
-    assumes="The odd-lot form neither swaps nor routes while it has a round lot open.",
+    assumes=(
+        "A crossing price counts as a locking one, for an MDO too. The odd-lot form neither swaps "
+        "nor routes while it has a round lot open."
+    ),
 )
 def super_aggressive_swap(pair: Pair, price: Price, remover: Remover) -> Remover | None:
     """A resting Super Aggressive order removes against a Post Only order that locks it.

@@ -70,7 +70,7 @@ INVERTED = Rulebook(
         sliding.hidden_order_slides,
     ),
     has_priority=priority.price_class_time,
-    takes_new_time=priority.new_rank_takes_new_time,
+    retiming=(midpoint.pegs_keep_their_order, priority.new_rank_takes_new_time),
     quoted_shares=mdo.mdo_sets_no_quote,
     is_protected=protection.round_lot_is_protected,
     shortening=(qdp.qdp_suspends_discretion, discretion.post_only_shortens_range),

@@ -8,9 +8,15 @@ from matchproof_spec.sources import BOE, EDGA_2024_042, EDGA_2026_010
 from matchproof_spec.state import Entry, Price
 
 
-@clause("Limit order", assumed=True)
+@clause(
+    "11.6(e)(1)",
+    filed=EDGA_2024_042,
+    at="footnote 34",
+    assumes="It stands at its limit, unless another clause says otherwise.",
+    nyse="7.31(e)(1)",
+)
 def stands_at_limit(order: Entry, market: Market, placement: Placement) -> Placement | None:
-    """An order is ranked and displayed at its limit, unless another clause says otherwise."""
+    """An order is displayed, unless its user chooses otherwise."""
     return Placement(order.limit, order.limit, None, order.terms.slide is Slide.MULTIPLE)
 
 
@@ -30,9 +36,14 @@ def incoming_order_removes(pair: Pair, price: Price, remover: Remover) -> Remove
     return None
 
 
-@clause("Execution", assumed=True)
+@clause(
+    "11.6(e)(2)(A)",
+    filed=EDGA_2026_010,
+    assumes="Displayed orders do the same.",
+    nyse="Execution",
+)
 def smaller_size_trades(incoming: Entry, resting: Entry) -> int:
-    """A trade is for all the shares that both orders have open."""
+    """An incoming order takes up to the whole of a resting one."""
     return min(incoming.open, resting.open)
 
 

@@ -17,7 +17,7 @@ def would_take_later_order(pair: Pair, remover: Remover) -> bool:
     return still and is_later(pair.resting, pair.incoming)
 
 
-@clause("Settling", assumed=True, nyse="7.36(a)(6)")
+@clause("Settling", assumed=True)
 def mover_acts_first(order: Entry, contra: Entry) -> bool:
     """An order that moved acts before one that did not. Otherwise the later order acts first.
 

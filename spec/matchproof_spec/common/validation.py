@@ -84,7 +84,7 @@ def known_order(found: bool) -> RejectReason | None:
 
 @clause("Replace", assumed=True)
 def valid_replace(amendment: Amendment) -> RejectReason | None:
-    """A new size or price must be valid for a new order. Routed shares cannot be replaced."""
+    """A new size is in range, and a new limit in whole ticks. Routed shares cannot be replaced."""
     if is_bad_quantity(amendment.total):
         return RejectReason.BAD_QTY
     if is_bad_limit(amendment.order.terms, amendment.limit):

@@ -62,20 +62,23 @@ def stays(order: Entry, placement: Placement) -> bool:
     return order.ranked == placement.ranked and order.displayed == placement.displayed
 
 
-def moved(rules: Rulebook, order: Entry, placement: Placement, time: int, place: int) -> Entry:
+def moved(
+    rules: Rulebook, order: Entry, placement: Placement, time: int, place: int
+) -> tuple[Change, Names]:
     if stays(order, placement):
-        return order._replace(reach=reach_of(placement))
-    renews = rules.takes_new_time(order, placement)
-    return order._replace(
+        return Change(order, order._replace(reach=reach_of(placement))), ()
+    renews, clauses = first(rules.retiming, order, placement)
+    after = order._replace(
         ranked=placement.ranked,
         displayed=placement.displayed,
         reach=reach_of(placement),
-        time=time if renews else order.time,
-        place=place if renews else order.place,
+        time=time if renews is True else order.time,
+        place=place if renews is True else order.place,
         moved=True,
         woke=order.woke or order.ranked is None,
         time_before_moving=order.time_before_moving if order.moved else order.time,
     )
+    return Change(order, after), clauses
 
 
 def reprice(rules: Rulebook, case: Repricing) -> Move:
@@ -90,8 +93,8 @@ def reprice(rules: Rulebook, case: Repricing) -> Move:
         return cancel(case, order, CancelReason.WOULD_LOCK, clauses)
     if stays(order, placement):
         return Move(Kind.NOTHING, case, clauses, Change(order, order))
-    after = moved(rules, order, placement, case.sequence, 0)
-    return Move(Kind.REPRICE, case, (*clauses, rules.takes_new_time.__name__), Change(order, after))
+    change, timed = moved(rules, order, placement, case.sequence, 0)
+    return Move(Kind.REPRICE, case, (*clauses, *timed), change)
 
 
 def repeg(rules: Rulebook, case: Repegging) -> Move:
@@ -99,5 +102,5 @@ def repeg(rules: Rulebook, case: Repegging) -> Move:
     placement, clauses = on_its_own_terms(rules, order, case.market)
     if stays(order, placement) and order.reach == reach_of(placement):
         return Move(Kind.NOTHING, case, clauses, Change(order, order))
-    after = moved(rules, order, placement, case.sequence, case.place)
-    return Move(Kind.REPEG, case, clauses, Change(order, after))
+    change, timed = moved(rules, order, placement, case.sequence, case.place)
+    return Move(Kind.REPEG, case, (*clauses, *timed), change)

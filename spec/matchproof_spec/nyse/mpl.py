@@ -15,13 +15,13 @@ def is_two_sided_and_open(pbbo: Quotes) -> bool:
 
 @clause("7.31(d)(3)", filed=NYSE_2024_41)
 def mpl_is_hidden(order: Order) -> bool | None:
-    """An MPL order is not displayed."""
+    """An MPL order is not displayed, and so ranks with hidden orders. It does not route."""
     if order.peg is not None:
         return True
     return None
 
 
-@clause("7.31(d)(3)(A)", filed=NYSE_2024_41)
+@clause("7.31(d)(3)(A)", filed=NYSE_2024_41, at="and the opening of 7.31(d)(3)")
 def mpl_working_price(order: Entry, market: Market, placement: Placement) -> Placement | None:
     """It works, and may trade, at the midpoint of the PBBO or at its limit if that is lower."""
     middle = midpoint(market.pegged_to)
@@ -54,9 +54,16 @@ def later_mpl_removes(pair: Pair, price: Price, remover: Remover) -> Remover | N
     return remover
 
 
-@clause("7.31(d)(3)(C)", filed=NYSE_2024_41, assumes="Other orders match in the same way.")
+@clause(
+    "7.31(d)(3)(C)",
+    filed=NYSE_2024_41,
+    assumes="Other orders match in the same way. The ALO and locked-order rules are exceptions.",
+)
 def trades_at_working_price(pair: Pair, deal: Deal) -> Deal | None:
-    """An Aggressing Order trades at the working price of each resting order that it reaches."""
+    """An Aggressing Order trades at the working price of each resting order that it reaches.
+
+    So a resting MPL order trades with every Aggressing Order priced at or through it.
+    """
     if within(pair.incoming.side, deal.price, deal.incoming_worst):
         return deal
     return barred(deal)

@@ -76,7 +76,10 @@ def mpl_alo_locked_by_display(pair: Pair, deal: Deal) -> Deal | None:
 
 @clause("7.31(d)(3)(E)(i)", filed=NYSE_2024_41, assumes="The tick is that of its working price.")
 def mpl_alo_needs_full_tick(pair: Pair, price: Price, remover: Remover) -> Remover | None:
-    """An Aggressing MPL-ALO order removes only for a full tick better than its working price."""
+    """An Aggressing MPL-ALO order removes only for a full tick better than its working price.
+
+    Otherwise it rests at that price, as (E)(ii) says.
+    """
     order = pair.incoming
     if not is_mpl_alo(order) or order.ranked is None:
         return None

@@ -4,10 +4,12 @@ Parity among floor participants and Setter Priority are not modelled.
 """
 
 from matchproof_spec.clauses import clause
-from matchproof_spec.decisions import Placement
+from matchproof_spec.decisions import Placement, Remover
+from matchproof_spec.facts import Pair
 from matchproof_spec.prices import more_aggressive
 from matchproof_spec.questions import has_earlier_time, is_hidden_or_slid
-from matchproof_spec.state import Entry
+from matchproof_spec.sources import NYSE_2024_41
+from matchproof_spec.state import Entry, Price
 
 
 @clause("7.36", assumed=True)
@@ -27,6 +29,14 @@ def price_display_time(order: Entry, other: Entry) -> bool:
 
 
 @clause("7.36", assumed=True)
-def working_time_renews(order: Entry, placement: Placement) -> bool:
+def working_time_renews(order: Entry, placement: Placement) -> bool | None:
     """An order takes a new working time whenever its working price changes."""
     return placement.ranked != order.ranked
+
+
+@clause("7.36(a)(6)", filed=NYSE_2024_41, at="footnote 5")
+def resting_order_aggresses(pair: Pair, price: Price, remover: Remover) -> Remover | None:
+    """A resting order becomes an Aggressing Order when a change makes it marketable."""
+    if remover is Remover.INCOMING and not pair.incoming.entering:
+        return remover
+    return None

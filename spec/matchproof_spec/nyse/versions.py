@@ -39,7 +39,7 @@ ANY_IMPROVEMENT = Rulebook(
         limit_orders.cancel_instead_of_repricing,
     ),
     has_priority=priority.price_display_time,
-    takes_new_time=priority.working_time_renews,
+    retiming=(priority.working_time_renews,),
     quoted_shares=protection.displayed_shares_set_quote,
     is_protected=protection.round_lot_is_protected,
     pricing=(
@@ -58,6 +58,7 @@ ANY_IMPROVEMENT = Rulebook(
         mpl.later_mpl_removes,
         settling.displayed_order_is_not_passed,
         mpl_alo.later_order_passes_hidden,
+        priority.resting_order_aggresses,
         ordinary.incoming_order_removes,
     ),
     trade_size=ordinary.smaller_size_trades,
