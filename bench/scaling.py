@@ -1,0 +1,156 @@
+"""How time and memory grow with the book. `scale` shrinks every size, for a quick look."""
+
+import gc
+import random
+import tracemalloc
+from collections.abc import Callable, Iterator
+from itertools import count, islice
+from typing import Any
+
+from bench import flows, replay
+from bench.flows import ADD, CANCEL, CENT, IOC, Message
+from bench.measure import Row, Timed, alternate, cpu_seconds
+from matchproof import Command, Engine, Order, Peg, Quote, Side, price
+
+_CENTRE = price("100.00")
+_LEVELS = 1000  # on each side
+_BATCH = 20_000
+
+
+def deep_book(rounds: int, scale: float) -> list[Row]:
+    large, small = int(1_000_000 * scale), int(10_000 * scale)
+    deep, shallow = _churn(large, scale), _churn(small, scale)
+    result = alternate(deep, shallow, rounds)
+    tracemalloc.start()
+    engine = Engine()
+    replay.through(engine.apply, islice(_adds(random.Random(0)), large))
+    bytes_an_order = _traced_bytes() / large
+    tracemalloc.stop()
+    return [
+        Row(
+            f"Add, cancel and match with {large:,} resting orders",
+            f"{result.ours * 1e6:.2f} µs",
+            f"{result.ratio:.2f}x the {result.theirs * 1e6:.2f} µs with {small:,}",
+            "2x",
+            result.ratio <= 2,
+        ),
+        Row(
+            "Memory of a resting order, its id included",
+            f"{bytes_an_order:.0f} bytes",
+            target="400",
+            met=bytes_an_order <= 400,
+        ),
+    ]
+
+
+def quotes(rounds: int, scale: float) -> list[Row]:
+    large, small = int(100_000 * scale), int(1000 * scale)
+    rows = []
+    for rulebook in ("edga", "nyse"):
+        result = alternate(
+            _quoting(rulebook, large, scale), _quoting(rulebook, small, scale), rounds
+        )
+        rows.append(
+            Row(
+                f"A quote with {large:,} pegs and hidden orders on `{rulebook}`",
+                f"{result.ours * 1e6:.2f} µs",
+                f"{result.ratio:.2f}x the {result.theirs * 1e6:.2f} µs with {small:,}",
+                "2x",
+                result.ratio <= 2,
+            )
+        )
+    return rows
+
+
+def steady_memory(_rounds: int, scale: float) -> list[Row]:
+    """Memory goes up and down with the book and its spare levels, so compare the peaks."""
+    first = int(100_000 * scale)
+    flow = flows.mixed(flows.generated(10 * first))
+    tracemalloc.start()
+    engine = Engine()
+    held = []
+    for _ in range(100):
+        replay.through(engine.apply, islice(flow, first // 8))
+        held.append(_traced_bytes())
+    tracemalloc.stop()
+    before, after = max(held[:10]), max(held[-10:])
+    return [
+        Row(
+            f"Memory after {100 * (first // 8):,} mixed messages at a steady book size",
+            f"{after / 1000:.0f} kB",
+            f"{after / before:.2f}x the {before / 1000:.0f} kB after a tenth as many",
+            "no growth (1.25x)",
+            after <= 1.25 * before,
+        )
+    ]
+
+
+def _traced_bytes() -> int:
+    gc.collect()
+    return tracemalloc.get_traced_memory()[0]
+
+
+def _adds(draw: random.Random) -> Iterator[Message]:
+    for number in count():
+        side, sign = draw.choice(((Side.BUY, 1), (Side.SELL, -1)))
+        limit = _CENTRE - sign * draw.randint(1, _LEVELS) * CENT
+        yield Message(ADD, str(number), side, 100, limit)
+
+
+def _churn(size: int, scale: float) -> Timed:
+    """Keep a book at one size: add an order, and cancel one from anywhere or fill one."""
+    draw = random.Random(0)
+    adds = _adds(draw)
+    engine = Engine()
+    replay.through(engine.apply, islice(adds, size))
+    numbers = list(range(size))  # of the resting orders
+
+    def messages() -> Iterator[Message]:
+        while True:
+            slot = draw.randrange(size)
+            add = next(adds)
+            if draw.random() < 0.1:
+                # An order inside the spread, and the IOC that takes it.
+                yield add._replace(price=_CENTRE)
+                contra = Side.SELL if add.side is Side.BUY else Side.BUY
+                yield Message(IOC, f"ioc-{add.id}", contra, 100, _CENTRE)
+            else:
+                yield Message(CANCEL, str(numbers[slot]))
+                yield add
+                numbers[slot] = int(add.id)
+
+    return _batches(messages(), lambda batch: replay.through(engine.apply, batch), scale)
+
+
+def _quoting(rulebook: str, size: int, scale: float) -> Timed:
+    """Half are midpoint pegs, floating or parked, whose varied limits the midpoint never meets."""
+    draw = random.Random(0)
+    engine = Engine(rulebook)
+    engine.apply(Quote(_CENTRE - CENT, _CENTRE + CENT))
+    for number in range(size):
+        distance = draw.randint(20, 500) * CENT
+        kinds: list[tuple[Side, int, dict[str, Any]]] = [
+            (Side.BUY, _CENTRE + distance, {"peg": Peg.MIDPOINT}),
+            (Side.SELL, _CENTRE + distance, {"peg": Peg.MIDPOINT}),
+            (Side.BUY, _CENTRE - distance, {"hidden": True}),
+            (Side.SELL, _CENTRE + distance, {"hidden": True}),
+        ]
+        side, limit, instructions = kinds[number % 4]
+        engine.apply(Order(str(number), side, 100, limit, **instructions))
+
+    def moving_quotes() -> Iterator[Command]:
+        while True:
+            bid = _CENTRE + draw.randint(-10, 5) * CENT
+            yield Quote(bid, bid + draw.randint(1, 5) * CENT)
+
+    return _batches(moving_quotes(), lambda batch: list(map(engine.apply, batch)), scale)
+
+
+def _batches(source: Iterator[Any], run: Callable[[list[Any]], object], scale: float) -> Timed:
+    size = 2 * int(_BATCH * scale / 2)
+
+    def timed() -> float:
+        batch = list(islice(source, size))
+        return cpu_seconds(lambda: run(batch)) / size
+
+    return timed
