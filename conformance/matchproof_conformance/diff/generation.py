@@ -1,72 +1,91 @@
-"""Generated commands for two rulebooks, and every fork that they reach."""
+"""Generated commands for two rulebooks: every simple meeting of two orders, then seeded cases."""
 
-from collections.abc import Callable, Iterator, Mapping
-from itertools import chain, combinations, count
+from collections.abc import Callable, Iterator
+from itertools import chain, combinations, count, islice, product
+from typing import Any, TypeAlias
 
-from matchproof_conformance.diff.fork import Abreast, Both, Fork
+from matchproof_conformance.diff.fork import Abreast, Both, Fork, fork_at_end
 from matchproof_conformance.search.choices import Seeded
 from matchproof_conformance.search.features import EVERYTHING, OVERRIDES
 from matchproof_conformance.search.generator import Generator
 from matchproof_conformance.search.plan import Plan, draw_plan, ladder
 from matchproof_conformance.search.shrink import Case
-from matchproof_conformance.search.styles import instructions_in, is_valid
-from matchproof_spec.messages import Command
-from matchproof_spec.prices import ONE_DOLLAR
+from matchproof_conformance.search.styles import Style, fixed_fields, instructions_in, is_valid
+from matchproof_spec.messages import Command, Order, Quote, Side, Start
+from matchproof_spec.prices import BUY, CENT, ONE_DOLLAR, SELL
+from matchproof_spec.state import Price
+
+Attempt: TypeAlias = tuple[Case, Fork] | None  # a fork, with its command and those before it
 
 COMMANDS = 7_000
 
 # One symbol, under each rulebook's own fees and round lot.
 _FEATURES = EVERYTHING - {*OVERRIDES, "symbols", "time", "reused_ids", "book"}
+_ORDINARY = 10 * ONE_DOLLAR  # a difference reads best at such a price
 
 
 def forks(both: Both, advance: Callable[[int], None]) -> Iterator[tuple[Case, Fork]]:
-    """Each with the commands that lead to it, its own the last."""
-    tried, fruitful = 0, dict[object, tuple[int, Plan]]()
-    for side, choose, plan in chain(_disputed_orders(both), _swarm(both, fruitful)):
+    attempts = islice(chain(_enumerated(both), _seeded(both)), COMMANDS)
+    for tried, attempt in enumerate(attempts):
+        advance(tried)
+        if attempt is not None:
+            yield attempt
+
+
+def _enumerated(both: Both) -> Iterator[Attempt]:
+    """Each order with up to two instructions: alone, and then against a simple resting order."""
+    names = sorted(set(instructions_in(_FEATURES)))
+    styles = [frozenset(each) for size in (0, 1, 2) for each in combinations(names, size)]
+    valid = {each: [is_valid(rules.parameters.name, each) for rules in both] for each in styles}
+    start, limit = Start(both[0].parameters.name), _ORDINARY + 2 * CENT
+    quote = Quote(_ORDINARY, _ORDINARY + 5 * CENT)
+
+    cases: list[Case] = [
+        (start, quote, _order("1", SELL, limit, style))
+        for style in styles
+        if sum(valid[style]) == 1
+    ]
+    shared = [style for style in styles if all(valid[style])]
+    for incoming, resting in product(shared, shared):
+        if len(resting) <= 1 and (len(incoming) <= 1 or resting <= {"hidden"}):
+            cases += [
+                (start, quote, _order("1", SELL, limit, resting), _order("2", BUY, price, incoming))
+                for price in ladder(limit, 1)
+            ]
+    for case in cases:
+        fork = fork_at_end(both, case)
+        yield fork and (case, fork)
+
+
+def _order(id: str, side: Side, limit: Price, style: Style) -> Order:
+    amounts: dict[str, Any] = {"min_qty": 100, "discretion": 2 * CENT, "offset": 0}
+    fields = {name: amounts[name] for name in amounts if name in style} | fixed_fields(style)
+    return Order(id, side, 100, None if "market" in style else limit, **fields)
+
+
+def _seeded(both: Both) -> Iterator[Attempt]:
+    """The two sides take turns to plan a case. Every third reuses a plan that found something."""
+    fruitful: dict[object, tuple[int, Plan]] = {}
+    for number in count():
+        choose = Seeded(number)
+        if fruitful and number % 3 == 2:
+            side, plan = choose.pick(list(fruitful.values()))
+        else:
+            side, plan = number % 2, _plan(choose, both[number % 2].parameters.name)
         abreast, agreed = Abreast(both), list[Command]()
         for command in Generator(choose, plan, abreast.state_of(side)).case():
-            if tried == COMMANDS:
-                return
-            tried += 1
-            if fork := abreast.offer(command):
-                if not fork.refusal:
-                    fruitful.setdefault(fork.kind, (side, plan))
-                yield (*agreed, command), fork
-            else:
+            fork = abreast.offer(command)
+            yield fork and ((*agreed, command), fork)
+            if fork is None:
                 agreed.append(command)
-        advance(tried)
+            elif not fork.refusal:
+                fruitful.setdefault(fork.kind, (side, plan))
 
 
-def _drawn(both: Both, side: int, seed: object, ordinary: int) -> tuple[int, Seeded, Plan]:
-    """A plan of what one side accepts. A difference reads best at an ordinary price."""
-    choose = Seeded(seed)
-    plan = draw_plan(choose, both[side].parameters.name, _FEATURES)
+def _plan(choose: Seeded, version: str) -> Plan:
+    plan = draw_plan(choose, version, _FEATURES)
     # Allowing invalid commands spares the generator a check of each, but none is asked for.
     plan = plan._replace(kinds=tuple(kind for kind in plan.kinds if kind != "invalid"))
-    if choose.chance(ordinary):
-        plan = plan._replace(prices=ladder(10 * ONE_DOLLAR, len(plan.prices) // 2))
-    return side, choose, plan
-
-
-def _swarm(
-    both: Both, fruitful: Mapping[object, tuple[int, Plan]]
-) -> Iterator[tuple[int, Seeded, Plan]]:
-    """New plans for each side, and then again one that has led to a new kind of fork."""
-    for number in count():
-        yield from (_drawn(both, side, (number, side), ordinary=80) for side in (0, 1))
-        if fruitful:
-            choose = Seeded(number)
-            side, plan = choose.pick(list(fruitful.values()))
-            yield side, choose, plan
-
-
-def _disputed_orders(both: Both) -> Iterator[tuple[int, Seeded, Plan]]:
-    """One order for each instruction, and each pair of them, that only one side accepts."""
-    names, alone = sorted(set(instructions_in(_FEATURES))), set[str]()
-    for style in chain(combinations(names, 1), combinations(names, 2)):
-        valid = [is_valid(rules.parameters.name, frozenset(style)) for rules in both]
-        if valid[0] != valid[1] and alone.isdisjoint(style):
-            alone.update(style if len(style) == 1 else ())
-            side, choose, plan = _drawn(both, valid.index(True), " ".join(style), ordinary=100)
-            styles = (frozenset(style),)
-            yield side, choose, plan._replace(styles=styles, kinds=("order",), length=1)
+    if choose.chance(80):
+        return plan._replace(prices=ladder(_ORDINARY, len(plan.prices) // 2))
+    return plan

@@ -1,0 +1,33 @@
+import inspect
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from formats.invoke import matchproof
+from matchproof_spec.cboe.locked_book import half_tick_price
+
+ROOT = Path(__file__).parents[2]
+PAGE = (ROOT / "docs/reading-the-spec.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("line", re.findall(r"^\$ matchproof (.*)$", PAGE, re.MULTILINE))
+def test_the_commands_run(line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    words = [ROOT / word if "/" in word else word for word in shlex.split(line)]
+    status, out, err = matchproof(*words)
+    assert (status, err) == (1 if "--out" in words else 0, "")
+    assert out
+
+
+def test_the_clause_is_quoted_as_it_stands():
+    (quoted,) = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+    assert inspect.getsource(half_tick_price).endswith(quoted)
+
+
+def test_the_files_exist():
+    for name in re.findall(r"`((?:cboe|nyse)/\w+\.py)`", PAGE):
+        assert (ROOT / "spec/matchproof_spec" / name).is_file()
+    for name in re.findall(r"`(conformance/[^`]+)`", PAGE):
+        assert (ROOT / name).exists()

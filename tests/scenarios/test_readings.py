@@ -1,0 +1,41 @@
+import os
+import re
+from pathlib import Path
+
+import pytest
+
+from matchproof_conformance.readings import readings
+from matchproof_conformance.scenarios import shipped, titled
+from matchproof_spec.clauses import CLAUSES
+from matchproof_spec.rulebooks import RULEBOOKS
+from matchproof_spec.sources import FILINGS
+
+COPIED = 10  # words in a row
+
+
+def test_each_reading_is_whole_and_has_a_scenario_under_its_clauses():
+    assert len(readings()) >= 20
+    for reading in readings():
+        assert reading.where and reading.problem and reading.alternatives and reading.choice
+        assert reading.filing in (None, *(filing.name for filing in FILINGS))
+        assert set(reading.clauses) <= CLAUSES.keys(), reading.name
+        versions = titled(reading.scenario).versions
+        assert any(reading.clauses[0] in RULEBOOKS[each].labels for each in versions), reading.name
+
+
+def phrases(text):
+    words = re.findall(r"[a-z]+", text.lower())
+    return {" ".join(words[at : at + COPIED]) for at in range(len(words) - COPIED + 1)}
+
+
+@pytest.mark.skipif("MATCHPROOF_FILINGS" not in os.environ, reason="MATCHPROOF_FILINGS is unset")
+def test_no_sentence_is_copied_from_a_filing():
+    paths = Path(os.environ["MATCHPROOF_FILINGS"]).glob("*.txt")
+    filed = phrases(" ".join(path.read_text("utf-8") for path in paths))
+    ours = [
+        *(f"{clause.statement} {clause.assumes}" for clause in CLAUSES.values()),
+        *(each.scenario.comment for each in shipped()),
+        *(" ".join((r.problem, *r.alternatives, r.choice)) for r in readings()),
+    ]
+    assert filed
+    assert [text for text in ours if phrases(text) & filed] == []

@@ -1,0 +1,138 @@
+from collections import Counter
+from importlib.resources import files
+from pathlib import Path
+
+import pytest
+
+from matchproof import Engine, InputError, Spec
+from matchproof_conformance.formats.scenario import first_failure, parse_scenarios
+from matchproof_conformance.scenarios import runs, scenarios_by_clause, shipped
+from matchproof_conformance.scenarios.catalogue import TOPICS
+from matchproof_conformance.scenarios.mirror import mirrored
+from matchproof_spec.clauses import CLAUSES
+from matchproof_spec.parameters import version_named
+from matchproof_spec.rulebook import QUESTIONS, amended
+from matchproof_spec.rulebooks import RULEBOOKS, rulebook_for
+from matchproof_spec.state import State
+from matchproof_spec.step import step
+
+
+@pytest.mark.parametrize("program", [Spec, Engine])
+@pytest.mark.parametrize("version", RULEBOOKS)
+def test_every_scenario_and_mirror_image_holds(version, program):
+    scenarios = runs(version)
+    failures = [
+        (scenario.file, scenario.comment, failure)
+        for scenario in scenarios
+        if (failure := first_failure(scenario, program(version).apply))
+    ]
+    assert len(scenarios) > 80
+    assert not failures
+
+
+def test_only_a_scenario_whose_mirror_image_fails_is_marked_so():
+    for each in shipped():
+        if not each.mirrors:
+            try:
+                assert first_failure(mirrored(each.scenario), Spec().apply), each.title
+            except InputError as error:
+                assert "in cents from $1.00" in str(error)
+
+
+def test_a_mirror_image_exchanges_sides_and_reflects_prices():
+    original, image = parse_scenarios("""
+        start edga
+        quote 10.00 10.05
+        buy A 100 10.01 peg=mdo offset=-0.01
+        > posted id=A ranked=9.99 displayed=-
+        sell B 100 10.04 discretion=0.01
+        > trade buy=A sell=B
+        book
+        > resting id=A side=buy
+        > resting id=B
+        start edga
+        quote 10.00 10.05
+        sell A 100 10.04 peg=mdo offset=0.01
+        > posted id=A ranked=10.06 displayed=-
+        buy B 100 10.01 discretion=0.01
+        > trade sell=A buy=B
+        book
+        > resting id=B
+        > resting id=A side=sell
+    """)
+    assert [each[:2] for each in mirrored(original).steps] == [each[:2] for each in image.steps]
+
+
+def test_every_clause_has_a_scenario():
+    assert [name for name in CLAUSES if not scenarios_by_clause()[name]] == []
+
+
+def fails_without(clause, scenario):
+    rules, state = amended(rulebook_for(scenario.start), {clause.function: ()}), State()
+
+    def apply(command):
+        nonlocal state
+        state, events = step(rules, state, command)
+        return events
+
+    return first_failure(scenario, apply) is not None
+
+
+def test_leaving_out_a_clause_breaks_a_scenario():
+    """But for those that record a sentence whose effect the other clauses already have."""
+    restating = {
+        *("incoming_order_removes", "range_always_adds", "mdo_removes", "six_identifiers"),
+        *("later_order_trades_ahead", "later_order_passes_hidden"),
+        *("mpl_alo_has_no_remove_modifier", "resting_order_aggresses"),
+    }
+    optional = {
+        clause.__name__
+        for rules in RULEBOOKS.values()
+        for answers in (getattr(rules, question) for question in QUESTIONS)
+        if isinstance(answers, tuple) and answers is not rules.self_trade_cuts
+        for clause in answers
+    }
+    unnoticed = [
+        name
+        for name in sorted(optional - restating)
+        if not any(
+            fails_without(CLAUSES[name], each.on(version))
+            for each in scenarios_by_clause()[name]
+            for version in each.versions
+            if name in RULEBOOKS[version].labels
+        )
+    ]
+    assert unnoticed == []
+
+
+def test_a_clause_is_credited_only_where_it_answers():
+    exercising = scenarios_by_clause()["half_tick_price"]
+    assert "The half tick covers slid orders too" in [each.title for each in exercising]
+    assert all("5\n" in each.text for each in exercising)
+    assert all("multiple_access" in each.text for each in scenarios_by_clause()["six_identifiers"])
+
+
+def test_every_worked_example_names_its_filing():
+    examples = [each.example for each in shipped() if each.example]
+    assert len(set(examples)) == len(examples)
+    assert Counter(example.filing for example in examples) == {
+        "SR-CboeEDGA-2026-010": 1,
+        "SR-CboeEDGA-2024-042": 4,
+        "SR-CboeBZX-2023-054": 4,
+        "SR-NYSE-2024-41": 2,
+    }
+
+
+def test_each_has_its_own_title_and_commands_and_expects_something():
+    assert len({each.anchor for each in shipped()}) == len(shipped())
+    assert len({each.text for each in shipped()}) == len(shipped())
+    for each in shipped():
+        assert each.title and "\n> " in each.text, each.text
+        assert version_named(each.scenario.start.rulebook).name in each.versions, each.title
+
+
+def test_the_topics_are_the_files_and_the_modules_of_clauses():
+    folder = Path(str(files("matchproof_conformance.scenarios")))
+    on_disk = {path.relative_to(folder).with_suffix("") for path in folder.rglob("*.scenario")}
+    modules = {Path(*clause.function.__module__.split(".")[1:]) for clause in CLAUSES.values()}
+    assert set(map(Path, TOPICS)) == on_disk == modules | {Path("exceptions")}
