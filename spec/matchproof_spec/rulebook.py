@@ -88,10 +88,11 @@ def in_turn(
 ) -> tuple[T, Names]:
     """The decision once every clause has seen it, and the names of those that spoke."""
     spoke: Names = ()
+    told = (*facts, decision)
     for clause in clauses:
-        answer = clause(*facts, decision)
+        answer = clause(*told)
         if answer is not None:
-            decision, spoke = answer, (*spoke, clause.__name__)
+            decision, told, spoke = answer, (*facts, answer), (*spoke, clause.__name__)
     return decision, spoke
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from matchproof_spec.driver.commands import act
 from matchproof_spec.driver.events import events_of, listing
-from matchproof_spec.driver.settling import settle
+from matchproof_spec.driver.settling import is_undisturbed, settle
 from matchproof_spec.driver.trail import Made, Trail
 from matchproof_spec.messages import Book, Command, Event, InputError, Rejected, Start, User
 from matchproof_spec.rulebook import Rulebook
@@ -43,12 +43,12 @@ def trace(rules: Rulebook, state: State, command: Command) -> Trace:
 def run(rules: Rulebook, state: State, command: Command) -> Trace:
     """Act on one book and settle it. Then settle the others whose QDP period has just ended."""
     now_ns = time_of(state, command)
-    book = without_ended_periods(state.books.get(command.symbol, EMPTY), now_ns)
-    acted = act(Trail(rules, now_ns, book), state.users, command)
+    book = state.books.get(command.symbol, EMPTY)
+    acted = act(Trail(rules, now_ns, without_ended_periods(book, now_ns)), state.users, command)
     if isinstance(acted, Rejected):
         return Trace(State(state.books, state.users, now_ns), [acted])
 
-    settled = settle(acted)
+    settled = acted if is_undisturbed(book, acted.book) else settle(acted)
     books, made = {**state.books, command.symbol: settled.book}, settled.made
     for symbol in sorted(books):
         if (book := without_ended_periods(books[symbol], now_ns)) is not books[symbol]:

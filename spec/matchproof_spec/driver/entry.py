@@ -40,7 +40,8 @@ def match(
         if move is None:
             return trail, order, market, passed
         trail = make(trail, also_citing(move, (*cited, *passed)))
-        order, market = move.change.after, trail.market()
+        order = move.change.after
+        market = trail.market() if order.open > 0 else market
     return trail, order, market, ()
 
 

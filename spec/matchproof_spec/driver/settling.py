@@ -3,8 +3,10 @@
 BATS's notice of 2013-01-09 reports trade-throughs that came of matching first.
 """
 
+from collections.abc import Iterable
 from heapq import merge
 from itertools import product
+from typing import NamedTuple
 
 from matchproof_spec.decide.meeting import meet
 from matchproof_spec.decide.placing import repeg, reprice
@@ -13,13 +15,32 @@ from matchproof_spec.driver.summary import pair_of
 from matchproof_spec.driver.trail import Trail, make
 from matchproof_spec.facts import Market, Repegging, Repricing
 from matchproof_spec.moves import Kind, Move
+from matchproof_spec.prices import BUY, locks_or_crosses
 from matchproof_spec.questions import seniority
 from matchproof_spec.state import Entry, OrderBook
 
 
+class Meeting(NamedTuple):
+    bid: Entry
+    offer: Entry
+    move: Move
+
+
+def is_undisturbed(settled: OrderBook, book: OrderBook) -> bool:
+    """Nothing that a clause can see has changed, so the book is settled still."""
+    return (
+        book.bids is settled.bids
+        and book.offers is settled.offers
+        and book.away == settled.away
+        and book.bid_qdp_ends_ns == settled.bid_qdp_ends_ns
+        and book.offer_qdp_ends_ns == settled.offer_qdp_ends_ns
+    )
+
+
 def settle(trail: Trail) -> Trail:
+    market = trail.market()
     while True:
-        trail, market = reprice_all(trail)
+        trail, market = reprice_all(trail, market)
         move = next_meeting(trail, market)
         if move is None:
             return trail.with_book(at_rest(trail.book))
@@ -27,12 +48,12 @@ def settle(trail: Trail) -> Trail:
         acting = move.change.before.arrival
         while move is not None and move.change.before.arrival == acting:
             trail = make(trail, also_citing(move, (trail.rules.acts_first.__name__,)))
-            move = next_meeting(trail, trail.market())
+            market = trail.market()
+            move = next_meeting(trail, market)
 
 
-def reprice_all(trail: Trail) -> tuple[Trail, Market]:
+def reprice_all(trail: Trail, market: Market) -> tuple[Trail, Market]:
     """Limit orders one at a time, then all pegs at once, until no order moves."""
-    market = trail.market()
     while True:
         moves_before = len(trail.made)
         trail, market = reprice_limit_orders(trail, market)
@@ -53,11 +74,11 @@ def reprice_limit_orders(trail: Trail, market: Market) -> tuple[Trail, Market]:
 
 
 def movers(trail: Trail, market: Market, orders: tuple[Entry, ...]) -> list[Entry]:
-    """An order displayed at its limit has nowhere to go, unless it is routed."""
+    """An order displayed at its limit has nowhere to go, unless it is Super Aggressive."""
     return [
         order
         for order in orders
-        if (order.displayed != order.limit or order.may_route)
+        if (order.displayed != order.limit or order.terms.super_aggressive)
         and order.terms.peg is None
         and reprice(trail.rules, Repricing(order, market, 0)).kind is not Kind.NOTHING
     ]
@@ -83,17 +104,29 @@ def next_meeting(trail: Trail, market: Market) -> Move | None:
     """The first bid that can trade and the first offer that can: whichever acts first goes."""
     book = trail.book
     bids, offers = within_reach(book)
-    meetings = {
-        (bid, offer): move
-        for bid, offer in product(bids, offers)
-        if (move := meeting_of(trail, market, bid, offer)) is not None
-    }
-    if not meetings:
+    by_bid = first_pair(trail, market, product(bids, offers))
+    if by_bid is None:
         return None
-    by_bid = min(meetings)
-    by_offer = min(meetings, key=lambda positions: positions[::-1])
-    bid_acts = trail.rules.acts_first(book.bids[by_bid[0]], book.offers[by_offer[1]])
-    return meetings[by_bid if bid_acts else by_offer]
+    by_offer = first_pair(trail, market, ((bid, offer) for offer, bid in product(offers, bids)))
+    assert by_offer is not None
+    return by_bid.move if trail.rules.acts_first(by_bid.bid, by_offer.offer) else by_offer.move
+
+
+def first_pair(
+    trail: Trail, market: Market, positions: Iterable[tuple[int, int]]
+) -> Meeting | None:
+    """If the order that acts first cannot trade, the other may."""
+    rules, book = trail.rules, trail.book
+    for bid_at, offer_at in positions:
+        bid, offer = book.bids[bid_at], book.offers[offer_at]
+        if not locks_or_crosses(BUY, bid.reach, offer.reach):
+            continue
+        turns = ((bid, offer_at), (offer, bid_at))
+        for incoming, position in turns if rules.acts_first(bid, offer) else reversed(turns):
+            move = meet(rules, pair_of(book, market, incoming, position))
+            if move.kind is not Kind.NOTHING:
+                return Meeting(bid, offer, move)
+    return None
 
 
 def within_reach(book: OrderBook) -> tuple[list[int], list[int]]:
@@ -106,17 +139,6 @@ def within_reach(book: OrderBook) -> tuple[list[int], list[int]]:
         [position for position, reach in enumerate(highs) if reach >= lowest],
         [position for position, reach in enumerate(lows) if reach <= highest],
     )
-
-
-def meeting_of(trail: Trail, market: Market, bid_at: int, offer_at: int) -> Move | None:
-    """If the order that acts first cannot trade, the other may."""
-    bid, offer = trail.book.bids[bid_at], trail.book.offers[offer_at]
-    turns = ((bid, offer_at), (offer, bid_at))
-    for incoming, position in turns if trail.rules.acts_first(bid, offer) else reversed(turns):
-        move = meet(trail.rules, pair_of(trail.book, market, incoming, position))
-        if move.kind is not Kind.NOTHING:
-            return move
-    return None
 
 
 def at_rest(book: OrderBook) -> OrderBook:

@@ -12,6 +12,8 @@ from matchproof_spec.state import Entry, OrderBook, Price, Quotes
 
 def top_of(side: Side, orders: Sequence[Entry], away: Price | None, qdp_active: bool) -> Top:
     """The orders are in priority order, so the first of each sort has the best rank."""
+    if not orders:
+        return Top(away, qdp_active=qdp_active)
     shown: list[Price] = []
     shown_unpegged: list[Price] = []
     ranked_displayed = ranked_hidden = ranked_post_only = None
@@ -30,7 +32,7 @@ def top_of(side: Side, orders: Sequence[Entry], away: Price | None, qdp_active: 
         away,
         best(shown) if shown else None,
         best(shown_unpegged) if shown_unpegged else None,
-        orders[0].ranked if orders else None,
+        orders[0].ranked,
         ranked_displayed,
         ranked_hidden,
         ranked_post_only,
@@ -75,6 +77,8 @@ def pair_of(book: OrderBook, market: Market, incoming: Entry, position: int) -> 
     if not incoming.entering:
         others = [order for order in own if order is not incoming]
         beside = top_of(side, others, beside.away, beside.qdp_active)
+    if position == 0:
+        return Pair(incoming, contra[0], market, beside, None, True)
     ahead = contra[:position]
     return Pair(
         incoming,
