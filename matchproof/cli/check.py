@@ -1,6 +1,5 @@
 """`matchproof check`"""
 
-import os
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -11,12 +10,11 @@ import typer
 from matchproof.cli.progress import progress
 from matchproof_conformance.search import coverage
 from matchproof_conformance.search.findings import DEFAULT_FOLDER, distinct, publish
+from matchproof_conformance.search.workers import default_jobs
 from matchproof_spec.clauses import CLAUSES
 
 if TYPE_CHECKING:
     from matchproof_conformance.search.gate import Verdict
-
-_MOST_JOBS = 8  # by default; the gate has only ten versions to share out
 
 
 def command(
@@ -33,8 +31,8 @@ def command(
 
     began = time.monotonic()
     with progress("check", 1) as update:
-        verdicts = gate(seed, jobs or min(_cores(), _MOST_JOBS), on_progress=update)
-    print(*_table(verdicts), "", sep="\n")
+        verdicts = gate(seed, jobs or default_jobs(), on_progress=update)
+    print(*table(verdicts), "", sep="\n")
     for line in dict.fromkeys(_complaints(verdicts)):
         print(line)
     publish(distinct(finding for each in verdicts for finding in each.findings), out)
@@ -47,11 +45,7 @@ def command(
         raise typer.Exit(1)
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _table(verdicts: Sequence["Verdict"]) -> Iterator[str]:
+def table(verdicts: Sequence["Verdict"]) -> Iterator[str]:
     row = "{:<17}{:>10}{:>12}{:>10}{:>10}{:>9}  {}".format
     yield row("version", "scenarios", "Hypothesis", "bulk", "findings", "proved", "result")
     for each in verdicts:

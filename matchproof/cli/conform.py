@@ -102,7 +102,7 @@ def command(
                 "--export tests no engine, so it takes no --engine, --junit or --scheduler"
             )
         for path, count in export_logs(settings, export, commands or _DEFAULT_EXPORT, seconds):
-            print(f"{path}: {count:,} commands")
+            print(f"{path}: {count:,} rows")
         return
 
     for folder in (out, *([junit.parent] if junit else [])):

@@ -83,6 +83,8 @@ def draw_quotes(choose: Choices, plan: Plan, book: OrderBook) -> Quotes:
         missing = ((None, ask), (bid, None), (None, None))
         locked = ((bid, bid), (ask, ask), (high, high))
         return Quotes(*choose.pick((*missing, *locked, (high, low), crossed, crossed)))
+    if bid == HUNDREDTH_OF_A_CENT and choose.chance(70):
+        return Quotes(None, ask)  # or no offer could be shown at the lowest price there is
     if bid < ask:
         return Quotes(bid, ask)
     spread = 1 + choose.below(4)

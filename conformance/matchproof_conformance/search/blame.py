@@ -28,7 +28,7 @@ def blamed(mismatch: Mismatch) -> tuple[str, ...]:
         expected, actual = next(pair for pair in pairs if pair[0] != pair[1])
         names = list(_behind(rules, book, moves, expected, actual))
         if _is_queue_jump(expected, actual, mismatch):
-            names = [rules.has_priority.__name__, rules.takes_new_time.__name__, *names]
+            names = [rules.has_priority.__name__, *(c.__name__ for c in rules.retiming), *names]
             return tuple(rules.labels[name] for name in dict.fromkeys(names))
     else:
         names = [name for event in mismatch.expected for name in _cited_by(event)]

@@ -21,9 +21,9 @@ from matchproof_invariants.prover import Result, prove
 from matchproof_spec.rulebooks import RULEBOOKS
 from matchproof_spec.runner import Spec
 
-COMMANDS_A_VERSION = 15_000
-_COMMANDS_A_MACHINE_CASE = 1_500  # of the bulk search, which is many times faster
-_FURTHER_SEARCH = 40  # times the first, at most, for outcomes that it missed
+COMMANDS_A_VERSION = 10_000
+_COMMANDS_A_MACHINE_CASE = 1_250  # of the bulk search, which is many times faster
+_FURTHER_SEARCH = 30  # times one version's commands, at most, for outcomes that it missed
 _TIMEOUT = 1.0
 
 

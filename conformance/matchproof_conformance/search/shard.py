@@ -18,7 +18,7 @@ from matchproof_conformance.search.settings import Settings, Subject
 from matchproof_spec.messages import Command
 
 SHARD_COMMANDS = 5_000
-_ONE_CASE_MONITORED_IN = 37  # a prime, so that every rulebook gets its turn
+_ONE_CASE_MONITORED_IN = 61  # a prime, so that every rulebook gets its turn
 
 
 class Shard(NamedTuple):

@@ -56,11 +56,16 @@ def fixed_fields(style: Style) -> dict[str, Any]:
     return named | {name: True for name in FLAGS if name in style}
 
 
-@lru_cache(maxsize=2**16)
 def is_valid(version: str, style: Style) -> bool:
+    return _refusal(version, style) is None
+
+
+@lru_cache(maxsize=2**16)
+def _refusal(version: str, style: Style) -> tuple[str, ...] | None:
+    """The clauses that reject an order in this style. None do if it gives one field two values."""
     fields = [_FIELD[name] for name in style if name in _FIELD]
     if len(set(fields)) < len(fields):
-        return False
+        return ()
     order = Order(
         "1",
         Side.BUY,
@@ -71,7 +76,8 @@ def is_valid(version: str, style: Style) -> bool:
         offset=-CENT if "offset" in style else None,
         **fixed_fields(style),
     )
-    return not isinstance(trace(RULEBOOKS[version], _A_QUIET_BOOK, order).events[0], Rejected)
+    answer = trace(RULEBOOKS[version], _A_QUIET_BOOK, order).events[0]
+    return answer.rules if isinstance(answer, Rejected) else None
 
 
 @cache
@@ -127,10 +133,25 @@ def draw_styles(choose: Choices, version: str, features: Features) -> tuple[Styl
     return (*styles, *[PLAIN] * choose.below(3)) or (PLAIN,)
 
 
+@cache
+def _near_misses(version: str, features: Features) -> tuple[tuple[Style, ...], ...]:
+    """Styles that are one instruction away from valid, grouped by the clause that rejects them."""
+    names = dict.fromkeys(instructions_in(features))
+    simple = [style for name in names for style in extensions(version, features, PLAIN, name)]
+    themed = [style for theme in _themes(version, features) for style in theme]
+    groups: dict[tuple[str, ...], list[Style]] = {}
+    for style in dict.fromkeys(
+        each | {name} for each in (PLAIN, *simple, *themed) for name in names
+    ):
+        if clauses := _refusal(version, style):
+            groups.setdefault(clauses, []).append(style)
+    return tuple(map(tuple, groups.values()))
+
+
 def draw_doubtful_style(choose: Choices, version: str, features: Features) -> Style:
-    """A valid style with an instruction or two more, which may make it invalid."""
-    style = choose.pick(draw_styles(choose, version, features))
-    names = offered(version, features) if choose.chance(70) else instructions_in(features)
-    extra = choose.several(names, 2)
-    needed = [name for each in extra for name in NEEDS.get(each, ())[:1] if name in features]
-    return style.union(extra, needed if choose.chance(40) else ())
+    """One that is likely to be invalid, for one reason or for two."""
+    groups = _near_misses(version, features)
+    style = choose.pick(choose.pick(groups)) if groups and choose.chance(85) else PLAIN
+    if style and choose.chance(75):
+        return style
+    return style.union(choose.several(instructions_in(features), 2 if style else 4))

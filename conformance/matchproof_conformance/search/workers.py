@@ -1,6 +1,7 @@
 """Where shards run: in this process, on local cores, or on a Dask cluster."""
 
 import multiprocessing
+import os
 import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -22,6 +23,12 @@ class Submit(Protocol):
 class Workers(NamedTuple):
     submit: Submit
     ahead: Callable[[], int]  # how many shards to have under way at once
+
+
+def default_jobs() -> int:
+    """The cores that this process may use, but no more than the gate can keep busy."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)
 
 
 def workers(jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
