@@ -58,8 +58,10 @@ class OptionalMypyc(build_ext):
         )
         by_name = {extension.name: extension for extension in generated}
         for extension in self.extensions:
-            for field in ("sources", "depends", "include_dirs", "extra_compile_args"):
-                setattr(extension, field, getattr(by_name[extension.name], field))
+            made = by_name[extension.name]
+            extension.sources, extension.include_dirs = made.sources, made.include_dirs
+            # A new compiler's new warning should not cost the user the fast engine.
+            extension.extra_compile_args = [f for f in made.extra_compile_args if f != "-Werror"]
         self.force = True  # file times are no proof that an earlier build is current
 
 

@@ -54,7 +54,7 @@ class OrderBook:
     def depletes_quote(self, order: LiveOrder, qty: int) -> bool:
         """Whether losing these shares leaves less than a round lot at the best displayed price."""
         side = order.side
-        if order.lane is None or side.refreshed(order).displayed == NONE:
+        if side.refreshed(order).displayed == NONE:
             return False
         if order.displayed != side.best_display():
             return False

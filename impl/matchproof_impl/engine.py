@@ -16,7 +16,6 @@ from matchproof_spec.messages import (
     Cancel,
     Command,
     Event,
-    InputError,
     Order,
     Quote,
     Rejected,
@@ -26,79 +25,79 @@ from matchproof_spec.messages import (
     User,
 )
 from matchproof_spec.messages.checks import Given, wrong_type
+from matchproof_spec.messages.compiled import mypyc_attr
 from matchproof_spec.parameters import parameters_for
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Engine:
     """A venue under one rulebook, such as "edga" or "nyse@2024-07-24"."""
 
     def __init__(self, rulebook: Given[str] = "edga") -> None:
         self._venue = Venue(parameters_for(Start(rulebook)))
         self._books: dict[str, OrderBook] = {}
+        self._book = self._book_of("")  # the last one used
 
     def apply(self, command: Given[Command]) -> list[Event]:
         """Carry out one command, and return what came of it."""
         if not isinstance(command, Command):
             raise wrong_type("command", "a Command", command)
-        venue = self._venue
-        time = command.time
-        if time is not None and not isinstance(command, Start):
-            if time < venue.now_ns:
-                raise InputError(f"time runs backwards: {time} ns is before {venue.now_ns} ns")
-            venue.now_ns = time
-        book = self._books.get(command.symbol)
-        if book is None:
-            book = OrderBook(venue, command.symbol)
-            if isinstance(command, Order) or isinstance(command, Quote):  # noqa: SIM101
-                self._books[command.symbol] = book
+        venue, book = self._venue, self._book
+        if command.time is not None and type(command) is not Start:
+            venue.advance_to(command.time)
+        if command.symbol != book.symbol:
+            book = self._book = self._book_of(command.symbol)
 
         events: list[Event] = []
-        if isinstance(command, Order):
-            id, fault = command.id, new_order(book, command, events)
-        elif isinstance(command, Cancel):
-            id, fault = command.id, cancel_order(book, command.id, events)
-        elif isinstance(command, Replace):
-            id, fault = command.id, replace_order(book, command, events)
-        elif isinstance(command, RouteReport):
-            id, fault = command.id, take_report(book, command, events)
+        if type(command) is Order:
+            fault = new_order(book, command, events)
+        elif type(command) is Cancel:
+            fault = cancel_order(book, command.id, events)
+        elif type(command) is Replace:
+            fault = replace_order(book, command, events)
+        elif type(command) is RouteReport:
+            fault = take_report(book, command, events)
         else:
-            self._apply_other(book, command, events)
-            return events
-        if fault is None:
+            return self._apply_other(book, command)
+        if fault is not None:
+            return [Rejected(command.id, fault)]
+        if book.bids.special_count or book.offers.special_count or venue.alarm_is_due:
             self._settle(book, events)
-        else:
-            events.append(Rejected(id, fault))
         return events
 
-    def _apply_other(self, book: OrderBook, command: Command, events: list[Event]) -> None:
+    def _apply_other(self, book: OrderBook, command: Command) -> list[Event]:
         """The commands that name no order, and so are never rejected."""
-        if isinstance(command, Start):
-            self._venue = Venue(parameters_for(command))
-            self._venue.now_ns = command.time or 0
-            self._books = {}
-            return
-        if isinstance(command, Quote):
+        events: list[Event] = []
+        if type(command) is Start:
+            self._clear(Venue(parameters_for(command), command.time or 0))
+            return events
+        if type(command) is Quote:
             take_quote(book, command)
-        elif isinstance(command, User):
+        elif type(command) is User:
             self._venue.users[command.name] = command
-        if not isinstance(command, Book) or command.time is not None:
+        if type(command) is not Book or command.time is not None:
             self._settle(book, events)
-        if isinstance(command, Book):
+        if type(command) is Book:
             list_orders(book, events)
+        return events
+
+    def _clear(self, venue: Venue) -> None:
+        self._venue = venue
+        self._books = {}
+        self._book = self._book_of("")
+
+    def _book_of(self, symbol: str) -> OrderBook:
+        book = self._books.get(symbol)
+        if book is None:
+            book = self._books[symbol] = OrderBook(self._venue, symbol)
+        return book
 
     def _settle(self, book: OrderBook, events: list[Event]) -> None:
         """Settle the command's own book, and then any other whose QDP period has ended."""
-        venue = self._venue
-        others = self._end_qdp_periods(book) if venue.now_ns >= venue.next_alarm_ns else None
-        if book.bids.special_count or book.offers.special_count:
+        if not self._venue.alarm_is_due:
             settle(book, events)
-        if others is not None:
-            for symbol in others:
-                settle(self._books[symbol], events)
-
-    def _end_qdp_periods(self, own: OrderBook) -> list[str]:
-        symbols = []
-        for symbol in self._venue.take_alarms():
-            if self._books[symbol].end_qdp_periods() and symbol != own.symbol:
-                symbols.append(symbol)
-        return sorted(symbols)
+            return
+        due = [self._books[symbol] for symbol in sorted(self._venue.take_alarms())]
+        others = [other for other in due if other.end_qdp_periods() and other is not book]
+        for each in [book, *others]:
+            settle(each, events)

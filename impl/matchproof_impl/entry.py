@@ -8,10 +8,26 @@ from matchproof_impl.placing import place
 from matchproof_impl.prices import NONE, unsigned
 from matchproof_impl.repricing import repeg
 from matchproof_impl.search import match_for
-from matchproof_spec.messages import CancelReason, Event, Posted, Tif
+from matchproof_impl.style import DAY, FOK, PLAIN
+from matchproof_spec.messages import CancelReason, Event, Posted
 
 
 def enter(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
+    side, limit = order.side, order.limit
+    contra = side.contra
+    book.sequence = order.arrival = order.time = book.sequence + 1
+    if order.style is PLAIN and order.tif is DAY and contra.furthest < -limit > contra.away:
+        # Most orders are plain and reach nothing, here or away. No rule has anything to say.
+        order.ranked = order.displayed = limit
+        order.iso = False
+        side.add_plain(order)
+        price: int | None = limit if limit > 0 else -limit
+        events.append(Posted(order.id, order.open, price, price))
+    else:
+        _enter_by_the_rules(book, order, events)
+
+
+def _enter_by_the_rules(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
     style, side = order.style, order.side
     order.displayed = NONE
     order.ranked = reach = order.limit
@@ -19,8 +35,6 @@ def enter(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
         if style.pegged:
             order.ranked = _pegged_price(book, order)
         reach = side.reach(order)
-    book.sequence = order.arrival = order.time = order.place = book.sequence + 1
-
     if reach >= -side.contra.furthest and not (order.may_route and style.bypass_book):
         _take_liquidity(book, order, events)
         if order.open == 0:
@@ -44,6 +58,8 @@ def _pegged_price(book: OrderBook, order: LiveOrder) -> int:
         # A book without pegs does not keep track of the NBBO.
         repeg(book)
         book.forget_moves()
+    # After any number that re-pegging drew.
+    book.sequence = order.arrival = order.time = order.place = book.sequence + 1
     return order.side.pegs.reference.rank(order.style, order.limit)
 
 
@@ -53,7 +69,7 @@ def _reaches_away_quote(order: LiveOrder) -> bool:
 
 
 def _take_liquidity(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
-    required = order.open if order.tif is Tif.FOK else least_fill(order)
+    required = order.open if order.tif is FOK else least_fill(order)
     trial = _Trial(book, order, len(events)) if required else None
     while order.open:
         match = match_for(book, order)

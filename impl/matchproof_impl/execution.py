@@ -1,6 +1,6 @@
 """Carrying out what was decided: trades, self-trade prevention, cancels and routing."""
 
-from matchproof_impl.book import OrderBook
+from matchproof_impl.book import QDP_PERIOD_NS, OrderBook
 from matchproof_impl.orders import LiveOrder
 from matchproof_impl.prices import unsigned
 from matchproof_impl.search import Match
@@ -27,7 +27,7 @@ def execute(book: OrderBook, match: Match, events: list[Event]) -> None:
     ):
         _prevent_self_trade(book, actor, mark.modifier, resting, other.modifier, events)
         return
-    qty = min(actor.open, resting.open)
+    qty = actor.open if actor.open < resting.open else resting.open
     buy, sell = (actor, resting) if actor.side.sign > 0 else (resting, actor)
     remover = actor if match.actor_removes else resting
     events.append(Trade(buy.id, sell.id, qty, match.price, remover.id))
@@ -39,7 +39,8 @@ def cancel(book: OrderBook, order: LiveOrder, reason: CancelReason, events: list
     side = order.side
     events.append(Cancelled(order.id, order.open, reason))
     if order.lane is not None:
-        if book.venue.now_ns < side.qdp_ends_ns and book.depletes_quote(order, order.open):
+        running = 0 < side.qdp_ends_ns - book.venue.now_ns < QDP_PERIOD_NS  # and not just begun
+        if running and book.depletes_quote(order, order.open):
             book.start_qdp_period(side)
         side.remove(order)
     order.open = 0
@@ -55,7 +56,7 @@ def route(order: LiveOrder, events: list[Event]) -> None:
 
 
 def _fill(book: OrderBook, order: LiveOrder, qty: int) -> None:
-    if book.depletes_quote(order, qty):
+    if order.lane is not None and book.depletes_quote(order, qty):
         book.start_qdp_period(order.side)
     order.side.reduce(order, qty)
     order.filled += qty

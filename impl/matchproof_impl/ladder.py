@@ -54,11 +54,11 @@ class Ladder:
         self.best.size = 1  # the floor ends every search
         self.in_use = 0
         self._roof = Level(self, ANY + 1, self.best)
-        self._levels: Final[dict[int, Level]] = {}
+        self.levels: Final[dict[int, Level]] = {}
         self._prices: SortedList[int] | None = None  # most ladders are never used
 
     def at(self, price: int) -> Level:
-        level = self._levels.get(price)
+        level = self.levels.get(price)
         return self._new_level(price) if level is None else level
 
     def below(self, level: Level) -> Level:
@@ -92,16 +92,16 @@ class Ladder:
     def lanes_between(self, low: int, high: int) -> list[Lane]:
         if self._prices is None or self.best.price < low:
             return []
-        return [lane for at in self._prices.irange(low, high) for lane in self._levels[at].lanes]
+        return [lane for at in self._prices.irange(low, high) for lane in self.levels[at].lanes]
 
     def _new_level(self, price: int) -> Level:
-        if len(self._levels) > 2 * self.in_use + _SPARE_LEVELS:
+        if len(self.levels) > 2 * self.in_use + _SPARE_LEVELS:
             self._drop_empty_levels()
         if self._prices is None:
             self._prices = SortedList()
         next_better = next(self._prices.irange(price), None)
-        better = self._roof if next_better is None else self._levels[next_better]
-        level = self._levels[price] = better.worse = Level(self, price, better.worse)
+        better = self._roof if next_better is None else self.levels[next_better]
+        level = self.levels[price] = better.worse = Level(self, price, better.worse)
         self._prices.add(price)
         return level
 
@@ -116,7 +116,7 @@ class Ladder:
     def _drop_below(self, level: Level) -> None:
         empty = level.worse
         level.worse = empty.worse
-        del self._levels[empty.price]
+        del self.levels[empty.price]
         assert self._prices is not None
         self._prices.remove(empty.price)
         if empty.plain is not None:

@@ -14,7 +14,7 @@ from matchproof_impl.orders import (
     least_fill,
 )
 from matchproof_impl.prices import ANY, CENT, DOLLAR, NONE, back_off, crossed_market_bound, tick
-from matchproof_spec.messages import Tif
+from matchproof_impl.style import DAY
 
 # Outcomes. The three refusals tell a search how much more of the resting order's lane to try.
 ACTOR_REMOVES: Final = 0
@@ -150,7 +150,7 @@ def _remover(book: OrderBook, actor: LiveOrder, resting: LiveOrder, price: int) 
 
 
 def can_rest(order: LiveOrder) -> bool:
-    return order.tif is Tif.DAY and (order.limit != ANY or order.style.pegged)
+    return order.tif is DAY and (order.limit != ANY or order.style.pegged)
 
 
 def _may_remove(book: OrderBook, actor: LiveOrder, price: int) -> bool:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, final
 
 from matchproof_impl.prices import NONE
-from matchproof_impl.style import Style
+from matchproof_impl.style import PLAIN, Style
 from matchproof_impl.venue import SelfTradeMark
 from matchproof_spec.messages import Tif
+from matchproof_spec.messages.compiled import mypyc_attr
 
 if TYPE_CHECKING:
     from matchproof_impl.lanes import Lane
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 
 @final
+@mypyc_attr(free_list_len=1)
 class LiveOrder:
     """An order that is being entered, is resting (it has a lane), or is routed away.
 
@@ -28,7 +30,6 @@ class LiveOrder:
         "behind",
         "displayed",
         "filled",
-        "follows",
         "id",
         "iso",
         "lane",
@@ -41,18 +42,17 @@ class LiveOrder:
         "place",
         "ranked",
         "side",
+        "stopped",
         "style",
         "tif",
         "time",
         "time_before_moving",
     )
 
-    def __init__(
-        self, id: str, side: BookSide, style: Style, tif: Tif, limit: int, qty: int
-    ) -> None:
+    def __init__(self, id: str, side: BookSide, tif: Tif, limit: int, qty: int) -> None:
         self.id = id
         self.side = side
-        self.style = style
+        self.style: Style = PLAIN
         self.tif = tif
         self.limit = limit
         self.open = qty
@@ -61,7 +61,7 @@ class LiveOrder:
         self.mark: SelfTradeMark | None = None
         self.iso = False
         self.may_route = False
-        self.follows = False  # whether it moves back toward its limit when the away offer does
+        self.stopped = False  # ranked at an offer here, after which it follows no quote
 
         self.ranked = NONE
         self.displayed = NONE
@@ -106,6 +106,11 @@ def is_later(order: LiveOrder, other: LiveOrder) -> bool:
 def least_fill(order: LiveOrder) -> int:
     """A minimum falls to the open size when that is smaller."""
     return min(order.minimum, order.open)
+
+
+def follows_away_quote(order: LiveOrder) -> bool:
+    """Whether it moves back toward its limit when the away offer does."""
+    return order.side.venue.nyse or (order.style.slides_again and not order.stopped)
 
 
 def is_super_aggressive(order: LiveOrder) -> bool:

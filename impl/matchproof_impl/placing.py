@@ -10,7 +10,7 @@ def place(book: OrderBook, order: LiveOrder) -> bool:
     style, nyse = order.style, book.venue.nyse
     if style.pegged:
         return nyse or _place_peg(order)
-    order.follows = nyse or style.slides_again
+    order.stopped = False
     if not style.hidden:
         order.displayed = order.limit
     if order.limit >= -order.side.contra.away and not _slide(order):
@@ -63,7 +63,7 @@ def _place_hidden(order: LiveOrder) -> bool:
         return False
     if crosses and not style.pegged:
         order.ranked = round_back(offer)
-        order.follows = False
+        order.stopped = True
     return True
 
 

@@ -2,7 +2,13 @@
 
 from matchproof_impl.book import OrderBook
 from matchproof_impl.execution import cancel, route
-from matchproof_impl.orders import LiveOrder, is_later, is_super_aggressive, priority
+from matchproof_impl.orders import (
+    LiveOrder,
+    follows_away_quote,
+    is_later,
+    is_super_aggressive,
+    priority,
+)
 from matchproof_impl.pegs import Pegs
 from matchproof_impl.prices import NONE, back_off, unsigned
 from matchproof_impl.reference import Reference
@@ -130,7 +136,7 @@ def _wanted_prices(order: LiveOrder) -> tuple[int, int]:
     away_offer, offer = -contra.away, -contra.best_display()
     if order.displayed >= away_offer:
         return order.displayed, order.displayed
-    ranked = min(order.limit if order.follows else order.ranked, away_offer)
+    ranked = min(order.limit if follows_away_quote(order) else order.ranked, away_offer)
     alo = contra.venue.nyse and style.post_only
     if alo and order.limit == offer and ranked == offer and order.ranked != offer:
         ranked = back_off(offer)

@@ -1,11 +1,13 @@
 """Each command's own work on its book. Each returns why it is rejected, or None once it is done."""
 
+from typing import Final
+
 from matchproof_impl.book import OrderBook
 from matchproof_impl.entry import enter
 from matchproof_impl.execution import cancel
 from matchproof_impl.orders import LiveOrder
 from matchproof_impl.prices import ANY, NONE, signed, unsigned
-from matchproof_impl.style import PLAIN
+from matchproof_impl.style import BUY, DAY
 from matchproof_impl.validation import order_fault, replace_fault, report_fault
 from matchproof_impl.venue import SelfTradeMark
 from matchproof_spec.messages import (
@@ -21,40 +23,37 @@ from matchproof_spec.messages import (
     RoutedFill,
     RouteReport,
     Side,
-    Tif,
 )
+
+_BY_USER: Final = CancelReason.USER
 
 
 def new_order(book: OrderBook, terms: Order, events: list[Event]) -> RejectReason | None:
-    if terms.id in book.orders:
-        return RejectReason.DUPLICATE_ID
-    venue = book.venue
-    fault = order_fault(venue, terms)
+    id = terms.id
+    fault = order_fault(book.venue, terms)
+    if fault is None and terms.peg is not None and _lacks_market(book, terms):
+        fault = RejectReason.NO_MARKET
     if fault is not None:
-        return fault
-    if venue.nyse and terms.peg is not None and terms.tif is Tif.IOC and not _has_market(book):
-        return RejectReason.NO_MARKET
-    order = book.orders[terms.id] = live_order(book, terms)
-    events.append(Accepted(terms.id))
+        return RejectReason.DUPLICATE_ID if id in book.orders else fault
+    side = book.bids if terms.side is BUY else book.offers
+    limit = ANY if terms.price is None else side.sign * terms.price
+    order = LiveOrder(id, side, terms.tif, limit, terms.qty)
+    if book.orders.setdefault(id, order) is not order:
+        return RejectReason.DUPLICATE_ID
+    if terms.instructed:
+        instruct(order, terms, book.venue.identifier(terms))
+    events.append(Accepted(id))
     enter(book, order, events)
     return None
 
 
-def live_order(book: OrderBook, terms: Order) -> LiveOrder:
-    side = book.bids if terms.side is Side.BUY else book.offers
-    order = LiveOrder(
-        terms.id, side, PLAIN, terms.tif, signed(side.sign, terms.price, ANY), terms.qty
-    )
-    if terms.instructed:
-        order.style = book.venue.styles.of(terms)
-        order.may_route = order.style.routes
-        order.minimum = terms.min_qty or 0
-    if terms.marked:
-        order.iso = terms.iso
-        identifier = book.venue.identifier(terms)
-        if terms.stp is not None and identifier is not None:
-            order.mark = SelfTradeMark(terms.stp, terms.stp_level, identifier, terms.user)
-    return order
+def instruct(order: LiveOrder, terms: Order, identifier: str | None) -> None:
+    order.style = order.side.venue.styles.of(terms)
+    order.may_route = order.style.routes
+    order.minimum = terms.min_qty or 0
+    order.iso = terms.iso
+    if terms.stp is not None and identifier is not None:
+        order.mark = SelfTradeMark(terms.stp, terms.stp_level, identifier, terms.user)
 
 
 def cancel_order(book: OrderBook, id: str, events: list[Event]) -> RejectReason | None:
@@ -64,7 +63,7 @@ def cancel_order(book: OrderBook, id: str, events: list[Event]) -> RejectReason 
     if order.lane is None:
         book.cancels_pending.add(id)
     else:
-        cancel(book, order, CancelReason.USER, events)
+        cancel(book, order, _BY_USER, events)
     return None
 
 
@@ -79,7 +78,7 @@ def replace_order(book: OrderBook, replace: Replace, events: list[Event]) -> Rej
     qty = order.open if replace.qty is None else replace.qty - order.filled
     limit = signed(side.sign, replace.price, order.limit)
     if qty <= 0:
-        cancel(book, order, CancelReason.USER, events)
+        cancel(book, order, _BY_USER, events)
         return None
     events.append(Replaced(order.id, qty, unsigned(limit)))
     if limit == order.limit and qty <= order.open:
@@ -107,7 +106,7 @@ def take_report(book: OrderBook, report: RouteReport, events: list[Event]) -> Re
     if order.open == 0:
         book.retire(order)
     elif cancelled:
-        cancel(book, order, CancelReason.USER, events)
+        cancel(book, order, _BY_USER, events)
     else:
         order.may_route = False
         book.admit(order)
@@ -134,6 +133,9 @@ def list_orders(book: OrderBook, events: list[Event]) -> None:
             events.append(Resting(order.id, name, order.open, ranked, displayed))
 
 
-def _has_market(book: OrderBook) -> bool:
+def _lacks_market(book: OrderBook, peg: Order) -> bool:
+    """An MPL-IOC needs a midpoint now."""
+    if not book.venue.nyse or peg.tif is DAY:
+        return False
     bid, offer = book.bids.national_best(), book.offers.national_best()
-    return bid != NONE and offer != NONE and bid < -offer
+    return bid == NONE or offer == NONE or bid >= -offer

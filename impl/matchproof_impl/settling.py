@@ -8,8 +8,9 @@ from matchproof_spec.messages import Event
 
 
 def settle(book: OrderBook, events: list[Event]) -> None:
-    """A book of plain orders alone has no need of this: nothing in it can move or overlap."""
     bids, offers = book.bids, book.offers
+    if not (bids.special_count or offers.special_count):
+        return  # plain orders neither move nor overlap
     reprice(book, events)
     match = _next_match(book)
     while match is not None:

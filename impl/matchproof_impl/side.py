@@ -7,7 +7,7 @@ from typing import Final, final
 from matchproof_impl.ladder import Ladder, unfile
 from matchproof_impl.lanes import Lane
 from matchproof_impl.moves import Moves
-from matchproof_impl.orders import LiveOrder, is_super_aggressive, priority
+from matchproof_impl.orders import LiveOrder, follows_away_quote, is_super_aggressive, priority
 from matchproof_impl.pegs import Pegs
 from matchproof_impl.prices import NONE, back_off
 from matchproof_impl.style import DISPLAYED, HIDDEN, PLAIN
@@ -42,25 +42,31 @@ class BookSide:
         self.priced_against = (NONE, NONE)  # the contra quotes when nothing was left to move
 
     def add(self, order: LiveOrder, may_float: bool = True) -> None:
-        reach = order.ranked
         if order.style is PLAIN and order.displayed == order.limit:
-            level = self.lit.at(reach)
-            lane = level.plain
-            if lane is None:
-                lane = level.plain = Lane(DISPLAYED)
-                lane.shown_at = level
-                level.lanes.append(lane)
-            lane.add(order)
-            level.grow(order.open)
+            self.add_plain(order)
         else:
             self._add_special(order, may_float)
-            reach = self.reach(order)
-        if order.moved:
-            self._moves.disturb(order.lane)
+        reach = self.reach(order)
         if reach > self.furthest:
             self.furthest = reach
         if reach >= -self.contra.furthest:
             self.stirred = True
+        if order.moved:
+            self._moves.disturb(order.lane)
+
+    def add_plain(self, order: LiveOrder) -> None:
+        """Enough for a plain order that is displayed at its limit and overlaps no contra order."""
+        price = order.limit
+        level = self.lit.levels.get(price) or self.lit.at(price)
+        lane = level.plain
+        if lane is None:
+            lane = level.plain = Lane(DISPLAYED)
+            lane.shown_at = level
+            level.lanes.append(lane)
+        lane.add(order)
+        level.grow(order.open)
+        if price > self.furthest:
+            self.furthest = price
 
     def remove(self, order: LiveOrder) -> None:
         lane = order.lane
@@ -208,7 +214,7 @@ class BookSide:
         if style.pegged:
             self.pegs.add(order, may_float)
             return
-        follows = order.follows and order.ranked < order.limit
+        follows = order.ranked < order.limit and follows_away_quote(order)
         aggressive = is_super_aggressive(order)
         routable = aggressive and order.may_route
         limit_matters = follows or routable or style.post_only or style.discretion != 0

@@ -5,9 +5,9 @@ from matchproof_impl.engine import Engine
 from matchproof_impl.orders import LiveOrder
 from matchproof_impl.prices import ANY, NONE, signed, unsigned
 from matchproof_impl.repricing import repeg
-from matchproof_impl.requests import live_order
+from matchproof_impl.requests import instruct
 from matchproof_impl.side import BookSide
-from matchproof_impl.venue import SelfTradeMark, Venue
+from matchproof_impl.venue import Venue
 from matchproof_spec.messages import Side, StpLevel, changed
 from matchproof_spec.parameters import Parameters
 from matchproof_spec.state import Away, Entry, Quotes, State
@@ -22,11 +22,10 @@ def snapshot(engine: Engine) -> State:
 def restore(parameters: Parameters, state: State) -> Engine:
     """Pegs take their prices from the state's NBBO. Nothing else is checked or settled."""
     engine = Engine()
-    venue = engine._venue = Venue(parameters)
-    venue.now_ns = state.time_ns
-    venue.users.update(state.users)
+    engine._clear(Venue(parameters, state.time_ns))
+    engine._venue.users.update(state.users)
     for symbol, saved in state.books.items():
-        engine._books[symbol] = _restore_book(OrderBook(venue, symbol), saved)
+        _restore_book(engine._book_of(symbol), saved)
     return engine
 
 
@@ -89,14 +88,14 @@ def _save_order(book: OrderBook, order: LiveOrder) -> Entry:
         hidden=order.style.hidden,
         identifier=None if mark is None else mark.identifier,
         may_route=order.may_route,
-        follows=order.follows,
+        follows=order.style.slides_again and not order.stopped and not order.style.pegged,
         arrival=order.arrival,
         time=order.time,
         entering=True,
     )
 
 
-def _restore_book(book: OrderBook, saved: SavedBook) -> OrderBook:
+def _restore_book(book: OrderBook, saved: SavedBook) -> None:
     bids, offers = book.bids, book.offers
     bids.away, offers.away = signed(1, saved.away.bid, NONE), signed(-1, saved.away.ask, NONE)
     resting = [(_restore_order(book, entry), entry) for entry in saved.bids + saved.offers]
@@ -121,7 +120,6 @@ def _restore_book(book: OrderBook, saved: SavedBook) -> OrderBook:
             book.venue.set_alarm(ends_ns, book.symbol)
     book.sequence = saved.sequence
     _restore_pegs(book, [order for order, _ in resting if order.style.pegged])
-    return book
 
 
 def _restore_pegs(book: OrderBook, pegs: list[LiveOrder]) -> None:
@@ -135,12 +133,11 @@ def _restore_pegs(book: OrderBook, pegs: list[LiveOrder]) -> None:
 
 def _restore_order(book: OrderBook, entry: Entry) -> LiveOrder:
     terms = entry.terms
-    order = live_order(book, terms)
-    order.limit = signed(order.side.sign, entry.limit, ANY)
-    order.open, order.filled = entry.open, entry.filled
+    side = book.bids if entry.side is Side.BUY else book.offers
+    order = LiveOrder(terms.id, side, terms.tif, signed(side.sign, entry.limit, ANY), entry.open)
+    instruct(order, terms, entry.identifier)
+    order.filled = entry.filled
     order.iso, order.may_route = False, entry.may_route
-    order.follows = entry.follows or book.venue.nyse
+    order.stopped = not entry.follows
     order.arrival, order.time = entry.arrival, entry.time
-    if terms.stp is not None and entry.identifier is not None:
-        order.mark = SelfTradeMark(terms.stp, terms.stp_level, entry.identifier, terms.user)
     return order

@@ -2,8 +2,13 @@
 
 from typing import Final, final
 
-from matchproof_spec.messages import Order, Peg, Side, Slide, SuperAggressive
+from matchproof_spec.messages import Order, Peg, Side, Slide, SuperAggressive, Tif
 from matchproof_spec.parameters import Parameters
+
+# Uncompiled, looking a member up on its enum costs as much as a call.
+BUY: Final = Side.BUY
+DAY: Final = Tif.DAY
+FOK: Final = Tif.FOK
 
 # Priority classes at one price, best first. NYSE has only the first two.
 DISPLAYED: Final = 0
@@ -62,7 +67,26 @@ def _cboe_class(order: Order) -> int:
     return HIDDEN_MDO if order.peg is Peg.MDO else MIDPOINT
 
 
+def _key(order: Order) -> object:
+    return (
+        is_hidden(order),
+        order.post_only,
+        order.peg,
+        order.slide,
+        order.min_qty is None,
+        order.discretion,
+        order.offset,
+        order.qdp,
+        order.swap,
+        order.super_aggressive,
+        order.route,
+        order.post_away,
+        order.bypass_book,
+    )
+
+
 PLAIN: Final = Style(Order("", Side.BUY, 1), False)
+_PLAIN_KEY: Final = _key(PLAIN.example)
 _MOST_STYLES_KEPT: Final = 1024
 
 
@@ -72,27 +96,13 @@ class Styles:
 
     def __init__(self, parameters: Parameters) -> None:
         self._mdo_adds_by_default: Final = parameters.mdo_adds_by_default
-        self._known: Final[dict[object, Style]] = {}
+        self._known: dict[object, Style] = {_PLAIN_KEY: PLAIN}
 
     def of(self, order: Order) -> Style:
-        key: object = (
-            is_hidden(order),
-            order.post_only,
-            order.peg,
-            order.slide,
-            order.min_qty is None,
-            order.discretion,
-            order.offset,
-            order.qdp,
-            order.swap,
-            order.super_aggressive,
-            order.route,
-            order.post_away,
-            order.bypass_book,
-        )
+        key = _key(order)
         style = self._known.get(key)
         if style is None:
             if len(self._known) == _MOST_STYLES_KEPT:
-                self._known.clear()
+                self._known = {_PLAIN_KEY: PLAIN}
             style = self._known[key] = Style(order, self._mdo_adds_by_default)
         return style

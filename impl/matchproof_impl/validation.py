@@ -4,7 +4,7 @@ from typing import Final
 
 from matchproof_impl.orders import LiveOrder
 from matchproof_impl.prices import CENT, DOLLAR, SUB_PENNY, tick
-from matchproof_impl.style import is_hidden, is_midpoint, routes
+from matchproof_impl.style import FOK, is_hidden, is_midpoint, routes
 from matchproof_impl.venue import Venue
 from matchproof_spec.messages import (
     Order,
@@ -29,13 +29,11 @@ def order_fault(venue: Venue, order: Order) -> RejectReason | None:
         return RejectReason.BAD_QTY
     if order.min_qty is not None and not 0 < order.min_qty <= MAX_QTY:
         return RejectReason.BAD_QTY
-    if limit is not None and not _is_whole_tick(limit):
+    if limit is not None and (limit <= 0 or limit % CENT) and not _is_whole_tick(limit):
         return RejectReason.BAD_PRICE
-    if order.instructed and (order.discretion < 0 or not _instructions_fit(order, limit)):
-        return RejectReason.BAD_PRICE
-    if venue.nyse and _nyse_lacks(order):
-        return RejectReason.UNSUPPORTED
-    return _instruction_fault(venue, order) if order.instructed or order.marked else None
+    if order.instructed:
+        return _instruction_fault(venue, order)
+    return RejectReason.UNSUPPORTED if venue.nyse and _nyse_lacks(order) else None
 
 
 def replace_fault(order: LiveOrder, replace: Replace) -> RejectReason | None:
@@ -61,8 +59,9 @@ def _is_whole_tick(price: int) -> bool:
     return price > 0 and price % (CENT if price >= DOLLAR else SUB_PENNY) == 0
 
 
-def _instructions_fit(order: Order, limit: int | None) -> bool:
-    """Whether the order's discretion and offset come to whole ticks at this limit."""
+def _instructions_fit(order: Order) -> bool:
+    """Whether the order's discretion and offset come to whole ticks at its limit."""
+    limit = order.price
     if limit is None:
         return True
     sign = 1 if order.side is Side.BUY else -1
@@ -72,7 +71,9 @@ def _instructions_fit(order: Order, limit: int | None) -> bool:
 
 
 def _instruction_fault(venue: Venue, order: Order) -> RejectReason | None:
-    if not venue.nyse and _cboe_lacks(venue, order):
+    if order.discretion < 0 or not _instructions_fit(order):
+        return RejectReason.BAD_PRICE
+    if _nyse_lacks(order) if venue.nyse else _cboe_lacks(venue, order):
         return RejectReason.UNSUPPORTED
     if _clashes(order) or _mdo_clashes(order) or _routing_clashes(venue, order):
         return RejectReason.BAD_COMBINATION
@@ -82,9 +83,7 @@ def _instruction_fault(venue: Venue, order: Order) -> RejectReason | None:
 
 
 def _nyse_lacks(order: Order) -> bool:
-    if order.price is None or order.tif is Tif.FOK:
-        return True
-    if order.stp is not None or order.stp_level is not StpLevel.MPID:
+    if order.price is None or order.tif is FOK:
         return True
     return order.instructed and (
         (order.peg is not None and order.peg is not Peg.MIDPOINT)
@@ -96,6 +95,8 @@ def _nyse_lacks(order: Order) -> bool:
         or order.post_away
         or order.bypass_book
         or order.slide is Slide.LOCK_ONLY
+        or order.stp is not None
+        or order.stp_level is not StpLevel.MPID
     )
 
 

@@ -4,10 +4,8 @@ from heapq import heappop, heappush
 from typing import Final, NamedTuple, final
 
 from matchproof_impl.style import Styles
-from matchproof_spec.messages import Order, Stp, StpLevel, User
+from matchproof_spec.messages import InputError, Order, Stp, StpLevel, User
 from matchproof_spec.parameters import Parameters
-
-_FAR_OFF_NS: Final = (1 << 62) - 1
 
 
 class SelfTradeMark(NamedTuple):
@@ -21,7 +19,7 @@ class SelfTradeMark(NamedTuple):
 
 @final
 class Venue:
-    def __init__(self, parameters: Parameters) -> None:
+    def __init__(self, parameters: Parameters, now_ns: int = 0) -> None:
         self.nyse: Final = parameters.venue == "nyse"
         self.round_lot: Final = parameters.round_lot
         self.cost_of_removing: Final = parameters.remove_fee + parameters.add_rebate
@@ -34,20 +32,27 @@ class Venue:
         self.mpl_alo_needs_tick: Final = parameters.mpl_alo_needs_tick
         self.styles: Final = Styles(parameters)
         self.users: Final[dict[str, User]] = {}
-        self.now_ns = 0
-        self.next_alarm_ns = _FAR_OFF_NS  # no QDP period ends before this
+        self.now_ns = now_ns
+        self.alarm_is_due = False  # some QDP period may have run out
         self._alarms: Final[list[tuple[int, str]]] = []  # a heap
+
+    def advance_to(self, time_ns: int) -> None:
+        if time_ns < self.now_ns:
+            raise InputError(f"time runs backwards: {time_ns} ns is before {self.now_ns} ns")
+        self.now_ns = time_ns
+        if self._alarms and self._alarms[0][0] <= time_ns:
+            self.alarm_is_due = True
 
     def set_alarm(self, time_ns: int, symbol: str) -> None:
         heappush(self._alarms, (time_ns, symbol))
-        self.next_alarm_ns = min(self.next_alarm_ns, time_ns)
+        self.alarm_is_due = self._alarms[0][0] <= self.now_ns
 
     def take_alarms(self) -> list[str]:
         """The symbols whose alarms are due."""
         symbols = []
         while self._alarms and self._alarms[0][0] <= self.now_ns:
             symbols.append(heappop(self._alarms)[1])
-        self.next_alarm_ns = self._alarms[0][0] if self._alarms else _FAR_OFF_NS
+        self.alarm_is_due = False
         return symbols
 
     def identifier(self, order: Order) -> str | None:

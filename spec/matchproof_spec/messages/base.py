@@ -2,9 +2,13 @@
 
 from typing import Any, ClassVar, TypeVar
 
+from matchproof_spec.messages.compiled import mypyc_attr
+
 M = TypeVar("M", bound="Message")
 
 
+# No message is part of a cycle, so compiled ones do without the cycle collector.
+@mypyc_attr(acyclic=True)
 class Message:
     __slots__ = ()
     TYPE: ClassVar[str] = ""

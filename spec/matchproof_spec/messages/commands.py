@@ -4,6 +4,9 @@ from typing import ClassVar, Final, final
 
 from matchproof_spec.messages.base import Message
 from matchproof_spec.messages.checks import (
+    MAX_PRICE,
+    MAX_SHARES,
+    MAX_TEXT_LENGTH,
     Given,
     InputError,
     flag,
@@ -14,6 +17,7 @@ from matchproof_spec.messages.checks import (
     shares,
     text,
 )
+from matchproof_spec.messages.compiled import mypyc_attr
 from matchproof_spec.messages.terms import (
     Peg,
     Route,
@@ -32,6 +36,7 @@ _ZERO: Final[object] = 0
 _NO_SYMBOL: Final[object] = ""
 
 
+@mypyc_attr(acyclic=True)
 class Command(Message):
     """Any command may name its book, and move the clock forward to `time` nanoseconds."""
 
@@ -43,6 +48,7 @@ class Command(Message):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Start(Command):
     """Clear all state, and choose the rulebook."""
 
@@ -77,6 +83,7 @@ class Start(Command):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Quote(Command):
     """The best protected quotes of other venues."""
 
@@ -98,6 +105,7 @@ class Quote(Command):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Order(Command):
     """A new order. With no price it is a market order."""
 
@@ -108,7 +116,6 @@ class Order(Command):
         "id",
         "instructed",
         "iso",
-        "marked",
         "min_qty",
         "offset",
         "peg",
@@ -184,11 +191,15 @@ class Order(Command):
         time: Given[int | None] = None,
     ) -> None:
         Command.__init__(self, symbol, time)
-        self.id: Final = text("id", id)
-        self.side: Final = side if isinstance(side, Side) else one_of("side", Side, side)
-        self.qty: Final = shares("qty", qty)
-        self.price: Final = None if price is None else money("price", price)
-        # Most instructions are left at their defaults, and a default needs no call to check it.
+        # Uncompiled, a call costs more than the check it makes. So usual values pass without one.
+        self.id: Final = id if type(id) is str and len(id) <= MAX_TEXT_LENGTH else text("id", id)
+        self.side: Final = side if type(side) is Side else one_of("side", Side, side)
+        self.qty: Final = qty if type(qty) is int and 0 <= qty <= MAX_SHARES else shares("qty", qty)
+        self.price: Final = (
+            price
+            if price is None or (type(price) is int and 0 <= price <= MAX_PRICE)
+            else money("price", price)
+        )
         self.tif: Final = _DAY if tif is _DAY else one_of("tif", Tif, tif)
         self.hidden: Final = None if hidden is None else flag("hidden", hidden)
         self.post_only: Final = post_only is not False and flag("post_only", post_only)
@@ -213,8 +224,7 @@ class Order(Command):
         self.stp_level: Final = (
             _MPID if stp_level is _MPID else one_of("stp_level", StpLevel, stp_level)
         )
-        # Two summaries, which are not fields. They spare a reader of plain orders the rest.
-        self.marked: Final = iso is True or stp is not None or stp_level is not _MPID
+        # Not a field: whether there is more to the order than its side, size, price and `tif`.
         self.instructed: Final = not (
             hidden is not True
             and post_only is False
@@ -229,10 +239,14 @@ class Order(Command):
             and route is None
             and post_away is False
             and bypass_book is False
+            and iso is False
+            and stp is None
+            and stp_level is _MPID
         )
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Cancel(Command):
     """Cancel the open shares of an order."""
 
@@ -244,10 +258,11 @@ class Cancel(Command):
         self, id: Given[str], *, symbol: Given[str] = "", time: Given[int | None] = None
     ) -> None:
         Command.__init__(self, symbol, time)
-        self.id: Final = text("id", id)
+        self.id: Final = id if type(id) is str and len(id) <= MAX_TEXT_LENGTH else text("id", id)
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Replace(Command):
     """Change an order's price, or its total size (filled shares included), or both."""
 
@@ -273,6 +288,7 @@ class Replace(Command):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class RouteReport(Command):
     """Shares filled at another venue. The rest of the routed shares come back."""
 
@@ -296,6 +312,7 @@ class RouteReport(Command):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class User(Command):
     """The identifiers that the exchange assigned to a user, for self-trade prevention."""
 
@@ -339,6 +356,7 @@ class User(Command):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Clock(Command):
     """Let time pass."""
 
@@ -351,6 +369,7 @@ class Clock(Command):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Book(Command):
     """Ask for the resting orders."""
 

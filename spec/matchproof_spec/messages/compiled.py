@@ -10,6 +10,16 @@ import sys
 from hashlib import sha256
 from importlib.machinery import EXTENSION_SUFFIXES, SOURCE_SUFFIXES, FileFinder, SourceFileLoader
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mypy_extensions import mypyc_attr as mypyc_attr
+else:
+
+    def mypyc_attr(**hints):
+        """Only the compiler reads these hints, so running needs no `mypy_extensions`."""
+        return lambda cls: cls
+
 
 STAMP = f"build{EXTENSION_SUFFIXES[0]}.stamp"
 _MESSAGES = Path(__file__).parent

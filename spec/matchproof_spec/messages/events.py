@@ -3,17 +3,20 @@
 from typing import ClassVar, Final, TypeAlias, final
 
 from matchproof_spec.messages.base import Message
+from matchproof_spec.messages.compiled import mypyc_attr
 from matchproof_spec.messages.terms import CancelReason, RejectReason, Route, Side
 
 Rules: TypeAlias = tuple[str, ...]
 
 
+@mypyc_attr(acyclic=True)
 class Event(Message):
     __slots__ = ("rules",)
     rules: Rules
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Accepted(Event):
     """The first answer to a valid order."""
 
@@ -27,6 +30,7 @@ class Accepted(Event):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Rejected(Event):
     """The only answer to an invalid order, cancel, replace or report."""
 
@@ -41,6 +45,7 @@ class Rejected(Event):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Trade(Event):
     """An execution. `buy`, `sell` and `remover` are order ids."""
 
@@ -60,6 +65,7 @@ class Trade(Event):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Posted(Event):
     """The open shares rest. A hidden order has no display; a peg may have no rank."""
 
@@ -78,6 +84,7 @@ class Posted(Event):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Repriced(Event):
     """A resting order that is not pegged moved."""
 
@@ -95,6 +102,7 @@ class Repriced(Event):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Replaced(Event):
     """The first answer to a valid replace that leaves `qty` shares open."""
 
@@ -110,6 +118,7 @@ class Replaced(Event):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Reduced(Event):
     """A self-trade decrement left `qty` shares open."""
 
@@ -124,6 +133,7 @@ class Reduced(Event):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Cancelled(Event):
     """All `qty` open shares were cancelled."""
 
@@ -139,6 +149,7 @@ class Cancelled(Event):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Routed(Event):
     """The open shares left for another venue."""
 
@@ -158,6 +169,7 @@ class Routed(Event):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class RoutedFill(Event):
     """Routed shares were filled at another venue."""
 
@@ -173,6 +185,7 @@ class RoutedFill(Event):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Resting(Event):
     """One order in the answer to `book`."""
 
