@@ -3,8 +3,9 @@
 The names in `__all__` are the whole public API. Everything else may change.
 """
 
-from matchproof_impl.engine import Engine
+from typing import TYPE_CHECKING
 
+from matchproof_impl.engine import Engine
 from matchproof_spec.messages import (
     Accepted,
     Book,
@@ -44,6 +45,9 @@ from matchproof_spec.messages import (
 )
 from matchproof_spec.runner import Spec
 
+if TYPE_CHECKING:
+    from matchproof_conformance.search.testing import assert_conforms
+
 __all__ = [
     "Accepted",
     "Book",
@@ -80,6 +84,17 @@ __all__ = [
     "Tif",
     "Trade",
     "User",
+    "assert_conforms",
     "dollars",
     "price",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """The search takes a while to import, and a program that only matches does not need it."""
+        if name != "assert_conforms":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from matchproof_conformance.search.testing import assert_conforms
+
+        return assert_conforms

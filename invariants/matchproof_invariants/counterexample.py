@@ -12,12 +12,13 @@ from matchproof_invariants.premises import other_order_is_proper, premises_hold
 from matchproof_invariants.scene import DECIDERS, Scene, with_other
 from matchproof_invariants.solver import NoAnswer, model_of
 from matchproof_invariants.symbolic.unknowns import in_model
-from matchproof_invariants.symbolic.values import Maybe, Truth, Value, all_of, not_, split
+from matchproof_invariants.symbolic.values import Choice, Maybe, Truth, Value, all_of, not_, split
 from matchproof_spec.messages import InputError
 from matchproof_spec.prices import CENT, ONE_DOLLAR
 
 _SIZES = frozenset(("qty", "open", "filled", "min_qty", "round_lot", "total"))
-_SMALL = frozenset(("discretion", "offset", "remove_fee", "add_rebate"))
+_SPANS = frozenset(("discretion", "offset"))
+_FEES = frozenset(("remove_fee", "add_rebate"))
 
 
 def confirmed_counterexample(obligation: Obligation, failure: Truth) -> str | None:
@@ -75,10 +76,14 @@ def wishes(inputs: list[Value]) -> Iterator[Truth]:
     prices = [price for each in inputs for price in amounts(each)]
     sizes = [size for each in inputs for size in amounts(each, _SIZES)]
     yield between(sizes, 0, 1_000)
-    yield between([x for each in inputs for x in amounts(each, _SMALL)], -10 * CENT, 10 * CENT)
+    yield between([x for each in inputs for x in amounts(each, _SPANS)], -10 * CENT, 10 * CENT)
+    yield between([x for each in inputs for x in amounts(each, _FEES)], 3_000, 3_000)
     yield between(prices, 0, 100 * ONE_DOLLAR)
     yield between(prices, 10 * ONE_DOLLAR, 10 * ONE_DOLLAR + 10 * CENT)
-    yield all_of(*(split(size)[1] % 100 == 0 for size in sizes))
+    yield all_of(*(split(price)[1] % CENT == 0 for price in prices))
+    for each in inputs:
+        yield from (split(price)[0] for price in amounts(each, frozenset(("limit", "ranked"))))
+        yield from (size == 100 for size in amounts(each, frozenset(("open", "round_lot"))))
     for each in inputs:
         yield from absences(each)
 
@@ -90,6 +95,8 @@ def between(numbers: list[Value], low: int, high: int) -> Truth:
 def absences(value: Value) -> Iterator[Truth]:
     if isinstance(value, Maybe):
         yield not_(value.present)
+    elif isinstance(value, Choice):
+        yield next(iter(value.when.values()))  # the default
     elif isinstance(value, z3.BoolRef):
         yield not_(value)
     elif isinstance(value, tuple):

@@ -33,4 +33,4 @@ def model_of(condition: Truth) -> z3.ModelRef | None:
 def as_smt2(condition: Truth, comment: str) -> str:
     solver = z3.SimpleSolver()
     solver.add(condition)
-    return f"; {comment}\n(set-logic QF_LIA)\n{solver.sexpr()}(check-sat)\n"
+    return f"; {comment}\n(set-logic QF_LIA)\n{solver.to_smt2()}"

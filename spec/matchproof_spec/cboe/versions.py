@@ -22,7 +22,11 @@ from matchproof_spec.rulebook import Rulebook, amended
 
 INVERTED = Rulebook(
     version_named("edga@2024-10-31"),
-    hiding=(midpoint.midpoint_peg_is_hidden, qdp.qdp_is_hidden_by_default),
+    hiding=(
+        midpoint.midpoint_peg_is_hidden,
+        qdp.qdp_is_hidden_by_default,
+        limit_orders.displayed_by_default,
+    ),
     order_checks=(
         validation.unique_id,
         validation.quantity_in_range,

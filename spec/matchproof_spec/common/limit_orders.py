@@ -3,20 +3,25 @@
 from matchproof_spec.clauses import clause
 from matchproof_spec.decisions import Placement, Remover, Replacement
 from matchproof_spec.facts import Market, Pair
-from matchproof_spec.messages import CancelReason, Slide, Tif
+from matchproof_spec.messages import CancelReason, Order, Slide, Tif
 from matchproof_spec.sources import BOE, EDGA_2024_042, EDGA_2026_010
 from matchproof_spec.state import Entry, Price
 
 
+@clause("11.6(e)(1)", filed=EDGA_2024_042, at="footnote 34", nyse="Order entry")
+def displayed_by_default(order: Order) -> bool | None:
+    """An order that may be displayed is, unless its user chooses to hide it."""
+    return order.hidden is True
+
+
 @clause(
-    "11.6(e)(1)",
-    filed=EDGA_2024_042,
-    at="footnote 34",
-    assumes="It stands at its limit, unless another clause says otherwise.",
+    "11.6(e)(2)(A)",
+    filed=EDGA_2026_010,
+    assumes="Displayed orders do the same. It stands at its limit, unless another clause moves it.",
     nyse="7.31(e)(1)",
 )
 def stands_at_limit(order: Entry, market: Market, placement: Placement) -> Placement | None:
-    """An order is displayed, unless its user chooses otherwise."""
+    """What is left of a day order is posted."""
     return Placement(order.limit, order.limit, None, order.terms.slide is Slide.MULTIPLE)
 
 

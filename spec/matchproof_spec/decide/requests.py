@@ -22,8 +22,8 @@ def off_the_book(order: Entry) -> Entry:
 
 
 def is_hidden(rules: Rulebook, order: Order) -> bool:
-    by_rule, _ = first(rules.hiding, order)
-    return order.hidden is True if by_rule is None else by_rule
+    hidden, _ = first(rules.hiding, order)
+    return hidden is True
 
 
 def admit(rules: Rulebook, case: Application) -> Move:

@@ -8,7 +8,7 @@ from matchproof_spec.rulebook import Rulebook, amended
 
 ANY_IMPROVEMENT = Rulebook(
     version_named("nyse@2024-07-24"),
-    hiding=(mpl.mpl_is_hidden,),
+    hiding=(mpl.mpl_is_hidden, ordinary.displayed_by_default),
     order_checks=(
         validation.unique_id,
         validation.quantity_in_range,

@@ -1,0 +1,52 @@
+"""What the proofs take on trust, besides z3 and Python themselves."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Part(NamedTuple):
+    name: str
+    description: str
+    modules: tuple[str, ...]  # a package stands for all its modules
+
+    def lines(self) -> int:
+        """Lines of source that are not blank."""
+        files = [file for module in self.modules for file in _files_of(module)]
+        return sum(bool(line.strip()) for f in files for line in f.read_bytes().splitlines())
+
+
+def _files_of(module: str) -> list[Path]:
+    found = find_spec(module)
+    assert found is not None and found.origin is not None
+    file = Path(found.origin)
+    return sorted(file.parent.glob("*.py")) if file.name == "__init__.py" else [file]
+
+
+TRUSTED = (
+    Part(
+        "The driver",
+        "Its loops set up each case, fold the book into a summary, make the moves that the clauses "
+        "decide, and tell them as events. All that the proofs assume of it is asserted during "
+        "conformance runs.",
+        ("matchproof_spec.driver", "matchproof_spec.step"),
+    ),
+    Part(
+        "The evaluator",
+        "It turns Python into z3 terms. It is property-tested against calls of every clause.",
+        ("matchproof_invariants.symbolic",),
+    ),
+    Part(
+        "The statements",
+        "The predicates must say what their English says, and the assumptions must be fair.",
+        tuple(
+            f"matchproof_invariants.{name}"
+            for name in ("guarantees", "invariant", "lemmas", "mirror", "premises", "scene")
+        ),
+    ),
+    Part(
+        "The induction",
+        "It must pose every obligation to z3, and read the answers rightly.",
+        tuple(f"matchproof_invariants.{name}" for name in ("obligations", "prover", "solver")),
+    ),
+)
