@@ -7,7 +7,7 @@ from matchproof_conformance.formats.display import shown
 from matchproof_conformance.formats.words import command_text, event_text
 from matchproof_conformance.ladder import Ladder, Rung, Slot, ladder_of
 from matchproof_spec.clauses import clause_labelled
-from matchproof_spec.messages import Command, Event, Start, Trade, dollars
+from matchproof_spec.messages import Book, Command, Event, Start, Trade, dollars
 from matchproof_spec.rulebooks import rulebook_for
 from matchproof_spec.state import State
 from matchproof_spec.step import EMPTY, step
@@ -116,7 +116,8 @@ class Explainer:
             yield "The spec differs. It requires:" + ("" if required else " no event")
         for event in required:
             yield from explained(event, self._rules.parameters.venue, self._stated)
-        if (ladder := self._ladder(command.symbol)) != before and not isinstance(command, Start):
+        ladder = self._ladder(command.symbol)
+        if isinstance(command, Book) or (ladder != before and not isinstance(command, Start)):
             yield from ["", *(f"    {line}" for line in ladder_lines(ladder)), ""]
 
     def _ladder(self, symbol: str) -> Ladder:

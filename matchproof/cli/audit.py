@@ -1,5 +1,6 @@
 """`matchproof audit`"""
 
+import gc
 import json
 import shutil
 import sys
@@ -19,6 +20,7 @@ from matchproof_conformance.audit.wording import finding_json, finding_lines, to
 from matchproof_conformance.formats.text import open_text
 
 _BYTES_IN_MEMORY = 2**20
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # by default Python walks a growing book again and again
 
 
 def command(
@@ -35,6 +37,7 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Find where a log or an order feed departs from the rules."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     with open_text(file) as opened:
         lines = lines_with_progress("audit", opened)
         try:

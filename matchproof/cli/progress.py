@@ -15,10 +15,14 @@ class Update(Protocol):
     def __call__(self, done: float, note: str = "") -> None: ...
 
 
+def _on_a_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
 @contextmanager
 def progress(title: str, total: float | None = None) -> Iterator[Update]:
     """`with progress("conform", 100) as update: update(5, "no finding")`. The bar is erased."""
-    if sys.stderr is None or not sys.stderr.isatty():
+    if not _on_a_terminal():
         yield lambda done, note="": None
         return
 
@@ -42,6 +46,10 @@ def progress(title: str, total: float | None = None) -> Iterator[Update]:
 
 def lines_with_progress(title: str, file: TextFile) -> Generator[Line, None, None]:
     """A file's lines, under a bar that goes when they end or are closed."""
+    return _counted(title, file) if _on_a_terminal() else file.lines()
+
+
+def _counted(title: str, file: TextFile) -> Generator[Line, None, None]:
     size = file.size()
     with progress(title, size) as update:
         for line in file.lines():

@@ -120,7 +120,7 @@ def test_the_cross_check_finds_a_faulty_engine(monkeypatch):
     monkeypatch.setattr(cross_check, "Engine", lambda name: SimpleNamespace(apply=lambda c: []))
     result = matchproof("audit", "-", "--cross-check", stdin="1,1,1,100,100000,1\n")
     assert result.status == 1
-    assert "1 disagreements" in result.out
+    assert "row 1: disagreement" in result.out
 
 
 def real(name):

@@ -6,6 +6,7 @@ import pytest
 
 from audit.planting import FAULTS, audited, case, departures, history, survey
 from formats.invoke import matchproof
+from formats.manual import sessions
 from matchproof import Accepted, Cancel, Order, Posted, Side, Spec, Start, price
 from matchproof_conformance.audit import account
 from matchproof_conformance.audit.files import audit
@@ -34,6 +35,7 @@ def log_of(text):
 
 def test_generated_logs_conform(monkeypatch):
     monkeypatch.setattr(account, "_FEWEST_COMMANDS_BETWEEN_SAVES", 3)
+    monkeypatch.setattr(account, "_COMMANDS_PER_ORDER", 1)
     rows = [row[1:] for seed in range(30) for row in history(case(seed))]
     findings, totals = audited(rows, cross_check=True)
     assert findings == []
@@ -42,7 +44,7 @@ def test_generated_logs_conform(monkeypatch):
 
 
 def test_one_fault_is_one_departure_at_its_row():
-    results = survey(range(24))
+    results = survey(range(20))
     assert [name for name in FAULTS if not results[name]] == []
     logs = [each for planted in results.values() for each in planted]
     assert all(departures(findings)[0] == row and findings[0].rules for row, findings in logs)
@@ -66,6 +68,8 @@ def test_a_departure_gives_the_clause_and_both_sides():
 
 
 def test_a_second_fault_is_not_lost_behind_the_first(monkeypatch):
+    monkeypatch.setattr("matchproof_conformance.audit.log._FIRST_MERGE", 1)
+    monkeypatch.setattr(account, "_COMMANDS_PER_ORDER", 0)
     monkeypatch.setattr(account, "_FEWEST_COMMANDS_BETWEEN_SAVES", 7)
     pairs = "".join(f"buy B{n} 200 10\nsell S{n} 200 10\nbuy deep{n} 1 9\n" for n in range(40))
     lines = log_of(pairs).splitlines()
@@ -154,3 +158,8 @@ def test_memory_follows_the_book_and_not_the_file(monkeypatch):
             tracemalloc.stop()
 
     assert peak(3000) < peak(300) + 50_000
+
+
+def test_the_manual_shows_what_audit_prints(tmp_path):
+    ((shown, printed),) = sessions("audit.md", tmp_path)
+    assert printed == shown

@@ -4,15 +4,15 @@ from collections.abc import Set
 from typing import TypeAlias
 
 from matchproof_impl.snapshot import restore, snapshot
-from matchproof_spec.messages import Command, Event, Order
+from matchproof_spec.messages import Book, Command, Event, Order
 from matchproof_spec.parameters import Parameters
 from matchproof_spec.state import Entry, OrderBook, State
 
 Doubts: TypeAlias = Set[tuple[str, str]]  # the symbol and id of each order that had to be guessed
 
 # A snapshot costs as much as the book is large, so a large book is saved less often.
-_FEWEST_COMMANDS_BETWEEN_SAVES = 2000
-_COMMANDS_PER_ORDER = 20
+_FEWEST_COMMANDS_BETWEEN_SAVES = 20_000
+_COMMANDS_PER_ORDER = 10
 
 
 class Account:
@@ -27,11 +27,7 @@ class Account:
     def _keep(self, state: State) -> None:
         self._saved = state
         self._since: list[Command] = []
-        books = state.books.values()
-        size = len(state.users) + sum(
-            1 + len(b.bids) + len(b.offers) + len(b.routed) for b in books
-        )
-        self._interval = max(_FEWEST_COMMANDS_BETWEEN_SAVES, _COMMANDS_PER_ORDER * size)
+        self._interval = _FEWEST_COMMANDS_BETWEEN_SAVES
         if self._doubts:
             self._doubts = self._doubts & {
                 (symbol, order.terms.id)
@@ -41,9 +37,17 @@ class Account:
 
     def apply(self, command: Command) -> list[Event]:
         if len(self._since) >= self._interval:
-            self.save()
+            self._save_if_it_pays()
         self._since.append(command)
         return self._engine.apply(command)
+
+    def _save_if_it_pays(self) -> None:
+        symbols = {*self._saved.books, *(command.symbol for command in self._since)}
+        orders = sum(len(self._engine.apply(Book(symbol=symbol))) for symbol in symbols)
+        if len(self._since) >= _COMMANDS_PER_ORDER * orders:
+            self.save()
+        else:
+            self._interval *= 2
 
     def save(self) -> tuple[State, Doubts]:
         self._doubts = self._doubts_after(self._since)

@@ -43,7 +43,7 @@ from matchproof_spec.state import State
 from matchproof_spec.step import EMPTY, Trace, trace
 
 _MOST_ACCOUNTS = 6
-_ROWS_BETWEEN_MERGES = 5000
+_FIRST_MERGE = 1000  # rows after a departure; each later try waits four times as long
 _PATIENCE = 200  # rows for which an account may leave things undone, while another fits exactly
 
 
@@ -69,6 +69,7 @@ class LogAudit:
         self._totals, self._rulebook = totals, rulebook
         self._cross_check = CrossCheck(Start(rulebook or DEFAULT_RULEBOOK)) if cross_check else None
         self._accounts: list[Account] = []
+        self._merge_after = _FIRST_MERGE
 
     def findings(self, lines: Iterable[Line]) -> Iterator[Finding]:
         totals = self._totals
@@ -82,13 +83,15 @@ class LogAudit:
                 if type(command) is Start or not self._accounts:
                     command = self._begin(command)
                 events = self._accounts[0].apply(command)
-                if quick and len(self._accounts) == 1 and same_events(events, quick[1]):
+                fits = quick is not None and same_events(events, quick[1])
+                if fits and len(self._accounts) == 1:
                     for event in events:
                         if type(event) is Trade:
                             totals.executions += 1
                             totals.agreed += 1
                 else:
-                    yield from self._weigh(number, command, events, decode_row(line).events)
+                    logged = events if fits else decode_row(line).events
+                    yield from self._weigh(number, command, events, logged)
             except InputError as error:
                 raise RowError(number, error) from None
             if self._cross_check is not None:
@@ -101,7 +104,7 @@ class LogAudit:
         start = changed(start, rulebook=self._rulebook) if self._rulebook else start
         self._rules = rulebook_for(start)
         self._accounts = [Account(self._rules.parameters, State())]
-        self._has_departed = False
+        self._departed_at = 0  # the row of the last departure under this start
         if self._rules.parameters.name not in self._totals.rulebooks:
             self._totals.rulebooks.append(self._rules.parameters.name)
         return start if isinstance(command, Start) else command
@@ -123,7 +126,7 @@ class LogAudit:
             if trial.required.events == logged:
                 fitting.append(Account(self._rules.parameters, trial.required.state, trial.doubts))
                 exact = True
-                if not self._has_departed:
+                if not self._departed_at:
                     yield disagreement(self._totals.rows, number, command, logged, events)
             elif self._is_merely_overdue(trial, command, logged):
                 fitting.append(trial)
@@ -138,7 +141,7 @@ class LogAudit:
     def _try(self, account: Account, command: Command, logged: list[Event]) -> Trial:
         before, doubts = account.before_last()
         required = trace(self._rules, before, command)
-        late = overdue(self._rules, before, command.symbol) if self._has_departed else set()
+        late = overdue(self._rules, before, command.symbol) if self._departed_at else set()
         difference = first_difference(required.events, logged)
         return Trial(before, required, difference, doubts, late, account.waited)
 
@@ -162,7 +165,8 @@ class LogAudit:
                 self._accounts.append(
                     Account(self._rules.parameters, state, doubts, each.waited + exact)
                 )
-        if len(self._accounts) > 1 and self._totals.rows % _ROWS_BETWEEN_MERGES == 0:
+        if len(self._accounts) > 1 and self._totals.rows >= self._departed_at + self._merge_after:
+            self._merge_after *= 4
             kept = _distinct([Reading(*account.save()) for account in self._accounts])
             self._accounts = [self._accounts[index] for index in kept]
 
@@ -173,7 +177,7 @@ class LogAudit:
     def _depart(
         self, number: int, trials: list[Trial], command: Command, logged: list[Event]
     ) -> Finding:
-        self._has_departed = True
+        self._departed_at, self._merge_after = self._totals.rows, _FIRST_MERGE
         excused = [each for each in trials if each.difference.names(_unsure(each, command))]
         trial = max(excused or trials, key=lambda each: each.difference.position)
         required = trial.required.events

@@ -131,7 +131,8 @@ class _Ledger:
         elif isinstance(event, m.Repriced) and not order.entering:
             placed = self._placed(order, event.ranked, event.displayed)
             placement = Placement(placed.ranked, placed.displayed, placed.reach)
-            self._change(Change(order, moved(self._rules, order, placement, self._next_time(), 0)))
+            change, _ = moved(self._rules, order, placement, self._next_time(), 0)
+            self._change(change)
         elif isinstance(event, m.Routed):
             self._route(order, event)
 

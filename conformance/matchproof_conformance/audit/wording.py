@@ -58,21 +58,23 @@ def _labelled(label: str, lines: Sequence[str]) -> Iterator[str]:
 def totals_lines(totals: Totals, counts: Mapping[Verdict, int]) -> Iterator[str]:
     is_feed = totals.hidden_executions is not None
     checked, disagreements = totals.cross_checked, counts[Verdict.DISAGREEMENT]
-    figures = [
-        (totals.rows, f"rows of {totals.format}, under {', '.join(totals.rulebooks)}"),
-        (totals.executions, "visible executions" if is_feed else "executions"),
-        (totals.agreed, "hit the order first in the queue" if is_feed else "as the rules require"),
-        (counts[Verdict.NEVER_ADDED] if is_feed else None, "name an order the file never adds"),
-        (counts[Verdict.ADDED_LATE] or None, "hit an earlier order that the file added late"),
-        (counts[Verdict.DEPARTURE], "departures from priority" if is_feed else "departures"),
-        (counts[Verdict.UNJUDGED] or None, "rows not judged"),
-        (totals.hidden_executions, "hidden executions, which a feed cannot test"),
-        (totals.agreed_uncorrected, "hit the recorded order when the engine runs on its own fills"),
-        (checked, "commands run through both the spec and the engine"),
-        (disagreements if checked or disagreements else None, "disagreements of spec and engine"),
-    ]
-    width = len(f"{max(count or 0 for count, _ in figures):,}")
-    yield from (f"{count:>{width},} {what}" for count, what in figures if count is not None)
+    figures = {
+        "rows": totals.rows,
+        "visible executions" if is_feed else "executions": totals.executions,
+        "  first in the queue" if is_feed else "  as the rules require": totals.agreed,
+        "  of an order never added": counts[Verdict.NEVER_ADDED] if is_feed else None,
+        "  of an earlier order, added late": counts[Verdict.ADDED_LATE] or None,
+        "departures": counts[Verdict.DEPARTURE],
+        "rows not judged": counts[Verdict.UNJUDGED] or None,
+        "hidden executions, not tested": totals.hidden_executions,
+        "agreed, the engine left to its own fills": totals.agreed_uncorrected,
+        "commands cross-checked": checked,
+        "disagreements of spec and engine": disagreements if checked or disagreements else None,
+    }
+    given = {name: f"{count:,}" for name, count in figures.items() if count is not None}
+    left, right = max(map(len, given)), max(map(len, given.values()))
+    yield f"{totals.format} under {', '.join(totals.rulebooks)}"
+    yield from (f"{name:<{left}}  {count:>{right}}" for name, count in given.items())
     if is_feed and counts[Verdict.DEPARTURE]:
         yield "A feed shows displayed orders only, so a departure is a lead, not a proven breach."
 

@@ -65,7 +65,7 @@ _SCIENTIFIC = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?[eE][-+]?[0-9]{1,2}")
 _LONGEST_NUMBER = 40
 _EXACT = Context(prec=_LONGEST_NUMBER)
 
-price_of = lru_cache(maxsize=4096)(m.price)
+_price_of = lru_cache(maxsize=4096)(m.price)
 dollars_of = lru_cache(maxsize=4096)(m.dollars)
 
 
@@ -117,7 +117,7 @@ def _price(name: str, value: object) -> int:
     if not isinstance(value, str):
         raise wrong(name, 'dollars, such as "10.03"', value)
     try:
-        return price_of(value)
+        return _price_of(value.strip())
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 

@@ -24,6 +24,8 @@ class _Price(int):
 
 @lru_cache(maxsize=4096, typed=True)
 def _price(_kind: type, written: Any) -> _Price:
+    if isinstance(written, str) and written != written.strip():
+        raise ValueError("padding has no bound, and must not fill the cache")
     return _Price(price(written))
 
 

@@ -12,7 +12,7 @@ from matchproof_spec.messages import InputError, Start
 
 def steps_in(file: TextFile, rulebook: str) -> Iterator[tuple[Step, Check]]:
     """Every step, the first of them a `start`. JSON is read as it is needed."""
-    lines = file.lines()
+    lines: Iterator[Line] = file.lines()
     first = next(((number, line) for number, line in lines if line.strip()), None)
     lines = chain([first] if first else [], lines)
     if first and first[1].lstrip().startswith(("{", "[")):

@@ -7,7 +7,7 @@ import os
 import stat
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
@@ -36,6 +36,7 @@ _NOT_TEXT = {
     b"\x28\xb5\x2f\xfd": "a zstd archive",
     b"BZh9": "a bzip2 archive",
 }
+_HAS_ZERO = "this is not text: the line holds a zero byte"
 _STRAY_MARKS = "\ufeff\x1a"  # a byte-order mark where files were joined; DOS's end of file
 _DAMAGE = (EOFError, zlib.error, gzip.BadGzipFile, UnicodeError)
 
@@ -72,13 +73,13 @@ class _Rewound(io.RawIOBase):
         return len(data)
 
 
-def decoded(stream: BinaryIO) -> io.TextIOWrapper:
+def _decoded(name: str, stream: BinaryIO) -> io.TextIOWrapper:
     """A binary stream as text, unpacked and decoded as its first bytes say."""
     raw = _Rewound(stream)
     if raw.head.startswith(b"\x1f\x8b"):
         raw = _Rewound(gzip.GzipFile(fileobj=io.BufferedReader(raw)))
     if raw.head in _NOT_TEXT:
-        raise InputError(f"this is {_NOT_TEXT[raw.head]}; give plain or gzipped text")
+        raise InputError(f"{name}: this is {_NOT_TEXT[raw.head]}; give plain or gzipped text")
     zeros = "".join("x" if byte else "0" for byte in raw.head)
     marked = (encoding for mark, encoding in _MARKS if raw.head.startswith(mark))
     encoding = next(marked, _BY_ZEROS.get(zeros, "utf-8"))
@@ -104,30 +105,25 @@ class TextFile(NamedTuple):
             return None
         return status.st_size if stat.S_ISREG(status.st_mode) else None
 
-    def lines(self) -> Iterator[Line]:
-        """Every line, blank ones included, without its line end."""
-        for number, line in self.pieces():
-            if len(line) > MAX_LINE_LENGTH:
-                raise located(self.name, number, TOO_LONG)
-            if "\0" in line:
-                raise located(self.name, number, "this is not text: the line holds a zero byte")
-            yield number, line
+    def lines(self, *, forgiving: bool = False) -> Generator[Line, None, None]:
+        """Every line, blank ones included, without its line end.
 
-    def pieces(self) -> Iterator[Line]:
-        """As `lines`, but a line past the limit is cut just past it, and its rest is skipped."""
+        Where the reader is `forgiving`, a line past the limit is cut just past it and not refused.
+        """
         number = 1
         try:
-            read = decoded(self.stream).readline
+            read = _decoded(self.name, self.stream).readline
             while piece := read(MAX_LINE_LENGTH + 1):
-                cut = len(piece) > MAX_LINE_LENGTH and piece[-1] != "\n"
-                yield number, piece if cut else piece.rstrip("\n").lstrip(_STRAY_MARKS)
-                while cut and piece and piece[-1] != "\n":
+                line = piece.rstrip("\n")
+                is_cut = len(line) > MAX_LINE_LENGTH
+                if (is_cut or "\0" in line) and not forgiving:
+                    raise located(self.name, number, TOO_LONG if is_cut else _HAS_ZERO)
+                yield number, line if is_cut else line.lstrip(_STRAY_MARKS)
+                while is_cut and piece and piece[-1] != "\n":
                     piece = read(2**16)
                 number += 1
         except _DAMAGE as error:
             raise located(self.name, number, f"the file is damaged or cut short: {error}") from None
-        except InputError as error:
-            raise InputError(f"{self.name}: {error}") from None
 
 
 @contextmanager
