@@ -22,20 +22,8 @@ class OrderBook:
         self.bids.contra = self.offers
         self.orders: Final[dict[str, LiveOrder]] = {}  # resting or routed
         self.cancels_pending: Final[set[str]] = set()  # of routed orders
-        self.awaiting_quote: Final[dict[str, LiveOrder]] = {}  # Super Aggressive, back from routing
         self.sequence = 0
         self.was_crossed = False
-
-    def admit(self, order: LiveOrder) -> None:
-        self.orders[order.id] = order
-        if order.style.super_aggressive and not order.may_route:
-            self.awaiting_quote[order.id] = order
-
-    def retire(self, order: LiveOrder) -> None:
-        """Free the id of an order that has no shares left."""
-        del self.orders[order.id]
-        if order.style.super_aggressive:
-            self.awaiting_quote.pop(order.id, None)
 
     def crossed(self) -> bool:
         """Whether the NBBO is crossed now. This venue's own quotes never cross each other."""
@@ -54,18 +42,16 @@ class OrderBook:
     def depletes_quote(self, order: LiveOrder, qty: int) -> bool:
         """Whether losing these shares leaves less than a round lot at the best displayed price."""
         side = order.side
-        if side.refreshed(order).displayed == NONE:
+        if order.style.hidden or side.refreshed(order).displayed != side.best_display():
             return False
-        if order.displayed != side.best_display():
-            return False
-        return side.shares_at_best_display(order.displayed) - qty < self.venue.round_lot
+        shares = side.shares_at_best_display(order.displayed)
+        return order.displayed != NONE and shares - qty < self.venue.round_lot
 
     def start_qdp_period(self, side: BookSide) -> None:
         ends_ns = self.venue.now_ns + QDP_PERIOD_NS
-        if self.venue.has_mdo and side.qdp_ends_ns != ends_ns:
-            side.qdp_ends_ns = ends_ns
-            side.stirred = True
-            self.venue.set_alarm(ends_ns, self.symbol)
+        side.qdp_ends_ns = ends_ns
+        side.stirred = True
+        self.venue.set_alarm(ends_ns, self.symbol)
 
     def end_qdp_periods(self) -> bool:
         """End those that have run out, and say whether there were any."""

@@ -24,7 +24,7 @@ from matchproof_spec.messages import (
     Start,
     User,
 )
-from matchproof_spec.messages.checks import Given, wrong_type
+from matchproof_spec.messages.checks import Given, one_of
 from matchproof_spec.messages.compiled import mypyc_attr
 from matchproof_spec.parameters import parameters_for
 
@@ -40,37 +40,37 @@ class Engine:
 
     def apply(self, command: Given[Command]) -> list[Event]:
         """Carry out one command, and return what came of it."""
-        if not isinstance(command, Command):
-            raise wrong_type("command", "a Command", command)
-        venue, book = self._venue, self._book
-        if command.time is not None and type(command) is not Start:
-            venue.advance_to(command.time)
-        if command.symbol != book.symbol:
-            book = self._book = self._book_of(command.symbol)
-
         events: list[Event] = []
+        book = self._book
         if type(command) is Order:
+            if command.time is not None or command.symbol != book.symbol:
+                book = self._open(command.symbol, command.time)
             fault = new_order(book, command, events)
         elif type(command) is Cancel:
+            if command.time is not None or command.symbol != book.symbol:
+                book = self._open(command.symbol, command.time)
             fault = cancel_order(book, command.id, events)
         elif type(command) is Replace:
+            book = self._open(command.symbol, command.time)
             fault = replace_order(book, command, events)
         elif type(command) is RouteReport:
+            book = self._open(command.symbol, command.time)
             fault = take_report(book, command, events)
         else:
-            return self._apply_other(book, command)
+            return self._apply_other(one_of("command", Command, command))
         if fault is not None:
             return [Rejected(command.id, fault)]
-        if book.bids.special_count or book.offers.special_count or venue.alarm_is_due:
+        if book.bids.special_count or book.offers.special_count or self._venue.alarm_is_due:
             self._settle(book, events)
         return events
 
-    def _apply_other(self, book: OrderBook, command: Command) -> list[Event]:
+    def _apply_other(self, command: Command) -> list[Event]:
         """The commands that name no order, and so are never rejected."""
         events: list[Event] = []
         if type(command) is Start:
             self._clear(Venue(parameters_for(command), command.time or 0))
             return events
+        book = self._open(command.symbol, command.time)
         if type(command) is Quote:
             take_quote(book, command)
         elif type(command) is User:
@@ -85,6 +85,14 @@ class Engine:
         self._venue = venue
         self._books = {}
         self._book = self._book_of("")
+
+    def _open(self, symbol: str, time_ns: int | None) -> OrderBook:
+        """Move the clock, and turn to the command's book."""
+        if time_ns is not None:
+            self._venue.advance_to(time_ns)
+        if symbol != self._book.symbol:
+            self._book = self._book_of(symbol)
+        return self._book
 
     def _book_of(self, symbol: str) -> OrderBook:
         book = self._books.get(symbol)

@@ -104,6 +104,6 @@ class _Trial:
             if order.lane is not None:
                 order.side.remove(order)
             order.open, order.filled = was_open, was_filled
-            self._book.admit(order)
+            self._book.orders[order.id] = order
             if order is not self._incoming:
                 order.side.add(order)

@@ -44,7 +44,7 @@ def cancel(book: OrderBook, order: LiveOrder, reason: CancelReason, events: list
             book.start_qdp_period(side)
         side.remove(order)
     order.open = 0
-    book.retire(order)
+    del book.orders[order.id]
 
 
 def route(order: LiveOrder, events: list[Event]) -> None:
@@ -56,12 +56,14 @@ def route(order: LiveOrder, events: list[Event]) -> None:
 
 
 def _fill(book: OrderBook, order: LiveOrder, qty: int) -> None:
-    if order.lane is not None and book.depletes_quote(order, qty):
-        book.start_qdp_period(order.side)
-    order.side.reduce(order, qty)
+    side, venue = order.side, book.venue
+    may_start = venue.has_mdo and side.qdp_ends_ns - venue.now_ns < QDP_PERIOD_NS
+    if may_start and order.lane is not None and book.depletes_quote(order, qty):
+        book.start_qdp_period(side)
+    side.reduce(order, qty)
     order.filled += qty
     if order.open == 0:
-        book.retire(order)
+        del book.orders[order.id]
 
 
 def _prevent_self_trade(

@@ -9,6 +9,7 @@ from sortedcontainers import SortedList
 from matchproof_impl.lanes import Lane
 from matchproof_impl.orders import LiveOrder
 from matchproof_impl.prices import ANY, NONE
+from matchproof_impl.style import DISPLAYED
 
 # Real order flow empties and refills the same prices all day, and the sorted index is the slow
 # part of making a level. So empty levels stay until there are this many to spare, or in a row.
@@ -18,7 +19,7 @@ _LONGEST_EMPTY_RUN: Final = 32
 
 @final
 class Level:
-    __slots__ = ("ladder", "lanes", "plain", "price", "size", "worse")
+    __slots__ = ("ladder", "lanes", "price", "size", "worse")
 
     def __init__(self, ladder: Ladder, price: int, worse: Level | None) -> None:
         self.ladder: Final = ladder
@@ -26,7 +27,6 @@ class Level:
         self.worse: Level = self if worse is None else worse
         self.size = 0  # shares on the ladder of displayed prices, and lanes on any other
         self.lanes: Final[list[Lane]] = []
-        self.plain: Lane | None = None  # the lane of plain orders, which stays when it is empty
 
     def grow(self, size: int) -> None:
         if self.size == 0:
@@ -53,13 +53,21 @@ class Ladder:
         self.best = Level(self, NONE, None)
         self.best.size = 1  # the floor ends every search
         self.in_use = 0
+        self.plain_lanes: Final[dict[int, Lane]] = {}  # each lasts as long as its level
         self._roof = Level(self, ANY + 1, self.best)
-        self.levels: Final[dict[int, Level]] = {}
+        self._levels: Final[dict[int, Level]] = {}
         self._prices: SortedList[int] | None = None  # most ladders are never used
 
     def at(self, price: int) -> Level:
-        level = self.levels.get(price)
+        level = self._levels.get(price)
         return self._new_level(price) if level is None else level
+
+    def open_plain_lane(self, price: int) -> Lane:
+        level = self.at(price)
+        lane = self.plain_lanes[price] = Lane(DISPLAYED)
+        lane.plain, lane.shown_at = True, level
+        level.lanes.append(lane)
+        return lane
 
     def below(self, level: Level) -> Level:
         """The next level in use."""
@@ -92,16 +100,16 @@ class Ladder:
     def lanes_between(self, low: int, high: int) -> list[Lane]:
         if self._prices is None or self.best.price < low:
             return []
-        return [lane for at in self._prices.irange(low, high) for lane in self.levels[at].lanes]
+        return [lane for at in self._prices.irange(low, high) for lane in self._levels[at].lanes]
 
     def _new_level(self, price: int) -> Level:
-        if len(self.levels) > 2 * self.in_use + _SPARE_LEVELS:
+        if len(self._levels) > 2 * self.in_use + _SPARE_LEVELS:
             self._drop_empty_levels()
         if self._prices is None:
             self._prices = SortedList()
-        next_better = next(self._prices.irange(price), None)
-        better = self._roof if next_better is None else self.levels[next_better]
-        level = self.levels[price] = better.worse = Level(self, price, better.worse)
+        index = self._prices.bisect_left(price)
+        better = self._roof if index == len(self._levels) else self._levels[self._prices[index]]
+        level = self._levels[price] = better.worse = Level(self, price, better.worse)
         self._prices.add(price)
         return level
 
@@ -116,11 +124,11 @@ class Ladder:
     def _drop_below(self, level: Level) -> None:
         empty = level.worse
         level.worse = empty.worse
-        del self.levels[empty.price]
+        del self._levels[empty.price]
         assert self._prices is not None
         self._prices.remove(empty.price)
-        if empty.plain is not None:
-            empty.plain.shown_at = None  # frees both without the cycle collector
+        self.plain_lanes.pop(empty.price, None)
+        empty.lanes.clear()  # frees it without the cycle collector
 
 
 def unfile(lane: Lane) -> None:

@@ -28,6 +28,7 @@ class Lane:
         "last",
         "last_inserted",
         "least_fill",
+        "plain",
         "priority_class",
         "shares",
         "shown_at",
@@ -38,22 +39,29 @@ class Lane:
         self.first: LiveOrder | None = None
         self.last: LiveOrder | None = None
         self.last_inserted: LiveOrder | None = None
-        self.shares = 0
+        self.shares = 0  # unless they are counted at `shown_at`
         # Bounds that let a search for a minimum quantity pass the whole lane. They may be loose.
         self.largest = 0
         self.least_fill = ANY
         # Whether this command moved only some of its orders, so that they now differ.
         self.disturbed = False
         # Where its side has it indexed.
+        self.plain = False  # of plain orders displayed at their limit
         self.key: object = None
         self.filed_at: list[Level] = []
         self.shown_at: Level | None = None
 
     def add(self, order: LiveOrder) -> None:
         order.lane = self
-        self.shares += order.open
-        if order.open > self.largest:
-            self.largest = order.open
+        qty, level = order.open, self.shown_at
+        if level is None:
+            self.shares += qty
+        elif level.size:
+            level.size += qty
+        else:
+            level.grow(qty)
+        if qty > self.largest:
+            self.largest = qty
         if order.minimum:
             self.least_fill = min(self.least_fill, least_fill(order))
         last = self.last
@@ -76,7 +84,22 @@ class Lane:
         else:
             behind.ahead = ahead
         order.lane = order.ahead = order.behind = None
-        self.shares -= order.open
+        qty, level = order.open, self.shown_at
+        if level is None:
+            self.shares -= qty
+        elif level.size > qty:
+            level.size -= qty
+        else:
+            level.shrink(qty)
+
+    def reduce(self, order: LiveOrder, qty: int) -> None:
+        order.open -= qty
+        if self.shown_at is None:
+            self.shares -= qty
+        else:
+            self.shown_at.size -= qty
+        if order.minimum:
+            self.least_fill = min(self.least_fill, order.open)
 
     def tighten_bounds(self) -> None:
         self.largest, self.least_fill = 0, ANY

@@ -44,7 +44,7 @@ def worst_price(book: OrderBook, actor: LiveOrder) -> int:
             bound = crossed_market_bound(bound)
         reach = min(reach, bound)
     # A market order still needs a price to trade at.
-    return max(-reach, NONE + 1)
+    return -reach if reach < ANY else NONE + 1
 
 
 def usable_reach(order: LiveOrder) -> int:

@@ -104,12 +104,11 @@ def take_report(book: OrderBook, report: RouteReport, events: list[Event]) -> Re
     cancelled = order.id in book.cancels_pending
     book.cancels_pending.discard(order.id)
     if order.open == 0:
-        book.retire(order)
+        del book.orders[order.id]
     elif cancelled:
         cancel(book, order, _BY_USER, events)
     else:
         order.may_route = False
-        book.admit(order)
         enter(book, order, events)
     return None
 
@@ -118,12 +117,11 @@ def take_quote(book: OrderBook, quote: Quote) -> None:
     book.bids.away = signed(1, quote.bid, NONE)
     book.offers.away = signed(-1, quote.ask, NONE)
     book.bids.stirred = True
-    if book.awaiting_quote:
-        for order in book.awaiting_quote.values():
+    if book.bids.awaiting_quote or book.offers.awaiting_quote:
+        for order in [*book.bids.awaiting_quote, *book.offers.awaiting_quote]:
             order.side.remove(order)
             order.may_route = True
             order.side.add(order)
-        book.awaiting_quote.clear()
 
 
 def list_orders(book: OrderBook, events: list[Event]) -> None:

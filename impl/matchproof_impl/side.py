@@ -10,7 +10,7 @@ from matchproof_impl.moves import Moves
 from matchproof_impl.orders import LiveOrder, follows_away_quote, is_super_aggressive, priority
 from matchproof_impl.pegs import Pegs
 from matchproof_impl.prices import NONE, back_off
-from matchproof_impl.style import DISPLAYED, HIDDEN, PLAIN
+from matchproof_impl.style import HIDDEN, PLAIN
 from matchproof_impl.venue import Venue
 from matchproof_impl.working_time import unranked_order
 
@@ -32,6 +32,7 @@ class BookSide:
         self.ranging: Final = Ladder()  # with discretion, by reach
         self.routable: Final = Ladder()  # Super Aggressive and free to route, by limit
         self.held_back: Final[dict[Lane, None]] = {}  # slid, or following short of their limit
+        self.awaiting_quote: Final[dict[LiveOrder, None]] = {}  # Super Aggressive, and sent back
         self.special_count = 0  # orders that are not in a plain lane
         self._moves: Final = moves
         self._lanes: Final[dict[object, Lane]] = {}
@@ -49,60 +50,45 @@ class BookSide:
         reach = self.reach(order)
         if reach > self.furthest:
             self.furthest = reach
-        if reach >= -self.contra.furthest:
-            self.stirred = True
+        self._stir_if_overlapping(reach)
         if order.moved:
             self._moves.disturb(order.lane)
 
     def add_plain(self, order: LiveOrder) -> None:
         """Enough for a plain order that is displayed at its limit and overlaps no contra order."""
         price = order.limit
-        level = self.lit.levels.get(price) or self.lit.at(price)
-        lane = level.plain
+        lane = self.lit.plain_lanes.get(price)
         if lane is None:
-            lane = level.plain = Lane(DISPLAYED)
-            lane.shown_at = level
-            level.lanes.append(lane)
+            lane = self.lit.open_plain_lane(price)
         lane.add(order)
-        level.grow(order.open)
         if price > self.furthest:
             self.furthest = price
 
     def remove(self, order: LiveOrder) -> None:
         lane = order.lane
         assert lane is not None
-        level = lane.shown_at
-        if level is not None and lane is level.plain:
+        if lane.plain:
             lane.remove(order)
-            reach = order.ranked
+            reach = order.limit
         else:
-            reach = self.reach(order)
             self._remove_special(order, lane)
-        if level is not None:
-            level.shrink(order.open)
-        if reach >= -self.contra.furthest:
-            self.stirred = True
+            reach = self.reach(order)
+        if self.contra.special_count or self.special_count:
+            self._stir_if_overlapping(reach)
 
     def reduce(self, order: LiveOrder, qty: int) -> None:
         """Take shares from an order, wherever it is. A resting order keeps its priority."""
         lane = order.lane
-        if lane is not None and qty == order.open:
-            self.remove(order)
-        elif lane is not None and order.style.only_as_odd_lot:
-            # Becoming an odd lot changes how it behaves, and so its lane.
+        if lane is None:
+            order.open -= qty
+        elif qty == order.open or order.style.only_as_odd_lot:
             self.remove(order)
             order.open -= qty
-            self.add(order)
-            return
-        elif lane is not None:
-            lane.shares -= qty
-            if order.minimum:
-                lane.least_fill = min(lane.least_fill, order.open - qty)
-            if lane.shown_at is not None:
-                lane.shown_at.shrink(qty)
-            if self.reach(order) >= -self.contra.furthest:
-                self.stirred = True
-        order.open -= qty
+            if order.open:
+                self.add(order)  # becoming an odd lot changes how it behaves, and so its lane
+        else:
+            lane.reduce(order, qty)
+            self._stir_if_overlapping(self.reach(order))
 
     def refreshed(self, order: LiveOrder) -> LiveOrder:
         if order.style.pegged:
@@ -200,6 +186,10 @@ class BookSide:
             orders[ranked:] = sorted(orders[ranked:], key=self._unranked_order)
         return orders
 
+    def _stir_if_overlapping(self, reach: int) -> None:
+        if reach >= -self.contra.furthest:
+            self.stirred = True
+
     def _unranked_order(self, peg: LiveOrder) -> tuple[int, int]:
         return unranked_order(self.pegs, peg)
 
@@ -214,6 +204,8 @@ class BookSide:
         if style.pegged:
             self.pegs.add(order, may_float)
             return
+        if style.super_aggressive and not order.may_route:
+            self.awaiting_quote[order] = None
         follows = order.ranked < order.limit and follows_away_quote(order)
         aggressive = is_super_aggressive(order)
         routable = aggressive and order.may_route
@@ -225,8 +217,6 @@ class BookSide:
             lane = self._lanes[key] = self._new_lane(order, follows, routable)
             lane.key = key
         lane.add(order)
-        if lane.shown_at is not None:
-            lane.shown_at.grow(order.open)
 
     def _new_lane(self, order: LiveOrder, follows: bool, routable: bool) -> Lane:
         style = order.style
@@ -252,6 +242,8 @@ class BookSide:
         if order.style.pegged:
             self.pegs.remove(order, lane)
             return
+        if order.style.super_aggressive:
+            self.awaiting_quote.pop(order, None)
         lane.remove(order)
         if lane.first is None:
             del self._lanes[lane.key]

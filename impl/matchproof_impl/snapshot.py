@@ -104,7 +104,7 @@ def _restore_book(book: OrderBook, saved: SavedBook) -> None:
         if away.cancel_pending:
             book.cancels_pending.add(order.id)
     for order, entry in resting:
-        book.admit(order)
+        book.orders[order.id] = order
         if not order.style.pegged:
             order.ranked = signed(order.side.sign, entry.ranked, order.limit)
             if not order.style.hidden:

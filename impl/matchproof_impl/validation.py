@@ -27,12 +27,10 @@ def order_fault(venue: Venue, order: Order) -> RejectReason | None:
     limit = order.price
     if not 0 < order.qty <= MAX_QTY:
         return RejectReason.BAD_QTY
-    if order.min_qty is not None and not 0 < order.min_qty <= MAX_QTY:
-        return RejectReason.BAD_QTY
-    if limit is not None and (limit <= 0 or limit % CENT) and not _is_whole_tick(limit):
-        return RejectReason.BAD_PRICE
     if order.instructed:
         return _instruction_fault(venue, order)
+    if limit is not None and (limit <= 0 or limit % CENT) and not _is_whole_tick(limit):
+        return RejectReason.BAD_PRICE
     return RejectReason.UNSUPPORTED if venue.nyse and _nyse_lacks(order) else None
 
 
@@ -59,19 +57,20 @@ def _is_whole_tick(price: int) -> bool:
     return price > 0 and price % (CENT if price >= DOLLAR else SUB_PENNY) == 0
 
 
-def _instructions_fit(order: Order) -> bool:
-    """Whether the order's discretion and offset come to whole ticks at its limit."""
+def _prices_are_whole_ticks(order: Order) -> bool:
     limit = order.price
     if limit is None:
         return True
     sign = 1 if order.side is Side.BUY else -1
     if order.offset is not None and order.offset % tick(limit):
         return False
-    return _is_whole_tick(limit + sign * order.discretion)
+    return _is_whole_tick(limit) and _is_whole_tick(limit + sign * order.discretion)
 
 
 def _instruction_fault(venue: Venue, order: Order) -> RejectReason | None:
-    if order.discretion < 0 or not _instructions_fit(order):
+    if order.min_qty is not None and not 0 < order.min_qty <= MAX_QTY:
+        return RejectReason.BAD_QTY
+    if order.discretion < 0 or not _prices_are_whole_ticks(order):
         return RejectReason.BAD_PRICE
     if _nyse_lacks(order) if venue.nyse else _cboe_lacks(venue, order):
         return RejectReason.UNSUPPORTED

@@ -43,8 +43,8 @@ class Command(Message):
     __slots__ = ("symbol", "time")
 
     def __init__(self, symbol: object, time: object) -> None:
-        self.symbol: Final = "" if symbol is _NO_SYMBOL else text("symbol", symbol)
-        self.time: Final = None if time is None else nanoseconds("time", time)
+        self.symbol = text("symbol", symbol)
+        self.time = None if time is None else nanoseconds("time", time)
 
 
 @final
@@ -73,7 +73,7 @@ class Start(Command):
         symbol: Given[str] = "",
         time: Given[int | None] = None,
     ) -> None:
-        Command.__init__(self, symbol, time)
+        super().__init__(symbol, time)
         self.rulebook: Final = text("rulebook", rulebook)
         self.round_lot: Final = None if round_lot is None else shares("round_lot", round_lot)
         self.remove_fee: Final = None if remove_fee is None else money("remove_fee", remove_fee)
@@ -99,7 +99,7 @@ class Quote(Command):
         symbol: Given[str] = "",
         time: Given[int | None] = None,
     ) -> None:
-        Command.__init__(self, symbol, time)
+        super().__init__(symbol, time)
         self.bid: Final = None if bid is None else quoted("bid", bid)
         self.ask: Final = None if ask is None else quoted("ask", ask)
 
@@ -190,8 +190,9 @@ class Order(Command):
         symbol: Given[str] = "",
         time: Given[int | None] = None,
     ) -> None:
-        Command.__init__(self, symbol, time)
         # Uncompiled, a call costs more than the check it makes. So usual values pass without one.
+        self.symbol = "" if symbol is _NO_SYMBOL else text("symbol", symbol)
+        self.time = None if time is None else nanoseconds("time", time)
         self.id: Final = id if type(id) is str and len(id) <= MAX_TEXT_LENGTH else text("id", id)
         self.side: Final = side if type(side) is Side else one_of("side", Side, side)
         self.qty: Final = qty if type(qty) is int and 0 <= qty <= MAX_SHARES else shares("qty", qty)
@@ -257,7 +258,9 @@ class Cancel(Command):
     def __init__(
         self, id: Given[str], *, symbol: Given[str] = "", time: Given[int | None] = None
     ) -> None:
-        Command.__init__(self, symbol, time)
+        # As in `Order`, the usual values pass without a call.
+        self.symbol = "" if symbol is _NO_SYMBOL else text("symbol", symbol)
+        self.time = None if time is None else nanoseconds("time", time)
         self.id: Final = id if type(id) is str and len(id) <= MAX_TEXT_LENGTH else text("id", id)
 
 
@@ -279,7 +282,7 @@ class Replace(Command):
         symbol: Given[str] = "",
         time: Given[int | None] = None,
     ) -> None:
-        Command.__init__(self, symbol, time)
+        super().__init__(symbol, time)
         self.id: Final = text("id", id)
         self.qty: Final = None if qty is None else shares("qty", qty)
         self.price: Final = None if price is None else money("price", price)
@@ -305,7 +308,7 @@ class RouteReport(Command):
         symbol: Given[str] = "",
         time: Given[int | None] = None,
     ) -> None:
-        Command.__init__(self, symbol, time)
+        super().__init__(symbol, time)
         self.id: Final = text("id", id)
         self.qty: Final = shares("qty", qty)
         self.price: Final = None if price is None else money("price", price)
@@ -343,7 +346,7 @@ class User(Command):
         symbol: Given[str] = "",
         time: Given[int | None] = None,
     ) -> None:
-        Command.__init__(self, symbol, time)
+        super().__init__(symbol, time)
         self.name: Final = text("name", name)
         self.mpid: Final = None if mpid is None else text("mpid", mpid)
         self.member: Final = None if member is None else text("member", member)
@@ -365,7 +368,7 @@ class Clock(Command):
     FIELDS: ClassVar[tuple[str, ...]] = ("symbol", "time")
 
     def __init__(self, time: Given[int], *, symbol: Given[str] = "") -> None:
-        Command.__init__(self, symbol, nanoseconds("time", time))
+        super().__init__(symbol, nanoseconds("time", time))
 
 
 @final
@@ -378,4 +381,4 @@ class Book(Command):
     FIELDS: ClassVar[tuple[str, ...]] = ("symbol", "time")
 
     def __init__(self, *, symbol: Given[str] = "", time: Given[int | None] = None) -> None:
-        Command.__init__(self, symbol, time)
+        super().__init__(symbol, time)
