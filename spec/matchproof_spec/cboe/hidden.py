@@ -30,8 +30,7 @@ def is_held_by_own_instruction(order: Entry) -> bool:
 def equal_or_better(pair: Pair, deal: Deal) -> Deal | None:
     """An incoming order trades with resting orders priced as well as its own price or better.
 
-    It stops short of trading through a Protected Quotation: `no_trade_through` has already made
-    the away quote its worst price.
+    It goes no further than a Protected Quotation, which by now is its worst price.
     """
     if within(pair.incoming.side, deal.price, deal.incoming_worst):
         return deal

@@ -31,7 +31,7 @@ def midpoint_peg_is_hidden(order: Order) -> bool | None:
     assumes="A crossed NBBO is no NBBO. A locked one is, as BOE says.",
 )
 def midpoint_peg(order: Entry, market: Market, placement: Placement) -> Placement | None:
-    """It is ranked at the midpoint of the NBBO, or at its limit if that is less aggressive.
+    """A MidPoint Peg Order is ranked at the midpoint, or at its limit if that is less aggressive.
 
     With no NBBO it rests without a price, and cannot trade.
     """

@@ -30,7 +30,7 @@ def qdp_is_hidden_by_default(order: Order) -> bool | None:
 
 @clause("11.8(e)(10)", filed=EDGA_2024_042, at="footnote 30", edgx="11.8(g)")
 def qdp_default_offset(order: Entry, market: Market, placement: Placement) -> Placement | None:
-    """It is pegged one tick below the best bid, unless its user chooses an offset."""
+    """An MDO with QDP is pegged one tick below the best bid, unless its user chooses an offset."""
     best = same_side_quote(order.side, market.pegged_to)
     by_default = order.terms.qdp and order.terms.offset is None
     if not by_default or best is None or placement.range_end is None:
@@ -68,7 +68,7 @@ def cancellation_refreshes_qdp(depletion: Depletion) -> int | None:
 
 @clause("11.8(e)(10)", filed=EDGA_2024_042, at="footnote 30", edgx="11.8(g)")
 def qdp_suspends_discretion(order: Entry, market: Market, range_end: Price) -> Price | None:
-    """During the period, an MDO with QDP trades only at its ranked price."""
+    """During a QDP period, an MDO with QDP trades only at its ranked price."""
     if order.terms.qdp and own_side(market, order.side).qdp_active:
         return order.ranked
     return None

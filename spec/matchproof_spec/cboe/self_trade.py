@@ -30,7 +30,7 @@ def five_identifiers(order: Order, application: Application) -> RejectReason | N
 
 @clause("11.10(d)", filed=BZX_2023_054, bzx="11.9(f)")
 def six_identifiers(order: Order, application: Application) -> RejectReason | None:
-    """It may also be marked by a Multiple Access identifier.
+    """An order may be marked at any of the five older levels, or by a Multiple Access identifier.
 
     That joins a firm's direct orders with those it sends through Sponsored Access. So no level is
     refused.

@@ -81,7 +81,7 @@ def minimum_while_resting(pair: Pair, deal: Deal) -> Deal | None:
 
 @clause("Minimum quantity", assumed=True)
 def minimum_when_acting(pair: Pair, deal: Deal) -> Deal | None:
-    """The same holds when a resting order with a minimum acts as the incoming one."""
+    """A resting bid with a minimum that acts needs one offer that large, at the best price."""
     order = pair.incoming
     if order.entering or order.terms.min_qty is None:
         return None

@@ -20,7 +20,8 @@ def take_in(trail: Trail, order: Entry) -> Trail:
     bypasses, passed = first(rules.bypassing, order)
     if not bypasses:
         needed, needs = first(rules.minimum_fill, order)
-        tried, left, seen, passed = match(trail, order, market, (*entered.clauses, *needs))
+        priced = entered.clauses if order.reach != order.limit else ()
+        tried, left, seen, passed = match(trail, order, market, (*priced, *needs))
         if needed is None or left.filled - order.filled >= needed:
             trail, order, market = tried, left, seen
         else:  # the trial fell short, so none of it happened

@@ -23,7 +23,7 @@ def mpl_is_hidden(order: Order) -> bool | None:
 
 @clause("7.31(d)(3)(A)", filed=NYSE_2024_41, at="and the opening of 7.31(d)(3)")
 def mpl_working_price(order: Entry, market: Market, placement: Placement) -> Placement | None:
-    """It works, and may trade, at the midpoint of the PBBO or at its limit if that is lower."""
+    """An MPL bid works, and may trade, at the midpoint of the PBBO or at a lower limit."""
     middle = midpoint(market.pegged_to)
     if middle is None:
         return None
@@ -32,7 +32,7 @@ def mpl_working_price(order: Entry, market: Market, placement: Placement) -> Pla
 
 @clause("7.31(d)(3)(B)", filed=NYSE_2024_41)
 def mpl_waits_for_market(order: Entry, market: Market, placement: Placement) -> Placement | None:
-    """While the PBBO is one-sided, locked or crossed, it waits and does not trade."""
+    """While the PBBO is one-sided, locked or crossed, an MPL order waits and does not trade."""
     if not is_two_sided_and_open(market.pegged_to):
         return Placement()
     return None
