@@ -10,7 +10,7 @@ from matchproof_conformance.formats.text import MAX_LINE_LENGTH, open_text
 def answer_requests(spec: bool) -> None:
     venue = Spec() if spec else Engine()
     with open_text("-") as requests:
-        for _, line in requests.lines(forgiving=True):
+        for _, line in requests.lines(is_live=True):
             if len(line) <= MAX_LINE_LENGTH and not line.strip():
                 continue
             try:

@@ -63,9 +63,10 @@ def test_a_feed_as_commands():
         each_line(HEADER + LOBSTER, lambda line: ",".join(reversed(line.split(",")))),
         each_line(LOBSTER, lambda line: line.replace(",", ",,", 1).replace("-1", "\u22121")),
         LOBSTER.replace("34200.1,", '"34,200.1",').replace("34201.5", "3.42015E+04"),
+        LOBSTER.replace("34202,", '"34,202",'),
         gzip.compress(LOBSTER.replace("\n", "\r\n").encode("utf-16")),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_lobster_however_it_was_saved(saved):
     assert audited(saved) == audited(LOBSTER)
@@ -98,6 +99,7 @@ def test_pitch():
         ("1,1,1,1OO,100000,1\n" + LOBSTER, ":1: size must be a whole number"),
         ("1,1,1,100,10.01,1\n", "dollars times 10,000"),
         ("1,1,1,100.5,100000,1\n", "size must be a whole number"),
+        ("34,202;1;1;100;100000;1\n", "is ambiguous"),
         ("1,8,1,100,100000,1\n", "type must be from 1 to 7"),
         ("1,1,1,100,100000,0\n", "direction must be"),
         (LOBSTER + "1,5,0,100,100000,1\n", ":15: time runs backwards"),
@@ -108,7 +110,7 @@ def test_pitch():
         (PITCH + "28800091Z\n", ":14: unknown PITCH message type"),
         (PITCH.replace("28800020", "28800010"), ":4: time runs backwards"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_a_bad_feed_exits_2_with_its_line(data, cause):
     result = matchproof("audit", "-", "--json", stdin=data)

@@ -127,6 +127,17 @@ def test_serve_answers_a_bad_line_with_an_error_and_changes_nothing(how):
     assert ("rules" in replies[-1]["events"][0]) == bool(how)
 
 
+@pytest.mark.parametrize("garbage", [b"\xff\xfe", b"\xff\xfejunk", b"\0a\0b", b"%PDF", b"\x1f\x8b"])
+def test_garbage_in_the_first_request_does_not_set_the_encoding(garbage):
+    replies = matchproof("serve", stdin=garbage + b"\n" + BOOK.encode()).json_lines()
+    assert [list(reply) for reply in replies] == [["error"], ["events"]]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_serve_reads_a_saved_file_of_requests(encoding):
+    assert matchproof("serve", stdin=BOOK.encode(encoding)).json_lines() == [{"events": []}]
+
+
 def test_serve_answers_at_once_loads_nothing_heavy_and_ends_quietly_on_ctrl_c():
     arguments = [sys.executable, "-X", "importtime", "-m", "matchproof", "serve"]
     with subprocess.Popen(arguments, stdin=PIPE, stdout=PIPE, stderr=PIPE, bufsize=0) as server:

@@ -35,6 +35,7 @@ _COLUMNS = {
 _DELIMITERS = (";", "\t", "|", ",", " ")
 _NUMERIC = re.compile(r"[-+$]*[0-9][0-9.,:eE+]*")
 _FORMATTED = re.compile(r"[0-9]{1,3},[0-9]{3}\.[0-9]+|[0-9](\.[0-9]+)?[eE][-+]?[0-9]{1,2}")
+_THOUSANDS = re.compile(r"[0-9]{1,2},[0-9]{3}")
 _TIME = re.compile(r"(?:([0-9]{1,2}):([0-5][0-9]):)?([0-9]{1,9})(?:[.,]([0-9]{0,30}))?")
 
 
@@ -106,7 +107,11 @@ def _plain(number: str) -> str:
     return format(Decimal(number.replace(",", "")), "f") if _FORMATTED.fullmatch(number) else number
 
 
-def _time_ns(text: str) -> int:
+def _time_ns(text: str, delimiter: str) -> int:
+    if "," in text and _THOUSANDS.fullmatch(text.strip()):
+        if delimiter != ",":
+            raise InputError(f"time {excerpt(text)} is ambiguous: is the comma a decimal point?")
+        text = text.replace(",", "")
     if (parts := _TIME.fullmatch(text.strip()) or _TIME.fullmatch(_plain(text.strip()))) is None:
         raise wrong("time", "seconds after midnight", text)
     hours, minutes, seconds, fraction = parts.groups("")
@@ -133,8 +138,9 @@ def _record(row: int, number: int, line: str, layout: Layout) -> Record:
     time, type, id, size, price, direction = [cells[column] for column in layout.columns]
     if (action := _ACTIONS.get(_whole("type", type))) is None:
         raise wrong("type", "from 1 to 7", type)
+    time_ns = _time_ns(time, layout.delimiter)
     if action is Action.OTHER:
-        return Record(row, number, _time_ns(time), action)
+        return Record(row, number, time_ns, action)
     side = _SIDES.get(direction.strip().lower()) or _SIDES.get(str(_whole("direction", direction)))
     if side is None:
         raise wrong("direction", "1 (buy) or -1 (sell)", direction)
@@ -144,7 +150,7 @@ def _record(row: int, number: int, line: str, layout: Layout) -> Record:
     if "e" in id.lower():
         raise wrong("order id", "written in full (a spreadsheet may have rounded it)", id)
     id = str(_whole("order id", id))
-    return Record(row, number, _time_ns(time), action, id, qty, side, millionths)
+    return Record(row, number, time_ns, action, id, qty, side, millionths)
 
 
 def lobster_records(lines: Iterable[Line]) -> Iterator[Record]:

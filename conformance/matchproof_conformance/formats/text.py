@@ -54,13 +54,13 @@ codecs.register_error(_OR_WINDOWS_1252, _as_windows_1252)
 class _Rewound(io.RawIOBase):
     """A stream whose first bytes have been looked at. A pipe cannot seek back to them."""
 
-    def __init__(self, stream: Any) -> None:
+    def __init__(self, stream: Any, is_live: bool) -> None:
         self._stream = stream
         self.head = b""
         while len(self.head) < 4 and (byte := stream.read(1)):
             self.head += byte
-            if byte == b"\n" and self.head.strip() and self.head.isascii() and all(self.head):
-                break  # a short line, whose sender may be waiting for the reply
+            if is_live and byte == b"\n" and self.head.strip():
+                break  # a short line, whose sender is waiting for the reply
         self._unread = self.head
 
     def readable(self) -> bool:
@@ -73,16 +73,24 @@ class _Rewound(io.RawIOBase):
         return len(data)
 
 
-def _decoded(name: str, stream: BinaryIO) -> io.TextIOWrapper:
+def _encoding_of(head: bytes) -> str:
+    zeros = "".join("x" if byte else "0" for byte in head)
+    marked = (encoding for mark, encoding in _MARKS if head.startswith(mark))
+    return next(marked, _BY_ZEROS.get(zeros, "utf-8"))
+
+
+def _decoded(name: str, stream: BinaryIO, is_live: bool) -> io.TextIOWrapper:
     """A binary stream as text, unpacked and decoded as its first bytes say."""
-    raw = _Rewound(stream)
-    if raw.head.startswith(b"\x1f\x8b"):
-        raw = _Rewound(gzip.GzipFile(fileobj=io.BufferedReader(raw)))
-    if raw.head in _NOT_TEXT:
+    raw = _Rewound(stream, is_live)
+    if raw.head.startswith(b"\x1f\x8b\x08"):
+        raw = _Rewound(gzip.GzipFile(fileobj=io.BufferedReader(raw)), is_live)
+    if raw.head in _NOT_TEXT and not is_live:
         raise InputError(f"{name}: this is {_NOT_TEXT[raw.head]}; give plain or gzipped text")
-    zeros = "".join("x" if byte else "0" for byte in raw.head)
-    marked = (encoding for mark, encoding in _MARKS if raw.head.startswith(mark))
-    encoding = next(marked, _BY_ZEROS.get(zeros, "utf-8"))
+    encoding = _encoding_of(raw.head)
+    if is_live and (
+        len(raw.head) < 4 or raw.head.decode(encoding, "replace").strip()[:1] not in "{"
+    ):
+        encoding = "utf-8"  # one garbled request must not make the rest unreadable
     errors = _OR_WINDOWS_1252 if encoding == "utf-8" else "strict"
     return io.TextIOWrapper(io.BufferedReader(raw, 2**16), encoding, errors)
 
@@ -105,18 +113,18 @@ class TextFile(NamedTuple):
             return None
         return status.st_size if stat.S_ISREG(status.st_mode) else None
 
-    def lines(self, *, forgiving: bool = False) -> Generator[Line, None, None]:
+    def lines(self, *, is_live: bool = False) -> Generator[Line, None, None]:
         """Every line, blank ones included, without its line end.
 
-        Where the reader is `forgiving`, a line past the limit is cut just past it and not refused.
+        A live stream of requests outlasts a bad line: one that is too long is cut past the limit.
         """
         number = 1
         try:
-            read = _decoded(self.name, self.stream).readline
+            read = _decoded(self.name, self.stream, is_live).readline
             while piece := read(MAX_LINE_LENGTH + 1):
                 line = piece.rstrip("\n")
                 is_cut = len(line) > MAX_LINE_LENGTH
-                if (is_cut or "\0" in line) and not forgiving:
+                if (is_cut or "\0" in line) and not is_live:
                     raise located(self.name, number, TOO_LONG if is_cut else _HAS_ZERO)
                 yield number, line if is_cut else line.lstrip(_STRAY_MARKS)
                 while is_cut and piece and piece[-1] != "\n":
