@@ -2,6 +2,7 @@
 
 import os
 import runpy
+import sys
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -62,6 +63,8 @@ class OptionalMypyc(build_ext):
             extension.sources, extension.include_dirs = made.sources, made.include_dirs
             # A new compiler's new warning should not cost the user the fast engine.
             extension.extra_compile_args = [f for f in made.extra_compile_args if f != "-Werror"]
+            if sys.platform == "linux":
+                extension.extra_compile_args.append("-fno-plt")  # cheaper calls into Python
         self.force = True  # file times are no proof that an earlier build is current
 
 

@@ -28,22 +28,6 @@ class Level:
         self.size = 0  # shares on the ladder of displayed prices, and lanes on any other
         self.lanes: Final[list[Lane]] = []
 
-    def grow(self, size: int) -> None:
-        if self.size == 0:
-            ladder = self.ladder
-            ladder.in_use += 1
-            if self.price > ladder.best.price:
-                ladder.best = self
-        self.size += size
-
-    def shrink(self, size: int) -> None:
-        self.size -= size
-        if self.size == 0:
-            ladder = self.ladder
-            ladder.in_use -= 1
-            if ladder.best is self:
-                ladder.best = ladder.below(self)
-
 
 @final
 class Ladder:
@@ -52,10 +36,10 @@ class Ladder:
     def __init__(self) -> None:
         self.best = Level(self, NONE, None)
         self.best.size = 1  # the floor ends every search
-        self.in_use = 0
         self.plain_lanes: Final[dict[int, Lane]] = {}  # each lasts as long as its level
         self._roof = Level(self, ANY + 1, self.best)
         self._levels: Final[dict[int, Level]] = {}
+        self._most_levels = _SPARE_LEVELS
         self._prices: SortedList[int] | None = None  # most ladders are never used
 
     def at(self, price: int) -> Level:
@@ -71,19 +55,20 @@ class Ladder:
 
     def below(self, level: Level) -> Level:
         """The next level in use."""
-        passed = 0
+        for _ in range(_LONGEST_EMPTY_RUN):
+            level = level.worse
+            if level.size:
+                return level
         while level.worse.size == 0:
-            if passed < _LONGEST_EMPTY_RUN:
-                level = level.worse
-                passed += 1
-            else:
-                self._drop_below(level)
+            self._drop_below(level)
         return level.worse
 
     def file(self, lane: Lane, price: int) -> None:
         level = self.at(price)
         level.lanes.append(lane)
-        level.grow(1)
+        level.size += 1
+        if price > self.best.price:
+            self.best = level
         lane.filed_at.append(level)
 
     def collect(self, heads: list[LiveOrder], down_to: int) -> None:
@@ -103,8 +88,9 @@ class Ladder:
         return [lane for at in self._prices.irange(low, high) for lane in self._levels[at].lanes]
 
     def _new_level(self, price: int) -> Level:
-        if len(self._levels) > 2 * self.in_use + _SPARE_LEVELS:
+        if len(self._levels) > self._most_levels:
             self._drop_empty_levels()
+            self._most_levels = 2 * len(self._levels) + _SPARE_LEVELS
         if self._prices is None:
             self._prices = SortedList()
         index = self._prices.bisect_left(price)
@@ -135,4 +121,6 @@ def unfile(lane: Lane) -> None:
     """Take an empty lane off every ladder that `Ladder.file` put it on."""
     for level in lane.filed_at:
         level.lanes.remove(lane)
-        level.shrink(1)
+        level.size -= 1
+        if level.size == 0 and level.ladder.best is level:
+            level.ladder.best = level.ladder.below(level)

@@ -56,10 +56,10 @@ class Lane:
         qty, level = order.open, self.shown_at
         if level is None:
             self.shares += qty
-        elif level.size:
-            level.size += qty
         else:
-            level.grow(qty)
+            level.size += qty
+            if level.price > level.ladder.best.price:
+                level.ladder.best = level
         if qty > self.largest:
             self.largest = qty
         if order.minimum:
@@ -87,10 +87,10 @@ class Lane:
         qty, level = order.open, self.shown_at
         if level is None:
             self.shares -= qty
-        elif level.size > qty:
-            level.size -= qty
         else:
-            level.shrink(qty)
+            level.size -= qty
+            if level.size == 0 and level.ladder.best is level:
+                level.ladder.best = level.ladder.below(level)
 
     def reduce(self, order: LiveOrder, qty: int) -> None:
         order.open -= qty

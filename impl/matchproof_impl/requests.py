@@ -24,6 +24,7 @@ from matchproof_spec.messages import (
     RouteReport,
     Side,
 )
+from matchproof_spec.messages.instructions import NO_INSTRUCTIONS
 
 _BY_USER: Final = CancelReason.USER
 
@@ -31,7 +32,8 @@ _BY_USER: Final = CancelReason.USER
 def new_order(book: OrderBook, terms: Order, events: list[Event]) -> RejectReason | None:
     id = terms.id
     fault = order_fault(book.venue, terms)
-    if fault is None and terms.peg is not None and _lacks_market(book, terms):
+    instructed = terms.instructions is not NO_INSTRUCTIONS
+    if instructed and fault is None and _lacks_market(book, terms):
         fault = RejectReason.NO_MARKET
     if fault is not None:
         return RejectReason.DUPLICATE_ID if id in book.orders else fault
@@ -40,7 +42,7 @@ def new_order(book: OrderBook, terms: Order, events: list[Event]) -> RejectReaso
     order = LiveOrder(id, side, terms.tif, limit, terms.qty)
     if book.orders.setdefault(id, order) is not order:
         return RejectReason.DUPLICATE_ID
-    if terms.instructed:
+    if instructed:
         instruct(order, terms, book.venue.identifier(terms))
     events.append(Accepted(id))
     enter(book, order, events)
@@ -131,9 +133,9 @@ def list_orders(book: OrderBook, events: list[Event]) -> None:
             events.append(Resting(order.id, name, order.open, ranked, displayed))
 
 
-def _lacks_market(book: OrderBook, peg: Order) -> bool:
+def _lacks_market(book: OrderBook, terms: Order) -> bool:
     """An MPL-IOC needs a midpoint now."""
-    if not book.venue.nyse or peg.tif is DAY:
+    if not book.venue.nyse or terms.peg is None or terms.tif is DAY:
         return False
     bid, offer = book.bids.national_best(), book.offers.national_best()
     return bid == NONE or offer == NONE or bid >= -offer

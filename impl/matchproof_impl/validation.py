@@ -18,6 +18,7 @@ from matchproof_spec.messages import (
     StpLevel,
     Tif,
 )
+from matchproof_spec.messages.instructions import NO_INSTRUCTIONS
 
 MAX_QTY: Final = 999_999
 
@@ -27,7 +28,7 @@ def order_fault(venue: Venue, order: Order) -> RejectReason | None:
     limit = order.price
     if not 0 < order.qty <= MAX_QTY:
         return RejectReason.BAD_QTY
-    if order.instructed:
+    if order.instructions is not NO_INSTRUCTIONS:
         return _instruction_fault(venue, order)
     if limit is not None and (limit <= 0 or limit % CENT) and not _is_whole_tick(limit):
         return RejectReason.BAD_PRICE
@@ -84,7 +85,7 @@ def _instruction_fault(venue: Venue, order: Order) -> RejectReason | None:
 def _nyse_lacks(order: Order) -> bool:
     if order.price is None or order.tif is FOK:
         return True
-    return order.instructed and (
+    return order.instructions is not NO_INSTRUCTIONS and (
         (order.peg is not None and order.peg is not Peg.MIDPOINT)
         or order.min_qty is not None
         or order.discretion != 0

@@ -9,7 +9,6 @@ from matchproof_spec.messages.checks import (
     MAX_TEXT_LENGTH,
     Given,
     InputError,
-    flag,
     money,
     nanoseconds,
     one_of,
@@ -18,6 +17,7 @@ from matchproof_spec.messages.checks import (
     text,
 )
 from matchproof_spec.messages.compiled import mypyc_attr
+from matchproof_spec.messages.instructions import NO_INSTRUCTIONS, Instructions
 from matchproof_spec.messages.terms import (
     Peg,
     Route,
@@ -109,31 +109,7 @@ class Quote(Command):
 class Order(Command):
     """A new order. With no price it is a market order."""
 
-    __slots__ = (
-        "bypass_book",
-        "discretion",
-        "hidden",
-        "id",
-        "instructed",
-        "iso",
-        "min_qty",
-        "offset",
-        "peg",
-        "post_away",
-        "post_only",
-        "price",
-        "qdp",
-        "qty",
-        "route",
-        "side",
-        "slide",
-        "stp",
-        "stp_level",
-        "super_aggressive",
-        "swap",
-        "tif",
-        "user",
-    )
+    __slots__ = ("id", "instructions", "price", "qty", "side", "tif")
     TYPE: ClassVar[str] = "order"
     FIELDS: ClassVar[tuple[str, ...]] = (
         "id",
@@ -202,37 +178,15 @@ class Order(Command):
             else money("price", price)
         )
         self.tif: Final = _DAY if tif is _DAY else one_of("tif", Tif, tif)
-        self.hidden: Final = None if hidden is None else flag("hidden", hidden)
-        self.post_only: Final = post_only is not False and flag("post_only", post_only)
-        self.peg: Final = None if peg is None else one_of("peg", Peg, peg)
-        self.slide: Final = _ONCE if slide is _ONCE else one_of("slide", Slide, slide)
-        self.min_qty: Final = None if min_qty is None else shares("min_qty", min_qty)
-        self.iso: Final = iso is not False and flag("iso", iso)
-        self.discretion: Final = 0 if discretion is _ZERO else money("discretion", discretion)
-        self.offset: Final = None if offset is None else money("offset", offset)
-        self.qdp: Final = qdp is not False and flag("qdp", qdp)
-        self.swap: Final = swap is not False and flag("swap", swap)
-        self.super_aggressive: Final = (
-            None
-            if super_aggressive is None
-            else one_of("super_aggressive", SuperAggressive, super_aggressive)
-        )
-        self.route: Final = None if route is None else one_of("route", Route, route)
-        self.post_away: Final = post_away is not False and flag("post_away", post_away)
-        self.bypass_book: Final = bypass_book is not False and flag("bypass_book", bypass_book)
-        self.user: Final = None if user is None else text("user", user)
-        self.stp: Final = None if stp is None else one_of("stp", Stp, stp)
-        self.stp_level: Final = (
-            _MPID if stp_level is _MPID else one_of("stp_level", StpLevel, stp_level)
-        )
-        # Not a field: whether there is more to the order than its side, size, price and `tif`.
-        self.instructed: Final = not (
-            hidden is not True
+        self.instructions: Final = (
+            NO_INSTRUCTIONS
+            if hidden is None
             and post_only is False
             and peg is None
             and slide is _ONCE
             and min_qty is None
-            and self.discretion == 0
+            and iso is False
+            and discretion is _ZERO
             and offset is None
             and qdp is False
             and swap is False
@@ -240,10 +194,97 @@ class Order(Command):
             and route is None
             and post_away is False
             and bypass_book is False
-            and iso is False
+            and user is None
             and stp is None
             and stp_level is _MPID
+            else Instructions(
+                hidden,
+                post_only,
+                peg,
+                slide,
+                min_qty,
+                iso,
+                discretion,
+                offset,
+                qdp,
+                swap,
+                super_aggressive,
+                route,
+                post_away,
+                bypass_book,
+                user,
+                stp,
+                stp_level,
+            )
         )
+
+    @property
+    def hidden(self) -> bool | None:
+        return self.instructions.hidden
+
+    @property
+    def post_only(self) -> bool:
+        return self.instructions.post_only
+
+    @property
+    def peg(self) -> Peg | None:
+        return self.instructions.peg
+
+    @property
+    def slide(self) -> Slide:
+        return self.instructions.slide
+
+    @property
+    def min_qty(self) -> int | None:
+        return self.instructions.min_qty
+
+    @property
+    def iso(self) -> bool:
+        return self.instructions.iso
+
+    @property
+    def discretion(self) -> int:
+        return self.instructions.discretion
+
+    @property
+    def offset(self) -> int | None:
+        return self.instructions.offset
+
+    @property
+    def qdp(self) -> bool:
+        return self.instructions.qdp
+
+    @property
+    def swap(self) -> bool:
+        return self.instructions.swap
+
+    @property
+    def super_aggressive(self) -> SuperAggressive | None:
+        return self.instructions.super_aggressive
+
+    @property
+    def route(self) -> Route | None:
+        return self.instructions.route
+
+    @property
+    def post_away(self) -> bool:
+        return self.instructions.post_away
+
+    @property
+    def bypass_book(self) -> bool:
+        return self.instructions.bypass_book
+
+    @property
+    def user(self) -> str | None:
+        return self.instructions.user
+
+    @property
+    def stp(self) -> Stp | None:
+        return self.instructions.stp
+
+    @property
+    def stp_level(self) -> StpLevel:
+        return self.instructions.stp_level
 
 
 @final
