@@ -1,0 +1,1 @@
+"""Finds the passage behind each clause in the reader's own copy of a filing."""

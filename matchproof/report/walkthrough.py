@@ -1,0 +1,33 @@
+"""A scenario run through the spec, with a drawing of the book after each command."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from matchproof.report.drawing import Drawing, drawn, prices_in
+from matchproof_conformance.ladder import ladder_of
+from matchproof_spec.messages import Command, Event, Start, Trade
+from matchproof_spec.rulebooks import rulebook_for
+from matchproof_spec.state import State
+from matchproof_spec.step import EMPTY, step
+
+
+class Frame(NamedTuple):
+    command: Command
+    events: Sequence[Event]
+    drawing: Drawing | None  # None where nothing traded and the book is as it was
+
+
+def walk(start: Start, commands: Sequence[Command]) -> list[Frame]:
+    """Every drawing has the same rungs, so that the eye can follow an order between them."""
+    rules, state, rows = rulebook_for(start), State(), []
+    for command in commands:
+        before = ladder_of(state.books.get(command.symbol, EMPTY))
+        state, events = step(rules, state, command)
+        ladder = ladder_of(state.books.get(command.symbol, EMPTY))
+        trades = [event for event in events if isinstance(event, Trade)]
+        rows.append((command, events, ladder, trades, bool(trades) or ladder != before))
+    prices = {price for _, _, ladder, trades, _ in rows for price in prices_in(ladder, trades)}
+    return [
+        Frame(command, events, drawn(ladder, trades, prices) if changed else None)
+        for command, events, ladder, trades, changed in rows
+    ]
