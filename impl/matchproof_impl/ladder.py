@@ -11,9 +11,6 @@ from matchproof_impl.orders import LiveOrder
 from matchproof_impl.prices import ANY, NONE
 from matchproof_impl.style import DISPLAYED
 
-# Real order flow empties and refills the same prices all day, and the sorted index is the slow
-# part of making a level. So empty levels stay until there are this many to spare, or in a row.
-_SPARE_LEVELS: Final = 256
 _LONGEST_EMPTY_RUN: Final = 32
 
 
@@ -31,15 +28,21 @@ class Level:
 
 @final
 class Ladder:
-    """Levels are linked from a roof down to a floor, whose price is NONE."""
+    """Levels are linked from a roof down to a floor, whose price is NONE.
 
-    def __init__(self) -> None:
+    Real order flow empties and refills the same prices all day, and the sorted index is the slow
+    part of making a level. So empty levels stay, until they outnumber the rest by `spare_levels`
+    or a search has to pass a long run of them.
+    """
+
+    def __init__(self, spare_levels: int = 16) -> None:
         self.best = Level(self, NONE, None)
         self.best.size = 1  # the floor ends every search
         self.plain_lanes: Final[dict[int, Lane]] = {}  # each lasts as long as its level
         self._roof = Level(self, ANY + 1, self.best)
         self._levels: Final[dict[int, Level]] = {}
-        self._most_levels = _SPARE_LEVELS
+        self._spare_levels: Final = spare_levels
+        self._most_levels = spare_levels
         self._prices: SortedList[int] | None = None  # most ladders are never used
 
     def at(self, price: int) -> Level:
@@ -90,7 +93,7 @@ class Ladder:
     def _new_level(self, price: int) -> Level:
         if len(self._levels) > self._most_levels:
             self._drop_empty_levels()
-            self._most_levels = 2 * len(self._levels) + _SPARE_LEVELS
+            self._most_levels = 2 * len(self._levels) + self._spare_levels
         if self._prices is None:
             self._prices = SortedList()
         index = self._prices.bisect_left(price)

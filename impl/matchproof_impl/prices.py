@@ -36,7 +36,9 @@ def crossed_market_bound(away_offer: int) -> int:
 
 
 def signed(sign: int, price: int | None, absent: int) -> int:
-    return absent if price is None else sign * price
+    if price is None:
+        return absent
+    return price if sign > 0 else -price
 
 
 def unsigned(price: int) -> int | None:

@@ -12,7 +12,7 @@ from matchproof_impl.orders import (
 from matchproof_impl.pegs import Pegs
 from matchproof_impl.prices import NONE, back_off, unsigned
 from matchproof_impl.reference import Reference
-from matchproof_impl.side import BookSide
+from matchproof_impl.side import UNPRICED, BookSide
 from matchproof_impl.working_time import renew_times
 from matchproof_spec.messages import CancelReason, Event, Repriced
 
@@ -102,10 +102,8 @@ def _due_to_move(side: BookSide) -> list[LiveOrder]:
     for head in {head.id: head for head in heads if _would_move(head)}.values():
         assert head.lane is not None
         due.extend(head.lane.orders())
-    if due:
-        due.sort(key=priority)
-    else:
-        side.priced_against = _contra_quotes(side)
+    due.sort(key=priority)
+    side.priced_against = UNPRICED if due else _contra_quotes(side)
     return due
 
 

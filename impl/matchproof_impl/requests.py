@@ -37,8 +37,11 @@ def new_order(book: OrderBook, terms: Order, events: list[Event]) -> RejectReaso
         fault = RejectReason.NO_MARKET
     if fault is not None:
         return RejectReason.DUPLICATE_ID if id in book.orders else fault
-    side = book.bids if terms.side is BUY else book.offers
-    limit = ANY if terms.price is None else side.sign * terms.price
+    price = terms.price
+    if terms.side is BUY:
+        side, limit = book.bids, ANY if price is None else price
+    else:
+        side, limit = book.offers, ANY if price is None else -price
     order = LiveOrder(id, side, terms.tif, limit, terms.qty)
     if book.orders.setdefault(id, order) is not order:
         return RejectReason.DUPLICATE_ID

@@ -15,7 +15,6 @@ from matchproof_impl.meeting import (
 )
 from matchproof_impl.orders import LiveOrder, has_priority, is_later, least_fill
 from matchproof_impl.prices import CENT
-from matchproof_impl.side import BookSide
 
 
 @final
@@ -38,6 +37,8 @@ def match_for(book: OrderBook, incoming: LiveOrder) -> Match | None:
     bids.measure_reach()
     if bids.furthest < worst:
         return None
+    if worst > -incoming.side.away and not incoming.iso and not book.crossed():
+        return None  # any trade would be above the away offer
     # The best price nearly always has the answer, so look deeper only by widening steps.
     down_to, step = bids.best_rank(), CENT
     while down_to >= worst:
@@ -50,8 +51,12 @@ def match_for(book: OrderBook, incoming: LiveOrder) -> Match | None:
 
 def resting_match(book: OrderBook) -> Match | None:
     """The pair of resting orders that trades next."""
-    bids = _overlapping(book, book.bids)
-    offers = _overlapping(book, book.offers) if bids else bids
+    lowest, highest = -book.offers.furthest, book.bids.furthest
+    if not book.was_crossed:
+        lowest, highest = max(lowest, book.bids.away), min(highest, -book.offers.away)
+    if lowest > highest:
+        return None
+    bids, offers = book.bids.reaching(lowest), book.offers.reaching(-highest)
     leaders = _Leaders()
     _try_lanes(book, bids, offers, leaders)
     _try_lanes(book, offers, bids, leaders)
@@ -91,14 +96,6 @@ def _leads(order: LiveOrder, contra: LiveOrder, leader: tuple[LiveOrder, LiveOrd
 
 def _acts_first(order: LiveOrder, contra: LiveOrder) -> bool:
     return order.moved if order.moved != contra.moved else is_later(order, contra)
-
-
-def _overlapping(book: OrderBook, side: BookSide) -> list[LiveOrder]:
-    """The first order of each lane that may reach a contra order."""
-    price = -side.contra.furthest
-    if price < side.away and not book.was_crossed:
-        price = side.away  # nothing trades below the away bid
-    return side.reaching(price)
 
 
 def _try_lanes(

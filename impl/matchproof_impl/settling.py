@@ -37,4 +37,4 @@ def _next_match(book: OrderBook) -> Match | None:
     book.was_crossed = crossed
     bids.measure_reach()
     offers.measure_reach()
-    return resting_match(book) if bids.furthest >= -offers.furthest else None
+    return resting_match(book)

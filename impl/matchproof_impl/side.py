@@ -14,6 +14,8 @@ from matchproof_impl.style import HIDDEN, PLAIN
 from matchproof_impl.venue import Venue
 from matchproof_impl.working_time import unranked_order
 
+UNPRICED: Final = (0, 0)  # no quotes equal these
+
 
 @final
 class BookSide:
@@ -25,7 +27,7 @@ class BookSide:
         self.qdp_ends_ns = 0
 
         # Every resting order is in one of these three.
-        self.lit: Final = Ladder()  # displayed at their rank; sizes count slid shares too
+        self.lit: Final = Ladder(spare_levels=256)  # shown at their rank; sizes count slid shares
         self.dark: Final = Ladder()  # hidden or slid, by rank
         self.pegs: Final = Pegs(sign, venue.nyse, moves)
         # Some are indexed again.
@@ -40,7 +42,7 @@ class BookSide:
         # What lets settling skip work.
         self.furthest = NONE  # no order reaches past this
         self.stirred = False  # something changed where the two sides overlap
-        self.priced_against = (NONE, NONE)  # the contra quotes when nothing was left to move
+        self.priced_against = UNPRICED  # the contra quotes when nothing was left to move
 
     def add(self, order: LiveOrder, may_float: bool = True) -> None:
         if order.style is PLAIN and order.displayed == order.limit:
@@ -209,7 +211,7 @@ class BookSide:
         follows = order.ranked < order.limit and follows_away_quote(order)
         aggressive = is_super_aggressive(order)
         routable = aggressive and order.may_route
-        limit_matters = follows or routable or style.post_only or style.discretion != 0
+        limit_matters = routable or style.post_only or style.discretion != 0
         limit = order.limit if limit_matters else NONE
         key: object = (style, order.ranked, order.displayed, limit, follows, aggressive, routable)
         lane = self._lanes.get(key)
@@ -234,7 +236,6 @@ class BookSide:
             self.routable.file(lane, order.limit)
         if follows or not (lit or style.hidden):
             self.held_back[lane] = None
-            self.priced_against = (NONE, 0)
         return lane
 
     def _remove_special(self, order: LiveOrder, lane: Lane) -> None:
