@@ -1,5 +1,8 @@
 """Prices, sizes and times for the generator, aimed where rules change their answer."""
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+
 from matchproof_conformance.search.choices import Choices
 from matchproof_conformance.search.plan import Plan
 from matchproof_spec.cboe.qdp import QDP_PERIOD_NS
@@ -11,34 +14,44 @@ from matchproof_spec.prices import (
     HUNDREDTH_OF_A_CENT,
     SELL,
     advance,
+    more_aggressive,
+    opposite,
     rounded_back,
+    same_side_quote,
     tick_ahead,
-    tick_behind,
 )
-from matchproof_spec.state import OrderBook, Price, Quotes
+from matchproof_spec.state import Entry, OrderBook, Price, Quotes
 
 SIDES = (BUY, SELL)
 _WAITS_NS = (0, 1, QDP_PERIOD_NS // 4, QDP_PERIOD_NS // 2, QDP_PERIOD_NS - 1, QDP_PERIOD_NS)
 
 
 def draw_price(choose: Choices, plan: Plan, book: OrderBook, side: Side) -> Price:
+    """A limit price for an order on this side."""
     if choose.chance(plan.at_collar):
-        return _near(choose, _collar(choose, plan, book))
-    if choose.chance(plan.aimed) and (mark := _mark(choose, book, side)) is not None:
-        return _near(choose, mark)
-    rung = choose.below(len(plan.prices))
+        return _near(choose, choose.pick(SIDES), _collar(choose, plan, book))
+    contra = book.offers if side is BUY else book.bids
+    if contra and choose.chance(plan.aimed) and (mark := _mark(choose, contra)) is not None:
+        return _near(choose, side, mark)
+    if choose.chance(20) and (mark := choose.pick(book.away + book.pegged_to)) is not None:
+        return _near(choose, choose.pick(SIDES), mark)
+    # Orders far behind their own side's away quote would never trade.
+    prices, (bid, ask) = plan.prices, book.away
+    if bid is not None and ask is not None and choose.chance(60):
+        prices = prices[bisect_left(prices, bid) : bisect_right(prices, ask)] or prices
+    rung = choose.below(len(prices))
     if choose.chance(plan.passive):
         rung = rung // 2 if side is BUY else -1 - rung // 2
-    return plan.prices[rung]
+    return prices[rung]
 
 
-def _mark(choose: Choices, book: OrderBook, side: Side) -> Price | None:
-    """A price that means something now: a quote, or one of a resting order's."""
-    orders = book.offers if (side is BUY) == choose.chance(70) else book.bids
-    if not orders or choose.chance(20):
-        return choose.pick(book.away + book.pegged_to)
+def _mark(choose: Choices, orders: Sequence[Entry]) -> Price | None:
+    """One of a resting order's prices, most often near the top."""
     order = choose.pick(orders[:2] if choose.chance(70) else orders)
-    return choose.pick((order.ranked, order.ranked, order.displayed, order.reach, order.limit))
+    limit = order.ranked if order.terms.peg is not None and choose.chance(60) else order.limit
+    return choose.pick(
+        (order.ranked, order.ranked, order.displayed or order.reach, order.reach, limit)
+    )
 
 
 def _collar(choose: Choices, plan: Plan, book: OrderBook) -> Price:
@@ -47,11 +60,11 @@ def _collar(choose: Choices, plan: Plan, book: OrderBook) -> Price:
     return advance(side, away, max(5 * CENT, away // 200))
 
 
-def _near(choose: Choices, mark: Price) -> Price:
-    """The mark as a whole tick, or the tick on either side of it."""
-    side = choose.pick(SIDES)
-    price = rounded_back(side, max(mark, HUNDREDTH_OF_A_CENT))
-    return max(tick_behind(side, price) if choose.chance(35) else price, HUNDREDTH_OF_A_CENT)
+def _near(choose: Choices, side: Side, mark: Price) -> Price:
+    """The first whole tick that reaches the mark from this side, or one close to it."""
+    price = rounded_back(opposite(side), max(mark, HUNDREDTH_OF_A_CENT))
+    ticks = choose.pick((0, 0, 0, 0, 0, 1, 1, 1, 2, -1))
+    return ticks_ahead(side if ticks > 0 else opposite(side), price, abs(ticks))
 
 
 def ticks_ahead(side: Side, price: Price, ticks: int) -> Price:
@@ -70,28 +83,35 @@ def draw_size(choose: Choices, plan: Plan, book: OrderBook, side: Side) -> int:
 
 
 def draw_quotes(choose: Choices, plan: Plan, book: OrderBook) -> Quotes:
-    bid, ask = draw_price(choose, plan, book, BUY), draw_price(choose, plan, book, SELL)
-    if choose.chance(plan.wide):
-        bid, ask = choose.pick(plan.prices[:2]), choose.pick(plan.prices[-2:])
-    kept = choose.below(4)  # real quotes mostly move one side at a time
-    bid, ask = (kept == 1 and book.away.bid) or bid, (kept == 2 and book.away.ask) or ask
+    """One side leads, often onto a resting order's price. The other stays or makes way."""
+    side, orders = choose.pick(((BUY, book.offers), (SELL, book.bids)))
+    if orders and choose.chance(50) and (mark := _mark(choose, orders)) is not None:
+        lead = _near(choose, side, mark)
+    elif choose.chance(plan.wide):
+        lead = choose.pick(plan.prices[:2] if side is BUY else plan.prices[-2:])
+    else:
+        lead = choose.pick(plan.prices)
+    bid, ask = _pair_for(choose, plan, side, lead, same_side_quote(opposite(side), book.away))
+    if side is SELL:
+        bid, ask = ask, bid
+    # With an away bid there, no offer could be shown at the lowest price of all.
+    return Quotes(None if bid == HUNDREDTH_OF_A_CENT and choose.chance(60) else bid, ask)
+
+
+def _pair_for(
+    choose: Choices, plan: Plan, side: Side, lead: Price, facing: Price | None
+) -> tuple[Price | None, Price | None]:
+    """The leading side's quote, and the one that faces it."""
     if choose.chance(plan.disorderly):
-        low, high = min(bid, ask), max(bid, ask)
-        crossed = (ticks_ahead(BUY, low, 1), low)
+        crossed = (lead, ticks_ahead(opposite(side), lead, choose.pick((1, 1, 3))))
         if choose.chance(2 * plan.at_collar):
-            return Quotes(*crossed)
-        missing = ((None, ask), (bid, None), (None, None))
-        locked = ((bid, bid), (ask, ask), (high, high))
-        return Quotes(*choose.pick((*missing, *locked, (high, low), crossed, crossed)))
-    if bid == HUNDREDTH_OF_A_CENT and choose.chance(70):
-        return Quotes(None, ask)  # or no offer could be shown at the lowest price there is
-    if bid < ask:
-        return Quotes(bid, ask)
-    spread = 1 + choose.below(4)
-    if kept == 1 and ask > HUNDREDTH_OF_A_CENT:
-        return Quotes(ticks_ahead(SELL, ask, spread), ask)
-    low = bid if kept == 2 else ask
-    return Quotes(low, max(ticks_ahead(BUY, low, spread), bid))
+            return crossed
+        missing = ((None, facing), (lead, None), (None, None))
+        return choose.pick((*missing, *[(lead, lead), crossed] * 3, (lead, facing)))
+    if facing is not None and more_aggressive(side, facing, lead) and choose.chance(60):
+        return lead, facing
+    spread = len(plan.prices) - choose.below(2) if choose.chance(plan.wide) else 1 + choose.below(4)
+    return lead, ticks_ahead(side, lead, min(spread, 8))
 
 
 def draw_time(choose: Choices, book: OrderBook, now_ns: int) -> int:

@@ -1,21 +1,24 @@
 """Which clauses a mismatch breaks, the likeliest first."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import zip_longest
 
+from matchproof_conformance.search.choices import Seeded
 from matchproof_conformance.search.compare import Fault, Mismatch
+from matchproof_conformance.search.generator import generated_case
 from matchproof_spec.clauses import clause_labelled
 from matchproof_spec.decide.meeting import meet
 from matchproof_spec.driver.summary import pair_of, summarize
-from matchproof_spec.messages import Command, Event, Order, Resting, Side, Start, Trade
+from matchproof_spec.messages import Command, Event, Resting, Start, Trade
 from matchproof_spec.moves import Move
-from matchproof_spec.prices import ONE_DOLLAR
 from matchproof_spec.rulebook import Rulebook
 from matchproof_spec.rulebooks import rulebook_for
-from matchproof_spec.runner import Spec
 from matchproof_spec.state import OrderBook, State
 from matchproof_spec.step import EMPTY, trace
+
+_SAMPLE_CASES, _SAMPLE_LENGTH = 30, 20
 
 
 def blamed(mismatch: Mismatch) -> tuple[str, ...]:
@@ -32,7 +35,8 @@ def blamed(mismatch: Mismatch) -> tuple[str, ...]:
             return tuple(rules.labels[name] for name in dict.fromkeys(names))
     else:
         names = [name for event in mismatch.expected for name in _cited_by(event)]
-    names.sort(key=_ordinary(rules.parameters.name).__contains__)
+    # In a shrunk case, a clause that seldom speaks is there for a reason.
+    names.sort(key=_usual_citations(rules.parameters.name).__getitem__)
     return tuple(rules.labels[name] for name in dict.fromkeys(names) if name in rules.labels)
 
 
@@ -97,8 +101,8 @@ def _ids_moved(move: Move) -> list[str]:
 
 
 @cache
-def _ordinary(version: str) -> frozenset[str]:
-    """The clauses that speak even when two plain orders trade, and so say least."""
-    spec = Spec(version)
-    events = [event for side in Side for event in spec.apply(Order(side, side, 1, ONE_DOLLAR))]
-    return frozenset(name for event in events for name in _cited_by(event))
+def _usual_citations(version: str) -> Counter[str]:
+    """How often each clause speaks in a fixed sample of cases."""
+    choose = Seeded(version)
+    cases = (generated_case(choose, version)[:_SAMPLE_LENGTH] for _ in range(_SAMPLE_CASES))
+    return Counter(name for case in cases for move in _replayed(case)[2] for name in move.clauses)

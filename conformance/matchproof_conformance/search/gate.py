@@ -10,7 +10,6 @@ from matchproof_conformance.search.campaign import campaign
 from matchproof_conformance.search.compare import Lockstep
 from matchproof_conformance.search.coverage import Counts, Outcome, outcomes_of, unreached
 from matchproof_conformance.search.findings import Finding
-from matchproof_conformance.search.inside import MakeEngine
 from matchproof_conformance.search.machine import run_machine
 from matchproof_conformance.search.reduction import Reduction
 from matchproof_conformance.search.settings import Settings
@@ -67,11 +66,12 @@ def gate(
     seed: int = 0,
     jobs: int = 1,
     *,
-    engine: MakeEngine = Engine,
     on_progress: Callable[[float, str], None] = lambda done, stage: None,
 ) -> list[Verdict]:
     """`on_progress` is told the part that is done, from 0 to 1, and what is under way."""
-    verdicts = conformance(seed, jobs, engine=engine, on_progress=on_progress)
+    verdicts = conformance(
+        seed, jobs, versions=tuple(RULEBOOKS), commands=COMMANDS_A_VERSION, on_progress=on_progress
+    )
     on_progress(0.6, "proofs")
     proofs = prove(list(RULEBOOKS), jobs=jobs)
     for verdict in verdicts:
@@ -83,13 +83,12 @@ def conformance(
     seed: int = 0,
     jobs: int = 1,
     *,
-    engine: MakeEngine = Engine,
     versions: Sequence[str] = tuple(RULEBOOKS),
     commands: int = COMMANDS_A_VERSION,
     on_progress: Callable[[float, str], None] = lambda done, stage: None,
 ) -> list[Verdict]:
     """The gate without its proofs."""
-    settings = Settings(engine, seed=seed, timeout=_TIMEOUT, monitored=True)
+    settings = Settings(Engine, seed=seed, timeout=_TIMEOUT, monitored=True)
     verdicts: list[Verdict] = []
     with workers(jobs, None) as pool:
         on_progress(0, "scenarios and conformance")

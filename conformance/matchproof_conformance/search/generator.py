@@ -1,5 +1,6 @@
 """The command space. Each command is drawn with an eye on the spec's present state."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -36,6 +37,8 @@ from matchproof_spec.rulebooks import rulebook_for
 from matchproof_spec.state import Entry, OrderBook, State
 from matchproof_spec.step import EMPTY, trace
 
+_MOST_ORDERS = 24  # the spec slows down as a book grows
+
 
 class Generator:
     """Draws the commands of one case. `state` gives the spec's state after those so far."""
@@ -43,6 +46,7 @@ class Generator:
     def __init__(self, choose: Choices, plan: Plan, state: Callable[[], State]) -> None:
         self._choose, self._plan, self._state = choose, plan, state
         self._orders = 0
+        self._recent: deque[tuple[Style, Side, int, dict[str, Any]]] = deque(maxlen=3)
         self._book, self._symbol = EMPTY, ""
         self._time: int | None = None
 
@@ -71,9 +75,11 @@ class Generator:
             kind = "route_report"
         elif plan.marking.users and choose.chance(3):
             kind = "user"
+        elif len(book.bids) + len(book.offers) > _MOST_ORDERS and "cancel" in plan.features:
+            kind = "cancel"
         command = self._command(kind)
         while "invalid" not in plan.features and self._is_rejected(command):
-            command = self._order(choose.pick((*plan.styles, PLAIN)))
+            command = self._order(choose.pick((*plan.styles, PLAIN)), may_repeat=False)
         return command
 
     def closing(self) -> Iterator[Command]:
@@ -112,9 +118,11 @@ class Generator:
         if kind == "quote":
             return Quote(*draw_quotes(choose, plan, book), symbol=self._symbol, time=self._time)
         if kind == "cancel" and (live := _live(book)):
-            return Cancel(choose.pick(live).terms.id, symbol=self._symbol, time=self._time)
+            order = choose.pick(live + (book.bids[:1] + book.offers[:1]) * 2)
+            return Cancel(order.terms.id, symbol=self._symbol, time=self._time)
         if kind == "replace" and (live := _live(book)):
-            return self._replace(choose.pick(live))
+            partly_filled = [order for order in live if order.filled] * 2
+            return self._replace(choose.pick([*live, *partly_filled]))
         if kind == "route_report" and book.routed:
             report = self._report(choose.pick(book.routed).entry)
             if "invalid" in plan.features and choose.chance(10):
@@ -130,27 +138,34 @@ class Generator:
             return self._invalid()
         return self._order(choose.pick(plan.styles))
 
-    def _order(self, style: Style) -> Order:
+    def _order(self, style: Style, may_repeat: bool = True) -> Order:
         choose, plan, book = self._choose, self._plan, self._book
-        side = choose.pick(SIDES)
-        shares, limit = draw_size(choose, plan, book, side), draw_price(choose, plan, book, side)
-        if "peg" in fixed_fields(style) and choose.chance(60):  # a limit that is out of the way
-            limit = plan.prices[-1 if side is BUY else 0]
+        if may_repeat and self._recent and choose.chance(plan.repeating):
+            style, side, limit, fields = choose.pick(self._recent)
+        else:
+            side = choose.pick(SIDES)
+            if "peg" in fixed_fields(style) and choose.chance(55):  # a limit that is out of the way
+                limit = plan.prices[-1 if side is BUY else 0]
+            else:
+                limit = draw_price(choose, plan, book, side)
+            fields = self._instructions(style, side, limit)
+            self._recent.append((style, side, limit, fields))
+        if "min_qty" in style:
+            fields["min_qty"] = draw_size(choose, plan, book, side)
         return Order(
             self._id(),
             side,
-            shares,
+            draw_size(choose, plan, book, side),
             None if "market" in style else limit,
             symbol=self._symbol,
             time=self._time,
-            **self._instructions(style, side, limit),
+            **fields,
+            **self._marks(),
         )
 
     def _instructions(self, style: Style, side: Side, limit: int) -> dict[str, Any]:
         choose, plan = self._choose, self._plan
         fields = dict(fixed_fields(style))
-        if "min_qty" in style:
-            fields["min_qty"] = draw_size(choose, plan, self._book, side)
         if "discretion" in style:
             fields["discretion"] = abs(ticks_ahead(side, limit, 1 + choose.below(4)) - limit)
         if "qdp" in style and "hidden" in plan.features and choose.chance(25):
@@ -159,12 +174,16 @@ class Generator:
             may_lead = fields.get("hidden", "qdp" in style) or choose.chance(10)
             ticks = choose.pick((1, 0, 2, -1, -1, -2) if may_lead else (1, 0, 2))
             fields["offset"] = back_off(side, 0, ticks * tick(limit))
-        marking = plan.marking
-        if choose.chance(marking.percent):
-            fields["user"] = choose.pick(marking.users)
-            if marking.modifiers and choose.chance(90):
-                fields["stp"] = choose.pick(marking.modifiers)
-                fields["stp_level"] = choose.pick(marking.levels)
+        return fields
+
+    def _marks(self) -> dict[str, Any]:
+        choose, marking = self._choose, self._plan.marking
+        if not choose.chance(marking.percent):
+            return {}
+        fields: dict[str, Any] = {"user": choose.pick(marking.users)}
+        if marking.modifiers and choose.chance(90):
+            fields["stp"] = choose.pick(marking.modifiers)
+            fields["stp_level"] = choose.pick(marking.levels)
         return fields
 
     def _id(self) -> str:
@@ -214,7 +233,8 @@ class Generator:
         kinds = [kind for kind in ("cancel", "replace", "route_report") if kind in plan.features]
         kind = choose.pick(["order"] * 12 + kinds)
         if kind == "order":
-            command: Command = self._order(draw_doubtful_style(choose, plan.version, plan.features))
+            style = draw_doubtful_style(choose, plan.version, plan.features)
+            command: Command = self._order(style, may_repeat=False)
             if choose.chance(60):
                 return command
         elif kind == "route_report" and not self._book.routed:

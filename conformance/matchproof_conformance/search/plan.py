@@ -20,8 +20,9 @@ def _prices(amounts: str) -> tuple[Price, ...]:
     return tuple(map(price, amounts.split()))
 
 
-# From $10.00 up, 0.5% of the price passes five cents and sets the crossed-market collar.
 _CENTRES = _prices("10 10 10 10 10 5 5 1 1 1.01 0.9999 0.5 0.5 0.0001 0.0001 30.01 250")
+# From $10.00 up, 0.5% of the price passes five cents and sets the crossed-market collar.
+_COLLAR_CENTRES = _prices("10 5 1.01 0.98 12 30.01 30.01 250")
 # With these, the Post Only test falls on, just under and just over a half tick and a tick.
 _REMOVE_FEES = _prices("0 0.0023 0.003 0.005 0.0073 0.008 0.01 0.02 -0.0016")
 _ADD_REBATES = _prices("0 0.002 0.0021 0.0027 0.005 0.01 -0.003")
@@ -29,12 +30,12 @@ _ROUND_LOTS = (1, 10, 40, 200)
 _SYMBOLS = (("A", "B"), ("", "A"), ("B", "", "A"))
 # For each kind of command but an order, how often a case may use it, against ten orders.
 _RATES = {
-    "quote": (0, 1, 2, 3, 3, 5, 8),
-    "cancel": (0, 1, 1, 3),
-    "replace": (0, 0, 1, 2, 5),
+    "quote": (0, 1, 1, 2, 3, 4, 7),
+    "cancel": (0, 0, 1, 2),
+    "replace": (0, 0, 1, 2, 4),
     "clock": (0, 0, 0, 1),
     "book": (0, 0, 0, 0, 0, 0, 0, 1),
-    "invalid": (0, 0, 0, 0, 0, 0, 0, 0, 1, 25),
+    "invalid": (*[0] * 10, 1, 25),
 }
 
 
@@ -61,11 +62,12 @@ class Plan(NamedTuple):
     sweeps: bool  # whether it ends by trading against the whole book
     # The rest are percentages.
     passive: int  # of orders that lean to their own side of the prices, so that a book builds
-    aimed: int  # of prices taken from the book and the quotes
+    aimed: int  # of orders priced to meet one that rests
     at_collar: int  # of prices near the collar of a crossed market
     wide: int  # of quotes that leave room for orders inside them
     disorderly: int  # of quotes that may be missing, locked or crossed
     timed: int  # of commands that carry a time
+    repeating: int  # of orders that are a recent one in another size, so that queues form
     reusing: int  # of orders that take the id of a finished one
 
 
@@ -83,28 +85,45 @@ def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
     start = _draw_start(choose, rulebook, features)
     styles = draw_styles(choose, version.name, features)
     has_qdp = any("qdp" in style for style in styles)
-    is_deep = choose.chance(2)
     at_collar = choose.pick((0, 0, 0, 0, 0, 0, 30))
-    return Plan(
+    plan = Plan(
         features,
         version.name,
         start,
-        length=120 if is_deep else choose.pick((15, 25, 40)),
+        length=choose.pick((15, 25, 40)),
         kinds=_draw_kinds(choose, features, has_qdp),
         styles=styles,
-        prices=ladder(choose.pick(_CENTRES), 12 if is_deep else choose.pick((1, 2, 2, 3, 3, 5))),
+        prices=ladder(
+            choose.pick(_COLLAR_CENTRES if at_collar else _CENTRES), choose.pick((1, 2, 2, 3, 3, 5))
+        ),
         sizes=_draw_sizes(choose, start.round_lot or version.round_lot),
         symbols=choose.pick(_SYMBOLS) if "symbols" in features and choose.chance(8) else ("",),
         marking=_draw_marking(choose, features, version.venue),
         sweeps=choose.chance(20),
-        passive=90 if is_deep else choose.pick((0, 50, 80)),
-        aimed=choose.pick((20, 45, 70)),
+        passive=choose.pick((0, 50, 80)),
+        aimed=choose.pick((25, 45, 70)),
         at_collar=at_collar,
-        wide=choose.pick((0, 40, 80)),
-        disorderly=70 if at_collar else choose.pick((0, 15, 15, 50)),
-        timed=choose.pick((0, 20, 50) if has_qdp else (0, 0, 0, 20)) if "time" in features else 0,
+        wide=80 if has_qdp else choose.pick((0, 40, 80)),
+        disorderly=70 if at_collar else choose.pick((0, 10) if has_qdp else (0, 15, 30, 60)),
+        timed=choose.pick((0, 30, 30, 60) if has_qdp else (0, 0, 0, 20))
+        if "time" in features
+        else 0,
+        repeating=choose.pick((0, 10, 20, 45)),
         reusing=choose.pick((0, 0, 30)) if "reused_ids" in features else 0,
     )
+    return _stretched(choose, plan)
+
+
+def _stretched(choose: Choices, plan: Plan) -> Plan:
+    """Now and then a deep book, or a run long enough for an engine to recycle what it holds."""
+    luck, centre = choose.below(1500), plan.prices[len(plan.prices) // 2]
+    if luck == 1499 and "cancel" in plan.features:
+        kinds = ("order",) * 10 + ("cancel",) * 8 + plan.kinds[10:][:2]
+        prices = ladder(max(centre, price("30")), 1000)
+        return plan._replace(length=1500, kinds=kinds, prices=prices, passive=95, aimed=5)
+    if luck >= 1475:
+        return plan._replace(length=120, prices=ladder(centre, 12), passive=90)
+    return plan
 
 
 def _draw_start(choose: Choices, rulebook: str, features: Features) -> Start:
@@ -126,7 +145,9 @@ def _draw_kinds(choose: Choices, features: Features, has_qdp: bool) -> tuple[str
     kinds = ["order"] * 10
     for kind, rates in _RATES.items():
         if kind in features:
-            kinds += [kind] * (choose.pick(rates) + (has_qdp and kind in ("clock", "cancel")))
+            kinds += [kind] * (
+                choose.pick(rates) + (has_qdp and kind in ("clock", "cancel", "book"))
+            )
     return tuple(kinds)
 
 

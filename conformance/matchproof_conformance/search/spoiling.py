@@ -28,7 +28,7 @@ def _wrong_values(
     wrong: dict[str, Sequence[Any]] = {
         "id": (*ids, "0"),
         "qty": (*_SIZES, shares + 1),
-        "price": (0, -price, price + 1, price + tick(price) // 2, price + 100, price + CENT),
+        "price": (0, 0, -price, price + 1, price + tick(price) // 2, price + 100, price + CENT),
     }
     if isinstance(command, RouteReport):
         wrong["price"] = (None, 0, price - tick(price), price + tick(price))

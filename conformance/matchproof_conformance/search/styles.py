@@ -3,6 +3,7 @@
 Which styles are valid is asked of the spec, so that the generator holds no copy of those rules.
 """
 
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any, TypeAlias
 
@@ -29,20 +30,27 @@ PLAIN: Style = frozenset()
 # An instruction is listed more often where more rules turn on it.
 _INSTRUCTIONS: tuple[str, ...] = (
     *["hidden", "post_only"] * 5,
-    *[Peg.MIDPOINT, Peg.MDO, "discretion", "qdp", "min_qty"] * 3,
-    *[Slide.MULTIPLE, Slide.NONE, "swap", "offset", "iso", Tif.IOC, *SuperAggressive] * 2,
-    *[Tif.FOK, Peg.MIDPOINT_ALT, Slide.LOCK_ONLY, "market", "post_away", "bypass_book", *Route],
+    *[Peg.MIDPOINT, Peg.MDO, "discretion", "qdp", "min_qty", "iso"] * 3,
+    *[Slide.MULTIPLE, Slide.NONE, "swap", "offset", Tif.IOC, Tif.FOK, *SuperAggressive] * 2,
+    *[Peg.MIDPOINT_ALT, Slide.LOCK_ONLY, "market", "market", *Route],
+    *["post_away", "bypass_book"] * 2,
+)
+# These go with nearly any other.
+_MODIFIERS: tuple[str, ...] = (
+    *["post_only", "hidden", "min_qty", "iso", Slide.NONE, Slide.MULTIPLE] * 2,
+    *["swap", "discretion", Slide.LOCK_ONLY, Tif.IOC, Tif.FOK, Peg.MIDPOINT, Route.ROUT],
 )
 # Styles that the rules set against each other. Half of all cases start from one such group.
 _THEMES = (
-    "hidden post_only hidden+post_only hidden+none hidden+post_only+none multiple",
+    "hidden post_only hidden+post_only midpoint",
     "hidden+swap midpoint+swap post_only post_only hidden midpoint+post_only mdo",
-    "always odd_lot always+hidden post_only post_only mdo hidden",
-    "discretion discretion+hidden post_only hidden+post_only ioc mdo",
-    "mdo mdo+hidden mdo+none mdo+none mdo+qdp mdo+qdp+post_only mdo+offset hidden post_only",
-    "mdo+qdp mdo+qdp+offset ioc hidden",
-    "midpoint midpoint+post_only midpoint+post_only midpoint+ioc hidden",
-    "hidden+min_qty midpoint+min_qty ioc+min_qty hidden post_only fok",
+    "always odd_lot always+hidden post_only post_only mdo mdo+hidden+offset hidden",
+    "discretion discretion discretion+hidden post_only post_only hidden+post_only ioc fok mdo",
+    "mdo mdo+hidden mdo+none mdo+qdp mdo+qdp+post_only mdo+offset hidden post_only",
+    "mdo+qdp mdo+qdp mdo+qdp+offset day day ioc hidden",
+    "midpoint midpoint+post_only midpoint+post_only midpoint+ioc hidden hidden+post_only",
+    "midpoint midpoint midpoint_alt hidden hidden hidden+multiple",
+    "hidden+min_qty hidden+min_qty midpoint+min_qty ioc+min_qty hidden post_only fok",
 )
 _FIELD = {value: name for name, values in VALUES.items() for value in map(str, values)}
 _AN_OPEN_MARKET = Quotes(10 * ONE_DOLLAR, 11 * ONE_DOLLAR)
@@ -106,7 +114,7 @@ def _themes(version: str, features: Features) -> tuple[tuple[Style, ...], ...]:
     """Each theme's styles that may be sent, where that is most of them."""
     themes = []
     for theme in _THEMES:
-        styles = [frozenset(style.split("+")) for style in theme.split()]
+        styles = [frozenset(style.split("+")) - {Tif.DAY} for style in theme.split()]
         usable = tuple(style for style in styles if style <= features and is_valid(version, style))
         if 2 * len(usable) > len(styles):
             themes.append(usable)
@@ -116,21 +124,23 @@ def _themes(version: str, features: Features) -> tuple[tuple[Style, ...], ...]:
 def draw_styles(choose: Choices, version: str, features: Features) -> tuple[Style, ...]:
     """A few styles that share a few instructions, so that those meet each other often."""
 
-    def extended(style: Style, names: tuple[str, ...]) -> Style:
+    def extended(style: Style, names: Sequence[str]) -> Style:
         for name in names:
             if options := extensions(version, features, style, name):
                 style = choose.pick(options)
         return style
 
     themes = _themes(version, features)
-    if themes and choose.chance(50):
-        focus = choose.several(offered(version, features), 2)
+    if themes and choose.chance(55):
         styles = [style for style in choose.pick(themes) if choose.chance(75)]
-        styles = [extended(s, (choose.pick(focus),)) if choose.chance(25) else s for s in styles]
     else:
         focus = choose.several(offered(version, features), 7)
         styles = [extended(PLAIN, choose.several(focus, 3)) for _ in range(2 + choose.below(5))]
-    return (*styles, *[PLAIN] * choose.below(3)) or (PLAIN,)
+    styles += [PLAIN] * choose.pick((0, 1, 1, 2))
+    # An order with several instructions tries many pairs of them at once.
+    for name in choose.several([name for name in _MODIFIERS if name in features], 4):
+        styles = [extended(style, [name]) if choose.chance(40) else style for style in styles]
+    return tuple(styles) or (PLAIN,)
 
 
 @cache

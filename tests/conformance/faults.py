@@ -1,0 +1,250 @@
+"""Faults to plant in copies of the engine. Each replaces one piece of one file's text."""
+
+from typing import NamedTuple
+
+from conformance.engine_copies import engine_sources
+
+
+class Planted(NamedTuple):
+    name: str
+    rulebook: str
+    file: str
+    old: str
+    new: str
+
+    def sources(self):
+        sources = engine_sources()
+        found = sources[self.file].count(self.old)
+        assert found == 1, f"{self.file} holds {self.old!r} {found} times: plant {self.name} anew"
+        return sources | {self.file: sources[self.file].replace(self.old, self.new)}
+
+
+def guarded(name, rulebook, file, line, guard):
+    """A fault that puts one more statement before a line."""
+    indent = line[: len(line) - len(line.lstrip())]
+    return Planted(name, rulebook, file, line, f"{indent}{guard}\n{line}")
+
+
+MEETING = "    price = _price(book, actor, resting, worst)"
+REPLACING = "    if limit == order.limit and qty <= order.open:"
+
+# These four happened at real venues.
+HISTORICAL = [
+    Planted(
+        "BATS 2013: a slid order keeps its rank when an away quote locks its display",
+        "bzx",
+        "repricing.py",
+        "return order.displayed, order.displayed",
+        "return order.ranked, order.displayed",
+    ),
+    Planted(
+        "BATS 2013: pegs trade before hidden orders are slid",
+        "bzx",
+        "repricing.py",
+        "    changed = True\n    while changed:",
+        """\
+    from matchproof_impl.execution import execute
+    from matchproof_impl.search import resting_match
+    if (book.bids.pegs.count or book.offers.pegs.count) and repeg(book):
+        book.bids.measure_reach()
+        book.offers.measure_reach()
+        early = resting_match(book)
+        if early and early.actor.style.pegged and early.resting.style.hidden:
+            if not early.resting.style.pegged and _would_move(early.resting):
+                execute(book, early, events)
+    changed = True
+    while changed:""",
+    ),
+    Planted(
+        "UBS ATS 2015: an order is ranked at a sub-penny price",
+        "edga",
+        "placing.py",
+        "order.ranked = round_back(offer)",
+        "order.ranked = offer",
+    ),
+    guarded(
+        "Direct Edge 2012: a sweep skips odd lots in a crossed market",
+        "edgx",
+        "meeting.py",
+        MEETING,
+        "if actor.iso and book.crossed() and resting.open < book.venue.round_lot:"
+        " return WRONG_SIZE, NONE",
+    ),
+]
+
+# Each of these shows only where two or three features meet.
+INVENTED = [
+    Planted(
+        "a locked hidden order trades at a half tick below $1.00",
+        "edga",
+        "meeting.py",
+        "locking - CENT // 2 if abs(locking) >= DOLLAR else NONE",
+        "locking - tick(locking) // 2",
+    ),
+    Planted(
+        "a Post Only peg measures its improvement from its limit",
+        "edga",
+        "meeting.py",
+        "(actor.ranked if style.pegged else actor.limit)",
+        "actor.limit",
+    ),
+    Planted(
+        "a Post Only order does not remove for improvement that just pays the fees",
+        "edga",
+        "meeting.py",
+        "improvement >= venue.cost_of_removing",
+        "improvement > venue.cost_of_removing",
+    ),
+    Planted(
+        "a swap passes a displayed order",
+        "edga",
+        "meeting.py",
+        "return not _passes_displayed(resting, price)",
+        "return True",
+    ),
+    Planted(
+        "Super Aggressive takes an MDO beyond its pegged price",
+        "edga",
+        "meeting.py",
+        "(actor.style.hidden or price < -actor.ranked)",
+        "actor.style.hidden",
+    ),
+    Planted(
+        "a resting minimum does not fall to what a fill leaves open",
+        "edga",
+        "meeting.py",
+        "actor.open < least_fill(resting)",
+        "actor.open < resting.minimum",
+    ),
+    guarded(
+        "a FOK order passes over discretion",
+        "edga",
+        "meeting.py",
+        MEETING,
+        "if actor.tif == 'fok' and resting.style.discretion and resting.ranked < worst:"
+        " return NEVER, NONE",
+    ),
+    Planted(
+        "the crossed-market collar is five cents at any price",
+        "edga",
+        "prices.py",
+        "max(5 * CENT, abs(away_offer) // 200)",
+        "5 * CENT",
+    ),
+    Planted(
+        "a cancel does not refresh a QDP period",
+        "edga",
+        "execution.py",
+        "if running and",
+        "if False and",
+    ),
+    Planted(
+        "a QDP period lasts a nanosecond too long",
+        "edga",
+        "book.py",
+        "2_000_000",
+        "2_000_001",
+    ),
+    Planted(
+        "self-trade prevention is skipped when two resting orders meet",
+        "bzx",
+        "execution.py",
+        "and mark.level is other.level",
+        "and mark.level is other.level and actor.lane is None",
+    ),
+    Planted(
+        "one identifier at two levels counts as a self-trade",
+        "bzx",
+        "execution.py",
+        "and mark.level is other.level",
+        "",
+    ),
+    Planted(
+        "a decrement counts as a fill when the order is replaced",
+        "bzx",
+        "execution.py",
+        "events.append(Reduced(order.id, order.open))",
+        "events.append(Reduced(order.id, order.open)); order.filled += qty",
+    ),
+    guarded(
+        "a hidden ISO stops at the away quote",
+        "edga",
+        "meeting.py",
+        MEETING,
+        "if actor.iso and actor.style.hidden and resting.ranked < resting.side.away:"
+        " return NEVER, NONE",
+    ),
+    Planted(
+        "a failed trial match leaves its fills counted",
+        "edga",
+        "entry.py",
+        "order.open, order.filled = was_open, was_filled",
+        "order.open = was_open",
+    ),
+    guarded(
+        "a slid order keeps its priority when a replace adds shares",
+        "edga",
+        "requests.py",
+        REPLACING,
+        "if limit == order.limit and qty > order.open and NONE != order.displayed != order.ranked"
+        " and not order.style.pegged:"
+        " side.remove(order); order.open = qty; side.add(order); return",
+    ),
+    Planted(
+        "a cancel of routed shares is lost if some were filled away",
+        "edga",
+        "requests.py",
+        "cancelled = order.id in book.cancels_pending",
+        "cancelled = order.id in book.cancels_pending and not report.qty",
+    ),
+    Planted(
+        "a Super Aggressive order that came back never routes again",
+        "edga",
+        "requests.py",
+        "order.may_route = True",
+        "pass",
+    ),
+    Planted(
+        "a slid order loses its time when it falls back to its display",
+        "edga",
+        "repricing.py",
+        "(book.venue.nyse or ranked != order.displayed)",
+        "True",
+    ),
+    Planted(
+        "a hidden order with a minimum and Cancel Back locks the book",
+        "edga",
+        "placing.py",
+        "style.post_only or style.has_minimum or style.mdo",
+        "style.post_only or style.mdo",
+    ),
+    Planted(
+        "a Post Only order does not shorten a range on inverted EDGA",
+        "edga@2024-10-31",
+        "meeting.py",
+        "elif style.mdo or not venue.discretion_removes:",
+        "elif style.mdo:",
+    ),
+    Planted(
+        "an MPL-ALO needs more than a full tick",
+        "nyse",
+        "meeting.py",
+        "improvement >= tick(actor.ranked)",
+        "improvement > tick(actor.ranked)",
+    ),
+    Planted(
+        "a hidden offer below an MPL-ALO does not block it",
+        "nyse",
+        "meeting.py",
+        "not offer.style.hidden or -offer.ranked < ranked",
+        "not offer.style.hidden",
+    ),
+    Planted(
+        "an ALO with Cancel Back steps back from a displayed offer",
+        "nyse",
+        "placing.py",
+        "not alo.style.cancels_back and ",
+        "",
+    ),
+]
+FAULTS = HISTORICAL + INVENTED

@@ -1,0 +1,38 @@
+"""What the tests of `conform` share."""
+
+import shlex
+import sys
+import time
+from pathlib import Path
+
+import psutil
+
+from matchproof_conformance.formats.scenario import read_scenarios
+
+HERE = Path(__file__).parent
+PLAIN_BOOK = ("--rulebook", "edga", "--features", "cancel", "--compare", "trades")
+
+
+def flawed(*arguments):
+    return shlex.join([sys.executable, "-S", str(HERE / "flawed.py"), *map(str, arguments)])
+
+
+def written(folder):
+    """The commands of each finding in a folder, after its `start`."""
+    files = sorted(Path(folder).glob("*.scenario"))
+    return [[c for each in read_scenarios(file) for c in each.commands][1:] for file in files]
+
+
+def eventually(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never came to pass"
+        time.sleep(0.02)
+    return result
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

@@ -1,0 +1,167 @@
+import json
+import shlex
+import signal
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+from conformance.running import HERE, PLAIN_BOOK, eventually, flawed, is_gone, written
+from formats.invoke import MATCHPROOF, matchproof
+from matchproof import Cancel, InputError, Order, Start
+from matchproof_conformance.search import outside
+
+ADAPTER = HERE.parents[1] / "examples" / "liquibook_adapter.py"
+
+
+def conform(engine, folder, *more):
+    options = (*PLAIN_BOOK, "--commands", 500, "--out", folder, *more)
+    return matchproof("conform", "--engine", engine, *options)
+
+
+def replay_line(result):
+    line = next(line for line in result.out.splitlines() if "Replay:" in line)
+    return shlex.split(line)[2:]
+
+
+@pytest.mark.parametrize("flaw", ["none", "chatty"])
+def test_a_sound_engine_that_reports_only_trades_passes(flaw, tmp_path):
+    result = conform(flawed(flaw), tmp_path)
+    assert result.status == 0
+    assert "No divergence in 500 commands" in result.out
+    assert written(tmp_path) == []
+
+
+def test_our_own_engine_passes_over_the_protocol(tmp_path):
+    engine = shlex.join([*MATCHPROOF, "serve"])
+    assert (
+        matchproof("conform", "--engine", engine, "--commands", 600, "--out", tmp_path).status == 0
+    )
+
+
+def test_liquibook_conforms_on_what_it_knows(tmp_path):
+    engine = shlex.join([sys.executable, str(ADAPTER)])
+    options = ("--engine", engine, "--compare", "trades", "--commands", 2000, "--out", tmp_path)
+    assert matchproof("conform", *options, "--features", "cancel,ioc").status == 0
+    assert matchproof("conform", *options, "--features", "hidden").status == 1
+    assert len(ADAPTER.read_text().splitlines()) < 80
+
+
+def test_trades_alone_expose_a_wrong_book(tmp_path):
+    result = conform(flawed("ignores_cancel"), tmp_path)
+    assert result.status == 1
+    ((first, cancel, second),) = written(tmp_path)
+    assert (type(first), cancel, type(second)) == (Order, Cancel("1"), Order)
+    assert "cancel_takes_open_shares [assumed]" in result.out
+    replay = replay_line(result)
+    assert matchproof(*replay).status == 1
+    assert (
+        matchproof(
+            *[
+                word.replace("ignores_cancel", "none") if "flawed.py" in word else word
+                for word in replay
+            ]
+        ).status
+        == 0
+    )
+    assert matchproof("run", replay[1]).status == 0
+
+
+@pytest.mark.parametrize(
+    ("flaw", "words"),
+    [
+        ("crash", "exited with status 1"),
+        ("garble", "not UTF-8"),
+        ("refuse", "no cancels here"),
+        ("endless", "longer than"),
+    ],
+)
+def test_a_bad_reply_is_a_shrunk_finding(flaw, words, tmp_path):
+    result = conform(flawed(flaw), tmp_path, "--junit", tmp_path / "junit.xml")
+    assert result.status == 1
+    assert words in result.out
+    assert "\x1b" not in result.out
+    assert [[c.TYPE for c in case] for case in written(tmp_path)] == [["order", "cancel"]]
+    assert matchproof(*replay_line(result)).status == 1
+    suite = ElementTree.parse(tmp_path / "junit.xml").find("testsuite")
+    assert (suite.get("tests"), suite.get("failures")) == ("1", "1")
+    assert words in suite.find("testcase/failure").text
+
+
+def test_a_hang_is_shrunk_and_leaves_no_process(tmp_path):
+    pids = tmp_path / "pids"
+    result = conform(flawed("hang", pids), tmp_path, "--timeout", 2)
+    assert result.status == 1
+    assert "no reply came within 2 s" in result.out
+    assert [len(case) for case in written(tmp_path)] == [2]
+    eventually(lambda: all(is_gone(int(pid)) for pid in pids.read_text().split()), 10)
+
+
+@pytest.mark.parametrize(("stop", "jobs"), [(signal.SIGTERM, 1), (signal.SIGINT, 2)])
+def test_a_stopped_search_leaves_no_process(stop, jobs, tmp_path):
+    pids = tmp_path / "pids"
+    options = ["--engine", flawed("hang", pids), "--timeout", "500", "--jobs", str(jobs)]
+    with subprocess.Popen([*MATCHPROOF, "conform", *PLAIN_BOOK, *options], cwd=tmp_path) as search:
+        eventually(lambda: pids.exists() and len(pids.read_text().split()) == 2 * jobs)
+        search.send_signal(stop)
+        assert search.wait(60) == 128 + stop
+    eventually(lambda: all(is_gone(int(pid)) for pid in pids.read_text().split()), 10)
+
+
+def test_state_that_outlives_a_start_gives_a_finding_that_replays(tmp_path):
+    result = conform(flawed("keeps_book"), tmp_path)
+    assert result.status == 1
+    (case,) = written(tmp_path)
+    assert [command.TYPE for command in case] == ["order", "start", "order"]
+    assert matchproof(*replay_line(result)).status == 1
+
+
+@pytest.mark.parametrize(
+    ("engine", "words"),
+    [
+        ("no-such-engine", "No such file"),
+        (shlex.join([sys.executable, "-c", "raise SystemExit('no licence')"]), "no licence"),
+        ("'unclosed", "cannot read"),
+        (" ", "empty"),
+    ],
+)
+def test_an_engine_that_cannot_start_is_bad_set_up(engine, words, tmp_path):
+    result = conform(engine, tmp_path)
+    assert (result.status, result.out) == (2, "")
+    assert words in result.err
+
+
+def test_an_engine_that_never_answers_did_not_start(monkeypatch):
+    monkeypatch.setattr(outside, "LAUNCH_SECONDS", 0.1)
+    silent = shlex.join([sys.executable, "-c", "import sys; sys.stdin.read()"])
+    with outside.OutsideEngine(silent, 0.1) as engine, pytest.raises(InputError, match="no reply"):
+        engine.apply(Start("edga"))
+
+
+def test_exported_logs_hold_the_specs_answers(tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    assert matchproof("conform", "--export", tmp_path, "--commands", 300).status == 0
+    (log,) = tmp_path.glob("*.jsonl")
+    rows = [json.loads(line) for line in log.read_text().splitlines()]
+    assert {"start", "order", "quote", "book"} <= {row["command"]["type"] for row in rows}
+    assert matchproof("audit", log).status == 0
+    assert (tmp_path / "notes.txt").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (("--features", "hiden"), "did you mean 'hidden'?"),
+        (("--rulebook", "edgz"), "unknown rulebook"),
+        (("--seconds", "nan"), "--seconds"),
+        (("--timeout", "0"), "--timeout"),
+        (("--out", __file__), "Not a directory"),
+        (("--export", "logs", "--engine", "x"), "--export"),
+        (("--jobs", "2", "--scheduler", "x"), "not both"),
+    ],
+)
+def test_bad_options_are_refused(options, words):
+    result = matchproof("conform", *options)
+    assert result.status == 2
+    assert words in result.err

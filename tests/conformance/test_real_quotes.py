@@ -1,0 +1,83 @@
+"""A real day of away quotes, with generated orders around them."""
+
+import csv
+import io
+import os
+import zipfile
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from matchproof import Engine, Quote
+from matchproof_conformance.search.choices import Seeded
+from matchproof_conformance.search.compare import Lockstep
+from matchproof_conformance.search.features import EVERYTHING
+from matchproof_conformance.search.findings import Finding
+from matchproof_conformance.search.generator import Generator
+from matchproof_conformance.search.plan import draw_plan, ladder
+from matchproof_spec.rulebooks import RULEBOOKS
+
+QUOTES_A_CASE = 40
+# Times and quotes come from the file alone.
+FEATURES = EVERYTHING - {"quote", "time", "clock", "symbols"}
+
+
+def best_quotes(rows):
+    """Each change in the best bid or ask over all venues. A row holds one side of one venue."""
+    bids, asks, best = {}, {}, None
+    for ms, bid, _, ask, _, venue, *_ in rows:
+        side, price = (bids, int(bid)) if int(bid) else (asks, int(ask))
+        if price:
+            side[venue] = price * 100
+        now = max(bids.values(), default=None), min(asks.values(), default=None)
+        if now != best:
+            best = now
+            yield Quote(*best, time=int(ms) * 10**6)
+
+
+@cache
+def ibm_quotes():
+    if "MATCHPROOF_DATA" not in os.environ:
+        pytest.skip("MATCHPROOF_DATA does not name a folder with ibm_20131007_quote.zip")
+    with zipfile.ZipFile(Path(os.environ["MATCHPROOF_DATA"], "ibm_20131007_quote.zip")) as archive:
+        text = archive.read("20131007_ibm_Quote_Tick.csv").decode()
+    return list(best_quotes(csv.reader(io.StringIO(text))))
+
+
+def commands_around(quotes, rulebook, state):
+    choose = Seeded(rulebook)
+    for first in range(0, len(quotes), QUOTES_A_CASE):
+        stretch = quotes[first : first + QUOTES_A_CASE]
+        prices = [each for quote in stretch for each in (quote.bid, quote.ask) if each]
+        centre = sorted(prices)[len(prices) // 2]
+        plan = draw_plan(choose, rulebook, FEATURES)._replace(prices=ladder(centre, 5), aimed=70)
+        generator = Generator(choose, plan, state)
+        yield from generator.opening()
+        for quote in stretch:
+            yield quote
+            yield generator.draw(choose.pick(plan.kinds))
+
+
+def trades_along(quotes, rulebook):
+    pair, filled = Lockstep(Engine()), 0
+    for command in commands_around(quotes, rulebook, pair.state):
+        mismatch = pair.step(command)
+        assert mismatch is None, Finding.of(mismatch).text()
+        filled += any(order.filled for book in pair.state().books.values() for order in book.bids)
+    return filled
+
+
+def test_a_made_up_quote_path_in_the_same_format():
+    rows = [
+        (ms, 1800000 + ms % 7 * 100, 100, 0, 0, "P")
+        if ms % 2
+        else (ms, 0, 0, 1800400 + ms % 5 * 100, 100, "Q")
+        for ms in range(1, 300)
+    ]
+    assert trades_along(list(best_quotes(rows)), "edga") > 0
+
+
+@pytest.mark.parametrize("rulebook", RULEBOOKS)
+def test_ibm_on_2013_10_07(rulebook):
+    assert trades_along(ibm_quotes(), rulebook) > 0

@@ -1,0 +1,83 @@
+from matchproof import Engine, Order, Repriced, Side, Spec, Start, Trade, price
+from matchproof_conformance.formats.scenario import first_failure, parse_scenarios
+from matchproof_conformance.formats.words import command_text
+from matchproof_conformance.search.campaign import campaign
+from matchproof_conformance.search.compare import Fault
+from matchproof_conformance.search.settings import Settings
+from matchproof_conformance.search.shrink import shrink
+
+
+def finding_for(engine, **settings):
+    tally = campaign(Settings(engine, ("edga",), **settings), commands=5000, most_failures=1)
+    return tally.findings[0]
+
+
+def test_commands_are_dropped_simplified_and_renamed():
+    (scenario,) = parse_scenarios("""
+        start edga round_lot=40
+        user U mpid=P
+        quote 30.00 30.09 symbol=A
+        buy x 137 30.01 symbol=A
+        sell y 512 30.03 hidden user=U slide=multiple symbol=A time=1ms
+        clock 2ms
+        cancel x symbol=A
+        buy z 75 30.03 tif=ioc symbol=A
+        book
+    """)
+
+    def trades(case):
+        spec = Spec()
+        return any(isinstance(event, Trade) for command in case for event in spec.apply(command))
+
+    shrunk = shrink(scenario.commands, trades)
+    assert [*map(command_text, shrunk)] == ["start edga", "sell 1 100 10.00", "buy 2 100 10.00"]
+
+
+def test_no_candidate_makes_time_run_backwards():
+    early, late = (Order(str(time), Side.BUY, 1, price(1), time=time) for time in (1, 2))
+
+    def runs(case):
+        spec = Spec()
+        return sum(len(spec.apply(command)) for command in case if command.time) == 4
+
+    assert len(shrink([Start("edga"), late, Start("edga"), early], runs)) == 4
+
+
+def test_one_event_too_many_fails_its_scenario():
+    class Chatty(Spec):
+        def apply(self, command):
+            events = super().apply(command)
+            return [*events, Repriced("1", None, None)] if command.TYPE == "cancel" else events
+
+    (scenario,) = parse_scenarios(finding_for(Chatty).scenario())
+    assert first_failure(scenario, Chatty().apply)
+    assert not first_failure(scenario, Engine().apply)
+
+
+def test_an_exception_and_an_endless_loop_are_findings():
+    class Raises(Spec):
+        def apply(self, command):
+            return super().apply(command) if command.TYPE != "quote" else [1 // 0]
+
+    class Spins(Spec):
+        def apply(self, command):
+            while command.TYPE == "quote":
+                pass
+            return super().apply(command)
+
+    crash, hang = finding_for(Raises), finding_for(Spins, timeout=0.1)
+    assert (crash.mismatch.fault, crash.length) == (Fault.CRASH, 1)
+    assert "ZeroDivisionError" in crash.text()
+    assert (hang.mismatch.fault, hang.length) == (Fault.HANG, 1)
+
+
+def test_a_fault_that_does_not_recur_is_still_reported():
+    failures = [RuntimeError("once")]
+
+    class Flaky(Spec):
+        def apply(self, command):
+            if command.TYPE == "order" and failures:
+                raise failures.pop()
+            return super().apply(command)
+
+    assert "A new engine passed these commands" in finding_for(Flaky).text()
