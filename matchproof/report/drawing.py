@@ -29,11 +29,12 @@ class Band(NamedTuple):
 
     @property
     def queue_row(self) -> int:
-        return self.row + len(self.trades)
+        """Where the price is written. With no queue, the trades give it themselves."""
+        return self.row + len(self.trades) if self.bids or self.offers else self.row
 
     @property
     def end(self) -> int:
-        return self.queue_row + max(len(self.bids), len(self.offers), 1)
+        return self.row + max(len(self.trades) + max(len(self.bids), len(self.offers)), 1)
 
 
 class Drawing(NamedTuple):

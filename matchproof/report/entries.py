@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from matchproof.report.filings.anchors import anchors
 from matchproof.report.results import Results
 from matchproof.report.source import module_of
 from matchproof_conformance.readings import Reading
@@ -40,6 +41,10 @@ class Entry(NamedTuple):
         return self.clause.citation(self.venues[0])
 
     @property
+    def in_every_version(self) -> bool:
+        return len(self.versions) == sum(each.venue in self.venues for each in VERSIONS)
+
+    @property
     def basis(self) -> Basis:
         return self.clause.basis(self.venues[0])
 
@@ -73,6 +78,9 @@ def filed_entries(filing: Source, results: Results) -> list[Entry]:
         venues = [venue for venue in venues_with(clause) if clause.source(venue) == filing]
         venues.sort(key=lambda venue: venue not in filing.venues)
         entries += [_entry(clause, tuple(venues), results)] if venues else []
+    # Within a paragraph they follow the filing's sentences, as the anchors do.
+    told = [name for anchor in anchors() for name in anchor.shows] + list(CLAUSES)
+    entries.sort(key=lambda entry: told.index(entry.clause.name))
     return sorted(entries, key=lambda entry: paragraph_order(entry.citation))
 
 

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from matchproof.report import entries, links, source
-from matchproof.report.filings.copies import Copy
+from matchproof.report.filings.copies import Copy, beside
 from matchproof.report.results import Results
 from matchproof.report.walkthrough import walk
 from matchproof_conformance.formats.display import printable
@@ -108,6 +108,7 @@ def _templates(results: Results, copies: Sequence[Copy]) -> Environment:
         Start=Start,
         TRUSTED=TRUSTED,
         VENUES=VENUES,
+        beside=beside,
         clause_labelled=clause_labelled,
         clauses_on=entries.clauses_on,
         venues_with=entries.venues_with,

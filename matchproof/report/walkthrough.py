@@ -14,7 +14,8 @@ from matchproof_spec.step import EMPTY, step
 class Frame(NamedTuple):
     command: Command
     events: Sequence[Event]
-    drawing: Drawing | None  # None where nothing traded and the book is as it was
+    drawing: Drawing
+    changed: bool  # something traded, or the book is not as it was
 
 
 def walk(start: Start, commands: Sequence[Command]) -> list[Frame]:
@@ -28,6 +29,6 @@ def walk(start: Start, commands: Sequence[Command]) -> list[Frame]:
         rows.append((command, events, ladder, trades, bool(trades) or ladder != before))
     prices = {price for _, _, ladder, trades, _ in rows for price in prices_in(ladder, trades)}
     return [
-        Frame(command, events, drawn(ladder, trades, prices) if changed else None)
+        Frame(command, events, drawn(ladder, trades, prices), changed)
         for command, events, ladder, trades, changed in rows
     ]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ _OMISSION = "[\N{HORIZONTAL ELLIPSIS}]"
 
 class Passage(NamedTuple):
     anchor: Anchor
+    file: str
     paragraphs: tuple[str, ...]  # none where it is missing
     line: int = 0  # of the file, where it begins
 
@@ -41,7 +42,9 @@ class Copy(NamedTuple):
     def summary(self) -> str:
         names = dict.fromkeys(name for each in self.passages for name in each.anchor.shows)
         missing = sum(not all(each.paragraphs for each in self.beside(name)) for name in names)
-        return f"passages found for {len(names) - missing} clauses and examples, {missing} missing"
+        if missing:
+            return f"passages missing for {missing} of {len(names)} clauses and examples"
+        return f"passages found for all {len(names)} clauses and examples"
 
     def beside(self, name: str) -> list[Passage]:
         """The passages for a clause or a worked example, missing ones included."""
@@ -70,6 +73,13 @@ def copies_in(path: FilePath) -> list[Copy]:
     other = f" (it has a notice of {''.join(heading[1].split())})" if heading else ""
     known = ", ".join(filing.name for filing in FILINGS)
     raise InputError(f"{path}: this is none of the filings that are modelled{other}: {known}")
+
+
+def beside(copies: Sequence[Copy], filing: str, name: str) -> list[Passage]:
+    """Each passage for a clause or example once. It is missing only if no copy has it."""
+    every = [passage for copy in copies if copy.filing == filing for passage in copy.beside(name)]
+    every.sort(key=lambda passage: (anchors().index(passage.anchor), not passage.paragraphs))
+    return [next(alike) for _, alike in groupby(every, key=lambda passage: passage.anchor)]
 
 
 def _notices(text: str) -> Iterator[_Notice]:
@@ -114,15 +124,15 @@ def _streams(lines: Sequence[Line]) -> tuple[Stream, Stream]:
 
 def _copy(filing: str, file: str, streams: Sequence[Stream]) -> Copy:
     own = [anchor for anchor in anchors() if anchor.filing == filing]
-    return Copy(filing, file, tuple(_passage(anchor, streams) for anchor in own))
+    return Copy(filing, file, tuple(_passage(anchor, file, streams) for anchor in own))
 
 
-def _passage(anchor: Anchor, streams: Sequence[Stream]) -> Passage:
+def _passage(anchor: Anchor, file: str, streams: Sequence[Stream]) -> Passage:
     words: list[Word] = []
     for first, last in anchor.spans:
         spans = [span for each in streams if (span := each.between(first, last, anchor.after))]
         if not spans:
-            return Passage(anchor, ())
+            return Passage(anchor, file, ())
         part = min(spans, key=lambda span: span.typos).words
         if words and words[-1] in part:  # this copy prints the parts together
             part = part[part.index(words[-1]) + 1 :]
@@ -130,5 +140,5 @@ def _passage(anchor: Anchor, streams: Sequence[Stream]) -> Passage:
             words.append(part[0]._replace(text=_OMISSION, place=1))
         words += part
     if not anchor.fits(len(words)):
-        return Passage(anchor, ())
-    return Passage(anchor, tuple(paragraphs_of(words)), words[0].line)
+        return Passage(anchor, file, ())
+    return Passage(anchor, file, tuple(paragraphs_of(words)), words[0].line)

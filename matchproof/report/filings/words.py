@@ -63,7 +63,7 @@ def paragraphs_of(words: Sequence[Word]) -> list[str]:
         elif before.line == word.line or not re.search(r"\w-$", before.text):
             parts.append(" ")
         parts.append(word.text)
-    return "".join(parts).split("\n")
+    return [re.sub(r"^[-•] ", "", text) for text in "".join(parts).split("\n")]
 
 
 def ends_sentence(text: str) -> bool:

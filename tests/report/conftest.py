@@ -1,0 +1,49 @@
+"""One small real run, and a report made from it with hostile text in every place that takes any."""
+
+import json
+
+import pytest
+
+from matchproof.report.filings.copies import copies_in
+from matchproof.report.pages import write_report
+from matchproof.report.results import Results
+from matchproof_conformance.diff import compare
+from matchproof_conformance.formats.scenario import parse_scenarios
+from matchproof_conformance.scenarios import Example, Shipped
+from matchproof_conformance.search.gate import conformance
+from matchproof_invariants.prover import prove
+from report.made_up import HIDDEN, HOSTILE, MPL, notice
+
+VERSION = "nyse@2024-07-25"
+
+
+@pytest.fixture(scope="session")
+def results():
+    (verdict,) = conformance(seed=7, versions=[VERSION], commands=100)
+    verdict.proofs = prove([VERSION])
+    comparisons = [compare("bzx@2023-07-25", "bzx"), compare("edga@2024-11-01", "edga")]
+    return Results.of("matchproof 1.2.3", [verdict], comparisons)
+
+
+def hostile_example():
+    text = f"""
+        start edga
+        quote 10.00 10.05
+        # {HOSTILE}
+        buy {json.dumps(HOSTILE + "x" * 40)} 200 10.01 discretion=0.02
+        sell "</svg>" 100 10.01
+        buy slid 100 10.06
+    """
+    (scenario,) = parse_scenarios(text)
+    example = Example(HIDDEN, HOSTILE)
+    return Shipped("cboe/hidden", HOSTILE, HOSTILE, example, ("edga@2026-04-08",), False, scenario)
+
+
+@pytest.fixture(scope="session")
+def folder(results, tmp_path_factory):
+    files = tmp_path_factory.mktemp("filings")
+    (files / "a&b.txt").write_text(notice(MPL).replace("herons", HOSTILE), "utf-8")
+    (files / "short.txt").write_text(notice(HIDDEN, lambda anchor: anchor.fallback), "utf-8")
+    copies = [copy for path in sorted(files.iterdir()) for copy in copies_in(path)]
+    hostile = results._replace(scenarios=(*results.scenarios, hostile_example()))
+    return write_report(tmp_path_factory.mktemp("report"), hostile, copies).parent
