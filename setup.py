@@ -33,8 +33,8 @@ class OptionalMypyc(build_ext):
         digests = {stamp: GUARD["digest"](folder) for stamp, folder in stamps.items()}
         for stamp in stamps:
             stamp.unlink(missing_ok=True)
+        self.force = True  # file times are no proof that an earlier build is current
         try:
-            self.generate_c()
             super().run()
         except (Exception, SystemExit) as error:  # mypyc exits on an error
             self.warn(f"the engine was not compiled, and will run from source: {error}")
@@ -42,6 +42,18 @@ class OptionalMypyc(build_ext):
             return
         for stamp, digest in digests.items():
             stamp.write_text(digest)
+
+    def build_extensions(self):
+        self.try_compiler()
+        self.generate_c()
+        super().build_extensions()
+
+    def try_compiler(self):
+        """Fail in a moment, and not after mypyc has done all its work."""
+        probe = Path(self.build_temp, "probe.c")
+        probe.parent.mkdir(parents=True, exist_ok=True)
+        probe.write_text("#include <Python.h>\n")
+        self.compiler.compile([str(probe)], output_dir=self.build_temp)
 
     def stamp_of(self, package):
         return Path(self.get_ext_fullpath(f"{package}.any")).with_name(GUARD["STAMP"])
@@ -65,7 +77,6 @@ class OptionalMypyc(build_ext):
             extension.extra_compile_args = [f for f in made.extra_compile_args if f != "-Werror"]
             if sys.platform == "linux":
                 extension.extra_compile_args.append("-fno-plt")  # cheaper calls into Python
-        self.force = True  # file times are no proof that an earlier build is current
 
 
 setup(

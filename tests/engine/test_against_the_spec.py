@@ -1,0 +1,108 @@
+"""What the conformance search leaves out: long runs, wide prices, and saving and resuming."""
+
+import random
+
+import pytest
+
+from matchproof import (
+    Book,
+    Cancel,
+    Engine,
+    Order,
+    Peg,
+    Quote,
+    Replace,
+    Side,
+    Slide,
+    Spec,
+    Tif,
+    price,
+)
+from matchproof_conformance.search.choices import Seeded
+from matchproof_conformance.search.features import EVERYTHING
+from matchproof_conformance.search.generator import generated_case
+from matchproof_impl.snapshot import restore, snapshot
+from matchproof_spec.parameters import parameters_for, version_named
+from matchproof_spec.rulebooks import rulebook_for
+from matchproof_spec.state import State
+from matchproof_spec.step import step
+
+CENT = price("0.01")
+RULEBOOKS = ["edga@2024-10-31", "edga", "nyse@2024-07-24", "nyse"]
+
+
+def wandering(draw, count, cboe):
+    """Some 40 live orders around a price that travels far, so that old levels are swept away."""
+    centre, live = price("500.00"), []
+    for number in range(count):
+        centre += draw.choice((-1, 0, 0, 1, 2)) * CENT
+        limit = centre + draw.choice((draw.randint(-4, 4), draw.randint(-300, 300))) * CENT
+        roll = draw.random()
+        if roll < 0.15:
+            yield Quote(centre - draw.randint(0, 4) * CENT, centre + draw.randint(0, 4) * CENT)
+        elif roll < 0.2 and live:
+            yield Replace(draw.choice(live), price=limit)
+        elif len(live) > 40:
+            yield Cancel(live.pop(draw.randrange(len(live))))
+        else:
+            styles = [{}, {}, {"hidden": True}, {"peg": Peg.MIDPOINT}, {"slide": Slide.MULTIPLE}]
+            styles += [{"peg": Peg.MIDPOINT, "post_only": True}, {"post_only": True}]
+            if cboe:
+                styles += [{"tif": Tif.FOK}, {"discretion": draw.randint(1, 9) * CENT}]
+                styles += [{"peg": Peg.MDO, "hidden": True, "offset": draw.randint(-90, 90) * CENT}]
+            live.append(str(number))
+            side = draw.choice(list(Side))
+            yield Order(live[-1], side, draw.choice((50, 100, 300)), limit, **draw.choice(styles))
+        if number % 20 == 0:
+            yield Book()
+
+
+@pytest.mark.parametrize("rulebook", RULEBOOKS)
+def test_a_long_run_over_wide_prices(rulebook):
+    engine, spec = Engine(rulebook), Spec(rulebook)
+    for command in wandering(random.Random(rulebook), 2500, cboe="edga" in rulebook):
+        assert engine.apply(command) == spec.apply(command), command
+
+
+@pytest.mark.parametrize("rulebook", RULEBOOKS)
+def test_the_spec_and_the_engine_carry_on_from_each_others_state(rulebook):
+    for seed in range(12):
+        start, *commands = generated_case(Seeded(seed), rulebook, EVERYTHING)
+        parameters, rules = parameters_for(start), rulebook_for(start)
+        unbroken = Engine()
+        unbroken.apply(start)
+        state = snapshot(unbroken)
+        for number, command in enumerate(commands):
+            if number % 7 == 0:
+                resumed, state = restore(parameters, state), snapshot(unbroken)
+            for each in (command, Book(symbol=command.symbol)):
+                state, events = step(rules, state, each)
+                assert unbroken.apply(each) == resumed.apply(each) == list(events), (seed, each)
+
+
+@pytest.mark.parametrize("rulebook", RULEBOOKS)
+def test_an_engine_restored_to_an_impossible_book_still_answers(rulebook):
+    """An audit rebuilds states from faulty logs: crossed, off the tick, or out of order."""
+    draw = random.Random(0)
+
+    def spoil(entry):
+        if entry.ranked is None:
+            return entry
+        ranked = entry.ranked + draw.choice((0, 1, -3 * CENT, 3 * CENT))
+        return entry._replace(ranked=ranked, displayed=draw.choice((entry.displayed, ranked, None)))
+
+    for _ in range(10):
+        commands = list(wandering(draw, 120, cboe="edga" in rulebook))
+        engine = Engine(rulebook)
+        for command in commands[:60]:
+            engine.apply(command)
+        book = snapshot(engine).books[""]
+        bids, offers = (tuple(map(spoil, reversed(side))) for side in (book.bids, book.offers))
+        state = State({"": book._replace(bids=bids, offers=offers)})
+        engine = restore(version_named(rulebook), state)
+        assert len(engine.apply(Book())) == len(bids) + len(offers)
+        for command in commands[60:]:
+            engine.apply(command)
+        for resting in engine.apply(Book()):
+            engine.apply(Cancel(resting.id))
+        assert engine.apply(Book()) == []

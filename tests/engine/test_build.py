@@ -1,0 +1,69 @@
+import shutil
+from importlib.machinery import EXTENSION_SUFFIXES
+
+import pytest
+
+from engine.processes import ROOT, python
+from matchproof_spec.messages.compiled import STAMP
+
+IMPL, MESSAGES = "impl/matchproof_impl", "spec/matchproof_spec/messages"
+STAMP_BOTH = f"""
+import pathlib, runpy
+guard = runpy.run_path("{MESSAGES}/compiled.py")
+for folder in map(pathlib.Path, ["{IMPL}", "{MESSAGES}"]):
+    (folder / guard["STAMP"]).write_text(guard["digest"](folder))
+"""
+
+
+@pytest.fixture
+def tree(tmp_path):
+    built = shutil.ignore_patterns("*.so", "*.pyd", "*.stamp", "__pycache__")
+    for folder in ("impl", "spec"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=built)
+    return tmp_path
+
+
+@pytest.fixture
+def built(tree):
+    """Stands in for a build. The engine's library is empty, so loading it could only fail."""
+    (tree / IMPL / f"engine{EXTENSION_SUFFIXES[0]}").touch()
+    python("-c", STAMP_BOTH, cwd=tree)
+    return tree
+
+
+def uses_the_build(tree, pure=""):
+    code = "import sys; sys.path[:0] = ['impl', 'spec']; import matchproof_impl as impl\n"
+    code += "print(impl.is_compiled() or not __import__('matchproof_impl.engine'))"
+    return python("-c", code, cwd=tree, MATCHPROOF_PURE=pure) == "True\n"
+
+
+def test_a_current_build_is_used_unless_the_source_is_asked_for(built):
+    assert uses_the_build(built)
+    assert not uses_the_build(built, pure="1")
+
+
+@pytest.mark.parametrize(
+    "source", [f"{IMPL}/lanes.py", f"{MESSAGES}/events.py", "spec/matchproof_spec/parameters.py"]
+)
+def test_an_edit_retires_the_build(built, source):
+    with (built / source).open("a") as file:
+        file.write("# edited\n")
+    assert not uses_the_build(built)
+
+
+@pytest.mark.parametrize("package", [IMPL, MESSAGES])
+def test_a_build_without_both_stamps_is_not_used(built, package):
+    (built / package / STAMP).unlink()
+    assert not uses_the_build(built)
+
+
+@pytest.mark.parametrize("compiler", ["false", "no-such-compiler"])
+def test_a_build_with_no_working_compiler_succeeds_and_leaves_no_stamp(built, compiler):
+    shutil.copy(ROOT / "setup.py", built)
+    (built / "setup.cfg").write_text(
+        "[options]\npackages = matchproof_impl, matchproof_spec.messages\npackage_dir =\n"
+        "  matchproof_impl = impl/matchproof_impl\n  matchproof_spec = spec/matchproof_spec\n"
+    )
+    python("setup.py", "build_ext", "--inplace", cwd=built, CC=compiler)
+    assert not list(built.rglob("*.stamp"))
+    assert not uses_the_build(built)
