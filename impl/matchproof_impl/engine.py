@@ -1,5 +1,7 @@
 """The engine's one door: a command goes in, and its events come out."""
 
+from typing import Final
+
 from matchproof_impl.book import OrderBook
 from matchproof_impl.requests import (
     cancel_order,
@@ -14,6 +16,7 @@ from matchproof_impl.venue import Venue
 from matchproof_spec.messages import (
     Book,
     Cancel,
+    Clock,
     Command,
     Event,
     Order,
@@ -24,9 +27,11 @@ from matchproof_spec.messages import (
     Start,
     User,
 )
-from matchproof_spec.messages.checks import Given, one_of
+from matchproof_spec.messages.checks import Given, wrong_type
 from matchproof_spec.messages.compiled import mypyc_attr
 from matchproof_spec.parameters import parameters_for
+
+_NAMING_NO_ORDER: Final = (Quote, Book, Clock, User, Start)
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -56,8 +61,10 @@ class Engine:
         elif type(command) is RouteReport:
             book = self._open(command.symbol, command.time)
             fault = take_report(book, command, events)
+        elif isinstance(command, Command) and type(command) in _NAMING_NO_ORDER:
+            return self._apply_other(command)
         else:
-            return self._apply_other(one_of("command", Command, command))
+            raise wrong_type("command", "a Command", command)
         if fault is not None:
             return [Rejected(command.id, fault)]
         if book.bids.special_count or book.offers.special_count or self._venue.alarm_is_due:
@@ -65,7 +72,7 @@ class Engine:
         return events
 
     def _apply_other(self, command: Command) -> list[Event]:
-        """The commands that name no order, and so are never rejected."""
+        """These are never rejected."""
         events: list[Event] = []
         if type(command) is Start:
             self._clear(Venue(parameters_for(command), command.time or 0))

@@ -68,6 +68,8 @@ class Pegs:
 
     def remove(self, peg: LiveOrder, lane: Lane) -> None:
         group = self._group_of[peg.style]
+        if peg is self.newcomer:
+            self.newcomer = None
         lane.remove(peg)
         if lane.first is None:
             unfile(lane)
