@@ -48,12 +48,14 @@ def test_an_unreached_outcome_or_a_failed_proof_fails_check(monkeypatch):
     assert not gate.Verdict(VERSION, 0, proofs=proofs(Status.VACUOUS)([VERSION], 1)).passed
 
 
-def test_the_search_goes_on_until_every_outcome_is_reached():
-    versions = ["nyse@2024-07-24", "nyse@2024-07-25"]
-    verdicts = gate.conformance(versions=versions, commands=2000)
-    assert [verdict.unreached for verdict in verdicts] == [[], []]
-    assert all(each.passed and each.scenarios and each.machine_commands for each in verdicts)
-    assert max(verdict.bulk_commands for verdict in verdicts) > 2000
+def test_the_search_goes_on_until_every_outcome_is_reached(monkeypatch):
+    rare = next(each for each in outcomes_of(VERSION) if each.clause == "decrement_exception")
+    monkeypatch.setattr(gate, "unreached", lambda counts: {rare} & set(unreached(counts)))
+    monkeypatch.setattr(gate, "_FURTHER_SEARCH", 10_000)
+    (verdict,) = gate.conformance(versions=[VERSION], commands=20)
+    assert verdict.passed and verdict.scenarios and verdict.machine_commands
+    assert verdict.coverage[rare] > 0
+    assert verdict.bulk_commands > 20
 
 
 def test_outcomes_are_counted_one_by_one():

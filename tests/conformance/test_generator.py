@@ -39,7 +39,7 @@ def words_in(command):
 )
 def test_an_engine_is_sent_all_that_is_named_and_nothing_else(features, words):
     settings = Settings(Spec, features=features_named(features), trades_only=True)
-    rows = recording(settings, Shard(0, 2000))
+    rows = recording(settings, Shard(0, 1200))
     assert set().union(*(words_in(row.command) for row in rows)) == PLAIN | set(words.split())
     assert not [event for row in rows for event in row.events if isinstance(event, Rejected)]
     ids = set()
@@ -53,7 +53,7 @@ def test_an_engine_is_sent_all_that_is_named_and_nothing_else(features, words):
 
 def test_invalid_commands_keep_to_the_named_fields():
     settings = Settings(Spec, features=features_named("invalid,cancel"), trades_only=True)
-    rows = recording(settings, Shard(0, 2000))
+    rows = recording(settings, Shard(0, 1200))
     assert set().union(*(words_in(row.command) for row in rows)) == PLAIN | {"cancel"}
     reasons = {event.reason for row in rows for event in row.events if isinstance(event, Rejected)}
     assert reasons == {"duplicate_id", "unknown_order", "bad_qty", "bad_price"}

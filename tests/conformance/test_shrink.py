@@ -38,7 +38,8 @@ def test_no_candidate_makes_time_run_backwards():
 
     def runs(case):
         spec = Spec()
-        return sum(len(spec.apply(command)) for command in case if command.time) == 4
+        events = [event for command in case for event in spec.apply(command)]
+        return len(events) == 4 and {each.time for each in case} >= {1, 2}
 
     assert len(shrink([Start("edga"), late, Start("edga"), early], runs)) == 4
 

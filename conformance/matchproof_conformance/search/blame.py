@@ -24,6 +24,7 @@ _SAMPLE_CASES, _SAMPLE_LENGTH = 30, 20
 def blamed(mismatch: Mismatch) -> tuple[str, ...]:
     """Labels, as in an event's `rules`."""
     rules, book, moves = _replayed(mismatch.commands)
+    first: list[str] = []
     if mismatch.fault is Fault.VIOLATION:
         names = [clause_labelled(name).name for name in mismatch.clauses]
     elif mismatch.fault is Fault.DIVERGENCE:
@@ -31,13 +32,14 @@ def blamed(mismatch: Mismatch) -> tuple[str, ...]:
         expected, actual = next(pair for pair in pairs if pair[0] != pair[1])
         names = list(_behind(rules, book, moves, expected, actual))
         if _is_queue_jump(expected, actual, mismatch):
-            names = [rules.has_priority.__name__, *(c.__name__ for c in rules.retiming), *names]
-            return tuple(rules.labels[name] for name in dict.fromkeys(names))
+            first = [rules.has_priority.__name__]
     else:
         names = [name for event in mismatch.expected for name in _cited_by(event)]
     # In a shrunk case, a clause that seldom speaks is there for a reason.
     names.sort(key=_usual_citations(rules.parameters.name).__getitem__)
-    return tuple(rules.labels[name] for name in dict.fromkeys(names) if name in rules.labels)
+    return tuple(
+        rules.labels[name] for name in dict.fromkeys(first + names) if name in rules.labels
+    )
 
 
 def _replayed(commands: Sequence[Command]) -> tuple[Rulebook, OrderBook, list[Move]]:

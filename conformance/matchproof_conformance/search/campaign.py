@@ -15,6 +15,7 @@ from matchproof_conformance.search.findings import distinct
 from matchproof_conformance.search.settings import Settings
 from matchproof_conformance.search.shard import SHARD_COMMANDS, Shard, Tally, run_shard
 from matchproof_conformance.search.workers import workers
+from matchproof_spec.messages import InputError
 
 # An engine that fails this often fails everywhere, and more shards would only say so again.
 MOST_FAILURES = 5
@@ -45,6 +46,10 @@ def campaign(
                 on_progress(tally)
     except KeyboardInterrupt:
         tally.interrupted = True
+    except (InputError, OSError):  # a lost cluster, or an engine that no longer starts
+        if not tally.findings:
+            raise
+        tally.interrupted = True
     if tally.interrupted:
         for future in running:
             if future.done() and not future.cancelled() and future.exception() is None:
@@ -57,9 +62,10 @@ def shards(commands: int | None, seconds: float | None = None) -> Iterator[Shard
     deadline = None if seconds is None else time.time() + seconds
     for number in count():
         size = SHARD_COMMANDS if commands is None else commands - number * SHARD_COMMANDS
-        if size <= 0 or (number > 0 and deadline is not None and time.time() >= deadline):
+        shard = Shard(number, min(size, SHARD_COMMANDS), deadline)
+        if size <= 0 or (number > 0 and shard.is_late()):
             return
-        yield Shard(number, min(size, SHARD_COMMANDS), deadline)
+        yield shard
 
 
 def _is_over(tally: Tally, most_failures: int) -> bool:

@@ -47,12 +47,14 @@ class Generator:
         self._choose, self._plan, self._state = choose, plan, state
         self._orders = 0
         self._recent: deque[tuple[Style, Side, int, dict[str, Any]]] = deque(maxlen=3)
-        self._book, self._symbol = EMPTY, ""
+        self._book, self._symbol = EMPTY, plan.symbols[0]
         self._time: int | None = None
 
     def case(self) -> Iterator[Command]:
         yield from self.opening()
         for _ in range(self._plan.length):
+            if self._choose.chance(self._plan.surges):
+                yield from self._surge()
             yield self.draw(self._choose.pick(self._plan.kinds))
         if self._plan.sweeps:
             yield from self.closing()
@@ -81,6 +83,18 @@ class Generator:
         while "invalid" not in plan.features and self._is_rejected(command):
             command = self._order(choose.pick((*plan.styles, PLAIN)), may_repeat=False)
         return command
+
+    def _surge(self) -> Iterator[Command]:
+        """Orders pile up while pegs have no price. Then many pairs come to trade at once."""
+        yield self._quote(self._plan._replace(disorderly=100))
+        for _ in range(4 + self._choose.below(6)):
+            yield self.draw("order")
+        for _ in range(2):
+            yield self._quote(self._plan._replace(disorderly=0))
+
+    def _quote(self, plan: Plan) -> Quote:
+        book = self._state().books.get(self._symbol, EMPTY)
+        return Quote(*draw_quotes(self._choose, plan, book), symbol=self._symbol)
 
     def closing(self) -> Iterator[Command]:
         """Trade against all that rests, which shows a wrong book even where only trades are seen.
@@ -126,7 +140,7 @@ class Generator:
         if kind == "route_report" and book.routed:
             report = self._report(choose.pick(book.routed).entry)
             if "invalid" in plan.features and choose.chance(10):
-                return spoiled(choose, plan.features, report, ())
+                return spoiled(choose, plan.features, report, ["0"])
             return report
         if kind == "clock":
             return Clock(draw_time(choose, book, self._state().time_ns), symbol=self._symbol)
@@ -241,7 +255,9 @@ class Generator:
             command = RouteReport("1", 0, symbol=self._symbol, time=self._time)
         else:
             command = self._command(kind)
-        ids = [str(number) for number in range(max(self._orders - 6, 1), self._orders)]
+        ids = ["0", *map(str, range(max(self._orders - 6, 1), self._orders))]
+        if isinstance(command, Order) and "reused_ids" not in plan.features:
+            ids = [order.terms.id for order in _live(self._book)]
         return spoiled(choose, plan.features, command, ids)
 
 

@@ -4,8 +4,13 @@ Hypothesis leans toward edge values and switches rules off, so it draws other ca
 seed does. Shrinking is left to `reduction`, which knows what a command is.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from tempfile import TemporaryDirectory
+
 import hypothesis
 from hypothesis import stateful, strategies
+from hypothesis.configuration import set_hypothesis_home_dir
 
 from matchproof_conformance.search.choices import Choices
 from matchproof_conformance.search.compare import Lockstep, Mismatch
@@ -83,11 +88,22 @@ class Conformance(stateful.RuleBasedStateMachine):
             raise Mismatched(mismatch)
 
 
+@contextmanager
+def _scratch_home() -> Iterator[None]:
+    """Or Hypothesis leaves a cache in the user's working directory."""
+    with TemporaryDirectory() as folder:
+        set_hypothesis_home_dir(folder)
+        try:
+            yield
+        finally:
+            set_hypothesis_home_dir(None)
+
+
 def run_machine(settings: Settings, cases: int) -> Tally:
     """Stops at its first finding."""
     tally, meter = Tally(), Meter()
     machines: list[Conformance] = []
-    with settings.subject() as engine:
+    with _scratch_home(), settings.subject() as engine:
 
         @hypothesis.seed(f"{settings.seed} {settings.rulebooks}")
         def machine() -> Conformance:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from matchproof_conformance.search.choices import Choices
 from matchproof_conformance.search.features import Features
-from matchproof_conformance.search.styles import Style, draw_styles
+from matchproof_conformance.search.styles import Style, draw_styles, fixed_fields
 from matchproof_spec.messages import Start, Stp, StpLevel, price
 from matchproof_spec.parameters import version_named
 from matchproof_spec.prices import BUY, SELL, tick_ahead
@@ -66,6 +66,7 @@ class Plan(NamedTuple):
     at_collar: int  # of prices near the collar of a crossed market
     wide: int  # of quotes that leave room for orders inside them
     disorderly: int  # of quotes that may be missing, locked or crossed
+    surges: int  # of commands before which orders pile up in a disorderly market
     timed: int  # of commands that carry a time
     repeating: int  # of orders that are a recent one in another size, so that queues form
     reusing: int  # of orders that take the id of a finished one
@@ -85,6 +86,7 @@ def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
     start = _draw_start(choose, rulebook, features)
     styles = draw_styles(choose, version.name, features)
     has_qdp = any("qdp" in style for style in styles)
+    pegged = sum(["peg" in fixed_fields(style) for style in styles])
     at_collar = choose.pick((0, 0, 0, 0, 0, 0, 30))
     plan = Plan(
         features,
@@ -105,6 +107,7 @@ def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
         at_collar=at_collar,
         wide=80 if has_qdp else choose.pick((0, 40, 80)),
         disorderly=70 if at_collar else choose.pick((0, 10) if has_qdp else (0, 15, 30, 60)),
+        surges=choose.pick((0, 0, 10)) if pegged > 1 and "quote" in features else 0,
         timed=choose.pick((0, 30, 30, 60) if has_qdp else (0, 0, 0, 20))
         if "time" in features
         else 0,
@@ -120,7 +123,7 @@ def _stretched(choose: Choices, plan: Plan) -> Plan:
     if luck == 1499 and "cancel" in plan.features:
         kinds = ("order",) * 10 + ("cancel",) * 8 + plan.kinds[10:][:2]
         prices = ladder(max(centre, price("30")), 1000)
-        return plan._replace(length=1500, kinds=kinds, prices=prices, passive=95, aimed=5)
+        return plan._replace(length=1500, kinds=kinds, prices=prices, passive=95, aimed=5, surges=0)
     if luck >= 1475:
         return plan._replace(length=120, prices=ladder(centre, 12), passive=90)
     return plan

@@ -24,7 +24,10 @@ _ONE_CASE_MONITORED_IN = 61  # a prime, so that every rulebook gets its turn
 class Shard(NamedTuple):
     number: int
     commands: int = SHARD_COMMANDS
-    deadline: float | None = None  # by `time.time`; after it, no new case starts
+    deadline: float | None = None  # by `time.time`, which other machines share
+
+    def is_late(self) -> bool:
+        return self.deadline is not None and time.time() >= self.deadline
 
 
 @dataclass
@@ -92,13 +95,11 @@ def _first_mismatch(
         )
         mismatch, sent = None, 0
         for sent, command in enumerate(Generator(choose, plan, pair.state).case()):
-            if (mismatch := pair.step(command)) or sent == left:
+            if (mismatch := pair.step(command)) or sent == left or (sent and shard.is_late()):
                 break
         tally.commands[plan.version] += sent
         left -= sent
-        if mismatch or not left:
+        if mismatch or not left or shard.is_late():
             return mismatch
-        if shard.deadline is not None and time.time() >= shard.deadline:
-            break
         history += pair.sent
     return None

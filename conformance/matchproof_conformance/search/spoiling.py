@@ -14,7 +14,7 @@ _SIZES = (0, -1, MOST_SHARES + 1, MOST_SHARES)
 
 
 def spoiled(choose: Choices, features: Features, command: Command, ids: Sequence[str]) -> Command:
-    """`ids` are those of live and finished orders."""
+    """`ids` are others that it may be given."""
     wrong = _wrong_values(command, features, ids)
     fields = choose.several([name for name, values in wrong.items() if values], 2)
     return changed(command, **{name: choose.pick(wrong[name]) for name in fields})
@@ -26,7 +26,7 @@ def _wrong_values(
     fields = command.fields()
     price, shares = fields.get("price") or ONE_DOLLAR, fields.get("qty") or 1
     wrong: dict[str, Sequence[Any]] = {
-        "id": (*ids, "0"),
+        "id": ids,
         "qty": (*_SIZES, shares + 1),
         "price": (0, 0, -price, price + 1, price + tick(price) // 2, price + 100, price + CENT),
     }

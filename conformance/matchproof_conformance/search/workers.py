@@ -4,7 +4,7 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import CancelledError, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
@@ -110,5 +110,7 @@ def _cluster(address: str) -> Iterator[Workers]:
             )
         except dask.KilledWorker as error:
             raise InputError(f"a shard killed every worker that ran it: {error}") from None
+        except CancelledError:
+            raise InputError(f"lost the scheduler at {address}") from None
         finally:
             executor.shutdown(wait=False)
