@@ -108,6 +108,7 @@ def test_scanning_errors_are_forgiven_and_shown_as_they_are(read, right, wrong):
         "⁴ A note.\n\n^{5 17} CFR 000.\n\n- 6 Another note.",
         "<sup>&</sup>lt;sup>7</sup> A note.",
         "the end of an earlier note.\n\n⁸ A note.",
+        "⁸ A note that names the\n\nTitle Of Something.\n\n⁹ A note.",
         "---\n\n[[Page 12345]]",
     ],
 )
@@ -121,6 +122,12 @@ def test_a_passage_that_is_itself_a_footnote_is_found(read):
     (text,) = parts_of(anchor_for("alo_needs_improvement"))
     (copy,) = read(notice(MPL).replace(text, f"<sup>4</sup> {text}"))
     assert shown(copy, "alo_needs_improvement") == text
+
+
+def test_a_footnote_that_breaks_off_is_not_finished_with_the_text_below_it(read):
+    (text,) = parts_of(anchor_for("alo_needs_improvement"))
+    (copy,) = read(notice(MPL).replace(text, f"⁴ {text[:-1]} and\n\nthe body goes on."))
+    assert shown(copy, "alo_needs_improvement") == f"{text[:-1]} and"
 
 
 @pytest.mark.parametrize(

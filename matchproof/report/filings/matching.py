@@ -65,7 +65,8 @@ class Stream:
         """Or as far as it can be followed: the rest of a footnote may be in another column."""
         for place in range(end, min(end + _LONGEST_TAIL, len(self._words))):
             last, following = self._words[place - 1], self._words[place]
-            if ends_sentence(last.text) or following.opens_note:
+            beside_note = last.in_footnote or following.in_footnote
+            if ends_sentence(last.text) or (beside_note and following.opens_paragraph):
                 return place
         return len(self._words) if end + _LONGEST_TAIL >= len(self._words) else end
 

@@ -109,13 +109,14 @@ def _footnotes(paragraphs: Sequence[list[Line]]) -> list[bool]:
     texts = [" ".join(text for _, text in paragraph) for paragraph in paragraphs]
     marks = [_FOOTNOTE.match(text) is not None for text in texts]
     body = [place for place, marked in enumerate(marks) if not marked]
-    # The end of a note from the last column has no number. It stands above this column's notes,
+    # The end of a note that ran over from one column has no number. It stands above other notes,
     # in the middle of a sentence that goes on below them.
     for before, place, after in zip(body, body[1:], body[2:], strict=False):
+        runs_on = marks[place - 1] and not ends_sentence(texts[place - 1])
         marks[place] = (
             after > place + 1
             and not ends_sentence(texts[before])
-            and texts[place][0].islower()
+            and (runs_on or texts[place][0].islower())
             and ends_sentence(texts[place])
             and texts[after][0].islower()
         )
