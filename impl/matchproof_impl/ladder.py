@@ -35,7 +35,7 @@ class Ladder:
     or a search has to pass a long run of them.
     """
 
-    def __init__(self, spare_levels: int = 16) -> None:
+    def __init__(self, spare_levels: int = 96) -> None:
         self.best = Level(self, NONE, None)
         self.best.size = 1  # the floor ends every search
         self.plain_lanes: Final[dict[int, Lane]] = {}  # each lasts as long as its level
@@ -95,7 +95,7 @@ class Ladder:
             self._drop_empty_levels()
             self._most_levels = 2 * len(self._levels) + self._spare_levels
         if self._prices is None:
-            self._prices = SortedList()
+            self._prices = SortedList(self._levels)
         index = self._prices.bisect_left(price)
         better = self._roof if index == len(self._levels) else self._levels[self._prices[index]]
         level = self._levels[price] = better.worse = Level(self, price, better.worse)
@@ -103,6 +103,7 @@ class Ladder:
         return level
 
     def _drop_empty_levels(self) -> None:
+        self._prices = None  # it is quicker to sort the rest afresh than to take each one out
         level = self._roof
         while level.price != NONE:
             if level.worse.size == 0:
@@ -114,8 +115,8 @@ class Ladder:
         empty = level.worse
         level.worse = empty.worse
         del self._levels[empty.price]
-        assert self._prices is not None
-        self._prices.remove(empty.price)
+        if self._prices is not None:
+            self._prices.remove(empty.price)
         self.plain_lanes.pop(empty.price, None)
         empty.lanes.clear()  # frees it without the cycle collector
 
