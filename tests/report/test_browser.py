@@ -27,7 +27,7 @@ SURVEY = """() => ({
     bases: Object.fromEntries([...document.querySelectorAll(".clause")].map(
         each => [each.id, each.querySelector("h3 .badge").textContent])),
 })"""
-PHONE = {"width": 360, "height": 740}
+PHONE = {"width": 320, "height": 740}
 
 
 @pytest.fixture(scope="module")
