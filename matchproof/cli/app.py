@@ -19,5 +19,7 @@ def application(arguments: Sequence[str]) -> typer.Typer:
 def overview() -> None:
     """US equity exchange rules as code that runs, is proved, and holds engines to account.
 
+    `--version` says whether the engine is compiled.
+
     Exit status: 0 all is well; 1 a divergence, departure, difference or failed proof; 2 bad input.
     """
