@@ -115,8 +115,9 @@ def main():
     with multiprocessing.get_context("fork").Pool(options.jobs) as pool:
         versions = [sources, *(mutated(sources, mutant) for mutant in mutants)]
         verdicts = pool.imap(first_wrong_row, versions)
-        if next(verdicts) is not None:
-            sys.exit("The engine diverges before any mutation. Run `matchproof conform`.")
+        if (row := next(verdicts)) is not None:
+            rerun = f"matchproof conform --seed {options.seed} --commands {options.commands}"
+            sys.exit(f"The engine diverges before any mutation, at row {row}. Run: {rerun}")
         for mutant, row in zip(mutants, verdicts, strict=True):
             killed += row is not None
             if row is None:

@@ -32,3 +32,11 @@ class Seeded(Choices):
 
     def below(self, count: int) -> int:
         return int(self._random() * count)
+
+    # The same as above with one call fewer, since the generator does little else.
+
+    def chance(self, percent: int) -> bool:
+        return percent > 0 and self._random() * 100 >= 100 - percent
+
+    def pick(self, options: Sequence[T]) -> T:
+        return options[int(self._random() * len(options))]

@@ -87,6 +87,7 @@ def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
     styles = draw_styles(choose, version.name, features)
     has_qdp = any("qdp" in style for style in styles)
     pegged = sum(["peg" in fixed_fields(style) for style in styles])
+    timing = (0, 30, 30, 60) if has_qdp else (0, 0, 0, 20)
     at_collar = choose.pick((0, 0, 0, 0, 0, 0, 30))
     plan = Plan(
         features,
@@ -108,9 +109,7 @@ def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
         wide=80 if has_qdp else choose.pick((0, 40, 80)),
         disorderly=70 if at_collar else choose.pick((0, 10) if has_qdp else (0, 15, 30, 60)),
         surges=choose.pick((0, 0, 10)) if pegged > 1 and "quote" in features else 0,
-        timed=choose.pick((0, 30, 30, 60) if has_qdp else (0, 0, 0, 20))
-        if "time" in features
-        else 0,
+        timed=choose.pick(timing) if "time" in features else 0,
         repeating=choose.pick((0, 10, 20, 45)),
         reusing=choose.pick((0, 0, 30)) if "reused_ids" in features else 0,
     )
