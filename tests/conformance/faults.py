@@ -132,11 +132,11 @@ INVENTED = [
         "5 * CENT",
     ),
     Planted(
-        "a cancel does not refresh a QDP period",
+        "QDP watches the wrong side",
         "edga",
-        "execution.py",
-        "if running and",
-        "if False and",
+        "meeting.py",
+        "venue.now_ns < side.qdp_ends_ns",
+        "venue.now_ns < side.contra.qdp_ends_ns",
     ),
     Planted(
         "a QDP period lasts a nanosecond too long",

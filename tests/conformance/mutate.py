@@ -98,7 +98,7 @@ def describe(sources, mutant):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--mutants", type=int, default=300)
-    parser.add_argument("--commands", type=int, default=100_000)
+    parser.add_argument("--commands", type=int, default=300_000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=default_jobs())
     options = parser.parse_args()

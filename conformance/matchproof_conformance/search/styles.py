@@ -38,7 +38,7 @@ _INSTRUCTIONS: tuple[str, ...] = (
 # These go with nearly any other.
 _MODIFIERS: tuple[str, ...] = (
     *["post_only", "hidden", "min_qty", "iso", Slide.NONE, Slide.MULTIPLE] * 2,
-    *["swap", "discretion", Slide.LOCK_ONLY, Tif.IOC, Tif.FOK, Peg.MIDPOINT, Route.ROUT],
+    *["swap", "discretion", Slide.LOCK_ONLY, Tif.IOC, Tif.FOK, Peg.MIDPOINT, Route.ROUT, "market"],
 )
 # Styles that the rules set against each other. Half of all cases start from one such group.
 _THEMES = (
@@ -46,6 +46,7 @@ _THEMES = (
     "hidden+swap midpoint+swap post_only post_only hidden midpoint+post_only mdo",
     "always odd_lot always+hidden post_only post_only mdo mdo+hidden+offset hidden",
     "discretion discretion discretion+hidden post_only post_only hidden+post_only ioc fok mdo",
+    "discretion discretion post_only post_only ioc day",
     "mdo mdo+hidden mdo+none mdo+qdp mdo+qdp+post_only mdo+offset hidden post_only",
     "mdo+qdp mdo+qdp mdo+qdp+offset day day ioc hidden",
     "midpoint midpoint+post_only midpoint+post_only midpoint+ioc hidden hidden+post_only",
