@@ -205,6 +205,6 @@ def _swaps(actor: LiveOrder, resting: LiveOrder, price: int) -> bool:
 
 def _passes_displayed(resting: LiveOrder, price: int) -> bool:
     for head in resting.side.ranked_from(max(price, resting.ranked)):
-        if not head.style.hidden and has_priority(head, resting):
+        if head.displayed != NONE and has_priority(head, resting):
             return True
     return False
