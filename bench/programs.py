@@ -50,9 +50,9 @@ def _run(*arguments: str) -> tuple[float, float]:
     """Wall seconds and CPU seconds. It runs in an empty folder, and must succeed."""
     began, cpu_before = time.perf_counter(), _children_cpu()
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(
-            [*_MATCHPROOF, *arguments], cwd=folder, check=True, stdout=subprocess.DEVNULL
-        )
+        done = subprocess.run([*_MATCHPROOF, *arguments], cwd=folder, stdout=subprocess.PIPE)
+    if done.returncode:
+        sys.exit(f"matchproof {' '.join(arguments)} failed:\n{done.stdout.decode()}")
     return time.perf_counter() - began, _children_cpu() - cpu_before
 
 

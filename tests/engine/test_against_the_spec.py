@@ -16,6 +16,7 @@ from matchproof import (
     Slide,
     Spec,
     Tif,
+    Trade,
     price,
 )
 from matchproof_conformance.search.choices import Seeded
@@ -106,3 +107,16 @@ def test_an_engine_restored_to_an_impossible_book_still_answers(rulebook):
         for resting in engine.apply(Book()):
             engine.apply(Cancel(resting.id))
         assert engine.apply(Book()) == []
+
+
+def test_an_mdo_with_no_price_to_show_is_not_a_displayed_order_ahead():
+    engine, spec, lowest = Engine("edga"), Spec("edga"), price("0.0001")
+    for command in [
+        Quote(lowest, lowest),
+        Order("1", Side.BUY, 100, lowest, peg=Peg.MDO),
+        Order("2", Side.BUY, 100, lowest, hidden=True, swap=True),
+        Order("3", Side.SELL, 100, lowest, peg=Peg.MDO),
+    ]:
+        events = engine.apply(command)
+        assert events == spec.apply(command)
+    assert events[-1] == Trade("2", "3", 100, lowest, "2")
