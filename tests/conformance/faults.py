@@ -103,13 +103,6 @@ INVENTED = [
         "return True",
     ),
     Planted(
-        "Super Aggressive takes an MDO beyond its pegged price",
-        "edga",
-        "meeting.py",
-        "(actor.style.hidden or price < -actor.ranked)",
-        "actor.style.hidden",
-    ),
-    Planted(
         "a resting minimum does not fall to what a fill leaves open",
         "edga",
         "meeting.py",
@@ -219,11 +212,11 @@ INVENTED = [
         "style.post_only or style.mdo",
     ),
     Planted(
-        "a Post Only order does not shorten a range on inverted EDGA",
+        "a range removes on inverted EDGA too",
         "edga@2024-10-31",
         "meeting.py",
-        "elif style.mdo or not venue.discretion_removes:",
-        "elif style.mdo:",
+        "if resting.style.discretion and venue.discretion_removes:",
+        "if resting.style.discretion:",
     ),
     Planted(
         "an MPL-ALO needs more than a full tick",

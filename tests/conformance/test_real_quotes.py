@@ -19,18 +19,23 @@ from matchproof_conformance.search.plan import draw_plan, ladder
 from matchproof_spec.rulebooks import RULEBOOKS
 
 QUOTES_A_CASE = 40
+QUOTE_LIFE_MS = 5_000
 # Times and quotes come from the file alone.
 FEATURES = EVERYTHING - {"quote", "time", "clock", "symbols"}
 
 
 def best_quotes(rows):
-    """Each change in the best bid or ask over all venues. A row holds one side of one venue."""
+    """Each change in the best bid or ask over all venues. A row holds one side of one venue.
+
+    The file does not show every withdrawal, so a quote lapses. Otherwise most are crossed.
+    """
     bids, asks, best = {}, {}, None
     for ms, bid, _, ask, _, venue, *_ in rows:
         side, price = (bids, int(bid)) if int(bid) else (asks, int(ask))
         if price:
-            side[venue] = price * 100
-        now = max(bids.values(), default=None), min(asks.values(), default=None)
+            side[venue] = price * 100, int(ms) + QUOTE_LIFE_MS
+        live = [[at for at, ends in each.values() if ends > int(ms)] for each in (bids, asks)]
+        now = max(live[0], default=None), min(live[1], default=None)
         if now != best:
             best = now
             yield Quote(*best, time=int(ms) * 10**6)

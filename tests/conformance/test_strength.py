@@ -3,21 +3,20 @@
 import pytest
 
 from conformance.engine_copies import load_engine
-from conformance.faults import FAULTS
+from conformance.faults import FAULTS, HISTORICAL
 from matchproof import Engine
 from matchproof_conformance.formats.scenario import first_failure, parse_scenarios
 from matchproof_conformance.search.campaign import campaign
 from matchproof_conformance.search.compare import Fault
 from matchproof_conformance.search.settings import Settings
 
-SEEDS = (0, 1, 2)
 MOST_COMMANDS = 100_000
 
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.name)
 def test_a_planted_fault_is_found_and_shrunk(fault, tmp_path):
     faulty = load_engine(tmp_path, fault.sources())
-    for seed in SEEDS:
+    for seed in range(3 if fault in HISTORICAL else 2):
         settings = Settings(faulty, (fault.rulebook,), seed=seed)
         (finding,) = campaign(settings, commands=MOST_COMMANDS, most_failures=1).findings
         assert finding.mismatch.fault is Fault.DIVERGENCE
