@@ -1,8 +1,10 @@
 """A shard: a few thousand commands that depend on nothing but the settings and its number."""
 
+import gc
 import time
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
@@ -60,7 +62,7 @@ def run_shard(settings: Settings, shard: Shard) -> Tally:
     """Stops at its first finding. Ctrl-C returns what there is."""
     tally, meter = Tally(), Meter()
     try:
-        with settings.subject() as engine:
+        with _collecting_rarely(), settings.subject() as engine:
             history: list[Command] = []
             if mismatch := _first_mismatch(settings, shard, engine, meter, tally, history):
                 record(Reduction(settings, engine, mismatch), history, tally)
@@ -68,6 +70,17 @@ def run_shard(settings: Settings, shard: Shard) -> Tally:
         tally.interrupted = True
     tally.coverage = meter.counts()
     return tally
+
+
+@contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """The spec makes many short-lived records and no cycles, so frequent collections only cost."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def record(reduction: Reduction, history: list[Command], tally: Tally) -> None:
