@@ -1,0 +1,77 @@
+"""The README shows what the product prints, and the manual points at things that exist."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import matchproof
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = PAGES[0].read_text("utf-8")
+
+
+def run(arguments):
+    command = [sys.executable, "-m", "matchproof", *shlex.split(arguments)]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+
+
+def test_the_readme_example_is_what_run_prints():
+    arguments, shown = re.search(r"\$ \S*matchproof (run .*?)\n(.*?)```", README, re.S).groups()
+    ended = run(arguments)
+    assert ended.returncode == 0
+    assert re.search(".*".join(map(re.escape, shown.split("...\n"))), ended.stdout, re.S)
+
+
+def test_the_readme_names_real_commands_and_options():
+    lines = re.findall(r"`matchproof (\w+)([^`]*)`", README)
+    assert lines
+    for command, rest in lines:
+        ended = run(f"{command} --help")
+        assert ended.returncode == 0
+        plain = re.sub(r"\x1b\[[\d;]*m", "", ended.stdout)
+        assert all(option in plain for option in re.findall(r"--[\w-]+", rest))
+
+
+def test_ci_runs_the_readme_commands():
+    commands = re.findall(r"^make \w+", README, re.M)
+    assert commands == ["make check", "make test"]
+    assert set(commands) <= set((ROOT / ".ci" / "run").read_text().splitlines())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_resolve(page):
+    for file, heading in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if heading:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert heading in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
+
+
+def test_the_architecture_page_names_real_files():
+    files = [path.as_posix() for path in ROOT.glob("[a-z]*/**/*.*") if path.suffix != ".pyc"]
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    for name in re.findall(r"`([\w/]+\.(?:py|toml|scenario))`", page):
+        assert any(file.endswith(f"/{name}") for file in files), name
+
+
+def test_the_self_trade_example_gives_two_users_one_identifier(tmp_path):
+    (users,) = re.findall(
+        r"```\n(user .*?)```", (ROOT / "docs" / "rules.md").read_text("utf-8"), re.S
+    )
+    marked = "stp=newest stp_level=multiple_access"
+    (tmp_path / "firm.scenario").write_text(
+        f"start bzx\n{users}buy A 100 10 user=direct {marked}\n"
+        f"sell B 100 10 user=sponsored {marked}\n> cancelled id=B reason=self_trade\n"
+    )
+    assert run(f"run {shlex.quote(str(tmp_path))}/firm.scenario").returncode == 0
+
+
+def test_every_public_name_can_be_imported():
+    assert all(callable(getattr(matchproof, name)) for name in matchproof.__all__)
+    assert not hasattr(matchproof, "assert_conform")
