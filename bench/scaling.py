@@ -63,9 +63,9 @@ def quotes(rounds: int, scale: float) -> list[Row]:
 
 
 def steady_memory(_rounds: int, scale: float) -> list[Row]:
-    """Memory goes up and down with the book and its spare levels, so compare the peaks."""
+    """The book's size varies by a few percent from moment to moment, so compare the peaks."""
     first = int(100_000 * scale)
-    flow = flows.mixed(flows.generated(10 * first))
+    flow = flows.mixed(flows.generated(10 * first, drift=0))
     tracemalloc.start()
     engine = Engine()
     held = []
@@ -76,11 +76,11 @@ def steady_memory(_rounds: int, scale: float) -> list[Row]:
     before, after = max(held[:10]), max(held[-10:])
     return [
         Row(
-            f"Memory after {100 * (first // 8):,} mixed messages at a steady book size",
+            f"Memory after {100 * (first // 8):,} mixed messages at a steady book size and price",
             f"{after / 1000:.0f} kB",
             f"{after / before:.2f}x the {before / 1000:.0f} kB after a tenth as many",
-            "no growth (1.25x)",
-            after <= 1.25 * before,
+            "no growth, within 5%",
+            after <= 1.05 * before,
         )
     ]
 

@@ -7,10 +7,22 @@ from pathlib import Path
 
 import psutil
 
+from matchproof import Engine
 from matchproof_conformance.formats.scenario import read_scenarios
 
 HERE = Path(__file__).parent
 PLAIN_BOOK = ("--rulebook", "edga", "--features", "cancel", "--compare", "trades")
+
+
+class RarelyWrong:
+    """Does not report the trades of a replace, so that some shards fail and others pass."""
+
+    def __init__(self, rulebook):
+        self._engine = Engine(rulebook)
+
+    def apply(self, command):
+        events = self._engine.apply(command)
+        return [e for e in events if (command.TYPE, e.TYPE) != ("replace", "trade")]
 
 
 def flawed(*arguments):

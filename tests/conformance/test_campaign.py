@@ -7,23 +7,12 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from conformance.running import HERE, eventually, flawed, written
+from conformance.running import HERE, RarelyWrong, eventually, flawed, written
 from formats.invoke import matchproof
 from matchproof import Engine
 from matchproof_conformance.search import campaign as campaigns
 from matchproof_conformance.search.campaign import campaign
 from matchproof_conformance.search.settings import Settings
-
-
-class RarelyWrong:
-    """Does not report the trades of a replace, so that some shards fail and others pass."""
-
-    def __init__(self, rulebook):
-        self._engine = Engine(rulebook)
-
-    def apply(self, command):
-        events = self._engine.apply(command)
-        return [e for e in events if (command.TYPE, e.TYPE) != ("replace", "trade")]
 
 
 @pytest.fixture

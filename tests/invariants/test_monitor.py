@@ -12,7 +12,7 @@ from matchproof_spec.state import State
 
 
 def violated(version, cases):
-    """The names of what is broken in the first of these cases that breaks anything."""
+    """The names of what is broken by the first command that breaks anything in each case."""
     choose = Seeded(7)
     for _ in range(cases):
         start, *rest = generated_case(choose, version)
@@ -20,14 +20,14 @@ def violated(version, cases):
         for command in rest:
             done = step.trace(rules, state, command)
             if found := violations(rules, state, done):
-                return {each.name for each in found}
+                yield from (each.name for each in found)
+                break
             state = done.state
-    return set()
 
 
 @pytest.mark.parametrize("version", RULEBOOKS)
 def test_the_spec_breaks_nothing(version):
-    assert violated(version, cases=5) == set()
+    assert list(violated(version, cases=5)) == []
 
 
 def forgetful_top(side, orders, away, qdp_active, top_of=summary.top_of):
