@@ -50,13 +50,13 @@ def from_commands(commands: Iterable[Command]) -> Flow:
     return [tuple(message) for message in flow]
 
 
-def generated(count: int, seed: int = 0, drift: float = 0.01) -> Iterator[Message]:
+def generated(count: int, seed: int = 0) -> Iterator[Message]:
     """Adds, cancels and a few IOCs around a wandering price, on a book of some 500 orders."""
     draw = random.Random(seed)
     centre = price("100.00")
     added: list[str] = []
     for number in range(count):
-        if draw.random() < drift:
+        if draw.random() < 0.01:
             centre += draw.choice((-CENT, CENT))
         side, sign = draw.choice(((Side.BUY, 1), (Side.SELL, -1)))
         qty = draw.choice((30, 100, 100, 100, 200, 500))

@@ -65,7 +65,7 @@ def quotes(rounds: int, scale: float) -> list[Row]:
 def steady_memory(_rounds: int, scale: float) -> list[Row]:
     """The book's size varies by a few percent from moment to moment, so compare the peaks."""
     first = int(100_000 * scale)
-    flow = flows.mixed(flows.generated(10 * first, drift=0))
+    flow = flows.mixed(flows.generated(10 * first))
     tracemalloc.start()
     engine = Engine()
     held = []
@@ -76,7 +76,7 @@ def steady_memory(_rounds: int, scale: float) -> list[Row]:
     before, after = max(held[:10]), max(held[-10:])
     return [
         Row(
-            f"Memory after {100 * (first // 8):,} mixed messages at a steady book size and price",
+            f"Memory after {100 * (first // 8):,} mixed messages at a steady book size",
             f"{after / 1000:.0f} kB",
             f"{after / before:.2f}x the {before / 1000:.0f} kB after a tenth as many",
             "no growth, within 5%",
