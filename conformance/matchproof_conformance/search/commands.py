@@ -35,8 +35,6 @@ from matchproof_spec.rulebooks import rulebook_for
 from matchproof_spec.state import Entry, OrderBook, State
 from matchproof_spec.step import EMPTY, trace
 
-_MOST_ORDERS = 24  # the spec slows down as a book grows
-
 
 class CommandSpace:
     """Draws one command at a time. `state` gives the spec's state after those so far."""
@@ -58,7 +56,7 @@ class CommandSpace:
             kind = "route_report"
         elif plan.marking.users and choose.chance(3):
             kind = "user"
-        elif len(book.bids) + len(book.offers) > _MOST_ORDERS and "cancel" in plan.features:
+        elif len(book.bids) + len(book.offers) > plan.depth and "cancel" in plan.features:
             kind = "cancel"
         command = self._command(kind)
         while "invalid" not in plan.features and self._is_rejected(command):

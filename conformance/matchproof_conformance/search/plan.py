@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from matchproof_conformance.search.choices import Choices
 from matchproof_conformance.search.features import Features
-from matchproof_conformance.search.styles import Style, draw_styles, fixed_fields
+from matchproof_conformance.search.styles import PLAIN, Style, draw_styles, fixed_fields
 from matchproof_spec.messages import Start, Stp, StpLevel, price
 from matchproof_spec.parameters import version_named
 from matchproof_spec.prices import BUY, SELL, tick_ahead
@@ -70,6 +70,7 @@ class Plan(NamedTuple):
     timed: int  # of commands that carry a time
     repeating: int  # of orders that are a recent one in another size, so that queues form
     reusing: int  # of orders that take the id of a finished one
+    depth: int = 24  # resting orders, past which it cancels: the spec slows down as a book grows
 
 
 @cache
@@ -120,9 +121,20 @@ def _stretched(choose: Choices, plan: Plan) -> Plan:
     """Now and then a deep book, or a run long enough for an engine to recycle what it holds."""
     luck, centre = choose.below(1500), plan.prices[len(plan.prices) // 2]
     if luck == 1499 and "cancel" in plan.features:
-        kinds = ("order",) * 10 + ("cancel",) * 8 + plan.kinds[10:][:2]
-        prices = ladder(max(centre, price("30")), 1000)
-        return plan._replace(length=1500, kinds=kinds, prices=prices, passive=95, aimed=5, surges=0)
+        return plan._replace(
+            features=plan.features - {"quote"},
+            length=1500,
+            depth=120,
+            kinds=("order",) * 10 + ("cancel",) * 6,
+            styles=(PLAIN,) * 8 + plan.styles[-2:],
+            prices=ladder(max(centre, price("30")), 1000),
+            symbols=plan.symbols[:1],
+            passive=100,
+            aimed=2,
+            at_collar=0,
+            surges=0,
+            repeating=0,
+        )
     if luck >= 1475:
         return plan._replace(length=120, prices=ladder(centre, 12), passive=90)
     return plan

@@ -36,7 +36,7 @@ def _wrong_values(
         if "min_qty" in features:
             wrong["min_qty"] = _SIZES
         if "discretion" in features:
-            wrong["discretion"] = (-tick(price), tick(price) // 2, 100, CENT, price)
+            wrong["discretion"] = (-tick(price), -1, tick(price) // 2, 100, CENT, price)
         if "offset" in features:
             wrong["offset"] = (-tick(price) // 2, tick(price), -tick(price), 100, 0)
         if "user" in features:
