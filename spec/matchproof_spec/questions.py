@@ -20,6 +20,10 @@ def is_midpoint_peg(terms: Order) -> bool:
     return terms.peg is not None and terms.peg is not MDO
 
 
+def asks_to_route(terms: Order) -> bool:
+    return terms.route is not None or terms.super_aggressive is not None
+
+
 def is_market_order(order: Entry) -> bool:
     return order.limit is None and order.terms.peg is None
 

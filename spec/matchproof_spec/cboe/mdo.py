@@ -8,7 +8,6 @@ A bid limited at 10.04, with the NBBO at 10.00 by 10.04:
 """
 
 from matchproof_spec.cboe.discretion import shortened
-from matchproof_spec.cboe.routing import asks_to_route
 from matchproof_spec.clauses import clause
 from matchproof_spec.common.settling import would_take_later_order
 from matchproof_spec.decisions import Placement, Remover, cancelled
@@ -22,7 +21,7 @@ from matchproof_spec.prices import (
     rounded_back,
     same_side_quote,
 )
-from matchproof_spec.questions import MDO, is_mdo
+from matchproof_spec.questions import MDO, asks_to_route, is_mdo
 from matchproof_spec.sources import EDGA_2024_042, MDO_PAGE
 from matchproof_spec.state import Entry, Price
 

@@ -5,7 +5,7 @@ from matchproof_spec.decisions import Remover
 from matchproof_spec.facts import Application, Pair
 from matchproof_spec.messages import Order, RejectReason
 from matchproof_spec.prices import ONE_DOLLAR, improvement
-from matchproof_spec.questions import is_mdo, is_pegged
+from matchproof_spec.questions import asks_to_route, is_mdo, is_pegged
 from matchproof_spec.sources import EDGA_2024_042
 from matchproof_spec.state import Price
 
@@ -36,6 +36,6 @@ def post_only_fee_test(pair: Pair, price: Price, remover: Remover) -> Remover | 
 @clause("11.6(n)(4)", filed=EDGA_2024_042, at="footnote 13")
 def post_only_does_not_route(order: Order, application: Application) -> RejectReason | None:
     """A Post Only order does not route."""
-    if order.post_only and (order.route is not None or order.super_aggressive is not None):
+    if order.post_only and asks_to_route(order):
         return RejectReason.BAD_COMBINATION
     return None

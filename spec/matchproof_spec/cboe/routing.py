@@ -8,16 +8,12 @@ from matchproof_spec.decisions import Return, Routing
 from matchproof_spec.facts import Application, Market, Report, contra_side
 from matchproof_spec.messages import Order, RejectReason, Route, Tif
 from matchproof_spec.prices import locks_or_crosses, within
-from matchproof_spec.questions import is_midpoint_peg, is_super_aggressive
+from matchproof_spec.questions import asks_to_route, is_midpoint_peg, is_super_aggressive
 from matchproof_spec.sources import EDGA_2024_042, EDGA_2026_010
 from matchproof_spec.state import Entry
 
 LOW_COST = (Route.ROBB, Route.ROCO)
 MIDPOINT_ONLY = (Route.RMPT, Route.RMPL)
-
-
-def asks_to_route(order: Order) -> bool:
-    return order.route is not None or order.super_aggressive is not None
 
 
 def routed(order: Entry) -> Routing:

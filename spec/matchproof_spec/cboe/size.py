@@ -1,12 +1,11 @@
 """Orders that care how much trades: Fill-or-Kill, minimum quantity, and market orders."""
 
-from matchproof_spec.cboe.routing import asks_to_route
 from matchproof_spec.clauses import clause
 from matchproof_spec.decisions import Deal, barred
 from matchproof_spec.facts import Application, Pair, contra_side
 from matchproof_spec.messages import CancelReason, Order, RejectReason, Tif
 from matchproof_spec.prices import capped, within
-from matchproof_spec.questions import facing_resting, is_market_order
+from matchproof_spec.questions import asks_to_route, facing_resting, is_market_order
 from matchproof_spec.sources import BOE, EDGA_2024_042, EDGA_2026_010
 from matchproof_spec.state import Entry
 

@@ -5,13 +5,12 @@
 B passes A and removes. Had B been Super Aggressive instead, A would have stood in its way.
 """
 
-from matchproof_spec.cboe.routing import asks_to_route
 from matchproof_spec.clauses import clause
 from matchproof_spec.decisions import Remover
 from matchproof_spec.facts import Application, Pair
 from matchproof_spec.messages import Order, RejectReason
 from matchproof_spec.prices import within
-from matchproof_spec.questions import invites_swap, is_mdo, is_super_aggressive
+from matchproof_spec.questions import asks_to_route, invites_swap, is_mdo, is_super_aggressive
 from matchproof_spec.sources import EDGA_2024_042
 from matchproof_spec.state import Price
 

@@ -4,6 +4,7 @@ from matchproof_spec.decisions import Replacement
 from matchproof_spec.facts import Amendment, Application, Report, Withdrawal
 from matchproof_spec.messages import CancelReason, Order
 from matchproof_spec.moves import Case, Change, Kind, Move
+from matchproof_spec.questions import asks_to_route
 from matchproof_spec.rulebook import Names, Rulebook, first
 from matchproof_spec.state import Entry
 
@@ -29,7 +30,6 @@ def is_hidden(rules: Rulebook, order: Order) -> bool:
 def admit(rules: Rulebook, case: Application) -> Move:
     """An order that has passed its checks."""
     terms = case.order
-    routable = terms.route is not None or terms.super_aggressive is not None
     order = Entry(
         terms,
         terms.side,
@@ -38,7 +38,7 @@ def admit(rules: Rulebook, case: Application) -> Move:
         hidden=case.hidden,
         identifier=case.identifier,
         iso=terms.iso,
-        may_route=routable,
+        may_route=asks_to_route(terms),
         entering=True,
     )
     _, clauses = first(rules.hiding, terms)
