@@ -38,6 +38,8 @@ def test_files_joined_with_their_marks():
         (b"%PDF-1.7", "a PDF"),
         (b"line\nab\x00c", "f:2: this is not text"),
     ],
+    # Gzip data holds the time, and parallel workers must agree on every test's name.
+    ids=["cut gzip", "cut utf-16", "zip", "pdf", "nul"],
 )
 def test_what_is_not_text_is_named(data, cause):
     with pytest.raises(InputError, match=cause):
