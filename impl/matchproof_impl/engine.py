@@ -45,29 +45,29 @@ class Engine:
 
     def apply(self, command: Given[Command]) -> list[Event]:
         """Carry out one command, and return what came of it."""
-        events: list[Event] = []
         book = self._book
         if type(command) is Order:
             if command.time is not None or command.symbol != book.symbol:
                 book = self._open(command.symbol, command.time)
-            fault = new_order(book, command, events)
+            events = new_order(book, command)
         elif type(command) is Cancel:
             if command.time is not None or command.symbol != book.symbol:
                 book = self._open(command.symbol, command.time)
-            fault = cancel_order(book, command.id, events)
+            events = cancel_order(book, command.id)
         elif type(command) is Replace:
             book = self._open(command.symbol, command.time)
-            fault = replace_order(book, command, events)
+            events = replace_order(book, command)
         elif type(command) is RouteReport:
             book = self._open(command.symbol, command.time)
-            fault = take_report(book, command, events)
+            events = take_report(book, command)
         elif isinstance(command, Command) and type(command) in _NAMING_NO_ORDER:
             return self._apply_other(command)
         else:
             raise wrong_type("command", "a Command", command)
-        if fault is not None:
-            return [Rejected(command.id, fault)]
-        if book.bids.special_count or book.offers.special_count or self._venue.alarm_is_due:
+        is_plain = not (book.bids.special_count or book.offers.special_count)
+        if is_plain and not self._venue.alarm_is_due:
+            return events
+        if not (events and type(events[0]) is Rejected):
             self._settle(book, events)
         return events
 

@@ -8,27 +8,13 @@ from matchproof_impl.placing import place
 from matchproof_impl.prices import NONE, unsigned
 from matchproof_impl.repricing import repeg
 from matchproof_impl.search import match_for
-from matchproof_impl.style import DAY, FOK, PLAIN
+from matchproof_impl.style import FOK
 from matchproof_spec.messages import CancelReason, Event, Posted
 
 
 def enter(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
-    side, limit = order.side, order.limit
-    contra = side.contra
-    book.sequence = order.arrival = order.time = book.sequence + 1
-    if order.style is PLAIN and order.tif is DAY and contra.furthest < -limit > contra.away:
-        # Most orders are plain and reach nothing, here or away. No rule has anything to say.
-        order.ranked = order.displayed = limit
-        order.iso = False
-        side.add_plain(order)
-        price: int | None = limit if limit > 0 else -limit
-        events.append(Posted(order.id, order.open, price, price))
-    else:
-        _enter_by_the_rules(book, order, events)
-
-
-def _enter_by_the_rules(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
     style, side = order.style, order.side
+    book.sequence = order.arrival = order.time = book.sequence + 1
     order.displayed = NONE
     order.ranked = reach = order.limit
     if style.pegged or style.discretion:
@@ -42,7 +28,7 @@ def _enter_by_the_rules(book: OrderBook, order: LiveOrder, events: list[Event]) 
     if order.may_route and (style.always_routes or _reaches_away_quote(order)):
         route(order, events)
     elif not can_rest(order):
-        cancel(book, order, CancelReason.UNFILLED, events)
+        events.append(cancel(book, order, CancelReason.UNFILLED))
     elif place(book, order):
         order.iso = False
         side.add(order)
@@ -50,7 +36,7 @@ def _enter_by_the_rules(book: OrderBook, order: LiveOrder, events: list[Event]) 
             Posted(order.id, order.open, unsigned(order.ranked), unsigned(order.displayed))
         )
     else:
-        cancel(book, order, CancelReason.WOULD_LOCK, events)
+        events.append(cancel(book, order, CancelReason.WOULD_LOCK))
 
 
 def _pegged_price(book: OrderBook, order: LiveOrder) -> int:

@@ -35,9 +35,9 @@ def execute(book: OrderBook, match: Match, events: list[Event]) -> None:
     _fill(book, actor, qty)
 
 
-def cancel(book: OrderBook, order: LiveOrder, reason: CancelReason, events: list[Event]) -> None:
+def cancel(book: OrderBook, order: LiveOrder, reason: CancelReason) -> Cancelled:
     side = order.side
-    events.append(Cancelled(order.id, order.open, reason))
+    cancelled = Cancelled(order.id, order.open, reason)
     if order.lane is not None:
         running = 0 < side.qdp_ends_ns - book.venue.now_ns < QDP_PERIOD_NS  # and not just begun
         if running and book.depletes_quote(order, order.open):
@@ -45,6 +45,7 @@ def cancel(book: OrderBook, order: LiveOrder, reason: CancelReason, events: list
         side.remove(order)
     order.open = 0
     del book.orders[order.id]
+    return cancelled
 
 
 def route(order: LiveOrder, events: list[Event]) -> None:
@@ -92,7 +93,7 @@ def _prevent_self_trade(
 
 def _withdraw(book: OrderBook, order: LiveOrder, qty: int, events: list[Event]) -> None:
     if qty == order.open:
-        cancel(book, order, CancelReason.SELF_TRADE, events)
+        events.append(cancel(book, order, CancelReason.SELF_TRADE))
     elif qty:
         order.side.reduce(order, qty)
         events.append(Reduced(order.id, order.open))

@@ -8,15 +8,17 @@ from sortedcontainers import SortedList
 
 from matchproof_impl.lanes import Lane
 from matchproof_impl.orders import LiveOrder
-from matchproof_impl.prices import ANY, NONE
+from matchproof_impl.prices import ANY, NONE, tick, unsigned
 from matchproof_impl.style import DISPLAYED
 
-_LONGEST_EMPTY_RUN: Final = 32
+_LONGEST_WALK: Final = 32  # levels passed before a search does something to shorten the next
+_NEAR_TICKS: Final = 12
+_SPARE_LEVELS: Final = 16
 
 
 @final
 class Level:
-    __slots__ = ("ladder", "lanes", "price", "size", "worse")
+    __slots__ = ("is_signpost", "ladder", "lanes", "price", "size", "worse")
 
     def __init__(self, ladder: Ladder, price: int, worse: Level | None) -> None:
         self.ladder: Final = ladder
@@ -24,26 +26,29 @@ class Level:
         self.worse: Level = self if worse is None else worse
         self.size = 0  # shares on the ladder of displayed prices, and lanes on any other
         self.lanes: Final[list[Lane]] = []
+        self.is_signpost = False
 
 
 @final
 class Ladder:
     """Levels are linked from a roof down to a floor, whose price is NONE.
 
-    Real order flow empties and refills the same prices all day, and the sorted index is the slow
-    part of making a level. So empty levels stay, until they outnumber the rest by `spare_levels`
-    or a search has to pass a long run of them.
+    Real order flow empties and refills the same prices all day. So empty levels stay, until they
+    outnumber the rest two to one, or a search has to pass a long run of them.
+
+    A new level nearly always finds its place from a neighbour. For those that do not, a sorted
+    index holds enough levels, the signposts, to keep the walk from one of them short.
     """
 
-    def __init__(self, spare_levels: int = 96) -> None:
+    def __init__(self) -> None:
         self.best = Level(self, NONE, None)
         self.best.size = 1  # the floor ends every search
-        self.plain_lanes: Final[dict[int, Lane]] = {}  # each lasts as long as its level
+        # By the price as a message carries it, so that compiled code makes no key to look one up.
+        self.plain_lanes: Final[dict[int | None, Lane]] = {}
         self._roof = Level(self, ANY + 1, self.best)
         self._levels: Final[dict[int, Level]] = {}
-        self._spare_levels: Final = spare_levels
-        self._most_levels = spare_levels
-        self._prices: SortedList[int] | None = None  # most ladders are never used
+        self._most_levels = _SPARE_LEVELS
+        self._signposts: SortedList[int] | None = None  # most ladders never need one
 
     def at(self, price: int) -> Level:
         level = self._levels.get(price)
@@ -51,14 +56,14 @@ class Ladder:
 
     def open_plain_lane(self, price: int) -> Lane:
         level = self.at(price)
-        lane = self.plain_lanes[price] = Lane(DISPLAYED)
+        lane = self.plain_lanes[unsigned(price)] = Lane(DISPLAYED)
         lane.plain, lane.shown_at = True, level
         level.lanes.append(lane)
         return lane
 
     def below(self, level: Level) -> Level:
         """The next level in use."""
-        for _ in range(_LONGEST_EMPTY_RUN):
+        for _ in range(_LONGEST_WALK):
             level = level.worse
             if level.size:
                 return level
@@ -72,7 +77,7 @@ class Ladder:
         level.size += 1
         if price > self.best.price:
             self.best = level
-        lane.filed_at.append(level)
+        lane.filed_at += (level,)
 
     def collect(self, heads: list[LiveOrder], down_to: int) -> None:
         """Add the first order of each lane at this price or better."""
@@ -86,24 +91,50 @@ class Ladder:
             level = self.below(level)
 
     def lanes_between(self, low: int, high: int) -> list[Lane]:
-        if self._prices is None or self.best.price < low:
-            return []
-        return [lane for at in self._prices.irange(low, high) for lane in self._levels[at].lanes]
+        lanes: list[Lane] = []
+        if low > min(high, self.best.price):
+            return lanes
+        level = self._above(high).worse
+        while level.price >= low and level.price != NONE:
+            lanes.extend(level.lanes)
+            level = level.worse
+        return lanes
 
     def _new_level(self, price: int) -> Level:
         if len(self._levels) > self._most_levels:
             self._drop_empty_levels()
-            self._most_levels = 2 * len(self._levels) + self._spare_levels
-        if self._prices is None:
-            self._prices = SortedList(self._levels)
-        index = self._prices.bisect_left(price)
-        better = self._roof if index == len(self._levels) else self._levels[self._prices[index]]
+            self._most_levels = 3 * len(self._levels) + _SPARE_LEVELS
+        better = self._above(price)
         level = self._levels[price] = better.worse = Level(self, price, better.worse)
-        self._prices.add(price)
         return level
 
+    def _above(self, price: int) -> Level:
+        """The last level, empty or not, that is better than this price."""
+        level, passed = self._somewhat_above(price), 0
+        while level.worse.price > price:
+            level, passed = level.worse, passed + 1
+            if passed % _LONGEST_WALK == 0 and not level.is_signpost:
+                if self._signposts is None:
+                    self._signposts = SortedList()
+                self._signposts.add(level.price)
+                level.is_signpost = True
+        return level
+
+    def _somewhat_above(self, price: int) -> Level:
+        if price >= self._roof.worse.price:
+            return self._roof
+        step = tick(price)
+        for ticks in range(1, _NEAR_TICKS + 1):
+            neighbour = self._levels.get(price + ticks * step)
+            if neighbour is not None:
+                return neighbour
+        if self._signposts is not None:
+            index = self._signposts.bisect_right(price)
+            if index < len(self._signposts):
+                return self._levels[self._signposts[index]]
+        return self._roof
+
     def _drop_empty_levels(self) -> None:
-        self._prices = None  # it is quicker to sort the rest afresh than to take each one out
         level = self._roof
         while level.price != NONE:
             if level.worse.size == 0:
@@ -115,9 +146,9 @@ class Ladder:
         empty = level.worse
         level.worse = empty.worse
         del self._levels[empty.price]
-        if self._prices is not None:
-            self._prices.remove(empty.price)
-        self.plain_lanes.pop(empty.price, None)
+        if empty.is_signpost and self._signposts is not None:
+            self._signposts.remove(empty.price)
+        self.plain_lanes.pop(unsigned(empty.price), None)
         empty.lanes.clear()  # frees it without the cycle collector
 
 

@@ -48,7 +48,7 @@ class Lane:
         # Where its side has it indexed.
         self.plain = False  # of plain orders displayed at their limit
         self.key: object = None
-        self.filed_at: list[Level] = []
+        self.filed_at: tuple[Level, ...] = ()
         self.shown_at: Level | None = None
 
     def add(self, order: LiveOrder) -> None:

@@ -151,7 +151,7 @@ def _move(book: OrderBook, order: LiveOrder, events: list[Event]) -> bool:
     if ranked == order.ranked and displayed == order.displayed:
         return False
     if order.style.hidden and order.style.cancels_back:
-        cancel(book, order, CancelReason.WOULD_LOCK, events)
+        events.append(cancel(book, order, CancelReason.WOULD_LOCK))
         return True
     order.side.remove(order)
     book.moves.note(order, order.time)

@@ -1,4 +1,4 @@
-"""Each command's own work on its book. Each returns why it is rejected, or None once it is done."""
+"""Each command's own work on its book. Each returns its events, or a lone `Rejected`."""
 
 from typing import Final
 
@@ -15,7 +15,9 @@ from matchproof_spec.messages import (
     CancelReason,
     Event,
     Order,
+    Posted,
     Quote,
+    Rejected,
     RejectReason,
     Replace,
     Replaced,
@@ -29,14 +31,14 @@ from matchproof_spec.messages.instructions import NO_INSTRUCTIONS
 _BY_USER: Final = CancelReason.USER
 
 
-def new_order(book: OrderBook, terms: Order, events: list[Event]) -> RejectReason | None:
+def new_order(book: OrderBook, terms: Order) -> list[Event]:
     id = terms.id
     fault = order_fault(book.venue, terms)
     instructed = terms.instructions is not NO_INSTRUCTIONS
     if instructed and fault is None and _lacks_market(book, terms):
         fault = RejectReason.NO_MARKET
     if fault is not None:
-        return RejectReason.DUPLICATE_ID if id in book.orders else fault
+        return [Rejected(id, RejectReason.DUPLICATE_ID if id in book.orders else fault)]
     price = terms.price
     if terms.side is BUY:
         side, limit = book.bids, ANY if price is None else price
@@ -44,12 +46,18 @@ def new_order(book: OrderBook, terms: Order, events: list[Event]) -> RejectReaso
         side, limit = book.offers, ANY if price is None else -price
     order = LiveOrder(id, side, terms.tif, limit, terms.qty)
     if book.orders.setdefault(id, order) is not order:
-        return RejectReason.DUPLICATE_ID
+        return [Rejected(id, RejectReason.DUPLICATE_ID)]
     if instructed:
         instruct(order, terms, book.venue.identifier(terms))
-    events.append(Accepted(id))
+    elif terms.tif is DAY and side.contra.furthest < -limit > side.contra.away:
+        # Most orders are plain and reach nothing, here or away. No rule has anything to say.
+        book.sequence = order.arrival = order.time = book.sequence + 1
+        order.ranked = order.displayed = limit
+        side.add_plain(order, terms.price)
+        return [Accepted(id), Posted(id, order.open, terms.price, terms.price)]
+    events: list[Event] = [Accepted(id)]
     enter(book, order, events)
-    return None
+    return events
 
 
 def instruct(order: LiveOrder, terms: Order, identifier: str | None) -> None:
@@ -61,47 +69,46 @@ def instruct(order: LiveOrder, terms: Order, identifier: str | None) -> None:
         order.mark = SelfTradeMark(terms.stp, terms.stp_level, identifier, terms.user)
 
 
-def cancel_order(book: OrderBook, id: str, events: list[Event]) -> RejectReason | None:
+def cancel_order(book: OrderBook, id: str) -> list[Event]:
     order = book.orders.get(id)
     if order is None:
-        return RejectReason.UNKNOWN_ORDER
+        return [Rejected(id, RejectReason.UNKNOWN_ORDER)]
     if order.lane is None:
         book.cancels_pending.add(id)
-    else:
-        cancel(book, order, _BY_USER, events)
-    return None
+        return []
+    return [cancel(book, order, _BY_USER)]
 
 
-def replace_order(book: OrderBook, replace: Replace, events: list[Event]) -> RejectReason | None:
+def replace_order(book: OrderBook, replace: Replace) -> list[Event]:
     order = book.orders.get(replace.id)
     if order is None:
-        return RejectReason.UNKNOWN_ORDER
+        return [Rejected(replace.id, RejectReason.UNKNOWN_ORDER)]
     fault = replace_fault(order, replace)
     if fault is not None:
-        return fault
+        return [Rejected(replace.id, fault)]
     side = order.side
     qty = order.open if replace.qty is None else replace.qty - order.filled
     limit = signed(side.sign, replace.price, order.limit)
     if qty <= 0:
-        cancel(book, order, _BY_USER, events)
-        return None
-    events.append(Replaced(order.id, qty, unsigned(limit)))
+        return [cancel(book, order, _BY_USER)]
+    events: list[Event] = [Replaced(order.id, qty, unsigned(limit))]
     if limit == order.limit and qty <= order.open:
         side.reduce(order, order.open - qty)
     else:
         side.remove(order)
         order.limit, order.open = limit, qty
         enter(book, order, events)
-    return None
+    return events
 
 
-def take_report(book: OrderBook, report: RouteReport, events: list[Event]) -> RejectReason | None:
+def take_report(book: OrderBook, report: RouteReport) -> list[Event]:
     order = book.orders.get(report.id)
     if order is None or order.lane is not None:
-        return RejectReason.UNKNOWN_ORDER
+        return [Rejected(report.id, RejectReason.UNKNOWN_ORDER)]
     fault = report_fault(order, report)
     if fault is not None:
-        return fault
+        return [Rejected(report.id, fault)]
+    events: list[Event] = []
     if report.qty and report.price is not None:
         events.append(RoutedFill(order.id, report.qty, report.price))
         order.open -= report.qty
@@ -111,11 +118,11 @@ def take_report(book: OrderBook, report: RouteReport, events: list[Event]) -> Re
     if order.open == 0:
         del book.orders[order.id]
     elif cancelled:
-        cancel(book, order, _BY_USER, events)
+        events.append(cancel(book, order, _BY_USER))
     else:
         order.may_route = False
         enter(book, order, events)
-    return None
+    return events
 
 
 def take_quote(book: OrderBook, quote: Quote) -> None:

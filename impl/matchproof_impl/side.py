@@ -9,7 +9,7 @@ from matchproof_impl.lanes import Lane
 from matchproof_impl.moves import Moves
 from matchproof_impl.orders import LiveOrder, follows_away_quote, is_super_aggressive, priority
 from matchproof_impl.pegs import Pegs
-from matchproof_impl.prices import NONE, back_off
+from matchproof_impl.prices import NONE, back_off, unsigned
 from matchproof_impl.style import HIDDEN, PLAIN
 from matchproof_impl.venue import Venue
 from matchproof_impl.working_time import unranked_order
@@ -27,7 +27,7 @@ class BookSide:
         self.qdp_ends_ns = 0
 
         # Every resting order is in one of these three.
-        self.lit: Final = Ladder(spare_levels=256)  # shown at their rank; sizes count slid shares
+        self.lit: Final = Ladder()  # shown at their rank; sizes count slid shares
         self.dark: Final = Ladder()  # hidden or slid, by rank
         self.pegs: Final = Pegs(sign, venue.nyse, moves)
         # Some are indexed again.
@@ -46,7 +46,7 @@ class BookSide:
 
     def add(self, order: LiveOrder, may_float: bool = True) -> None:
         if order.style is PLAIN and order.displayed == order.limit:
-            self.add_plain(order)
+            self.add_plain(order, unsigned(order.limit))
         else:
             self._add_special(order, may_float)
         reach = self.reach(order)
@@ -56,15 +56,14 @@ class BookSide:
         if order.moved:
             self._moves.disturb(order.lane)
 
-    def add_plain(self, order: LiveOrder) -> None:
+    def add_plain(self, order: LiveOrder, unsigned_limit: int | None) -> None:
         """Enough for a plain order that is displayed at its limit and overlaps no contra order."""
-        price = order.limit
-        lane = self.lit.plain_lanes.get(price)
+        lane = self.lit.plain_lanes.get(unsigned_limit)
         if lane is None:
-            lane = self.lit.open_plain_lane(price)
+            lane = self.lit.open_plain_lane(order.limit)
         lane.add(order)
-        if price > self.furthest:
-            self.furthest = price
+        if order.limit > self.furthest:
+            self.furthest = order.limit
 
     def remove(self, order: LiveOrder) -> None:
         lane = order.lane

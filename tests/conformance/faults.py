@@ -181,7 +181,7 @@ INVENTED = [
         REPLACING,
         "if limit == order.limit and qty > order.open and NONE != order.displayed != order.ranked"
         " and not order.style.pegged:"
-        " side.remove(order); order.open = qty; side.add(order); return",
+        " side.remove(order); order.open = qty; side.add(order); return events",
     ),
     Planted(
         "a cancel of routed shares is lost if some were filled away",

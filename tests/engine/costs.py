@@ -32,6 +32,12 @@ def sell(limit, **instructions):
 # The rulebook, the nth resting order, what follows them, and the commands that are counted.
 BOOKS = {
     "plain": ("edga", bids(lambda n: -n), [], sell(TEN - CENT) + sell(None, tif=Tif.IOC)),
+    "far apart": (
+        "edga",
+        lambda n: Order(str(n), SELL, 100, TEN + (n + 1) * 50 * CENT),
+        [],
+        sell(TEN + 10**6 * CENT),
+    ),
     "hidden": ("edga", bids(lambda n: -n, hidden=True), [], QUOTES),
     "floating pegs": ("edga", bids(lambda n: 20 + n, peg=Peg.MIDPOINT), [], QUOTES),
     "floating MPLs": ("nyse", bids(lambda n: 20 + n, peg=Peg.MIDPOINT), [], QUOTES),
