@@ -63,22 +63,26 @@ def quotes(rounds: int, scale: float) -> list[Row]:
 
 
 def steady_memory(_rounds: int, scale: float) -> list[Row]:
-    """The book's size varies by a few percent from moment to moment, so compare the peaks."""
+    """The book's size varies by a few percent from moment to moment, so compare the peaks.
+
+    A warm-up, traced too, fills the book and the engine's store of empty price levels.
+    """
     first = int(100_000 * scale)
-    flow = flows.mixed(flows.generated(10 * first))
+    flow = flows.mixed(flows.generated(11 * first))
     tracemalloc.start()
     engine = Engine()
     held = []
-    for _ in range(100):
+    for _ in range(110):
         replay.through(engine.apply, islice(flow, first // 8))
         held.append(_traced_bytes())
     tracemalloc.stop()
-    before, after = max(held[:10]), max(held[-10:])
+    warming, before, after = max(held[:10]), max(held[10:20]), max(held[-10:])
     return [
         Row(
             f"Memory after {100 * (first // 8):,} mixed messages at a steady book size",
             f"{after / 1000:.0f} kB",
-            f"{after / before:.2f}x the {before / 1000:.0f} kB after a tenth as many",
+            f"{after / before:.2f}x the {before / 1000:.0f} kB after a tenth as many;"
+            f" {warming / 1000:.0f} kB while warming up",
             "no growth, within 5%",
             after <= 1.05 * before,
         )
