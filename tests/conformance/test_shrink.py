@@ -1,8 +1,11 @@
+from copy import copy
+
 from matchproof import Engine, Order, Repriced, Side, Spec, Start, Trade, price
 from matchproof_conformance.formats.scenario import first_failure, parse_scenarios
 from matchproof_conformance.formats.words import command_text
 from matchproof_conformance.search.campaign import campaign
 from matchproof_conformance.search.compare import Fault
+from matchproof_conformance.search.features import features_named
 from matchproof_conformance.search.settings import Settings
 from matchproof_conformance.search.shrink import shrink
 
@@ -53,6 +56,30 @@ def test_one_event_too_many_fails_its_scenario():
     (scenario,) = parse_scenarios(finding_for(Chatty).scenario())
     assert first_failure(scenario, Chatty().apply)
     assert not first_failure(scenario, Engine().apply)
+
+
+def test_a_fault_that_asking_for_the_book_hides_is_found_and_shrunk():
+    class Lazy(Spec):
+        """It takes in a quote when it next lists the book, and no sooner."""
+
+        waiting = None
+
+        def apply(self, command):
+            if command.TYPE == "quote":
+                self.waiting = command
+                return copy(self).apply_now(command)
+            if command.TYPE == "book" and self.waiting:
+                self.apply_now(self.waiting)
+            if command.TYPE in ("book", "start"):
+                self.waiting = None
+            return self.apply_now(command)
+
+        def apply_now(self, command):
+            return super().apply(command)
+
+    finding = finding_for(Lazy, features=features_named("quote"))
+    assert [command.TYPE for command in finding.mismatch.commands] == ["start", "quote", "order"]
+    assert finding.recurs
 
 
 def test_an_exception_and_an_endless_loop_are_findings():

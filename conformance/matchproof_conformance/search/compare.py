@@ -48,6 +48,10 @@ def trades_in(events: list[Event]) -> list[Event]:
     return [event for event in events if isinstance(event, Trade)]
 
 
+def only_looks(command: Command) -> bool:
+    return isinstance(command, Book) and command.time is None
+
+
 class Lockstep:
     """The spec and an engine side by side. The first command must be a `start`."""
 
@@ -64,6 +68,7 @@ class Lockstep:
         self.sent: list[Command] = []
         self._state = State()
         self._books: dict[str, Book] = {}
+        self._answers: list[list[Event]] = []  # the spec's, to each command sent
 
     def state(self) -> State:
         return self._state
@@ -93,6 +98,26 @@ class Lockstep:
             for broken in violations(rulebook_for(self._start), before, done):
                 detail, clauses = f"{broken.name}: {broken.detail}", tuple(broken.clauses)
                 return Mismatch(Fault.VIOLATION, tuple(self.sent), expected, [], detail, clauses)
+        self._answers.append(expected)
+        return self._compare(command, expected)
+
+    def repeat_without_looking(self) -> Mismatch | None:
+        """Send everything again, but ask for the books only at the end.
+
+        An engine may bring its orders up to date as it lists them, and go wrong when left alone.
+        """
+        rows = [*zip(self.sent, self._answers, strict=True)]
+        last = max(place for place, command in enumerate(self.sent) if not only_looks(command))
+        self.sent, self._answers = [], []
+        for place, (command, expected) in enumerate(rows):
+            if place > last or not only_looks(command):
+                self.sent.append(command)
+                self._answers.append(expected)
+                if mismatch := self._compare(command, expected):
+                    return mismatch
+        return None
+
+    def _compare(self, command: Command, expected: list[Event]) -> Mismatch | None:
         try:
             actual = self._apply(command)
         except EngineFault as error:

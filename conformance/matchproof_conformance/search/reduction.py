@@ -1,12 +1,13 @@
 """From a mismatch deep in a search to a few commands that fail on a new engine."""
 
 from collections.abc import Callable, Sequence
+from itertools import filterfalse
 from typing import TypeAlias
 
-from matchproof_conformance.search.compare import Fault, Lockstep, Mismatch
+from matchproof_conformance.search.compare import Fault, Lockstep, Mismatch, only_looks
 from matchproof_conformance.search.settings import Settings, Subject
 from matchproof_conformance.search.shrink import Case, drop_commands, shrink
-from matchproof_spec.messages import Book, Command, Rejected
+from matchproof_spec.messages import Command, Rejected
 from matchproof_spec.runner import Spec
 
 # Effort is counted, not timed, so that a seed gives the same finding on any machine.
@@ -46,8 +47,11 @@ class Reduction:
         if self.best.fault is Fault.HANG:
             self._engine.timeout = min(self._settings.timeout, _SHORT_TIMEOUT)
         # First with the book compared after every command, so the fault shows as soon as it can.
-        bare = [c for c in self.best.commands if not isinstance(c, Book) or c.time is not None]
-        shrink(bare, lambda case: self._fails(case, Lockstep.step))
+        bare = tuple(filterfalse(only_looks, self.best.commands))
+        if self._fails(bare, Lockstep.step):
+            shrink(bare, lambda case: self._fails(case, Lockstep.step))
+        else:  # asking for the book hides it
+            shrink(self.best.commands, lambda case: self._fails(case, Lockstep.send))
         self._effort = 0
         drop_commands(self.best.commands, lambda case: self._fails(case, Lockstep.send))
         self._engine.timeout = self._settings.timeout

@@ -20,7 +20,9 @@ from matchproof_conformance.search.settings import Settings, Subject
 from matchproof_spec.messages import Command
 
 SHARD_COMMANDS = 5_000
-_ONE_CASE_MONITORED_IN = 61  # a prime, so that every rulebook gets its turn
+# Primes, so that every rulebook gets its turn.
+_ONE_CASE_MONITORED_IN = 61
+_ONE_CASE_REPEATED_IN = 3
 
 
 class Shard(NamedTuple):
@@ -34,7 +36,7 @@ class Shard(NamedTuple):
 
 @dataclass
 class Tally:
-    """What some search did. Commands leave out `start`, and the `book` sent after each."""
+    """What some search did. Commands leave out `start`, the `book` after each, and repeats."""
 
     commands: Counter[str] = field(default_factory=Counter)  # by rulebook version
     coverage: dict[str, Counts] = field(default_factory=dict)
@@ -112,6 +114,9 @@ def _first_mismatch(
                 break
         tally.commands[plan.version] += sent
         left -= sent
+        if not (mismatch or settings.trades_only or number % _ONE_CASE_REPEATED_IN):
+            history += pair.sent
+            mismatch = pair.repeat_without_looking()
         if mismatch or not left or shard.is_late():
             return mismatch
         history += pair.sent
