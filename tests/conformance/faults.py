@@ -72,7 +72,7 @@ HISTORICAL = [
     ),
 ]
 
-# Each of these shows only where two or three features meet.
+# Each of these shows only where two or more features meet.
 INVENTED = [
     Planted(
         "a locked hidden order trades at a half tick below $1.00",
@@ -137,6 +137,20 @@ INVENTED = [
         "book.py",
         "2_000_000",
         "2_000_001",
+    ),
+    Planted(
+        "a cancel does not refresh a running QDP period",
+        "edga",
+        "execution.py",
+        "if running and book.depletes_quote(order, order.open):",
+        "if False:",
+    ),
+    Planted(
+        "a Super Aggressive order takes an MDO beyond its pegged price",
+        "edga",
+        "meeting.py",
+        "(actor.style.hidden or price < -actor.ranked)",
+        "actor.style.hidden",
     ),
     Planted(
         "self-trade prevention is skipped when two resting orders meet",

@@ -31,6 +31,8 @@ def draw_price(choose: Choices, plan: Plan, book: OrderBook, side: Side) -> Pric
     if choose.chance(plan.at_collar):
         return _near(choose, choose.pick(SIDES), _collar(choose, plan, book))
     contra = book.offers if side is BUY else book.bids
+    if contra and choose.chance(plan.locking) and (best := contra[0].ranked) is not None:
+        return rounded_back(opposite(side), best)
     if contra and choose.chance(plan.aimed) and (mark := _mark(choose, contra)) is not None:
         return _near(choose, side, mark)
     if choose.chance(20) and (mark := choose.pick(book.away + book.pegged_to)) is not None:

@@ -29,11 +29,14 @@ from matchproof_spec.messages import (
     RouteReport,
     Side,
     User,
+    changed,
 )
 from matchproof_spec.prices import BUY, back_off, tick
 from matchproof_spec.rulebooks import rulebook_for
 from matchproof_spec.state import Entry, OrderBook, State
 from matchproof_spec.step import EMPTY, trace
+
+_SPOILED = ("order",) * 10 + ("replace", "route_report") * 2 + ("cancel",)
 
 
 class CommandSpace:
@@ -79,7 +82,7 @@ class CommandSpace:
             return self._replace(choose.pick([*live, *partly_filled]))
         if kind == "route_report" and book.routed:
             report = self._report(choose.pick(book.routed).entry)
-            if "invalid" in plan.features and choose.chance(10):
+            if "invalid" in plan.features and choose.chance(15):
                 return spoiled(choose, plan.features, report, ["0"])
             return report
         if kind == "clock":
@@ -184,13 +187,17 @@ class CommandSpace:
     def _invalid(self) -> Command:
         """Instructions that may not go together, a wrong value, or both."""
         choose, plan = self._choose, self._plan
-        kinds = [kind for kind in ("cancel", "replace", "route_report") if kind in plan.features]
-        kind = choose.pick(["order"] * 12 + kinds)
+        kind = choose.pick([each for each in _SPOILED if each == "order" or each in plan.features])
         if kind == "order":
-            style = draw_doubtful_style(choose, plan.version, plan.features)
+            is_doubtful = choose.chance(65)
+            style = choose.pick(plan.styles)
+            if is_doubtful:
+                style = draw_doubtful_style(choose, plan.version, plan.features)
             command: Command = self._order(style, may_repeat=False)
-            if choose.chance(60):
+            if is_doubtful and choose.chance(75):
                 return command
+            if (live := _live(self._book)) and choose.chance(10):
+                return changed(command, id=choose.pick(live).terms.id)
         elif kind == "route_report" and not self._book.routed:
             command = RouteReport("1", 0, symbol=self._symbol, time=self._time)
         else:

@@ -13,15 +13,17 @@ from matchproof_conformance.search.features import EVERYTHING, Features
 from matchproof_conformance.search.plan import Plan, draw_plan
 from matchproof_spec.common.validation import MOST_SHARES
 from matchproof_spec.messages import (
+    Cancel,
     Command,
     Order,
     Quote,
+    Side,
     Tif,
 )
-from matchproof_spec.prices import BUY, tick
+from matchproof_spec.prices import BUY, HUNDREDTH_OF_A_CENT, opposite, rounded_back, tick
 from matchproof_spec.rulebooks import rulebook_for
-from matchproof_spec.state import State
-from matchproof_spec.step import EMPTY, trace
+from matchproof_spec.state import Entry, State
+from matchproof_spec.step import EMPTY, trace, without_ended_periods
 
 
 class Generator(CommandSpace):
@@ -31,6 +33,8 @@ class Generator(CommandSpace):
             if self._choose.chance(self._plan.surges):
                 yield from self._surge()
             yield self.draw(self._choose.pick(self._plan.kinds))
+            if self._plan.timed and self._choose.chance(30):
+                yield from self._end_of_period(self._choose.pick(SIDES))
         if self._plan.sweeps:
             yield from self.closing()
 
@@ -49,6 +53,31 @@ class Generator(CommandSpace):
             yield self.draw("order")
         for _ in range(2):
             yield self._quote(self._plan._replace(disorderly=0))
+
+    def _end_of_period(self, side: Side) -> Iterator[Command]:
+        """In a QDP period, perhaps cancel at the best price. Then try a range as it ends."""
+        choose, symbol = self._choose, self._symbol
+        orders, ends_ns = self._period(side)
+        if ends_ns is None or not any(order.terms.qdp for order in orders):
+            return
+        shown = [order for order in orders if order.displayed is not None]
+        if shown and "cancel" in self._plan.features and choose.chance(60):
+            time_ns = (self._state().time_ns + ends_ns) // 2
+            yield Cancel(shown[0].terms.id, symbol=symbol, time=time_ns)
+            orders, ends_ns = self._period(side)
+        reaches = [order.reach for order in orders if order.terms.qdp and order.reach is not None]
+        if ends_ns is not None and reaches:
+            limit = max(rounded_back(side, choose.pick(reaches)), HUNDREDTH_OF_A_CENT)
+            size, time_ns = choose.pick(self._plan.sizes), ends_ns - choose.pick((0, 1, 1))
+            yield Order(self._new_id(), opposite(side), size, limit, symbol=symbol, time=time_ns)
+
+    def _period(self, side: Side) -> tuple[tuple[Entry, ...], int | None]:
+        """A side's orders, and when its QDP period ends, if one is running."""
+        state = self._state()
+        book = without_ended_periods(state.books.get(self._symbol, EMPTY), state.time_ns)
+        if side is BUY:
+            return book.bids, book.bid_qdp_ends_ns
+        return book.offers, book.offer_qdp_ends_ns
 
     def _quote(self, plan: Plan) -> Quote:
         book = self._state().books.get(self._symbol, EMPTY)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from matchproof_conformance.search.choices import Choices
 from matchproof_conformance.search.features import Features
 from matchproof_conformance.search.styles import PLAIN, Style, draw_styles, fixed_fields
-from matchproof_spec.messages import Start, Stp, StpLevel, price
+from matchproof_spec.messages import Start, Stp, StpLevel, SuperAggressive, price
 from matchproof_spec.parameters import version_named
-from matchproof_spec.prices import BUY, SELL, tick_ahead
+from matchproof_spec.prices import BUY, CENT, SELL, tick_ahead
 from matchproof_spec.state import Price
 
 
@@ -27,6 +27,7 @@ _COLLAR_CENTRES = _prices("10 5 1.01 0.98 12 30.01 30.01 250")
 _REMOVE_FEES = _prices("0 0.0023 0.003 0.005 0.0073 0.008 0.01 0.02 -0.0016")
 _ADD_REBATES = _prices("0 0.002 0.0021 0.0027 0.005 0.01 -0.003")
 _ROUND_LOTS = (1, 10, 40, 200)
+_MEET_AT_ONE_PRICE = frozenset(("swap", "min_qty", *SuperAggressive))
 _SYMBOLS = (("A", "B"), ("", "A"), ("B", "", "A"))
 # For each kind of command but an order, how often a case may use it, against ten orders.
 _RATES = {
@@ -35,7 +36,7 @@ _RATES = {
     "replace": (0, 0, 1, 2, 4),
     "clock": (0, 0, 0, 1),
     "book": (0, 0, 0, 0, 0, 0, 0, 1),
-    "invalid": (*[0] * 10, 1, 25),
+    "invalid": (*[0] * 7, 2, 25),
 }
 
 
@@ -63,6 +64,7 @@ class Plan(NamedTuple):
     # The rest are percentages.
     passive: int  # of orders that lean to their own side of the prices, so that a book builds
     aimed: int  # of orders priced to meet one that rests
+    locking: int  # of orders priced just to reach the best contra order, so that they lock it
     at_collar: int  # of prices near the collar of a crossed market
     wide: int  # of quotes that leave room for orders inside them
     disorderly: int  # of quotes that may be missing, locked or crossed
@@ -87,6 +89,7 @@ def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
     start = _draw_start(choose, rulebook, features)
     styles = draw_styles(choose, version.name, features)
     has_qdp = any("qdp" in style for style in styles)
+    locks = any(style & _MEET_AT_ONE_PRICE for style in styles)
     pegged = sum(["peg" in fixed_fields(style) for style in styles])
     timing = (0, 30, 30, 60) if has_qdp else (0, 0, 0, 20)
     at_collar = choose.pick((0, 0, 0, 0, 0, 0, 30))
@@ -106,6 +109,7 @@ def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
         sweeps=choose.chance(20),
         passive=choose.pick((0, 50, 80)),
         aimed=choose.pick((25, 45, 70)),
+        locking=choose.pick((0, 20, 50) if locks else (0, 0, 0, 30)),
         at_collar=at_collar,
         wide=80 if has_qdp else choose.pick((0, 40, 80)),
         disorderly=70 if at_collar else choose.pick((0, 10) if has_qdp else (0, 15, 30, 60)),
@@ -118,7 +122,7 @@ def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
 
 
 def _stretched(choose: Choices, plan: Plan) -> Plan:
-    """Now and then a deep book, or a run long enough for an engine to recycle what it holds."""
+    """Now and then a very long run, a deep book, or long queues that quotes keep moving."""
     luck, centre = choose.below(1500), plan.prices[len(plan.prices) // 2]
     if luck == 1499 and "cancel" in plan.features:
         return plan._replace(
@@ -131,12 +135,21 @@ def _stretched(choose: Choices, plan: Plan) -> Plan:
             symbols=plan.symbols[:1],
             passive=100,
             aimed=2,
+            locking=0,
             at_collar=0,
             surges=0,
             repeating=0,
         )
     if luck >= 1475:
         return plan._replace(length=120, prices=ladder(centre, 12), passive=90)
+    if luck >= 1400 and "quote" in plan.features:
+        return plan._replace(
+            length=60,
+            kinds=plan.kinds + ("quote",) * 5,
+            styles=choose.several(plan.styles, 3),
+            symbols=plan.symbols[:1],
+            repeating=45,
+        )
     return plan
 
 
@@ -146,11 +159,15 @@ def _draw_start(choose: Choices, rulebook: str, features: Features) -> Start:
 
     # Under inverted fees a Post Only order always removes, so only an override lets it rest.
     fees = 60 if version_named(rulebook).remove_fee < 0 else 15
+    remove_fee = override("remove_fee", fees, _REMOVE_FEES)
+    add_rebate = override("add_rebate", fees, _ADD_REBATES)
+    if remove_fee is not None and "add_rebate" in features and choose.chance(40):
+        add_rebate = choose.pick((0, CENT // 2, CENT, CENT)) - remove_fee  # just pays for removing
     return Start(
         rulebook,
         round_lot=override("round_lot", 10, _ROUND_LOTS),
-        remove_fee=override("remove_fee", fees, _REMOVE_FEES),
-        add_rebate=override("add_rebate", fees, _ADD_REBATES),
+        remove_fee=remove_fee,
+        add_rebate=add_rebate,
         time=override("time", 3, (1, 34_200 * 10**9)),
     )
 
@@ -180,9 +197,12 @@ def _draw_sizes(choose: Choices, lot: int) -> tuple[int, ...]:
 def _draw_marking(choose: Choices, features: Features, venue: str) -> Marking:
     if "user" not in features or not choose.chance(2 if venue == "nyse" else 25):
         return Marking()
+    modifiers = choose.several([each for each in Stp if each in features], 3)
+    if Stp.DECREMENT in features and choose.chance(45):  # it alone heeds the other's modifier
+        modifiers += (Stp.DECREMENT,) * len(modifiers)
     return Marking(
         users=("U", "V", "W")[: 1 + choose.below(3)],
         levels=choose.several([level for level in StpLevel if level in features], 2),
-        modifiers=choose.several([each for each in (*Stp, Stp.DECREMENT) if each in features], 3),
+        modifiers=modifiers,
         percent=choose.pick((40, 70, 95)),
     )
