@@ -33,7 +33,7 @@ def forks(both: Both, advance: Callable[[int], None]) -> Iterator[tuple[Case, Fo
 
 
 def _enumerated(both: Both) -> Iterator[Attempt]:
-    """Each order with up to two instructions: alone, and then against a simple resting order."""
+    """Each order with up to two instructions: alone, under a quote, and against a simple order."""
     names = sorted(set(instructions_in(_FEATURES)))
     styles = [frozenset(each) for size in (0, 1, 2) for each in combinations(names, size)]
     valid = {each: [is_valid(rules.parameters.name, each) for rules in both] for each in styles}
@@ -46,6 +46,11 @@ def _enumerated(both: Both) -> Iterator[Attempt]:
         if sum(valid[style]) == 1
     ]
     shared = [style for style in styles if all(valid[style])]
+    cases += [
+        (start, _order("1", SELL, limit, style), Quote(bid, limit + 3 * CENT))
+        for style in shared
+        for bid in ladder(limit, 1)
+    ]
     for incoming, resting in product(shared, shared):
         if len(resting) <= 1 and (len(incoming) <= 1 or resting <= {"hidden"}):
             cases += [

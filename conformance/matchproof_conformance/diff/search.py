@@ -76,11 +76,14 @@ class _Search:
         ranked = {cause: sorted(found, key=_size) for cause, found in self._candidates.items()}
         unexplained = ranked.pop(_UNKNOWN, [])
         shown: set[str] = set()
+        told: set[tuple[str, ...]] = set()
         for cause, candidates in sorted(ranked.items(), key=lambda item: _size(item[1][0])):
             if cause not in shown or len(candidates[0].causes) == 1:
                 found = self._smallest(cause, candidates)
                 shown |= with_counterparts(self._both, found.causes)
-                yield found
+                if found.causes not in told:
+                    told.add(found.causes)
+                    yield found
         if unexplained and not shown:
             yield self._smallest(_UNKNOWN, unexplained)
 
@@ -93,28 +96,22 @@ class _Search:
         return min(self._shrunk(tighter, cause, shrink), found, key=_size)
 
     def _shrunk(self, found: Found, cause: str, shrinker: Shrinker) -> Found:
-        best, tries = found.case, 0
+        """A shorter case may not bring in another cause, or an unusual market."""
+        best, tries = found, 0
 
         def holds(case: Case) -> bool:
             nonlocal best, tries
             if (tries := tries + 1) > _TRIES_OF_A_SHRINK:
                 raise _OutOfTries
-            if self._is_caused_by(cause, case):
-                best = case
-            return best is case
+            fork = fork_at_end(self._both, case)
+            if fork and (cause == _UNKNOWN or self._attribution.blames(fork, cause)):
+                shorter = Found(case, self._attribution.causes(fork))
+                best = shorter if _clutter(shorter) <= _clutter(best) else best
+            return best.case is case
 
         with suppress(_OutOfTries):
             shrinker(found.case, holds)
-        return self._attributed(best)
-
-    def _is_caused_by(self, cause: str, case: Case) -> bool:
-        fork = fork_at_end(self._both, case)
-        return fork is not None and (cause == _UNKNOWN or self._attribution.blames(fork, cause))
-
-    def _attributed(self, case: Case) -> Found:
-        fork = fork_at_end(self._both, case)
-        assert fork is not None
-        return Found(case, self._attribution.causes(fork))
+        return best
 
 
 def _instructions(found: Found) -> Features:
@@ -130,10 +127,14 @@ def _covers(known: Found, found: Found) -> bool:
     return known.causes == found.causes and _instructions(known) <= _instructions(found)
 
 
+def _clutter(found: Found) -> tuple[int, bool]:
+    return len(found.causes), any(map(_is_unusual, found.case))
+
+
 def _size(found: Found) -> tuple[int, ...]:
     """Fewer causes and an ordinary market come first, so that a scenario shows one thing."""
     words = sum(len(stated_fields(command)) for command in found.case)
-    return len(found.causes), any(map(_is_unusual, found.case)), len(found.case), words
+    return *_clutter(found), len(found.case), words
 
 
 def _is_unusual(command: Command) -> bool:
