@@ -1,7 +1,9 @@
 """Make a list of commands as short and plain as it can be while something stays true of it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations
+from contextlib import suppress
+from functools import partial
+from itertools import combinations, pairwise
 from typing import Any, TypeAlias
 
 from matchproof_conformance.formats.fields import REQUIRED, stated_fields
@@ -37,6 +39,8 @@ def shrink(commands: Sequence[Command], holds: Callable[[Case], bool]) -> list[C
         shrinker.improve(_wholesale_changes)
         shrinker.simplify_each()
         if shrinker.best == before and len(before) <= _TOO_LONG_FOR_PAIRS:
+            shrinker.improve(_with_fewer_prices)
+            shrinker.improve(_without_one_but_its_time)
             shrinker.improve(_without_pairs)
             shrinker.improve(_without_one_and_another_changed)
         if shrinker.best == before:
@@ -155,6 +159,25 @@ def _mapped(case: Case, names: Sequence[str], change: Callable[[Any], Any]) -> C
 def _renumbered(case: Case) -> Case:
     ids: dict[str, str] = {}
     return _mapped(case, ("id",), lambda id: ids.setdefault(id, str(len(ids) + 1)))
+
+
+def _with_fewer_prices(case: Case) -> Iterator[Case]:
+    """Each price in turn becomes the next one up or down, wherever it stands."""
+    for low, high in pairwise(_values(case, _PRICES)):
+        for old, new in ((high, low), (low, high)):
+            with suppress(InputError):  # a quote must be a whole tick
+                yield _mapped(case, _PRICES, partial(_exchanged, old, new))
+
+
+def _exchanged(old: int, new: int, price: int) -> int:
+    return new if price == old else price
+
+
+def _without_one_but_its_time(case: Case) -> Iterator[Case]:
+    """A command may be there only to move the clock, which the next one can do."""
+    for place, (command, following) in enumerate(pairwise(case[1:]), 1):
+        if command.time is not None and following.time is None:
+            yield (*case[:place], changed(following, time=command.time), *case[place + 2 :])
 
 
 def _without_pairs(case: Case) -> Iterator[Case]:
