@@ -133,8 +133,9 @@ def scrambled(seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_nonsense_is_reported_and_survived(seed):
-    findings, _ = audited(scrambled(seed))
-    assert departures(findings)
+    rows = [*scrambled(seed)]
+    findings, _ = audited(rows)
+    assert bool(departures(findings)) == (rows != [row[1:] for row in history(case(seed))])
     for finding in findings:
         assert finding.verdict is not Verdict.DISAGREEMENT
         assert list(finding_lines(finding)) and json.dumps(finding_json(finding))

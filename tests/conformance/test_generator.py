@@ -1,12 +1,14 @@
 import pytest
 
-from matchproof import Order, Quote, Rejected, Spec, Start, Trade, price
+from matchproof import Engine, Order, Quote, Rejected, Spec, Start, Trade, price
 from matchproof_conformance.formats.jsonl import command_json
 from matchproof_conformance.search.campaign import campaign
 from matchproof_conformance.search.choices import Seeded
+from matchproof_conformance.search.compare import Lockstep
 from matchproof_conformance.search.export import recording
 from matchproof_conformance.search.features import EVERYTHING, features_named, stranded
-from matchproof_conformance.search.generator import generated_case
+from matchproof_conformance.search.generator import Generator, generated_case
+from matchproof_conformance.search.plan import draw_plan
 from matchproof_conformance.search.settings import Settings
 from matchproof_conformance.search.shard import Shard
 
@@ -49,6 +51,21 @@ def test_an_engine_is_sent_all_that_is_named_and_nothing_else(features, words):
         elif isinstance(command, Order):
             assert command.id not in ids
             ids.add(command.id)
+
+
+def test_the_rare_episodes_send_nothing_invalid():
+    choose, features = Seeded(0), EVERYTHING - {"invalid"}
+    for _ in range(15):
+        plan = draw_plan(choose, "edga", features)._replace(
+            styles=(frozenset(), frozenset({"mdo", "qdp"}), frozenset({"hidden", "post_only"})),
+            timed=30,
+            surges=10,
+            drains=True,
+        )
+        pair, spec = Lockstep(Engine()), Spec()
+        for command in Generator(choose, plan, pair.state).case():
+            assert pair.step(command) is None
+            assert not any(isinstance(event, Rejected) for event in spec.apply(command))
 
 
 def test_invalid_commands_keep_to_the_named_fields():

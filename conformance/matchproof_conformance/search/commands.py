@@ -194,7 +194,7 @@ class CommandSpace:
             if is_doubtful:
                 style = draw_doubtful_style(choose, plan.version, plan.features)
             command: Command = self._order(style, may_repeat=False)
-            if is_doubtful and choose.chance(75):
+            if is_doubtful and style and choose.chance(75):
                 return command
             if (live := _live(self._book)) and choose.chance(10):
                 return changed(command, id=choose.pick(live).terms.id)

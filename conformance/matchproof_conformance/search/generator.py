@@ -12,6 +12,7 @@ from matchproof_conformance.search.commands import CommandSpace
 from matchproof_conformance.search.features import EVERYTHING, Features
 from matchproof_conformance.search.plan import Plan, draw_plan
 from matchproof_spec.common.validation import MOST_SHARES
+from matchproof_spec.driver.commands import resting_order
 from matchproof_spec.messages import (
     Cancel,
     Command,
@@ -22,7 +23,7 @@ from matchproof_spec.messages import (
 )
 from matchproof_spec.prices import BUY, HUNDREDTH_OF_A_CENT, opposite, rounded_back, tick
 from matchproof_spec.rulebooks import rulebook_for
-from matchproof_spec.state import Entry, State
+from matchproof_spec.state import Entry, OrderBook, State
 from matchproof_spec.step import EMPTY, trace, without_ended_periods
 
 
@@ -35,6 +36,8 @@ class Generator(CommandSpace):
             yield self.draw(self._choose.pick(self._plan.kinds))
             if self._plan.timed and self._choose.chance(30):
                 yield from self._end_of_period(self._choose.pick(SIDES))
+        if self._plan.drains:
+            yield from self._drain()
         if self._plan.sweeps:
             yield from self.closing()
 
@@ -53,6 +56,15 @@ class Generator(CommandSpace):
             yield self.draw("order")
         for _ in range(2):
             yield self._quote(self._plan._replace(disorderly=0))
+
+    def _drain(self) -> Iterator[Command]:
+        """Cancel most orders from the back of the book, which leaves long runs of empty prices."""
+        book = self._book_now()
+        for order in reversed(book.bids + book.offers):
+            if self._choose.chance(95) and resting_order(self._book_now(), order.terms.id):
+                yield Cancel(order.terms.id, symbol=self._symbol)
+        for _ in range(20):
+            yield self.draw("order")
 
     def _end_of_period(self, side: Side) -> Iterator[Command]:
         """In a QDP period, perhaps cancel at the best price. Then try a range as it ends."""
@@ -73,15 +85,16 @@ class Generator(CommandSpace):
 
     def _period(self, side: Side) -> tuple[tuple[Entry, ...], int | None]:
         """A side's orders, and when its QDP period ends, if one is running."""
-        state = self._state()
-        book = without_ended_periods(state.books.get(self._symbol, EMPTY), state.time_ns)
+        book = without_ended_periods(self._book_now(), self._state().time_ns)
         if side is BUY:
             return book.bids, book.bid_qdp_ends_ns
         return book.offers, book.offer_qdp_ends_ns
 
     def _quote(self, plan: Plan) -> Quote:
-        book = self._state().books.get(self._symbol, EMPTY)
-        return Quote(*draw_quotes(self._choose, plan, book), symbol=self._symbol)
+        return Quote(*draw_quotes(self._choose, plan, self._book_now()), symbol=self._symbol)
+
+    def _book_now(self) -> OrderBook:
+        return self._state().books.get(self._symbol, EMPTY)
 
     def closing(self) -> Iterator[Command]:
         """Trade against all that rests, which shows a wrong book even where only trades are seen.

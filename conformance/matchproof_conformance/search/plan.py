@@ -36,7 +36,7 @@ _RATES = {
     "replace": (0, 0, 1, 2, 4),
     "clock": (0, 0, 0, 1),
     "book": (0, 0, 0, 0, 0, 0, 0, 1),
-    "invalid": (*[0] * 7, 2, 25),
+    "invalid": (*[0] * 6, 1, 1, 2, 2, 20),
 }
 
 
@@ -73,6 +73,7 @@ class Plan(NamedTuple):
     repeating: int  # of orders that are a recent one in another size, so that queues form
     reusing: int  # of orders that take the id of a finished one
     depth: int = 24  # resting orders, past which it cancels: the spec slows down as a book grows
+    drains: bool = False  # whether it ends by cancelling nearly all that rests
 
 
 @cache
@@ -122,13 +123,14 @@ def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
 
 
 def _stretched(choose: Choices, plan: Plan) -> Plan:
-    """Now and then a very long run, a deep book, or long queues that quotes keep moving."""
+    """Now and then a run so long that an engine recycles what it holds, or a crowded book."""
     luck, centre = choose.below(1500), plan.prices[len(plan.prices) // 2]
     if luck == 1499 and "cancel" in plan.features:
         return plan._replace(
             features=plan.features - {"quote"},
             length=1500,
             depth=120,
+            drains=True,
             kinds=("order",) * 10 + ("cancel",) * 6,
             styles=(PLAIN,) * 8 + plan.styles[-2:],
             prices=ladder(max(centre, price("30")), 1000),
@@ -140,6 +142,9 @@ def _stretched(choose: Choices, plan: Plan) -> Plan:
             surges=0,
             repeating=0,
         )
+    if luck >= 1496 and "cancel" in plan.features:
+        kinds, styles = plan.kinds + ("cancel",) * 4, choose.several(plan.styles, 3)
+        return plan._replace(length=500, depth=12, kinds=kinds, styles=styles, aimed=10, locking=0)
     if luck >= 1475:
         return plan._replace(length=120, prices=ladder(centre, 12), passive=90)
     if luck >= 1400 and "quote" in plan.features:

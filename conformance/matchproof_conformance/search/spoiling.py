@@ -15,20 +15,21 @@ _SIZES = (0, -1, MOST_SHARES + 1, MOST_SHARES)
 
 def spoiled(choose: Choices, features: Features, command: Command, ids: Sequence[str]) -> Command:
     """`ids` are others that it may be given."""
-    wrong = _wrong_values(command, features, ids)
+    wrong = _wrong_values(choose, command, features, ids)
     fields = choose.several([name for name, values in wrong.items() if values], 2)
     return changed(command, **{name: choose.pick(wrong[name]) for name in fields})
 
 
 def _wrong_values(
-    command: Command, features: Features, ids: Sequence[str]
+    choose: Choices, command: Command, features: Features, ids: Sequence[str]
 ) -> dict[str, Sequence[Any]]:
     fields = command.fields()
     price, shares = fields.get("price") or ONE_DOLLAR, fields.get("qty") or 1
+    nudges = (1, tick(price) // 2, 100, CENT, 1 + choose.below(CENT), 1 + choose.below(CENT))
     wrong: dict[str, Sequence[Any]] = {
         "id": ids,
         "qty": (*_SIZES, shares + 1),
-        "price": (0, 0, -price, price + 1, price + tick(price) // 2, price + 100, price + CENT),
+        "price": (0, 0, -price, *[price + nudge for nudge in nudges]),
     }
     if isinstance(command, RouteReport):
         wrong["price"] = (None, 0, price - tick(price), price + tick(price))
