@@ -233,6 +233,13 @@ INVENTED = [
         "if resting.style.discretion:",
     ),
     Planted(
+        "a hidden Post Only order does not shorten a range on inverted EDGA",
+        "edga@2024-10-31",
+        "meeting.py",
+        "if head.style.post_only:",
+        "if head.style.post_only and (style.mdo or not head.style.hidden):",
+    ),
+    Planted(
         "an MPL-ALO needs more than a full tick",
         "nyse",
         "meeting.py",
