@@ -36,6 +36,16 @@ def test_commands_are_dropped_simplified_and_renamed():
     assert [*map(command_text, shrunk)] == ["start edga", "sell 1 100 10.00", "buy 2 100 10.00"]
 
 
+def test_prices_are_merged_and_leave_the_sub_dollar_range_where_that_changes_nothing():
+    (scenario,) = parse_scenarios("start edga\nbuy 1 100 0.5003\nbuy 2 100 0.5003\nsell 3 200 0.5")
+
+    def trades_twice(case):
+        spec = Spec()
+        return sum(isinstance(event, Trade) for each in case for event in spec.apply(each)) == 2
+
+    assert {order.price for order in shrink(scenario.commands, trades_twice)[1:]} == {price(10)}
+
+
 def test_no_candidate_makes_time_run_backwards():
     early, late = (Order(str(time), Side.BUY, 1, price(1), time=time) for time in (1, 2))
 

@@ -136,6 +136,10 @@ def _wholesale_changes(case: Case) -> Iterator[Case]:
     yield tuple(changed(command, time=None) for command in case if not isinstance(command, Clock))
     yield _renumbered(case)
     prices = _values(case, _PRICES)
+    if prices and prices[0] > 0 and prices[-1] < ONE_DOLLAR:
+        # A case that stays below $1.00 then tells its reader that the price matters.
+        in_cents = _mapped(case, (*_PRICES, "discretion", "offset"), lambda amount: 100 * amount)
+        yield _mapped(in_cents, _PRICES, lambda price: price + ONE_DOLLAR)
     if prices and prices[0] >= ONE_DOLLAR and prices[-1] - prices[0] < ONE_DOLLAR:
         shift = 10 * ONE_DOLLAR - prices[0] // 10_000 * 10_000
         yield _mapped(case, _PRICES, lambda price: price + shift)
