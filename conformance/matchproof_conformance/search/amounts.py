@@ -14,6 +14,7 @@ from matchproof_spec.prices import (
     HUNDREDTH_OF_A_CENT,
     SELL,
     advance,
+    midpoint,
     more_aggressive,
     opposite,
     rounded_back,
@@ -35,6 +36,8 @@ def draw_price(choose: Choices, plan: Plan, book: OrderBook, side: Side) -> Pric
         return rounded_back(opposite(side), best)
     if contra and choose.chance(plan.aimed) and (mark := _mark(choose, contra)) is not None:
         return _near(choose, side, mark)
+    if choose.chance(plan.inside) and (middle := midpoint(book.pegged_to)) is not None:
+        return _near(choose, side, middle)
     if choose.chance(20) and (mark := choose.pick(book.away + book.pegged_to)) is not None:
         return _near(choose, choose.pick(SIDES), mark)
     # Orders far behind their own side's away quote would never trade.

@@ -108,7 +108,8 @@ class CommandSpace:
             fields = self._instructions(style, side, limit)
             self._recent.append((style, side, limit, fields))
         if "min_qty" in style:
-            fields["min_qty"] = draw_size(choose, plan, book, side)
+            is_large = choose.chance(40)  # so that most contra orders fall short, and rest
+            fields["min_qty"] = plan.sizes[-1] if is_large else draw_size(choose, plan, book, side)
         return Order(
             self._id(),
             side,

@@ -21,6 +21,7 @@ def _prices(amounts: str) -> tuple[Price, ...]:
 
 
 _CENTRES = _prices("10 10 10 10 10 5 5 1 1 1.01 0.9999 0.5 0.5 0.0001 0.0001 30.01 250")
+_HALF_A_DOLLAR = price("0.50")
 # From $10.00 up, 0.5% of the price passes five cents and sets the crossed-market collar.
 _COLLAR_CENTRES = _prices("10 5 1.01 0.98 12 30.01 30.01 250")
 # With these, the Post Only test falls on, just under and just over a half tick and a tick.
@@ -65,6 +66,7 @@ class Plan(NamedTuple):
     passive: int  # of orders that lean to their own side of the prices, so that a book builds
     aimed: int  # of orders priced to meet one that rests
     locking: int  # of orders priced just to reach the best contra order, so that they lock it
+    inside: int  # of other orders priced at or just past the midpoint, where a range meets them
     at_collar: int  # of prices near the collar of a crossed market
     wide: int  # of quotes that leave room for orders inside them
     disorderly: int  # of quotes that may be missing, locked or crossed
@@ -94,6 +96,9 @@ def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
     pegged = sum(["peg" in fixed_fields(style) for style in styles])
     timing = (0, 30, 30, 60) if has_qdp else (0, 0, 0, 20)
     at_collar = choose.pick((0, 0, 0, 0, 0, 0, 30))
+    centre = choose.pick(_COLLAR_CENTRES if at_collar else _CENTRES)
+    if any("min_qty" in style for style in styles) and choose.chance(30):
+        centre = _HALF_A_DOLLAR  # where only a minimum can lock the book
     plan = Plan(
         features,
         version.name,
@@ -101,9 +106,7 @@ def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
         length=choose.pick((15, 25, 40)),
         kinds=_draw_kinds(choose, features, has_qdp),
         styles=styles,
-        prices=ladder(
-            choose.pick(_COLLAR_CENTRES if at_collar else _CENTRES), choose.pick((1, 2, 2, 3, 3, 5))
-        ),
+        prices=ladder(centre, choose.pick((1, 2, 2, 3, 3, 5))),
         sizes=_draw_sizes(choose, start.round_lot or version.round_lot),
         symbols=choose.pick(_SYMBOLS) if "symbols" in features and choose.chance(8) else ("",),
         marking=_draw_marking(choose, features, version.venue),
@@ -111,6 +114,7 @@ def draw_plan(choose: Choices, rulebook: str, features: Features) -> Plan:
         passive=choose.pick((0, 50, 80)),
         aimed=choose.pick((25, 45, 70)),
         locking=choose.pick((0, 20, 50) if locks else (0, 0, 0, 30)),
+        inside=choose.pick((0, 20, 50)) if pegged else 0,
         at_collar=at_collar,
         wide=80 if has_qdp else choose.pick((0, 40, 80)),
         disorderly=70 if at_collar else choose.pick((0, 10) if has_qdp else (0, 15, 30, 60)),

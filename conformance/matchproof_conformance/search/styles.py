@@ -45,7 +45,7 @@ _THEMES = (
     "hidden post_only hidden+post_only midpoint",
     "hidden+swap midpoint+swap post_only post_only hidden midpoint+post_only mdo",
     "always odd_lot always+hidden post_only post_only mdo mdo+hidden+offset hidden",
-    "always always odd_lot always+hidden post_only post_only hidden+post_only mdo day",
+    "always always odd_lot always+hidden post_only post_only hidden+post_only mdo mdo day",
     "discretion discretion discretion+hidden post_only post_only hidden+post_only ioc fok mdo",
     "discretion discretion discretion+hidden post_only hidden+post_only ioc fok day",
     "mdo mdo+hidden mdo+none mdo+qdp mdo+qdp+post_only mdo+offset hidden post_only",
@@ -53,7 +53,6 @@ _THEMES = (
     "midpoint midpoint+post_only midpoint+post_only midpoint+ioc hidden hidden+post_only",
     "midpoint midpoint midpoint_alt hidden hidden hidden+multiple",
     "hidden+min_qty hidden+min_qty midpoint+min_qty ioc+min_qty hidden post_only fok",
-    # Below $1.00 a Post Only order always removes, so it takes a minimum to lock the book.
     "hidden+min_qty hidden+min_qty hidden+min_qty+none day day ioc",
 )
 _FIELD = {value: name for name, values in VALUES.items() for value in map(str, values)}
