@@ -23,6 +23,7 @@ SHARD_COMMANDS = 5_000
 # Primes, so that every rulebook gets its turn.
 _ONE_CASE_MONITORED_IN = 61
 _ONE_CASE_REPEATED_IN = 3
+_DEEPEST_MONITORED = 50  # orders: the monitor sets every move against each of them
 
 
 class Shard(NamedTuple):
@@ -102,10 +103,11 @@ def _first_mismatch(
 ) -> Mismatch | None:
     left = shard.commands
     for number, (choose, plan) in enumerate(plans(settings, shard.number), shard.number):
+        is_watched = number % _ONE_CASE_MONITORED_IN == 0 and plan.depth <= _DEEPEST_MONITORED
         pair = Lockstep(
             engine,
             trades_only=settings.trades_only,
-            monitored=settings.monitored and number % _ONE_CASE_MONITORED_IN == 0,
+            monitored=settings.monitored and is_watched,
             rulebook_for=meter.rulebook_for,
         )
         mismatch, sent = None, 0
