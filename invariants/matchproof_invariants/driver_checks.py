@@ -12,7 +12,7 @@ from matchproof_spec.facts import Repegging, Repricing
 from matchproof_spec.messages import Cancelled, Event, Reduced, RoutedFill, Trade
 from matchproof_spec.moves import Change, Kind
 from matchproof_spec.rulebook import Rulebook
-from matchproof_spec.state import Entry, OrderBook, State
+from matchproof_spec.state import Entry, OrderBook, State, live_in
 from matchproof_spec.step import Trace
 
 
@@ -43,7 +43,7 @@ def live_orders(state: State) -> dict[tuple[str, str], Entry]:
     return {
         (symbol, order.terms.id): lasting(order)
         for symbol, book in state.books.items()
-        for order in (*book.bids, *book.offers, *(away.entry for away in book.routed))
+        for order in live_in(book)
     }
 
 

@@ -73,3 +73,8 @@ class State(NamedTuple):
     books: Mapping[str, OrderBook] = MappingProxyType({})
     users: Mapping[str, User] = MappingProxyType({})
     time_ns: int = 0
+
+
+def live_in(book: OrderBook) -> tuple[Entry, ...]:
+    """The orders that rest, and then those that are routed away."""
+    return (*book.bids, *book.offers, *[away.entry for away in book.routed])

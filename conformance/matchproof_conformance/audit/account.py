@@ -6,7 +6,7 @@ from typing import TypeAlias
 from matchproof_impl.snapshot import restore, snapshot
 from matchproof_spec.messages import Book, Command, Event, Order
 from matchproof_spec.parameters import Parameters
-from matchproof_spec.state import Entry, OrderBook, State
+from matchproof_spec.state import OrderBook, State, live_in
 
 Doubts: TypeAlias = Set[tuple[str, str]]  # the symbol and id of each order that had to be guessed
 
@@ -32,7 +32,7 @@ class Account:
             self._doubts = self._doubts & {
                 (symbol, order.terms.id)
                 for symbol, book in state.books.items()
-                for order in _live(book)
+                for order in live_in(book)
             }
 
     def apply(self, command: Command) -> list[Event]:
@@ -71,14 +71,10 @@ class Account:
         return self._doubts - {(c.symbol, c.id) for c in commands if isinstance(c, Order)}
 
 
-def _live(book: OrderBook) -> tuple[Entry, ...]:
-    return (*book.bids, *book.offers, *(away.entry for away in book.routed))
-
-
 def _essence(book: OrderBook) -> tuple[object, ...]:
     orders = [
         (o.terms.id, o.limit, o.open, o.filled, o.hidden, o.ranked, o.displayed)
-        for o in _live(book)
+        for o in live_in(book)
     ]
     pending = [away.cancel_pending for away in book.routed]
     return orders, pending, book.away, book.bid_qdp_ends_ns, book.offer_qdp_ends_ns

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from matchproof_conformance.formats.fields import REQUIRED, stated_fields
-from matchproof_conformance.search.shrink import Case
+from matchproof_conformance.search.shrink import Case, with_command
 from matchproof_spec.messages import Command, Order, Quote, changed
 from matchproof_spec.prices import advance
 
@@ -27,7 +27,7 @@ def _tighter(case: Case) -> Iterator[Case]:
         for position, command in enumerate(shorter):
             if isinstance(command, Order):
                 for price in sorted(price for price in prices - {command.price} if price):
-                    yield _with(shorter, position, changed(command, price=price))
+                    yield with_command(shorter, position, changed(command, price=price))
 
 
 def _with_less(case: Case) -> Iterator[Case]:
@@ -38,8 +38,4 @@ def _with_less(case: Case) -> Iterator[Case]:
             for name in stated:
                 if name not in (*REQUIRED["order"], "price"):
                     kept = {field: value for field, value in stated.items() if field != name}
-                    yield _with(case, position, Order(**kept))
-
-
-def _with(case: Case, position: int, command: Command) -> Case:
-    return (*case[:position], command, *case[position + 1 :])
+                    yield with_command(case, position, Order(**kept))

@@ -33,7 +33,7 @@ from matchproof_spec.messages import (
 )
 from matchproof_spec.prices import BUY, back_off, tick
 from matchproof_spec.rulebooks import rulebook_for
-from matchproof_spec.state import Entry, OrderBook, State
+from matchproof_spec.state import Entry, State, live_in
 from matchproof_spec.step import EMPTY, trace
 
 _SPOILED = ("order",) * 10 + ("replace", "route_report") * 2 + ("cancel",)
@@ -74,10 +74,10 @@ class CommandSpace:
         choose, plan, book = self._choose, self._plan, self._book
         if kind == "quote":
             return Quote(*draw_quotes(choose, plan, book), symbol=self._symbol, time=self._time)
-        if kind == "cancel" and (live := _live(book)):
+        if kind == "cancel" and (live := live_in(book)):
             order = choose.pick(live + (book.bids[:1] + book.offers[:1]) * 2)
             return Cancel(order.terms.id, symbol=self._symbol, time=self._time)
-        if kind == "replace" and (live := _live(book)):
+        if kind == "replace" and (live := live_in(book)):
             partly_filled = [order for order in live if order.filled] * 2
             return self._replace(choose.pick([*live, *partly_filled]))
         if kind == "route_report" and book.routed:
@@ -147,7 +147,7 @@ class CommandSpace:
     def _id(self) -> str:
         if self._orders and self._choose.chance(self._plan.reusing):
             id = str(1 + self._choose.below(self._orders))
-            if all(order.terms.id != id for order in _live(self._book)):
+            if all(order.terms.id != id for order in live_in(self._book)):
                 return id
         return self._new_id()
 
@@ -197,7 +197,7 @@ class CommandSpace:
             command: Command = self._order(style, may_repeat=False)
             if is_doubtful and style and choose.chance(75):
                 return command
-            if (live := _live(self._book)) and choose.chance(10):
+            if (live := live_in(self._book)) and choose.chance(10):
                 return changed(command, id=choose.pick(live).terms.id)
         elif kind == "route_report" and not self._book.routed:
             command = RouteReport("1", 0, symbol=self._symbol, time=self._time)
@@ -205,9 +205,5 @@ class CommandSpace:
             command = self._command(kind)
         ids = [*map(str, range(max(self._orders - 6, 1), self._orders)), "0"]
         if isinstance(command, Order) and "reused_ids" not in plan.features:
-            ids = [order.terms.id for order in _live(self._book)]
+            ids = [order.terms.id for order in live_in(self._book)]
         return spoiled(choose, plan.features, command, ids)
-
-
-def _live(book: OrderBook) -> tuple[Entry, ...]:
-    return book.bids + book.offers + tuple([away.entry for away in book.routed])

@@ -83,7 +83,7 @@ class _Shrinker:
     def simplify_each(self) -> None:
         for position in range(len(self.best)):
             while any(
-                self.accepts(_with(self.best, position, simpler))
+                self.accepts(with_command(self.best, position, simpler))
                 for simpler in _simpler(self.best[position])
             ):
                 pass
@@ -102,7 +102,7 @@ def _keeps_time(case: Case) -> bool:
     return True
 
 
-def _with(case: Case, position: int, command: Command) -> Case:
+def with_command(case: Case, position: int, command: Command) -> Case:
     return (*case[:position], command, *case[position + 1 :])
 
 
@@ -199,7 +199,7 @@ def _without_one_and_another_changed(case: Case) -> Iterator[Case]:
         rest = case[:dropped] + case[dropped + 1 :]
         for position, command in enumerate(rest):
             for other in _variants(command, prices, sizes):
-                yield _with(rest, position, other)
+                yield with_command(rest, position, other)
 
 
 def _variants(command: Command, prices: list[int], sizes: list[int]) -> Iterator[Command]:
