@@ -59,8 +59,8 @@ from matchproof_messages import (
 from matchproof_spec.runner import Spec
 
 if TYPE_CHECKING:
-    from matchproof_conformance.campaign.testing import assert_conforms
-    from matchproof_conformance.generate.machine.rules import ConformanceMachine
+    from matchproof_conformance.conform.machine.rules import ConformanceMachine
+    from matchproof_conformance.conform.testing import assert_conforms
 
 __all__ = [
     "Accepted",
@@ -121,8 +121,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         """The search takes a while to import, and a program that only matches does not need it."""
         modules = {
-            "assert_conforms": "matchproof_conformance.campaign.testing",
-            "ConformanceMachine": "matchproof_conformance.generate.machine.rules",
+            "assert_conforms": "matchproof_conformance.conform.testing",
+            "ConformanceMachine": "matchproof_conformance.conform.machine.rules",
         }
         if name not in modules:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -18,8 +18,9 @@ from matchproof_conformance.audit.files import Format, audit_file
 from matchproof_conformance.audit.findings import Finding, Totals, Verdict
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.audit.wording import Groups, finding_json, totals_lines
-from matchproof_conformance.config.file import Compare, load
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.text import open_text
+from matchproof_conformance.settings.file import load
 
 _BYTES_IN_MEMORY = 2**20
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # by default Python walks a growing book again and again

@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from matchproof.cli.progress import progress
-from matchproof_conformance.campaign import choice_pairs, coverage
-from matchproof_conformance.campaign.workers import default_jobs
-from matchproof_conformance.findings.finding import DEFAULT_FOLDER, distinct, publish
+from matchproof_conformance.conform import coverage
+from matchproof_conformance.conform.gate import choice_pairs
+from matchproof_conformance.conform.workers import default_jobs
+from matchproof_conformance.core.finding import DEFAULT_FOLDER, distinct, publish
 from matchproof_invariants import outside
 from matchproof_spec.rulebook.clauses import CLAUSES
 
 if TYPE_CHECKING:
-    from matchproof_conformance.campaign.gate import Verdict
+    from matchproof_conformance.conform.gate.gate import Verdict
 
 
 def command(
@@ -29,7 +30,7 @@ def command(
     ] = DEFAULT_FOLDER,
 ) -> None:
     """The release gate: scenarios, conformance, coverage and proofs for every rulebook."""
-    from matchproof_conformance.campaign.gate import gate
+    from matchproof_conformance.conform.gate.gate import gate
 
     began = time.monotonic()
     with progress("check", 1) as update:

@@ -14,20 +14,21 @@ from matchproof import InputError
 from matchproof.cli.errors import INTERRUPTED
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
 from matchproof.cli.progress import progress
-from matchproof_conformance.campaign import coverage
-from matchproof_conformance.campaign.campaign import campaign
-from matchproof_conformance.campaign.configure import cannot_take, settings_from
-from matchproof_conformance.campaign.export import export_logs
-from matchproof_conformance.campaign.junit import junit_xml
-from matchproof_conformance.campaign.result import result_of, summary
-from matchproof_conformance.campaign.settings import Settings
-from matchproof_conformance.campaign.tally import Tally
-from matchproof_conformance.config.file import Compare, load, pick
+from matchproof_conformance.conform import coverage
+from matchproof_conformance.conform.campaign import campaign
+from matchproof_conformance.conform.export import export_logs
+from matchproof_conformance.conform.junit import junit_xml
+from matchproof_conformance.conform.known import read_known
+from matchproof_conformance.conform.result import result_of, summary
+from matchproof_conformance.conform.tally import Tally
+from matchproof_conformance.core.finding import DEFAULT_FOLDER, publish
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
-from matchproof_conformance.findings.finding import DEFAULT_FOLDER, publish
-from matchproof_conformance.findings.known import read_known
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.generate.features import features_named, stranded
+from matchproof_conformance.settings.file import load, pick
+from matchproof_conformance.settings.options import cannot_take, settings_from
+from matchproof_conformance.settings.search import Settings
 
 _DEFAULT_SECONDS = 10
 _DEFAULT_EXPORT = 10_000

@@ -18,12 +18,12 @@ def command(
 ) -> None:
     """Show the smallest scenarios on which two rulebooks differ. Exit 1 if there are any."""
     from matchproof.cli.progress import progress
-    from matchproof_conformance.config.rulebooks import select
     from matchproof_conformance.diff import compare
     from matchproof_conformance.diff.generation import COMMANDS
     from matchproof_conformance.diff.text import comparison_lines, scenario_files
     from matchproof_conformance.formats.display import printable
     from matchproof_conformance.formats.output import write_text
+    from matchproof_conformance.settings.rulebooks import select
 
     # A bad name or folder is reported before the search, not after it.
     sides = select(a), select(b)

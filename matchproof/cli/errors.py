@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
+from matchproof_conformance.core.verdict import Verdict
 from matchproof_conformance.formats.display import printable
 from matchproof_messages import InputError
 
@@ -48,6 +49,12 @@ def clean_exit() -> Iterator[None]:
     finally:
         for number, handler in usual.items():
             signal.signal(number, handler)
+
+
+def end_with(verdict: Verdict) -> None:
+    """Every command that judges something ends here."""
+    if verdict.status:
+        _leave(verdict.status, verdict.why and f"no verdict: {verdict.why}")
 
 
 def _endings() -> list[int]:

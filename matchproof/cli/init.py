@@ -10,12 +10,12 @@ from typing import Annotated
 import typer
 
 from matchproof.cli.options import RULEBOOK_HELP, warn_of_dates
-from matchproof_conformance.config.file import DEFAULT_FILE, Config, as_written, load
-from matchproof_conformance.config.rulebooks import select
-from matchproof_conformance.engines.connect import connect
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.output import write_text
+from matchproof_conformance.settings.connect import connect
+from matchproof_conformance.settings.file import DEFAULT_FILE, Config, as_written, load
+from matchproof_conformance.settings.rulebooks import select
 from matchproof_messages import InputError
 from matchproof_spec.rulebook.selection import Selection
 

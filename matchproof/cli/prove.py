@@ -12,12 +12,12 @@ import typer
 
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
 from matchproof.cli.progress import progress
-from matchproof_conformance.campaign.workers import default_jobs
-from matchproof_conformance.config.file import load, pick
-from matchproof_conformance.findings.finding import DEFAULT_FOLDER
-from matchproof_conformance.findings.witness import witness
+from matchproof_conformance.conform.witness import witness
+from matchproof_conformance.conform.workers import default_jobs
+from matchproof_conformance.core.finding import DEFAULT_FOLDER
 from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.formats.scenario import scenario_text
+from matchproof_conformance.settings.file import load, pick
 from matchproof_invariants.guarantees import GROUPS, INVARIANTS
 from matchproof_invariants.proving.results import Result, Status
 from matchproof_invariants.terms.invariant import Invariant

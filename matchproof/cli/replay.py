@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 
 from matchproof.cli.options import warn_of_dates
-from matchproof_conformance.config.file import Compare
+from matchproof_conformance.core.marks import compare_marked
 from matchproof_conformance.engines.connection import Applies, CannotCarry, Connection, EngineFault
 from matchproof_conformance.engines.showing import shown_text
 from matchproof_conformance.explain.text import Explainer
-from matchproof_conformance.findings.marks import compare_marked
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.expectations import Check, satisfied
 from matchproof_conformance.formats.jsonl import encode_row
@@ -84,11 +84,10 @@ class Replay:
             print()
         self._start = start
         self._compare = self._asked or Compare(compare_marked(comment) or self._usual)
-        self._trades_only = self._compare is Compare.TRADES
         self._monitor = Monitor() if self._compare is Compare.GUARANTEES else None
-        self._explainer = Explainer(self._trades_only, rulebook_for=self._selection.rulebook_for)
+        self._explainer = Explainer(self._compare, rulebook_for=self._selection.rulebook_for)
         if self._outside is not None:
-            self._outside.trades_only = self._trades_only
+            self._outside.compare = self._compare
         is_checked = check is not Check.NONE or self._monitor is not None
         self._verdicts.append(Verdict.PASSED if is_checked else Verdict.NOT_CHECKED)
         if start.rulebook not in self._names:
@@ -130,7 +129,9 @@ class Replay:
         return self._unmet(step, events, check)
 
     def _lists_book(self) -> bool:
-        return not self._trades_only and not (self._outside and "book" in self._outside.cannot_take)
+        return self._compare is not Compare.TRADES and not (
+            self._outside and "book" in self._outside.cannot_take
+        )
 
     def _demands_too_much(self, step: Step) -> bool:
         """A real venue may take an order that we reject only because we have no model of it."""
@@ -150,7 +151,7 @@ class Replay:
                 tuple(self._outside.expectations(wanted)),
                 self._outside.visible(events),
             )
-        if satisfied(wanted, events, check, trades_only=self._trades_only):
+        if satisfied(wanted, events, check, compare=self._compare):
             return []
         expected = [event_text(each) for each in wanted]
         if not expected:

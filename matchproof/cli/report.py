@@ -9,8 +9,9 @@ import typer
 
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
 from matchproof.cli.progress import progress
-from matchproof_conformance.config.file import Compare, load, pick
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
+from matchproof_conformance.settings.file import load, pick
 from matchproof_messages import InputError
 
 _DEFAULT_COMMANDS = 100_000  # not seconds, so that the same command gives the same report
@@ -53,10 +54,10 @@ def command(
     from matchproof.report.pages import write_report
     from matchproof.report.provenance import Input, files_named, provenance
     from matchproof.report.whole import wholes
-    from matchproof_conformance.campaign.configure import settings_from
-    from matchproof_conformance.campaign.result import summary
-    from matchproof_conformance.campaign.workers import default_jobs
-    from matchproof_conformance.findings.known import read_known
+    from matchproof_conformance.conform.known import read_known
+    from matchproof_conformance.conform.result import summary
+    from matchproof_conformance.conform.workers import default_jobs
+    from matchproof_conformance.settings.options import settings_from
 
     # Bad input is reported before the checks, not after them.
     file, settings = load(config), None

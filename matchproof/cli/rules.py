@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
-from matchproof_conformance.config.file import load
 from matchproof_conformance.diff.changes import only_in, parameter_changes
 from matchproof_conformance.diff.text import change_text, cited, wrapped
 from matchproof_conformance.formats.words import value_text
 from matchproof_conformance.scenarios.catalogue import TOPICS
+from matchproof_conformance.settings.file import load
 from matchproof_messages.choices import AMOUNTS, CHOICES
 from matchproof_messages.parameters import VENUES, VERSIONS, Parameters, versions_of
 from matchproof_spec.rulebook.clauses import CLAUSES, Basis, Clause

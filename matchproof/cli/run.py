@@ -8,13 +8,14 @@ import typer
 from matchproof import Engine, InputError, Spec
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption
 from matchproof.cli.replay import Output, Replay
-from matchproof_conformance.config.file import Compare, load, pick
-from matchproof_conformance.engines.connect import connect
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT, Applies
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.scenario import DEFAULT_RULEBOOK
 from matchproof_conformance.formats.steps import steps_in
 from matchproof_conformance.formats.text import open_text
+from matchproof_conformance.settings.connect import connect
+from matchproof_conformance.settings.file import load, pick
 
 
 def command(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from matchproof.report.filings.anchors import anchors
 from matchproof.report.results import Results
 from matchproof.report.rulebooks import InForce, Turn, in_force, turns
-from matchproof_conformance.campaign.coverage import Outcome, outcomes_of_clause
+from matchproof_conformance.conform.coverage import Outcome, outcomes_of_clause
 from matchproof_conformance.readings import Reading
 from matchproof_conformance.scenarios import Shipped
 from matchproof_invariants.prover import Status

@@ -21,9 +21,9 @@ from matchproof.report.rulebooks import in_force
 from matchproof.report.traceability import traceability
 from matchproof.report.walkthrough import walk
 from matchproof.report.whole import Whole
-from matchproof_conformance.campaign import coverage
-from matchproof_conformance.campaign.choice_pairs import text_of
-from matchproof_conformance.findings.finding import distinct
+from matchproof_conformance.conform import coverage
+from matchproof_conformance.conform.gate.choice_pairs import text_of
+from matchproof_conformance.core.finding import distinct
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.formats.words import command_text, event_text, value_text

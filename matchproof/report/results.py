@@ -4,16 +4,17 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from matchproof.report.provenance import Provenance
-from matchproof_conformance.campaign.campaign import campaign
-from matchproof_conformance.campaign.gate import Verdict, gate
-from matchproof_conformance.campaign.result import Result, result_of
-from matchproof_conformance.campaign.settings import Settings
-from matchproof_conformance.campaign.workers import workers
+from matchproof_conformance.conform.campaign import campaign
+from matchproof_conformance.conform.gate.gate import Verdict, gate
+from matchproof_conformance.conform.result import Result, result_of
+from matchproof_conformance.conform.workers import workers
 from matchproof_conformance.diff import Comparison, amendments, compare
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.scenario import Scenario
 from matchproof_conformance.generate.features import EVERYTHING, PLAIN
 from matchproof_conformance.readings import Reading, readings
 from matchproof_conformance.scenarios import Shipped, scenarios_by_clause, shipped
+from matchproof_conformance.settings.search import Settings
 from matchproof_invariants.prover import Result as Proof
 from matchproof_invariants.prover import prove
 from matchproof_invariants.proving.needs import needs
@@ -98,7 +99,7 @@ def of_an_engine(
     if tally.interrupted:
         raise KeyboardInterrupt
     coverage = {}
-    if not settings.guarantees and not tally.stopped:
+    if settings.compare is not Compare.GUARANTEES and not tally.stopped:
         judged, count = settings._replace(spec_judges=True), COUNTED_COMMANDS
         counted = campaign(judged, commands=min(commands or count, count), known=known)
         coverage = counted.coverage

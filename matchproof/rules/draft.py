@@ -8,8 +8,8 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any, Self
 
-from matchproof_conformance.config.rulebooks import select_built_in
 from matchproof_conformance.formats.display import excerpt, suggestion
+from matchproof_conformance.settings.rulebooks import select_built_in
 from matchproof_messages import InputError
 from matchproof_messages.parameters import VENUES
 from matchproof_spec.rulebook import clauses, form

@@ -12,7 +12,7 @@ import pytest
 from formats.invoke import MATCHPROOF, matchproof
 from formats.manual import blocks
 from matchproof import rules
-from matchproof_conformance.config.rulebooks import select
+from matchproof_conformance.settings.rulebooks import select
 from matchproof_invariants.guarantees.prices import NO_TRADE_THROUGH
 from matchproof_invariants.prover import prove_some
 from matchproof_invariants.proving.results import Status

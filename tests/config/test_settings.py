@@ -7,8 +7,9 @@ import pytest
 
 from formats.invoke import matchproof
 from matchproof import InputError, PostOnlyAction, price
-from matchproof_conformance.config.file import Compare, Config, load
-from matchproof_conformance.config.rulebooks import select
+from matchproof_conformance.formats.compare import Compare
+from matchproof_conformance.settings.file import Config, load
+from matchproof_conformance.settings.rulebooks import select
 
 CLEAN = """\
 engine = "node adapter.js"  # café

@@ -10,8 +10,8 @@ import tempfile
 
 from conformance.engine_copies import load_engine
 from conformance.faults import FAULTS
-from matchproof_conformance.campaign.campaign import campaign
-from matchproof_conformance.campaign.settings import Settings
+from matchproof_conformance.conform.campaign import campaign
+from matchproof_conformance.settings.search import Settings
 
 # By a part of the fault's name.
 RIGHT_CLAUSES = {

@@ -12,11 +12,12 @@ from itertools import count
 from typing import NamedTuple
 
 from matchproof import Engine, Side, Trade
-from matchproof_conformance.campaign.campaign import shards
-from matchproof_conformance.campaign.settings import Settings
-from matchproof_conformance.campaign.shard import run_shard
+from matchproof_conformance.conform.campaign import shards
+from matchproof_conformance.conform.shard import run_shard
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.jsonl import decode_command, encode_reply
 from matchproof_conformance.generate.scope import scope_for
+from matchproof_conformance.settings.search import Settings
 
 DOLLAR = 10**6
 
@@ -197,7 +198,7 @@ def flaws_found(flaws, most, seed=0):
             return events
 
     scope = scope_for(flaws[0].features, outside=True)
-    settings = Settings(Trial, (flaws[0].rulebook,), scope, seed, trades_only=True)
+    settings = Settings(Trial, (flaws[0].rulebook,), scope, seed, compare=Compare.TRADES)
     for shard in shards(None, deep=True):
         assert not run_shard(settings, shard).findings
         if Trial.sent >= most or not books:

@@ -21,12 +21,12 @@ from cosmic_ray.operators.provider import OperatorProvider
 from engine_copies import engine_sources, load_engine
 
 from matchproof import Spec
-from matchproof_conformance.campaign.campaign import shards
-from matchproof_conformance.campaign.export import recording
-from matchproof_conformance.campaign.settings import Settings
-from matchproof_conformance.campaign.workers import default_jobs
+from matchproof_conformance.conform.campaign import shards
+from matchproof_conformance.conform.export import recording
+from matchproof_conformance.conform.workers import default_jobs
 from matchproof_conformance.engines.connection import EngineFault
 from matchproof_conformance.engines.inside import InsideEngine
+from matchproof_conformance.settings.search import Settings
 
 # No command reaches these: one is the package's header, and the other serves `audit`.
 LEFT_OUT = ("__init__.py", "snapshot.py")

@@ -7,8 +7,11 @@ from pathlib import Path
 
 import psutil
 
-from matchproof import Engine
+from matchproof import Engine, Spec
+from matchproof_conformance.core.compare import Comparison
+from matchproof_conformance.core.scripts import script_of
 from matchproof_conformance.formats.scenario import read_scenarios
+from matchproof_conformance.settings.connect import connect
 
 HERE = Path(__file__).parent
 PLAIN_BOOK = ("--rulebook", "edga", "--features", "cancel", "--compare", "trades")
@@ -48,3 +51,9 @@ def is_gone(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def first_mismatch(commands, engine=Engine):
+    """Against the spec, with every book compared after every command."""
+    with connect(engine) as connection:
+        return Comparison(connection).run(script_of(Spec(), commands, looking=True))

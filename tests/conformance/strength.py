@@ -22,8 +22,8 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from conformance.engine_copies import load_engine
 from conformance.faults import FAULTS, HISTORICAL, INVENTED
 from matchproof import Book, Engine
+from matchproof_conformance.conform.machine.rules import ConformanceMachine
 from matchproof_conformance.generate.cases import cases
-from matchproof_conformance.generate.machine.rules import ConformanceMachine
 from matchproof_conformance.generate.scope import Scope
 
 

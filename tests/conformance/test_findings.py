@@ -7,20 +7,21 @@ import pytest
 from conformance import books
 from conformance.causes import LABELLED, findings_of
 from matchproof import Cancel, Engine, Order, ReplaceQty, Start, Trade, assert_conforms
-from matchproof_conformance.campaign.campaign import campaign
-from matchproof_conformance.campaign.settings import Settings
+from matchproof_conformance.conform.campaign import campaign
+from matchproof_conformance.core import confirm, judge
+from matchproof_conformance.core.cause.identity import Cause
+from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.engines.connection import Fault
-from matchproof_conformance.findings import confirm, judge
-from matchproof_conformance.findings.cause.identity import Cause
-from matchproof_conformance.findings.compare import Mismatch
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.generate.scope import scope_for
+from matchproof_conformance.settings.search import Settings
 from matchproof_messages import changed
 
 
 def search(*faults, features=books.FEATURES, commands=2500, **settings):
     scope = scope_for(features, outside=True)
     engine = books.with_faults(*faults)
-    settings = Settings(engine, ("price-time",), scope, trades_only=True, **settings)
+    settings = Settings(engine, ("price-time",), scope, compare=Compare.TRADES, **settings)
     return campaign(settings, commands=commands)
 
 
@@ -73,13 +74,15 @@ def test_a_large_case_is_saved_at_once_and_confirmed_by_the_spec(tmp_path, capsy
             events = super().apply(command)
             return events[:1000] if len(events) > 1000 else events
 
-    monkeypatch.setattr("matchproof_conformance.findings.reduction._MOST_EFFORT", 5000)
+    monkeypatch.setattr("matchproof_conformance.core.reduction._MOST_EFFORT", 5000)
     confirmed, real = [], confirm._confirms_sweep
     monkeypatch.setattr(
         confirm, "_confirms_sweep", lambda *given: confirmed.append(real(*given)) or confirmed[-1]
     )
     scope = scope_for("", outside=True)
-    settings = Settings(LosesTheThousandthFill, ("price-time",), scope, 0, True, out=tmp_path)
+    settings = Settings(
+        LosesTheThousandthFill, ("price-time",), scope, 0, Compare.TRADES, out=tmp_path
+    )
     (finding,) = campaign(settings, commands=7000, most_failures=1).findings
     assert finding.title == "Stopped matching too soon, with many orders"
     assert f"Saved as {tmp_path}" in capsys.readouterr().err

@@ -7,13 +7,13 @@ from conformance.faults import HISTORICAL
 from conformance.running import written
 from formats.invoke import matchproof
 from matchproof import Engine, Order, PostOnlyAction, Side, Start, price
-from matchproof_conformance.campaign import gate
-from matchproof_conformance.campaign.choice_pairs import covering, pairs_on, pairs_under
-from matchproof_conformance.campaign.coverage import Meter, outcomes_of, outcomes_within, unreached
-from matchproof_conformance.campaign.judged import search_by_machine, search_by_seed
-from matchproof_conformance.campaign.settings import Settings
+from matchproof_conformance.conform.coverage import Meter, outcomes_of, outcomes_within, unreached
+from matchproof_conformance.conform.gate import gate
+from matchproof_conformance.conform.gate.choice_pairs import covering, pairs_on, pairs_under
+from matchproof_conformance.conform.gate.searches import search_by_machine, search_by_seed
+from matchproof_conformance.core import compare
 from matchproof_conformance.engines.connection import Fault
-from matchproof_conformance.findings import compare
+from matchproof_conformance.settings.search import Settings
 from matchproof_invariants.monitor import Violation
 from matchproof_invariants.outside import Breach, Monitor
 from matchproof_invariants.prover import Result, Status

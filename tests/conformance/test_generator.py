@@ -7,6 +7,7 @@ from itertools import islice
 import pytest
 
 from conformance.large_faults import FLAWS, Flaw, flaws_found
+from conformance.running import first_mismatch
 from matchproof import (
     Engine,
     InputError,
@@ -20,11 +21,10 @@ from matchproof import (
     Trade,
     price,
 )
-from matchproof_conformance.campaign.campaign import campaign
-from matchproof_conformance.campaign.export import recording
-from matchproof_conformance.campaign.settings import Settings
-from matchproof_conformance.campaign.shard import Shard
-from matchproof_conformance.findings.compare import Lockstep
+from matchproof_conformance.conform.campaign import campaign
+from matchproof_conformance.conform.export import recording
+from matchproof_conformance.conform.shard import Shard
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.jsonl import command_json
 from matchproof_conformance.generate import features as named
 from matchproof_conformance.generate.cases import cases, deep_case, deep_size, generated_case
@@ -33,6 +33,7 @@ from matchproof_conformance.generate.features import EVERYTHING, features_named,
 from matchproof_conformance.generate.plans.large import ODD_IDS
 from matchproof_conformance.generate.scope import Scope, scope_for
 from matchproof_conformance.generate.usage import features_used, is_within, uses
+from matchproof_conformance.settings.search import Settings
 from matchproof_spec.rulebook.versions import is_modelled, rulebook_for
 
 PLAIN = {"start", "rulebook", "order", "id", "side", "qty", "price"}
@@ -139,8 +140,7 @@ def test_a_dropped_command_leaves_no_trace():
 def test_the_spec_and_the_engine_draw_the_same_cases():
     by_spec = list(islice(cases(Scope(), ["edga"], 0, 0, Spec(), sweeps=True), 15))
     assert by_spec == drawn(Scope(), count=15)
-    pair = Lockstep(Engine())
-    assert not any(map(pair.step, by_spec[-1].commands))
+    assert first_mismatch(by_spec[-1].commands) is None
 
 
 @pytest.mark.parametrize(
@@ -221,7 +221,7 @@ def test_shrinking_and_export_keep_to_the_features_too():
             return [each for each in events if len(events) < 4 or not isinstance(each, Trade)]
 
     scope = scope_for("cancel", outside=True)
-    settings = Settings(ForgetsTrades, ("edga",), scope, trades_only=True)
+    settings = Settings(ForgetsTrades, ("edga",), scope, compare=Compare.TRADES)
     assert campaign(settings, commands=2000, most_failures=1).findings
     seen += recording(settings, Shard(0, 300))
     assert words_in(command for command, _ in seen) == PLAIN | {"cancel"}

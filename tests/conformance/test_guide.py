@@ -11,8 +11,8 @@ import pytest
 from conformance.running import HERE
 from formats.manual import DOCS, blocks
 from matchproof import Engine, InputError, assert_conforms
-from matchproof_conformance.config.file import load
 from matchproof_conformance.generate.features import EVERYTHING, LATER, features_named
+from matchproof_conformance.settings.file import load
 
 PAGE = "testing-your-engine.md"
 

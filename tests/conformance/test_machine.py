@@ -7,8 +7,8 @@ from hypothesis.stateful import invariant, rule, run_state_machine_as_test
 
 from conformance.running import flawed
 from matchproof import Cancel, Engine, InputError
+from matchproof_conformance.conform.machine.rules import ConformanceMachine
 from matchproof_conformance.formats.scenario import first_failure, parse_scenarios
-from matchproof_conformance.generate.machine.rules import ConformanceMachine
 from matchproof_messages import changed
 
 

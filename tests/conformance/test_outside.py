@@ -11,6 +11,7 @@ from conformance.running import HERE, PLAIN_BOOK, eventually, flawed, is_gone, w
 from formats.invoke import MATCHPROOF, matchproof
 from matchproof import Cancel, InputError, Order, Side, Start, price
 from matchproof_conformance.engines import outside
+from matchproof_conformance.formats.compare import Compare
 
 ADAPTER = HERE.parents[1] / "examples" / "liquibook_adapter.py"
 
@@ -182,7 +183,7 @@ def test_bad_options_are_refused(options, words):
 def test_a_case_longer_than_every_pipe_does_not_deadlock():
     sides = (Side.BUY, Side.SELL)
     orders = [Order(str(n), sides[n % 2], 100, price(10)) for n in range(4000)]
-    with outside.OutsideEngine(flawed("chatty"), 30, trades_only=True) as engine:
+    with outside.OutsideEngine(flawed("chatty"), 30, compare=Compare.TRADES) as engine:
         engine.send([Start("edga"), *orders])
         assert [len(engine.receive()) for _ in range(4001)] == [0, *[0, 1] * 2000]
 

@@ -9,9 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from conformance.running import first_mismatch
 from matchproof import Engine, Quote
-from matchproof_conformance.findings.compare import Lockstep
-from matchproof_conformance.findings.finding import Finding
 from matchproof_conformance.generate.drawing.commands import Commands
 from matchproof_conformance.generate.drawing.episodes import opening
 from matchproof_conformance.generate.draws import Seeded
@@ -68,11 +67,10 @@ def cases_around(quotes, rulebook):
 
 
 def trades_along(quotes, rulebook):
-    pair, trades = Lockstep(Engine()), 0
+    trades = 0
     for case in cases_around(quotes, rulebook):
-        for command in case.commands:
-            mismatch = pair.step(command)
-            assert mismatch is None, Finding.of(mismatch).text()
+        mismatch = first_mismatch(case.commands)
+        assert mismatch is None, mismatch
         trades += sum(event.TYPE == "trade" for events in case.answers for event in events)
     return trades
 

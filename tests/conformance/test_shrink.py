@@ -1,14 +1,14 @@
 from copy import copy
 
 from matchproof import Engine, Order, Repriced, Side, Spec, Start, Trade, price
-from matchproof_conformance.campaign.campaign import campaign
-from matchproof_conformance.campaign.settings import Settings
+from matchproof_conformance.conform.campaign import campaign
+from matchproof_conformance.core.shrink import shrink
 from matchproof_conformance.engines.connection import Fault
-from matchproof_conformance.findings.shrink import shrink
 from matchproof_conformance.formats.scenario import first_failure, parse_scenarios
 from matchproof_conformance.formats.words import command_text
 from matchproof_conformance.generate.features import features_named
 from matchproof_conformance.generate.scope import Scope
+from matchproof_conformance.settings.search import Settings
 
 
 def finding_for(engine, **settings):

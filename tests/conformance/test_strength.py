@@ -5,10 +5,10 @@ import pytest
 from conformance.engine_copies import load_engine
 from conformance.faults import FAULTS, HISTORICAL
 from matchproof import Engine
-from matchproof_conformance.campaign.campaign import campaign
-from matchproof_conformance.campaign.settings import Settings
+from matchproof_conformance.conform.campaign import campaign
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.scenario import first_failure, parse_scenarios
+from matchproof_conformance.settings.search import Settings
 
 MOST_COMMANDS = 300_000
 

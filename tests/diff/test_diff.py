@@ -6,11 +6,11 @@ import pytest
 
 from formats.invoke import matchproof
 from matchproof import Engine
-from matchproof_conformance.config.rulebooks import select
 from matchproof_conformance.diff import amendments, compare, examples, generation
 from matchproof_conformance.diff.text import comparison_lines
 from matchproof_conformance.formats.words import command_text
 from matchproof_conformance.scenarios import shipped
+from matchproof_conformance.settings.rulebooks import select
 from matchproof_messages.choices import CHOICES
 from matchproof_messages.parameters import VENUES, VERSIONS, version_named
 

@@ -3,11 +3,11 @@
 from itertools import islice
 
 from matchproof import Cancel, Engine, Order, Replace, Start
-from matchproof_conformance.engines.connect import connect
 from matchproof_conformance.engines.connection import CannotCarry
 from matchproof_conformance.fix.dialects import DIALECTS
 from matchproof_conformance.generate.cases import cases
 from matchproof_conformance.generate.scope import scope_for
+from matchproof_conformance.settings.connect import connect
 from matchproof_messages import Side, price
 
 START = Start("price-time")

@@ -7,11 +7,11 @@ import pytest
 
 from fix.driving import sell
 from matchproof import InputError, Peg, Slide, Stp, Tif
-from matchproof_conformance.engines.fix.address import Address, address_in, permitted_hosts
 from matchproof_conformance.fix.codec import Garbled, encode, message_text, money, whole
 from matchproof_conformance.fix.dialect import Unsaid
 from matchproof_conformance.fix.dialects import CBOE, DIALECTS, NYSE, PLAIN
 from matchproof_conformance.fix.settings import fix_settings
+from matchproof_conformance.fix.tester.address import Address, address_in, permitted_hosts
 
 
 @pytest.fixture(autouse=True)

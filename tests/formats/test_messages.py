@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.expectations import Check
 from matchproof_conformance.formats.jsonl import ErrorReply, decode_command, decode_reply
 from matchproof_conformance.formats.scenario import (
@@ -119,7 +120,7 @@ def test_a_bad_json_command(line, cause):
 def test_replies():
     trade = '{"type": "trade", "buy": "A", "sell": "B", "qty": 1, "price": 2, "remover": "A"}'
     reply = f'{{"events": [{{"type": "ack"}}, {trade}]}}'
-    assert decode_reply(reply, trades_only=True) == [Trade("A", "B", 1, price("2"), "A")]
+    assert decode_reply(reply, compare=Compare.TRADES) == [Trade("A", "B", 1, price("2"), "A")]
     with pytest.raises(InputError, match="unknown event 'ack'"):
         decode_reply(reply)
     with pytest.raises(ErrorReply, match=r"no\\nway"):

@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, given, settings
 
 from formats.strategies import commands, events, texts
 from matchproof_conformance.formats import jsonl, quick
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import shown
 from matchproof_conformance.formats.quick import quick_row, same_events
 from matchproof_conformance.formats.scenario import parse_scenarios, recorded, scenario_text
@@ -121,7 +122,10 @@ def test_the_quick_readers_give_the_same_results_and_errors_as_the_strict_ones(m
     for line in damaged(requests, 5000):
         assert outcome(quick.decode_command, line) == outcome(jsonl.decode_command, line)
     for at, line in enumerate(damaged(replies, 5000)):
-        read = [outcome(each.decode_reply, line, trades_only=at % 2) for each in (quick, jsonl)]
+        read = [
+            outcome(each.decode_reply, line, compare=list(Compare)[at % 2])
+            for each in (quick, jsonl)
+        ]
         assert read[0] == read[1]
     monkeypatch.setattr(quick, "jsonl", None)  # a usual line must not need it
     assert [*map(quick.decode_command, requests)] == [row.command for row in rows]

@@ -1,9 +1,9 @@
 """Engines for `init` to question, inside the test's own process."""
 
 from matchproof import Engine, Start
-from matchproof_conformance.config.rulebooks import select
-from matchproof_conformance.engines.connect import connect
 from matchproof_conformance.init.survey import survey
+from matchproof_conformance.settings.connect import connect
+from matchproof_conformance.settings.rulebooks import select
 
 
 def profile_of(rules="price-time", *, bend=None, trades=False, named=None, kind=Engine):

@@ -8,7 +8,7 @@ import tempfile
 from conformance.engine_copies import load_engine
 from conformance.faults import FAULTS
 from init.engines import profile_of
-from matchproof_conformance.config.rulebooks import select
+from matchproof_conformance.settings.rulebooks import select
 from matchproof_messages.choices import CHOICES
 from matchproof_messages.parameters import version_named
 

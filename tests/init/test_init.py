@@ -11,9 +11,9 @@ import pytest
 from formats.invoke import matchproof
 from init.engines import profile_of
 from matchproof import Book, Order, Rejected, RejectReason, Replace, Side, Tif
-from matchproof_conformance.config.file import load
-from matchproof_conformance.config.rulebooks import select
 from matchproof_conformance.init.text import settings_text, summary_lines
+from matchproof_conformance.settings.file import load
+from matchproof_conformance.settings.rulebooks import select
 from matchproof_messages import changed
 
 SMALL_BOOK = Path(__file__).with_name("small_book.py")

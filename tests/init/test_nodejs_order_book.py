@@ -8,8 +8,8 @@ import pytest
 
 from formats.invoke import matchproof
 from matchproof import Order, Replace, Tif
-from matchproof_conformance.config.file import load
 from matchproof_conformance.formats.scenario import read_scenarios
+from matchproof_conformance.settings.file import load
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "nodejs-order-book"
 

@@ -3,9 +3,9 @@
 import pytest
 
 from invariants.spec_edits import BY_NAME, first_refuted, with_edit
-from matchproof_conformance.config.rulebooks import select
-from matchproof_conformance.findings.witness import witness
+from matchproof_conformance.conform.witness import witness
 from matchproof_conformance.formats.scenario import parse_scenarios, scenario_text
+from matchproof_conformance.settings.rulebooks import select
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.prover import Status, prove_some
 from matchproof_messages import InputError

@@ -9,7 +9,7 @@ from matchproof.report.pages import write_report
 from matchproof.report.provenance import provenance
 from matchproof.report.results import Results, needing
 from matchproof.report.whole import wholes
-from matchproof_conformance.campaign.gate import conformance
+from matchproof_conformance.conform.gate.gate import conformance
 from matchproof_conformance.diff import compare
 from matchproof_conformance.formats.scenario import parse_scenarios
 from matchproof_conformance.scenarios import Example, Shipped

@@ -8,7 +8,7 @@ from pdfminer.high_level import extract_text
 
 from matchproof.report import links
 from matchproof.report.rulebooks import in_force
-from matchproof_conformance.campaign.coverage import outcomes_of
+from matchproof_conformance.conform.coverage import outcomes_of
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.trusted import TRUSTED
 from matchproof_messages.parameters import VENUES

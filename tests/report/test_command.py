@@ -10,7 +10,7 @@ from formats.invoke import matchproof
 from matchproof import Engine, Trade
 from matchproof.report import results as gathering
 from matchproof.report.entries import paragraph_order
-from matchproof_conformance.campaign.gate import conformance
+from matchproof_conformance.conform.gate.gate import conformance
 from matchproof_invariants.prover import Status
 from report.made_up import HOSTILE, MPL, notice
 
@@ -62,7 +62,7 @@ def test_the_manuals_command_writes_pages_and_keeps_other_files(
 def test_a_failing_version_exits_1_and_its_pages_say_why(
     gate_gives, results, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("matchproof_conformance.campaign.gate.Engine", Silent)
+    monkeypatch.setattr("matchproof_conformance.conform.gate.gate.Engine", Silent)
     (broken,) = conformance(versions=["nyse@2024-07-24"], commands=10)
     needed = results.needs["mpl_alo_needs_full_tick"]
     proof = next(each for each in results.verdicts[0].proofs if each.invariant in needed)

@@ -14,7 +14,7 @@ from matchproof_conformance.audit.logs.judge import LogAudit
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.audit.readers import databento, databento_text, dbn, lobster, pitch
 from matchproof_conformance.audit.readers.table import MOST_HEADING_ROWS
-from matchproof_conformance.config.file import Compare
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt
 from matchproof_conformance.formats.packing import DAMAGED, Damaged, kind_of, unpacked
 from matchproof_conformance.formats.text import Line, TextFile, located

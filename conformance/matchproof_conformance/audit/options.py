@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from matchproof_conformance.config.file import Compare, Config
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.scenario import DEFAULT_RULEBOOK
+from matchproof_conformance.settings.file import Config
 from matchproof_messages import Start, changed
 from matchproof_messages.choices import AMOUNTS, CHOICES
 from matchproof_messages.parameters import version_named

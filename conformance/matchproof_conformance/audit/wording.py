@@ -7,7 +7,7 @@ from typing import Any
 
 from matchproof_conformance.audit.findings import Finding, Totals, Verdict
 from matchproof_conformance.audit.logs.differences import first_difference
-from matchproof_conformance.explain.text import cite
+from matchproof_conformance.formats.citations import cite
 from matchproof_conformance.formats.display import printable, shown
 from matchproof_conformance.formats.jsonl import command_json, event_json
 from matchproof_conformance.formats.words import command_text, event_text

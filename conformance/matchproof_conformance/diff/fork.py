@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from matchproof_conformance.findings.shrink import Case
+from matchproof_conformance.core.shrink import Case
 from matchproof_messages import Command, Event, InputError, Rejected
 from matchproof_messages.state import State
 from matchproof_spec.driver.events import resting_orders

@@ -5,9 +5,9 @@ from itertools import chain, combinations, count, islice, product
 from math import lcm
 from typing import Any
 
+from matchproof_conformance.core.shrink import Case
 from matchproof_conformance.diff.examples import ORDINARY, at_the_limits, from_scenarios
 from matchproof_conformance.diff.fork import Abreast, Attempt, Both, Fork, fork_at_end
-from matchproof_conformance.findings.shrink import Case
 from matchproof_conformance.generate.drawing.episodes import draw_case
 from matchproof_conformance.generate.draws import Seeded
 from matchproof_conformance.generate.features import ON_START

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
+from matchproof_conformance.core.shrink import Case, drop_commands, shrink
 from matchproof_conformance.diff.causes import BY_AMOUNT, Attribution
 from matchproof_conformance.diff.changes import with_counterparts
 from matchproof_conformance.diff.fork import Both, Fork, fork_at_end
-from matchproof_conformance.findings.shrink import Case, drop_commands, shrink
 from matchproof_conformance.formats.fields import stated_fields
 from matchproof_conformance.generate.features import (
     AMOUNTS,

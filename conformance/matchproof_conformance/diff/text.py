@@ -8,7 +8,7 @@ from pathlib import Path
 
 from matchproof_conformance.diff.changes import ParameterChange
 from matchproof_conformance.diff.comparison import Comparison, Difference
-from matchproof_conformance.explain.text import cite
+from matchproof_conformance.formats.citations import cite
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.output import file_name
 from matchproof_conformance.formats.scenario import recorded, scenario_text

@@ -7,8 +7,9 @@ from enum import StrEnum
 from types import MappingProxyType
 from typing import Protocol, Self, TypeAlias
 
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.expectations import Expected
-from matchproof_messages import Command, Event, InputError, Trade
+from matchproof_messages import Command, Event, InputError
 
 DEFAULT_TIMEOUT = 5.0
 LAUNCH_SECONDS = 15.0  # the least that a first reply may take, since a JVM is slow to start
@@ -65,8 +66,10 @@ class Connection(ABC):
     unshown: Mapping[str, tuple[str, ...] | None] = MappingProxyType({})
     cannot_show: tuple[str, ...] = ()  # what `visible` leaves out, in words: "who removed"
 
-    def __init__(self, timeout: float = DEFAULT_TIMEOUT, *, trades_only: bool = False) -> None:
-        self.timeout, self.trades_only = timeout, trades_only
+    def __init__(
+        self, timeout: float = DEFAULT_TIMEOUT, *, compare: Compare = Compare.EVENTS
+    ) -> None:
+        self.timeout, self.compare = timeout, compare
         self._unanswered: deque[Command] = deque()
 
     @abstractmethod
@@ -94,7 +97,7 @@ class Connection(ABC):
 
     def visible(self, events: list[Event]) -> list[Event]:
         """What this engine can show of one command's events. Both sides pass through it."""
-        return [each for each in events if type(each) is Trade] if self.trades_only else events
+        return self.compare.visible(events)
 
     def expectations(self, expected: Sequence[Expected]) -> Sequence[Expected]:
         """A scenario's `>` lines, as `visible` would leave the events that meet them."""

@@ -12,6 +12,7 @@ from matchproof_conformance.engines.connection import (
     Fault,
     MakeEngine,
 )
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
 from matchproof_messages import Command, Event, Start
 
@@ -30,9 +31,9 @@ class InsideEngine(Connection):
     """
 
     def __init__(
-        self, make_engine: MakeEngine, timeout: float, *, trades_only: bool = False
+        self, make_engine: MakeEngine, timeout: float, *, compare: Compare = Compare.EVENTS
     ) -> None:
-        super().__init__(timeout, trades_only=trades_only)
+        super().__init__(timeout, compare=compare)
         self._make_engine = make_engine
         self._engine: Applies | None = None
         self._left: float | None = None  # seconds, for the command in hand

@@ -12,6 +12,7 @@ from matchproof_conformance.engines.connection import (
     Fault,
 )
 from matchproof_conformance.engines.process import GRACE_SECONDS, Process
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt, printable
 from matchproof_conformance.formats.jsonl import ErrorReply, encode_command
 from matchproof_conformance.formats.quick import decode_reply
@@ -29,7 +30,7 @@ class OutsideEngine(Connection):
     """
 
     def __init__(
-        self, command: str, timeout: float = DEFAULT_TIMEOUT, *, trades_only: bool = False
+        self, command: str, timeout: float = DEFAULT_TIMEOUT, *, compare: Compare = Compare.EVENTS
     ) -> None:
         try:
             self._arguments = shlex.split(command)
@@ -39,7 +40,7 @@ class OutsideEngine(Connection):
             ) from None
         if not self._arguments:
             raise InputError("the engine command is empty")
-        super().__init__(timeout, trades_only=trades_only)
+        super().__init__(timeout, compare=compare)
         self.sends_ahead = True
         self._command = command
         self._process: Process | None = None
@@ -129,7 +130,7 @@ class OutsideEngine(Connection):
 
     def _events_in(self, line: bytes) -> list[Event]:
         try:
-            return decode_reply(line, trades_only=self.trades_only)
+            return decode_reply(line, compare=self.compare)
         except ErrorReply as error:
             raise EngineFault(
                 Fault.REFUSAL, f"the engine answered with an error: {error}"

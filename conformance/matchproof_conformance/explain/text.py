@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from matchproof_conformance.explain.ladder import ladder_lines, ladder_of
 from matchproof_conformance.explain.reasons import Reason, Reasons
 from matchproof_conformance.explain.sides import for_a_sell, in_full
+from matchproof_conformance.formats.citations import cite
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import shown
 from matchproof_conformance.formats.words import command_text, event_text
 from matchproof_messages import (
@@ -19,7 +21,6 @@ from matchproof_messages import (
     Resting,
     Side,
     Start,
-    Trade,
     dollars,
 )
 from matchproof_messages.state import OrderBook, State
@@ -35,26 +36,16 @@ _WIDTH = 96
 _MOST_SILENT = 6  # moves with no event, in one command
 
 
-def cite(label: str, on: str) -> str:
-    """`11.10(a)(4)(D) half_tick_price [filed: SR-CboeEDGA-2026-010]`, on the version named."""
-    clause = clause_labelled(label)
-    source = clause.source(on)
-    if source is None:
-        return f"{label} [{clause.basis(on)}]"
-    place = f"{source.name}, {clause.at}" if clause.at else source.name
-    return f"{label} [{clause.basis(on)}: {place}]"
-
-
 class Explainer:
     """Follows a run with the spec, since only the spec knows its reasons."""
 
     def __init__(
         self,
-        trades_only: bool = False,
+        compare: Compare = Compare.EVENTS,
         *,
         rulebook_for: Callable[[Start], Rulebook] = versions.rulebook_for,
     ) -> None:
-        self._trades_only, self._rulebook_for = trades_only, rulebook_for
+        self._compare, self._rulebook_for = compare, rulebook_for
         self._state = State()
         self._stated: set[str] = set()
 
@@ -71,7 +62,7 @@ class Explainer:
         rules, before = self._rules, self._state.books.get(command.symbol, EMPTY)
         done = trace(rules, self._state, command)
         self._state, after = done.state, done.state.books.get(command.symbol, EMPTY)
-        if self._compared(events) != self._compared(done.events):
+        if self._compare.visible(events) != self._compare.visible(done.events):
             yield from (f"> {event_text(event)}" for event in events)
             yield "The spec differs. It requires:" + ("" if done.events else " no event")
         if isinstance(command, Start):
@@ -115,9 +106,6 @@ class Explainer:
             for text in (here, "" if words in self._stated else words):
                 yield from (" " * 8 + line for line in textwrap.wrap(text, _WIDTH - 8))
             self._stated.add(words)
-
-    def _compared(self, events: list[Event]) -> list[Event]:
-        return [event for event in events if isinstance(event, Trade) or not self._trades_only]
 
 
 def _silent_text(move: Move) -> str:

@@ -6,12 +6,12 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
-from matchproof_conformance.config import values
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect
 from matchproof_conformance.fix.dialects import DIALECTS
 from matchproof_conformance.formats.display import excerpt, suggestion
+from matchproof_conformance.settings import values
 from matchproof_messages import InputError
 
 VERSIONS = ("FIX.4.2", "FIX.4.4")

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.fields import event_fields
 from matchproof_messages import Event
 
@@ -36,11 +37,11 @@ def satisfied(
     events: Sequence[Event],
     check: Check = Check.LISTED,
     *,
-    trades_only: bool = False,
+    compare: Compare = Compare.EVENTS,
 ) -> bool:
     if check is Check.NONE:
         return True
-    if trades_only:
+    if compare is Compare.TRADES:
         expected = [each for each in expected if each.type == "trade"]
         events = [event for event in events if event.TYPE == "trade"]
     met = 0

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from matchproof_conformance.formats import fields
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt, printable, suggestion
 from matchproof_conformance.formats.fields import COMMANDS, EVENTS, PRICES, Numeral, wrong
 from matchproof_conformance.formats.templates import command_line, event_line
@@ -93,10 +94,10 @@ def event_from_json(value: object) -> Event:
     return event
 
 
-def _events(value: object, trades_only: bool = False) -> list[Event]:
+def _events(value: object, compare: Compare = Compare.EVENTS) -> list[Event]:
     if not isinstance(value, list):
         raise wrong("events", "a list", value)
-    if trades_only:
+    if compare is Compare.TRADES:
         value = [e for e in value if str(_typed("an event", e)[0]).strip().lower() == Trade.TYPE]
     return [event_from_json(each) for each in value]
 
@@ -114,14 +115,14 @@ def decode_command(line: str | bytes) -> Command:
     return command_from_json(parse_object(line))
 
 
-def decode_reply(line: str | bytes, *, trades_only: bool = False) -> list[Event]:
-    """A reply's events. With `trades_only`, events of other types are dropped unread."""
+def decode_reply(line: str | bytes, *, compare: Compare = Compare.EVENTS) -> list[Event]:
+    """A reply's events. If trades alone are compared, the others are dropped unread."""
     reply = parse_object(line)
     if (error := reply.pop("error", None)) is not None:
         cause = printable(error[:500]) if isinstance(error, str) else fields.described(error)
         raise ErrorReply(cause)
     _holds_only(reply, "a reply", "events")
-    return _events(reply["events"], trades_only)
+    return _events(reply["events"], compare)
 
 
 def decode_row(line: str | bytes) -> Row:

@@ -12,6 +12,7 @@ import msgspec
 from msgspec.structs import astuple
 
 from matchproof_conformance.formats import fields, jsonl
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.fields import COMMANDS, EVENTS, Numeral
 from matchproof_conformance.formats.jsonl import MAX_VALUES
 from matchproof_messages import Command, Event, Message, Resting, Trade, checks, price
@@ -106,7 +107,7 @@ def _reply_decoder() -> Any:
     return _decoder(msgspec.defstruct("Reply", [("events", list[events])], gc=False))
 
 
-def decode_reply(line: str | bytes, *, trades_only: bool = False) -> list[Event]:
+def decode_reply(line: str | bytes, *, compare: Compare = Compare.EVENTS) -> list[Event]:
     """As `jsonl.decode_reply`."""
     if len(line) <= MAX_VALUES:
         try:
@@ -116,13 +117,13 @@ def decode_reply(line: str | bytes, *, trades_only: bool = False) -> list[Event]
             for each in _reply_decoder()(text).events:
                 kind = each.kind
                 keys += each.keys + bool(each.rules) + (kind is Resting and each.shown is not None)
-                if kind is Trade or not trades_only:
+                if kind is Trade or compare is not Compare.TRADES:
                     events.append(kind(*astuple(each)))
             if text.count(":") == keys or _has_keys(text, keys):
                 return events
         except _UNUSUAL:
             pass
-    return jsonl.decode_reply(line, trades_only=trades_only)
+    return jsonl.decode_reply(line, compare=compare)
 
 
 def quick_row(line: str) -> tuple[Command, Logged] | None:

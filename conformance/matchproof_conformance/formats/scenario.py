@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from matchproof_conformance.formats import words
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt, printable
 from matchproof_conformance.formats.expectations import Check, Expected, satisfied
 from matchproof_conformance.formats.text import (
@@ -67,12 +68,15 @@ def recorded(rows: Iterable[tuple[Command, Sequence[Event]]], comment: str = "")
 
 
 def first_failure(
-    scenario: Scenario, apply: Callable[[Command], list[Event]], *, trades_only: bool = False
+    scenario: Scenario,
+    apply: Callable[[Command], list[Event]],
+    *,
+    compare: Compare = Compare.EVENTS,
 ) -> Failure | None:
     """Run a scenario through an engine's `apply`, as far as the first unmet expectation."""
     for step in scenario.steps:
         events = apply(step.command)
-        if not satisfied(step.expected, events, scenario.check, trades_only=trades_only):
+        if not satisfied(step.expected, events, scenario.check, compare=compare):
             return Failure(step, events)
     return None
 

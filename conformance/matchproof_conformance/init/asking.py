@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from matchproof_conformance.engines.connection import CannotCarry, Connection, EngineFault, Fault
 from matchproof_conformance.engines.showing import shown_text
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.fields import stated_fields
 from matchproof_messages import Command, Event, InputError, Rejected, Start, Trade
 from matchproof_messages.state import State
@@ -81,8 +82,12 @@ class Asker:
         except CannotCarry as error:
             return Answers(tuple(events), EngineFault(Fault.REFUSAL, str(error)))
         except EngineFault as fault:
-            if fault.fault is Fault.GARBLED and self.trades_only and not self.engine.trades_only:
-                self.engine.trades_only = True  # its other events are its own affair
+            if (
+                fault.fault is Fault.GARBLED
+                and self.trades_only
+                and self.engine.compare is not Compare.TRADES
+            ):
+                self.engine.compare = Compare.TRADES  # its other events are its own affair
                 return self._asked(commands)
             return Answers(tuple(events), fault)
         return Answers(tuple(events))

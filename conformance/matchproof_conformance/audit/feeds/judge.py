@@ -10,7 +10,7 @@ from matchproof_conformance.audit.feeds.records import Batches, Record, Traits
 from matchproof_conformance.audit.feeds.verdicts import Verdicts, type_of
 from matchproof_conformance.audit.findings import Finding, RowError, Totals
 from matchproof_conformance.audit.options import Options
-from matchproof_conformance.config.file import Compare
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.scenario import DEFAULT_RULEBOOK
 from matchproof_impl.engine import Engine
 from matchproof_messages import Command, Event, InputError, changed

@@ -11,13 +11,13 @@ from matchproof_conformance.audit.fix.requests import Rebuilder
 from matchproof_conformance.audit.fix.resends import Resends
 from matchproof_conformance.audit.fix.timeline import Step, Timeline
 from matchproof_conformance.audit.options import Options
-from matchproof_conformance.config.file import Compare
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.dialects import PLAIN
 from matchproof_conformance.fix.ledger import Ledger
 from matchproof_conformance.fix.orders import Chain
 from matchproof_conformance.fix.reports import Reading
 from matchproof_conformance.fix.settings import fix_settings
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import shown
 from matchproof_conformance.formats.text import Line
 from matchproof_messages import InputError, Rejected, ReplaceQty

@@ -16,7 +16,7 @@ from matchproof_conformance.audit.logs.strangers import Excuse, Strangers
 from matchproof_conformance.audit.logs.trades import by_trades
 from matchproof_conformance.audit.logs.weighing import Happened, Scales, Unsure
 from matchproof_conformance.audit.options import Options
-from matchproof_conformance.config.file import Compare
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.jsonl import decode_row
 from matchproof_conformance.formats.quick import quick_row, same_events
 from matchproof_conformance.formats.text import Line

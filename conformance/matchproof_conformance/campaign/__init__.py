@@ -1,1 +1,0 @@
-"""Running a search: shards, workers and the release gate."""

@@ -1,0 +1,1 @@
+"""`matchproof check`: scenarios, both searches, coverage and proofs, on every version."""

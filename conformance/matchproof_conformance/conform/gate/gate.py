@@ -1,0 +1,226 @@
+"""The release gate: scenarios, conformance, coverage and proofs for every rulebook version."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from matchproof_conformance.conform.coverage import Counts, Outcome, outcomes_within, unreached
+from matchproof_conformance.conform.gate.choice_pairs import Pair, covering, pairs_on
+from matchproof_conformance.conform.gate.searches import Search, search_by_machine, search_by_seed
+from matchproof_conformance.conform.shard import collecting_rarely
+from matchproof_conformance.conform.workers import Workers, workers
+from matchproof_conformance.core.compare import Comparison
+from matchproof_conformance.core.examine import finding_of
+from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.scripts import script_of
+from matchproof_conformance.formats.scenario import first_failure
+from matchproof_conformance.scenarios import runs
+from matchproof_conformance.settings.search import Settings
+from matchproof_impl.engine import Engine
+from matchproof_invariants.prover import Result, prove
+from matchproof_invariants.proving.rulebooks import WITH_CHOICES
+from matchproof_messages.parameters import VERSIONS
+from matchproof_spec.rulebook.form import Rulebook
+from matchproof_spec.rulebook.selection import Selection, built_in
+from matchproof_spec.rulebook.versions import RULEBOOKS, rulebook_named
+from matchproof_spec.runner import Spec
+
+COMMANDS_A_VERSION = 9_000  # seeded ones, on a version with clauses of its own
+_COMMANDS_A_ROUND = 3_000
+# This gives the state machine about a third of the search's time.
+_COMMANDS_A_MACHINE_CASE = 300
+_SHARE_OF_COVERING_START = 30  # each gets a version's commands divided by this
+_FURTHER_SEARCH = 30  # times one version's commands, at most, for outcomes that it missed
+_TIMEOUT = 5.0
+
+
+@dataclass
+class Verdict:
+    """How one version fared."""
+
+    version: str
+    seed: int
+    scenarios: int = 0  # that were run, mirror images included
+    failed_scenarios: list[str] = field(default_factory=list)  # each with its place and program
+    machine_commands: int = 0  # drawn by Hypothesis
+    bulk_commands: int = 0
+    findings: list[Finding] = field(default_factory=list)
+    coverage: Counts = field(default_factory=Counts)  # by generated commands on this version
+    unreached: list[Outcome] = field(default_factory=list)  # its outcomes that no version reached
+    proofs: list[Result] = field(default_factory=list)
+    proofs_with_choices: list[Result] = field(default_factory=list)
+    pairs: set[Pair] = field(default_factory=set)  # of choice values, under which commands ran
+    untried_pairs: list[Pair] = field(default_factory=list)  # its pairs that no version ran under
+    guarantees: Counter[str] = field(default_factory=Counter)  # times the monitor tested each
+    machine_seconds: float = 0  # of CPU
+    bulk_seconds: float = 0
+
+    @property
+    def commands(self) -> int:
+        return self.machine_commands + self.bulk_commands
+
+    @property
+    def unproved(self) -> list[Result]:
+        return [proof for proof in (*self.proofs, *self.proofs_with_choices) if not proof.passed]
+
+    @property
+    def passed(self) -> bool:
+        faults = (self.failed_scenarios, self.findings, self.unproved)
+        return not (any(faults) or self.unreached or self.untried_pairs)
+
+    def count(self, by_machine: Search, by_seed: Search) -> None:
+        self.machine_commands += by_machine.commands
+        self.machine_seconds += by_machine.seconds
+        self.bulk_commands += by_seed.commands
+        self.bulk_seconds += by_seed.seconds
+        for search in (by_machine, by_seed):
+            self.findings += search.findings
+            self.coverage.update(search.coverage)
+            self.guarantees.update(search.guarantees)
+            self.pairs |= search.pairs
+
+
+class _Round(NamedTuple):
+    """Both searches, under one rulebook."""
+
+    selection: Selection
+    commands: int
+
+
+def gate(
+    seed: int = 0,
+    jobs: int = 1,
+    *,
+    on_progress: Callable[[float, str], None] = lambda done, stage: None,
+) -> list[Verdict]:
+    """`on_progress` is told the part that is done, from 0 to 1, and what is under way."""
+    verdicts = conformance(
+        seed, jobs, versions=tuple(RULEBOOKS), commands=COMMANDS_A_VERSION, on_progress=on_progress
+    )
+    on_progress(0.55, "proofs")
+    proofs = prove([*RULEBOOKS, *WITH_CHOICES], jobs=jobs, with_engine=True)
+    for verdict in verdicts:
+        verdict.proofs = [proof for proof in proofs if proof.rulebook == verdict.version]
+        chosen = [each.name for each in WITH_CHOICES if each.version == verdict.version]
+        verdict.proofs_with_choices = [proof for proof in proofs if proof.rulebook in chosen]
+    return verdicts
+
+
+def conformance(
+    seed: int = 0,
+    jobs: int = 1,
+    *,
+    versions: Sequence[str] = tuple(RULEBOOKS),
+    commands: int = COMMANDS_A_VERSION,
+    on_progress: Callable[[float, str], None] = lambda done, stage: None,
+) -> list[Verdict]:
+    """The gate without its proofs."""
+    settings = Settings(Engine, seed=seed, timeout=_TIMEOUT, monitored=True)
+    with workers(jobs, None) as pool:
+        on_progress(0, "scenarios")
+        futures = [pool.submit(_run_scenarios, settings, version) for version in versions]
+        search = _Rounds(pool, settings, list(map(pool.result, futures)))
+        rounds = list(_planned(versions, commands))
+        search.run(rounds, lambda done: on_progress(0.05 + 0.4 * done / len(rounds), "conformance"))
+        on_progress(0.45, "coverage")
+        _reach_the_rest(search, commands)
+    return search.verdicts
+
+
+def _planned(versions: Sequence[str], commands: int) -> Iterator[_Round]:
+    """A version gets a third as much if a later one of its venue decides by the same functions."""
+    size = min(commands, _COMMANDS_A_ROUND)
+    for turn in range(-(-commands // size)):
+        for version in versions:
+            if turn % 3 == 0 or _has_own_rules(version, versions):
+                yield _Round(built_in(version), size)
+    for start in covering([each for each in versions if _has_own_rules(each, versions)]):
+        yield _Round(Selection(start), max(commands // _SHARE_OF_COVERING_START, 1))
+
+
+def _has_own_rules(version: str, versions: Sequence[str]) -> bool:
+    """Which orders it takes is left aside, since a few commands show that."""
+
+    def matching(name: str) -> tuple[str, Rulebook]:
+        rules = rulebook_named(name)
+        return rules.parameters.venue, rules._replace(parameters=VERSIONS[0], order_checks=())
+
+    return matching(version) not in map(matching, versions[versions.index(version) + 1 :])
+
+
+class _Rounds:
+    """Results are taken in order, so a seed gives the same verdicts on any number of cores."""
+
+    def __init__(self, pool: Workers, settings: Settings, verdicts: list[Verdict]) -> None:
+        self._pool, self._settings, self._number = pool, settings, 0
+        self.verdicts = verdicts
+
+    def has_found(self) -> bool:
+        return any(verdict.findings for verdict in self.verdicts)
+
+    def run(
+        self, rounds: Sequence[_Round], on_done: Callable[[int], None] = lambda _: None
+    ) -> None:
+        """One finding is enough to fail a version, so it gets no more rounds."""
+        by_version = {verdict.version: verdict for verdict in self.verdicts}
+        running: dict[int, Future[tuple[Search, Search]]] = {}
+        for place, (selection, _) in enumerate(rounds):
+            for next_place, each in list(enumerate(rounds))[place : place + self._pool.ahead()]:
+                if next_place not in running and not by_version[each.selection.version].findings:
+                    settings = self._settings._replace(rulebooks=(each.selection,))
+                    task = (settings, self._number + next_place, each.commands)
+                    running[next_place] = self._pool.submit(_run_round, *task)
+            if not (verdict := by_version[selection.version]).findings:
+                verdict.count(*self._pool.result(running[place]))
+            on_done(place + 1)
+        self._number += len(rounds)
+
+
+def _run_round(settings: Settings, number: int, commands: int) -> tuple[Search, Search]:
+    with collecting_rarely():
+        by_seed = search_by_seed(settings, number, commands)
+        if by_seed.findings:
+            return Search(), by_seed
+        cases = -(-commands // _COMMANDS_A_MACHINE_CASE)
+        return search_by_machine(settings, number, cases), by_seed
+
+
+def _run_scenarios(settings: Settings, version: str) -> Verdict:
+    """The spec must do as each scenario says, and the engine exactly as the spec does."""
+    verdict, settings = Verdict(version, settings.seed), settings._replace(rulebooks=(version,))
+    with settings.subject() as engine:
+        for scenario in runs(version):
+            verdict.scenarios += 1
+            if failure := first_failure(scenario, Spec().apply):
+                verdict.failed_scenarios.append(f"{scenario.file}:{failure.step.line} (spec)")
+            engine.restart()
+            script = script_of(Spec(), scenario.commands, looking=True)
+            if mismatch := Comparison(engine).run(script):
+                verdict.failed_scenarios.append(f"{scenario.file}:{scenario.line} (engine)")
+                verdict.findings.append(finding_of(settings, engine, mismatch))
+                break
+    return verdict
+
+
+def _reach_the_rest(search: _Rounds, commands: int) -> None:
+    """Search on, two rounds at a time, in the versions with outcomes that are still unreached."""
+    size = min(commands, _COMMANDS_A_ROUND)
+    for turn in range(0, _FURTHER_SEARCH * commands // size, 2):
+        if search.has_found() or not (lacking := _note_gaps(search.verdicts)):
+            break
+        chosen = [lacking[-1 - (turn + extra) % len(lacking)] for extra in range(2)]
+        search.run([_Round(built_in(each.version), size) for each in chosen])
+    if not search.has_found():
+        _note_gaps(search.verdicts)
+
+
+def _note_gaps(verdicts: list[Verdict]) -> list[Verdict]:
+    """Gives the verdicts with unreached outcomes."""
+    missed = set(unreached({verdict.version: verdict.coverage for verdict in verdicts}))
+    tried = set[Pair]().union(*[verdict.pairs for verdict in verdicts])
+    for verdict in verdicts:
+        verdict.unreached = [each for each in outcomes_within(verdict.version) if each in missed]
+        verdict.untried_pairs = [each for each in pairs_on(verdict.version) if each not in tried]
+    return [verdict for verdict in verdicts if verdict.unreached]

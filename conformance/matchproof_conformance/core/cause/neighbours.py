@@ -1,0 +1,46 @@
+"""Cases one step from a failing one. A true explanation gives the engine's answers there too."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from matchproof_conformance.core.cause.experiments import instructions_on, without
+from matchproof_conformance.core.scripts import only_looks
+from matchproof_conformance.core.simpler import Case, wholesale_changes, with_command
+from matchproof_messages import Command, InputError, Order, Quote, Replace, Start, changed
+from matchproof_spec.terms.prices import BUY, CENT, SELL, tick_ahead
+
+
+def neighbours(case: Case) -> Iterator[Case]:
+    yield from (each for each in wholesale_changes(case) if each != case)
+    for place, command in enumerate(case):
+        if isinstance(command, Start) or only_looks(command):
+            continue
+        rest = case[:place] + case[place + 1 :]
+        yield rest
+        if isinstance(command, Replace):
+            yield from _entered_as_replaced(case, place, command)
+        if place > 1 and command.time is None and case[place - 1].time is None:
+            yield (*case[: place - 1], command, case[place - 1], *case[place + 1 :])
+        with suppress(InputError):
+            for other in _nudged(command):
+                yield with_command(case, place, other)
+
+
+def _entered_as_replaced(case: Case, place: int, replace: Replace) -> Iterator[Case]:
+    for first, order in enumerate(case[:place]):
+        if isinstance(order, Order) and order.id == replace.id:
+            qty, price = replace.qty or order.qty, replace.price or order.price
+            late = changed(order, qty=qty, price=price, time=replace.time)
+            yield (*case[:first], *case[first + 1 : place], late, *case[place + 1 :])
+
+
+def _nudged(command: Command) -> Iterator[Command]:
+    if isinstance(command, Order):
+        yield from (without(command, name) for name in instructions_on(command))
+    if isinstance(command, Order | Replace) and command.qty:
+        yield changed(command, qty=2 * command.qty)
+        yield changed(command, qty=(command.qty + 1) // 2)
+    for name in ("bid", "ask") if isinstance(command, Quote) else ("price",):
+        if price := getattr(command, name, None):
+            for side in (BUY, SELL):
+                yield changed(command, **{name: tick_ahead(side, price, CENT)})

@@ -1,0 +1,102 @@
+"""Run two sides and compare. Every tool that puts commands to an engine does it through this."""
+
+import time
+
+from matchproof_conformance.core.mismatch import Mismatch
+from matchproof_conformance.core.scripts import Script
+from matchproof_conformance.engines.connection import CannotCarry, Connection, EngineFault, Fault
+from matchproof_invariants.outside import Monitor
+from matchproof_messages import Cancel, Command, Event, Replace, RouteReport
+
+_EVENTS_A_TIMEOUT = 500  # a reply of thousands of events may take that much longer
+
+
+class Comparison:
+    """One case, from its `start`, as an engine answers it.
+
+    The engine must give the expected events, as far as it can show them, unless `must_agree` is
+    false. With a `monitor`, it must keep the guarantees too.
+    """
+
+    def __init__(
+        self, engine: Connection, monitor: Monitor | None = None, *, must_agree: bool = True
+    ) -> None:
+        self._engine, self._monitor, self._must_agree = engine, monitor, must_agree
+        self.commands: list[Command] = []
+        self.expected: list[list[Event]] = []
+        self.actual: list[list[Event]] = []  # all that the engine said; nothing after a fault
+        self.error: EngineFault | None = None  # behind the mismatch, if the engine gave no events
+
+    def check(
+        self, command: Command, expected: list[Event], *, was_sent: bool = False
+    ) -> Mismatch | None:
+        """Ask the engine one command, or read its answer if it `was_sent` ahead."""
+        engine = self._engine
+        try:
+            actual, error = engine.receive() if was_sent else engine.apply(command), None
+        except EngineFault as fault:
+            actual, error = [], fault
+        self.commands.append(command)
+        self.expected.append(expected)
+        self.actual.append(actual)
+        if error is not None:
+            return self._after_fault(command, error)
+        is_alike = not self._must_agree or actual == expected
+        if not is_alike and engine.visible(actual) != engine.visible(expected):
+            return self._mismatch(Fault.DIVERGENCE)
+        if self._monitor is not None:
+            for breach in self._monitor.see(command, actual):
+                found = self._mismatch(Fault.BREACH, breach.detail)
+                return found._replace(guarantee=breach.guarantee)
+        return None
+
+    def run(self, script: Script, *, ahead: bool = False) -> Mismatch | None:
+        """The first mismatch in a whole case. With `ahead`, all is sent before any is read."""
+        if not ahead:
+            return self._first_mismatch(script, None, was_sent=False)
+        self._engine.send(script.commands)
+        return self.collect(script)
+
+    def collect(self, script: Script, deadline: float | None = None) -> Mismatch | None:
+        """Read the answers to a script that has been sent, until `time.time` passes a deadline."""
+        mismatch = self._first_mismatch(script, deadline, was_sent=True)
+        self._engine.abandon()
+        return mismatch
+
+    def _first_mismatch(
+        self, script: Script, deadline: float | None, *, was_sent: bool
+    ) -> Mismatch | None:
+        engine, usual = self._engine, self._engine.timeout
+        if len(script.commands) > _EVENTS_A_TIMEOUT:
+            engine.timeout *= 1 + max(map(len, script.answers)) // _EVENTS_A_TIMEOUT
+        try:
+            for command, expected in zip(script.commands, script.answers, strict=True):
+                if mismatch := self.check(command, expected, was_sent=was_sent):
+                    return mismatch
+                if deadline is not None and len(self.commands) > 1 and time.time() >= deadline:
+                    break
+        except CannotCarry:
+            return None
+        finally:
+            engine.timeout = usual
+        return script.violation if self._must_agree else None
+
+    def _after_fault(self, command: Command, error: EngineFault) -> Mismatch | None:
+        # Under the engine's own rules, the order that such a command names may be gone.
+        names_order = isinstance(command, Cancel | Replace | RouteReport)
+        if error.fault is Fault.REFUSAL and names_order and not self._must_agree:
+            return None
+        self.error = error
+        return self._mismatch(error.fault, str(error))
+
+    def _mismatch(self, fault: Fault, detail: str = "") -> Mismatch:
+        visible = self._engine.visible
+        return Mismatch(
+            fault,
+            tuple(self.commands),
+            visible(self.expected[-1]),
+            visible(self.actual[-1]),
+            detail,
+            answers=self.expected.copy(),
+            messages=tuple(self._engine.messages()),
+        )

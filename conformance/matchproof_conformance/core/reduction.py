@@ -1,0 +1,140 @@
+"""From a mismatch deep in a search to a few commands that fail on a new engine."""
+
+import time
+from collections.abc import Callable, Sequence
+from itertools import filterfalse
+
+from matchproof_conformance.core.judge import Judge
+from matchproof_conformance.core.mismatch import Mismatch
+from matchproof_conformance.core.scripts import LARGE, Script, only_looks, script_of
+from matchproof_conformance.core.shrink import Case, OutOfBudget, drop_commands, shrink
+from matchproof_conformance.core.simpler import without_ids
+from matchproof_conformance.engines.connection import Fault
+from matchproof_conformance.generate.usage import features_used, is_within
+from matchproof_messages import Command, Event, InputError
+
+# Effort is counted in commands sent, so that a seed gives the same finding on any machine.
+_MOST_EFFORT, _MOST_IN_ONE_SESSION = 250_000, 5_000
+_EFFORT_OF_A_LAUNCH = 3_000
+_SHORT_TIMEOUT = 0.25
+# An engine that dies may take with it its replies to the commands before.
+_UNPLACED = (Fault.CRASH, Fault.HANG, Fault.GARBLED)
+
+
+class Reduction:
+    """`best` is the smallest mismatch so far, so an interruption loses nothing.
+
+    In a short case it never slips from one fault into another of which `is_known` is true. Other
+    ids alone make no other fault.
+    """
+
+    def __init__(
+        self,
+        judge: Judge,
+        sent: Script,
+        mismatch: Mismatch,
+        is_known: Callable[[Mismatch], bool],
+        deadline: float | None,
+    ) -> None:
+        self._judge, self._engine = judge, judge.engine
+        self.best, self._is_known, self._deadline = mismatch, is_known, deadline
+        self._is_placed = mismatch.fault not in _UNPLACED
+        self.case = mismatch.commands if self._is_placed else tuple(sent.commands)
+        declared = tuple(judge.settings.declared(judge.selection).items())
+        # Nothing is sent that the failing case lacked, and the user's choices stay on `start`.
+        self._scope = judge.settings.scope._replace(features=frozenset({"book"}), on_start=declared)
+        self._allow(self.case, mismatch.answers if self._is_placed else sent.answers)
+        self._restarts = not isinstance(judge.settings.engine, str)
+        self._effort = 0
+
+    def _allow(self, commands: Case, answers: Sequence[list[Event]]) -> None:
+        features = self._scope.features | features_used(commands, answers)
+        self._scope = self._scope._replace(features=features)
+
+    def quickly(self) -> None:
+        """Keep one process for as long as it lasts, and do not wait long for a hang."""
+        usual = self._engine.timeout
+        if self.best.fault is Fault.HANG:
+            self._engine.timeout = min(usual, _SHORT_TIMEOUT)
+        try:
+            # First with the book compared after every command, so the fault shows at its source.
+            bare = tuple(filterfalse(only_looks, self.case))
+            if self._judge.settings.looks and self._fails(bare, looking=True):
+                bare = tuple(filterfalse(only_looks, self.best.commands))
+                self._shrink(shrink, bare, looking=True)
+                self._shrink(drop_commands, self.best.commands)
+            elif self._is_placed or self._fails(self.case, looking=False):
+                self._shrink(shrink, self.best.commands)
+        finally:
+            self._engine.timeout = usual
+
+    def slowly(self) -> None:
+        """For a fault that needs a new engine, or what an earlier case left behind."""
+        self._restarts = True
+        self._shrink(drop_commands, self.best.commands)
+        if len(self.best.commands) <= LARGE:
+            self._shrink(shrink, self.best.commands)
+
+    def confirms(self, commands: Sequence[Command]) -> bool:
+        """Whether a new engine fails on them, asked one command at a time."""
+        self._engine.restart()
+        script = script_of(self._judge.model(monitored=self._is_violation), commands)
+        mismatch = self._judge.run(script, ahead=False)
+        if mismatch is not None:
+            self.best = mismatch
+            self._is_placed = mismatch.fault not in _UNPLACED
+            self._allow(mismatch.commands, mismatch.answers)
+        return mismatch is not None
+
+    @property
+    def _is_violation(self) -> bool:
+        return self.best.fault is Fault.VIOLATION
+
+    def _shrink(
+        self,
+        shrinker: Callable[[Case, Callable[[Case], bool]], object],
+        case: Case,
+        *,
+        looking: bool = False,
+    ) -> None:
+        most = _MOST_IN_ONE_SESSION if self._engine.one_session else _MOST_EFFORT
+        if len(case) <= LARGE:
+            self._effort = 0
+
+        def holds(candidate: Case) -> bool:
+            if self._effort > most or (self._deadline and time.time() > self._deadline):
+                raise OutOfBudget
+            return self._fails(candidate, looking=looking)
+
+        shrinker(case, holds)
+
+    def _fails(self, case: Case, *, looking: bool) -> bool:
+        mismatch = self.attempt(case, looking=looking)[1]
+        if mismatch is None or mismatch.fault is not self.best.fault:
+            return False
+        if mismatch.guarantee != self.best.guarantee:
+            return False
+        is_short = len(self.case) <= LARGE
+        slips = is_short and self._is_known(mismatch) and not self._is_known(self.best)
+        if slips and without_ids(mismatch.commands) != without_ids(self.best.commands):
+            return False
+        self.best = mismatch
+        return True
+
+    def attempt(self, case: Case, *, looking: bool = False) -> tuple[Script, Mismatch | None]:
+        """Try a case like the one that failed. The script is empty if it may not be sent."""
+        judge, engine = self._judge, self._engine
+        self._effort += len(case)
+        try:
+            script = script_of(judge.model(monitored=self._is_violation), case, looking=looking)
+        except InputError:
+            return Script([], []), None
+        if not is_within(self._scope, script.commands, script.answers):
+            return Script([], []), None
+        if self._restarts:
+            engine.restart()
+        launches = engine.launches
+        mismatch = judge.run(script, ahead=self._is_placed)
+        self._effort += len(script.commands) - len(case)
+        self._effort += (engine.launches - launches) * _EFFORT_OF_A_LAUNCH
+        return script, mismatch

@@ -1,1 +1,0 @@
-"""Compare an engine with the rules, shrink what differs, name the cause and report it."""

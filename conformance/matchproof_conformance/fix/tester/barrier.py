@@ -1,0 +1,146 @@
+"""Knowing that all the replies to a request have come, which FIX itself never says.
+
+A test request is answered in turn only by an engine with one thread. A marker is an order on a
+spare symbol, which queues behind ours wherever one thread does the matching. A quiet period needs
+nothing of the engine, and is slow. The first that has not been seen to fail is the one in use.
+"""
+
+import time
+from collections.abc import Callable
+
+from matchproof_conformance.engines.connection import EngineFault, Fault, LateReport
+from matchproof_conformance.fix import tags
+from matchproof_conformance.fix.orders import Chain
+from matchproof_conformance.fix.settings import Barrier, FixSettings
+from matchproof_conformance.fix.tester.desk import Desk
+from matchproof_conformance.fix.tester.requests import Requests
+from matchproof_conformance.fix.tester.wire import LinkLost
+from matchproof_messages import InputError, Order, Tif, changed
+
+_FIRST_PATIENCE = 2.0  # seconds. It halves each time that waiting brings nothing
+
+
+class Waiter:
+    """It outlasts a logon, and keeps what it has learnt of the engine."""
+
+    def __init__(self, settings: FixSettings, requests: Requests) -> None:
+        self.barrier = settings.barrier or Barrier.TEST_REQUEST
+        self._is_chosen, self._quiet = settings.barrier is not None, settings.quiet
+        self._requests = requests
+        self._marker: Order | None = None
+        self._has_worked = False
+        self._patience, self._longest_lag = _FIRST_PATIENCE, 0.0
+
+    def attach(self, desk: Desk, sample: Order) -> None:
+        """`sample` is an ordinary order, on which the marker is modelled."""
+        self._desk, self._sample = desk, sample
+
+    def wait(
+        self, is_answered: Callable[[], bool], seems_whole: Callable[[], bool], timeout: float
+    ) -> None:
+        """Pass the barrier. Then, if something is still owed, make sure that it is not late."""
+        began = time.monotonic()
+        self._pass(timeout)
+        while not (is_answered() and seems_whole()):
+            patience = max(self._patience, 2 * self._quiet + 2 * self._longest_lag)
+            seconds = min(patience, timeout) if is_answered() else timeout
+            if not self._report_comes(seconds):
+                self._patience /= 2
+                return
+            if time.monotonic() > began + 10 * timeout:
+                raise EngineFault(Fault.HANG, "the engine's reports do not stop")
+            self._longest_lag = max(self._longest_lag, time.monotonic() - began)
+            if self.barrier is not Barrier.QUIET:
+                self._give_up_barrier(self.late_report())
+            self._pass(timeout)
+
+    def late_report(self) -> LateReport:
+        better = "a longer quiet" if self.barrier is Barrier.QUIET else 'barrier = "quiet"'
+        if self.barrier is Barrier.TEST_REQUEST:
+            better = 'barrier = "marker"'
+        return LateReport(
+            f"a report came after the {self.barrier} barrier, so the engine cannot be judged with "
+            f"it. This is no finding: set {better} under [fix]"
+        )
+
+    def _give_up_barrier(self, error: InputError) -> None:
+        if self._is_chosen:
+            raise error
+        self._has_worked = False
+        self.barrier = Barrier.MARKER if self.barrier is Barrier.TEST_REQUEST else Barrier.QUIET
+
+    def _pass(self, timeout: float) -> None:
+        ways = {
+            Barrier.TEST_REQUEST: self._test_request,
+            Barrier.MARKER: self._send_marker,
+            Barrier.QUIET: self._quiet_period,
+        }
+        while not ways[self.barrier](timeout):
+            if self._has_worked:
+                cause = f"the {self.barrier} barrier was not passed within {timeout:g} s"
+                raise LinkLost(Fault.HANG, cause)
+            error = InputError(f"the {self.barrier} barrier does not work on this engine")
+            self._give_up_barrier(error)
+        self._has_worked = True
+
+    def _until(self, is_done: Callable[[], bool], seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while not is_done() and self._desk.read(deadline) and time.monotonic() < deadline:
+            pass
+        return is_done()
+
+    def _report_comes(self, seconds: float) -> bool:
+        before = self._desk.reports
+        return self._until(lambda: self._desk.reports > before, seconds)
+
+    def _test_request(self, timeout: float) -> bool:
+        asked = self._ask()
+        deadline = time.monotonic() + timeout
+        while time.monotonic() < deadline:
+            message = self._desk.read(deadline) or {}
+            if message.get(tags.TEST_REQ_ID) == asked:
+                return True
+            if message.get(tags.MSG_TYPE) == tags.SEQUENCE_RESET:
+                asked = self._ask()
+        return False
+
+    def _ask(self) -> str:
+        name = f"T{next(self._desk.clock)}"
+        self._desk.session.send(tags.TEST_REQUEST, {tags.TEST_REQ_ID: name})
+        return name
+
+    def _send_marker(self, timeout: float) -> bool:
+        if self._marker is not None:
+            return not self._marked(self._marker, timeout).is_live
+        # An IOC is the cheapest. A rejection is the last resort, since a gateway may send it.
+        refused = None
+        for marker in (changed(self._sample, tif=Tif.IOC), self._sample):
+            order = self._marked(marker, min(timeout, _FIRST_PATIENCE + self._longest_lag))
+            if order.is_live:
+                self._desk.send(self._requests.cancel(order))
+            elif order.ended == "rejected":
+                refused = refused or marker
+            else:
+                self._marker = marker
+                return True
+        self._marker = refused
+        return refused is not None
+
+    def _marked(self, marker: Order, seconds: float) -> Chain:
+        order = self._requests.chain(marker, self._desk.spare_symbol)
+        self._desk.send(self._requests.new(order))
+        if (
+            marker.tif is Tif.DAY
+            and self._until(lambda: not order.waiting, seconds)
+            and order.is_live
+        ):
+            self._desk.send(self._requests.cancel(order))
+        self._until(lambda: not order.is_live, seconds)
+        return order
+
+    def _quiet_period(self, timeout: float) -> bool:
+        deadline = time.monotonic() + timeout + self._quiet
+        while time.monotonic() < deadline:
+            if not self._report_comes(self._quiet):
+                return True
+        return False

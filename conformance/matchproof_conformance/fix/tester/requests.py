@@ -1,0 +1,102 @@
+"""Commands as FIX requests."""
+
+import secrets
+from itertools import count
+from typing import NamedTuple
+
+from matchproof_conformance.engines.connection import CannotCarry
+from matchproof_conformance.fix import tags
+from matchproof_conformance.fix.codec import Fields
+from matchproof_conformance.fix.dialect import Dialect, Unsaid
+from matchproof_conformance.fix.orders import Chain, Request
+from matchproof_conformance.fix.settings import FixSettings
+from matchproof_conformance.fix.tester.session import timestamp
+from matchproof_messages import Cancel, Order, Replace, Side, dollars
+
+_SIDES = {Side.BUY: "1", Side.SELL: "2"}
+_MARKET, _LIMIT = "1", "2"
+_IN_EVERY_REPLACE = (tags.SYMBOL, tags.SIDE, tags.ORD_TYPE, *tags.ON_BEHALF)
+
+
+class Outgoing(NamedTuple):
+    request: Request
+    kind: str
+    body: Fields
+
+
+class Requests:
+    """ClOrdIDs are digits, which every engine takes, and each run has its own first eight."""
+
+    def __init__(self, dialect: Dialect, settings: FixSettings) -> None:
+        self._dialect, self._settings = dialect, settings
+        self._prefix, self._count = 10**7 + secrets.randbelow(9 * 10**7), count(1)
+
+    def _next_id(self) -> str:
+        return f"{self._prefix}{next(self._count):03}"
+
+    def chain(self, order: Order, symbol: str, mpid: str | None = None) -> Chain:
+        """An order that is yet to be sent, to the engine's `symbol`."""
+        if order.side is Side.BUY and (order.short or order.short_exempt):
+            raise CannotCarry("in FIX a short sale is a side of its own, so a buy cannot be one")
+        if order.stp is not None and not mpid and self._dialect.mpid_tags:
+            raise CannotCarry("over FIX an order with no MPID would take the session's own")
+        try:
+            instructions = self._dialect.tags_for(order)
+        except Unsaid as error:
+            raise CannotCarry(str(error)) from None
+        fields = {
+            tags.SYMBOL: symbol,
+            tags.SIDE: _SIDES[order.side],
+            tags.ORD_TYPE: _MARKET if order.price is None else _LIMIT,
+            **self._dialect.defaults,
+            **self._settings.tags,
+            **instructions,
+        }
+        if mpid and self._dialect.mpid_tags:
+            if not mpid.isprintable():
+                raise CannotCarry("a FIX field cannot hold this MPID")
+            fields[self._dialect.mpid_tags[0]] = mpid
+        client_id, dialect = self._next_id(), self._dialect
+        chain = Chain(order.id, symbol, order.side, order.price, order.qty, dialect, client_id)
+        chain.terms, chain.fields = order, fields
+        return chain
+
+    def new(self, order: Chain) -> Outgoing:
+        assert order.terms is not None
+        body = {tags.CL_ORD_ID: order.client_id, **order.fields}
+        body |= _amounts(order.leaves, order.limit)
+        return Outgoing(Request(order.terms, order, order.client_id), tags.NEW_ORDER, body)
+
+    def cancel(self, order: Chain) -> Outgoing:
+        kept = (tags.SYMBOL, tags.SIDE, *tags.ON_BEHALF)
+        body = self._naming(order) | {t: v for t, v in order.fields.items() if t in kept}
+        if self._dialect.names_order_id:
+            body[tags.ORDER_QTY] = str(order.filled + order.leaves)
+        body |= {tags.TRANSACT_TIME: timestamp(), **self._settings.cancel_tags}
+        request = Request(Cancel(order.name), order, body[tags.CL_ORD_ID])
+        return Outgoing(request, tags.CANCEL_REQUEST, body)
+
+    def replace(self, order: Chain, command: Replace, *, counts_filled: bool) -> Outgoing:
+        """FIX gives both size and price, so one that does not change is sent as it stands."""
+        present = order.leaves + order.filled * counts_filled
+        qty = max(present, 1) if command.qty is None else command.qty
+        price = order.limit if command.price is None else command.price
+        fields = dict(order.fields)
+        if not self._dialect.replace_restates:
+            fields = {tag: value for tag, value in fields.items() if tag in _IN_EVERY_REPLACE}
+        if price is not None and fields[tags.ORD_TYPE] == _MARKET:
+            fields[tags.ORD_TYPE] = _LIMIT
+        body = self._naming(order) | fields | _amounts(qty, price)
+        request = Request(Replace(order.name, qty, price), order, body[tags.CL_ORD_ID])
+        return Outgoing(request, tags.REPLACE_REQUEST, body)
+
+    def _naming(self, order: Chain) -> dict[int, str]:
+        ids = {tags.CL_ORD_ID: self._next_id(), tags.ORIG_CL_ORD_ID: order.client_id}
+        if self._dialect.names_order_id and order.venue_id:
+            ids[tags.ORDER_ID] = order.venue_id
+        return ids
+
+
+def _amounts(qty: int, price: int | None) -> dict[int, str]:
+    limit = {} if price is None else {tags.PRICE: dollars(price)}
+    return {tags.ORDER_QTY: str(qty), **limit, tags.TRANSACT_TIME: timestamp()}

@@ -1,0 +1,1 @@
+"""What a user asks for: the settings file, and the engine and rulebook that are named."""

@@ -1,0 +1,214 @@
+"""`matchproof.toml`: what would otherwise be options."""
+
+import os
+import re
+import tomllib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeVar
+
+from matchproof_conformance.formats.compare import Compare
+from matchproof_conformance.formats.display import excerpt, suggestion
+from matchproof_conformance.formats.text import read_text
+from matchproof_conformance.generate.features import features_named
+from matchproof_conformance.generate.scope import scope_for
+from matchproof_conformance.settings import values
+from matchproof_conformance.settings.rulebooks import choice_value, parse, with_choices
+from matchproof_messages import InputError
+from matchproof_messages.choices import AMOUNTS, CHOICES
+from matchproof_messages.parameters import version_named
+from matchproof_spec.rulebook.selection import Selection
+
+T = TypeVar("T")
+DEFAULT_FILE = Path("matchproof.toml")
+
+
+@dataclass(frozen=True)
+class Config:
+    """The settings, checked. What the file leaves out is None, or empty."""
+
+    path: Path | None = None
+    text: str = ""
+    engine: str | None = None
+    rulebook: tuple[str, ...] = ()  # as written; `rulebooks` reads them
+    choices: Mapping[str, Any] = field(default_factory=dict)  # as `start` holds them
+    compare: Compare | None = None
+    features: tuple[str, ...] | None = None
+    never_together: tuple[tuple[str, ...], ...] = ()
+    seed: int | None = None
+    seconds: float | None = None
+    commands: int | None = None
+    timeout: float | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
+    spec_judges: bool | None = None
+    out: Path | None = None  # a path in the file is relative to the file
+    junit: Path | None = None
+    known: Path | None = None
+    fix: Mapping[str, object] = field(default_factory=dict)  # as written; a fraction is a Decimal
+
+    def rulebooks(self, options: Sequence[str] | None, *defaults: str) -> tuple[Selection, ...]:
+        """What the options name, or else the file, or else the defaults, with their choices."""
+        if options or not self.rulebook:
+            return tuple(self._chosen(*parse(each)) for each in options or defaults)
+        return tuple(self._chosen(*each) for each in self._own())
+
+    def one_rulebook(self, option: str | None, default: str) -> Selection:
+        """For a command that takes one. Of several in the file, it is the first."""
+        return self.rulebooks(None if option is None else [option], default)[0]
+
+    def error(self, key: str, cause: object) -> InputError:
+        """An error that gives the line of a key, such as `fix.dialect`."""
+        line = _line_of(key, self.text)
+        return InputError(f"{self.path}{f':{line}' if line else ''}: {cause}")
+
+    def _own(self) -> list[tuple[Selection, dict[str, Any]]]:
+        assert self.path is not None
+        try:
+            return [parse(each, self.path.parent) for each in self.rulebook]
+        except InputError as error:
+            raise self.error("rulebook", error) from None
+
+    def _chosen(self, rulebook: Selection, choices: Mapping[str, Any]) -> Selection:
+        """`[choices]` goes with the file's own venue. A choice beside the name outranks it."""
+        alone = with_choices(rulebook, choices)
+        if not self.choices:
+            return alone
+        if self.rulebook and _venue(rulebook) not in {_venue(own) for own, _ in self._own()}:
+            return alone
+        try:
+            return with_choices(rulebook, {**self.choices, **choices})
+        except InputError as error:
+            named = [name for name in self.choices if name in str(error)]
+            raise self.error(".".join(["choices", *named[:1]]), error) from None
+
+
+def pick(option: T | None, setting: T | None, default: T) -> T:
+    """An option outranks the file, and the file outranks the default."""
+    return option if option is not None else setting if setting is not None else default
+
+
+def load(path: Path | None = None) -> Config:
+    """The file that `--config` names, or else the working directory's, if it has one."""
+    if path is None and not os.path.lexists(DEFAULT_FILE):
+        return Config()
+    path = path or DEFAULT_FILE
+    config = Config(path, read_text(path))
+    found = {key: _setting(config, key, value) for key, value in as_written(config).items()}
+    paths: dict[str, Path] = {
+        key: path.parent / found[key] for key in ("out", "junit", "known") if key in found
+    }
+    choices = {name: _choice(config, name, v) for name, v in found.get("choices", {}).items()}
+    if "fix" in found:
+        _check_fix(config, found["fix"])
+    found.update(paths, choices=choices)
+    return replace(config, **found)
+
+
+def _check_fix(config: Config, table: Mapping[str, object]) -> None:
+    from matchproof_conformance.fix.settings import BadSetting, fix_settings  # few runs need it
+
+    try:
+        fix_settings(table)
+    except BadSetting as error:
+        raise config.error(f"fix.{error.key}", error) from None
+
+
+def as_written(config: Config) -> dict[str, Any]:
+    """The file's keys and values, unchecked."""
+    try:
+        return tomllib.loads(config.text, parse_float=Decimal)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        cause, _, place = str(error).partition(" (at ")
+        line = re.match(r"line (\d+)", place)
+        hints = {"Invalid value": "; text needs quotes", "Unescaped": "; write a backslash twice"}
+        hint = "".join(hint for start, hint in hints.items() if cause.startswith(start))
+        where = f"{config.path}:{line[1] if line else config.text.count(chr(10))}"
+        raise InputError(f"{where}: this is not TOML: {cause}{hint}") from None
+
+
+def _features(value: object) -> tuple[str, ...]:
+    names = tuple(name for each in values.texts(value) for name in each.replace(",", " ").split())
+    features_named(names)
+    return names
+
+
+def _never_together(value: object) -> tuple[tuple[str, ...], ...]:
+    wanted = 'lists of two or more features, such as [["market", "fok"]]'
+    if not isinstance(value, list):
+        raise values.wrong(wanted, value)
+    if any(not isinstance(each, list) or len(each) < 2 for each in value):
+        raise InputError(f"must be {wanted}")
+    groups = tuple(map(_features, value))
+    scope_for(outside=False, never_together=groups)
+    return groups
+
+
+def _path(value: object) -> Path:
+    return Path(os.path.expanduser(values.text(value)))
+
+
+_READERS: Mapping[str, Callable[[object], Any]] = {
+    "engine": values.text,
+    "rulebook": values.texts,
+    "choices": values.table,
+    "compare": values.term(Compare),
+    "features": _features,
+    "never_together": _never_together,
+    "seed": values.integer,
+    "seconds": values.seconds,
+    "commands": values.count,
+    "timeout": values.seconds,
+    "jobs": values.count,
+    "scheduler": values.text,
+    "spec_judges": values.flag,
+    "out": _path,
+    "junit": _path,
+    "known": _path,
+    "fix": values.table,
+}
+
+
+def _setting(config: Config, key: str, value: object) -> Any:
+    if key not in _READERS:
+        is_choice = key in (*CHOICES, *AMOUNTS)
+        hint = "it belongs under [choices]" if is_choice else suggestion(key, _READERS)
+        raise config.error(key, f"unknown setting {excerpt(key)}: {hint}")
+    try:
+        return _READERS[key](value)
+    except InputError as error:
+        joint = " " if str(error).startswith(("must", "cannot")) else ": "
+        raise config.error(key, f"{key}{joint}{error}") from None
+
+
+def _choice(config: Config, name: str, value: object) -> Any:
+    try:
+        if name in _READERS:
+            raise InputError(f"{name} is no choice: move it above [choices]")
+        return choice_value(name, value if isinstance(value, bool | list | dict) else str(value))
+    except InputError as error:
+        raise config.error(f"choices.{name}", error) from None
+
+
+def _venue(selection: Selection) -> str:
+    return version_named(selection.version).venue
+
+
+def _line_of(key: str, text: str) -> int | None:
+    """The line that sets a dotted key, or else the nearest table that holds it."""
+    lines: dict[str, int] = {}
+    table = ""
+    for number, line in enumerate(text.split("\n"), 1):
+        line = re.sub(r"""[\s"']""", "", line)
+        if header := re.match(r"\[+([\w.-]+)\]+(#|$)", line):
+            lines.setdefault(header[1], number)
+            lines.setdefault(header[1].partition(".")[0], number)
+            table = header[1] + "."
+        elif name := re.match(r"([^=#]+)=", line):
+            lines.setdefault(table + name[1], number)
+            lines.setdefault(table + name[1].partition(".")[0], number)
+    while key and key not in lines:
+        key = key.rpartition(".")[0]
+    return lines.get(key)
