@@ -104,6 +104,66 @@ def test_an_option_outranks_the_file_and_choices_stay_with_their_venue():
     assert select(chosen.name) == chosen
 
 
+PROJECT = """\
+[project]
+name = "engine"
+dependencies = ["matchproof>=0.2"]
+
+[tool.other]
+seed = "theirs"
+"""
+
+
+def test_pyproject_holds_the_settings_where_there_is_no_matchproof_toml():
+    Path("ci").mkdir()
+    ours = "[tool.matchproof]\n" + CLEAN.replace("[choices]", "[tool.matchproof.choices]")
+    Path("ci/pyproject.toml").write_text(PROJECT + ours)
+    settings = load(folder=Path("ci"))
+    assert settings == load(Path("ci/pyproject.toml"))
+    assert (settings.path, settings.out) == (Path("ci/pyproject.toml"), Path("ci/found"))
+    assert settings.rulebooks(None) == loaded(CLEAN).rulebooks(None)
+    Path("ci/matchproof.toml").write_text("seed = 3")
+    assert load(folder=Path("ci")) == Config(Path("ci/matchproof.toml"), "seed = 3\n", seed=3)
+
+
+@pytest.mark.parametrize("text", [PROJECT, "", "name = {{ template }}"])
+def test_a_pyproject_without_our_table_is_no_settings(text):
+    Path("pyproject.toml").write_text(text)
+    assert load() == Config()
+
+
+@pytest.mark.parametrize(
+    ("text", "error"),
+    [
+        ("[tool.matchproof]\nseed = true", "8: seed must be a whole number"),
+        ("[tool.matchproof]\ntick = 1", "8: unknown setting 'tick': it belongs under [tool.match"),
+        ("[tool.matchproof]\n[tool.matchproof.choice.a]", "8: unknown setting 'choice'"),
+        ("[tool.matchproof.choices]\n\ntick = 0.03", "9: tick must be a multiple"),
+        ("[tool.matchproof]\nseed = 1\nchoices = {tick = 0.03}", "9: tick must be a multiple"),
+        ("[tool]\nmatchproof.seed = 1\nmatchproof.jobs = 0", "9: jobs must be 1 or more"),
+        ("[tool]\nmatchproof = 1", "8: tool.matchproof must be a table, not 1"),
+        ("[tool.matchproof]\nengine = node", "8: this is not TOML"),
+    ],
+)
+def test_bad_settings_in_pyproject_name_their_line(text, error):
+    Path("pyproject.toml").write_text(PROJECT + text)
+    with pytest.raises(InputError) as raised:
+        load().rulebooks(None, "edga")
+    assert str(raised.value).startswith(f"pyproject.toml:{error}")
+
+
+def test_a_draft_runs_only_if_it_is_used_and_keeps_the_choices_to_itself():
+    Path("draft.py").write_text(
+        "from matchproof.rules import *\nopen('ran', 'w').close()\nRULEBOOK = Draft('price-time')"
+    )
+    settings = loaded('rulebook = ["bzx", "draft.py"]\n[choices]\ntick = 0.05')
+    assert settings.one_rulebook(None, "edga").start.tick == price("0.05")
+    assert [each.start.tick for each in settings.rulebooks(["price-time", "nyse"])] == [None, None]
+    assert not Path("ran").exists()
+    assert settings.one_rulebook(str(Path("draft.py").resolve()), "edga").start.tick
+    assert Path("ran").exists()
+
+
 def test_paths_are_relative_to_the_file():
     Path("ci").mkdir()
     Path("ci/draft.py").write_text("from matchproof.rules import *\nRULEBOOK = Draft('bzx')")

@@ -1,4 +1,7 @@
-"""`matchproof.toml`: what would otherwise be options."""
+"""`matchproof.toml`, or `[tool.matchproof]` in `pyproject.toml`: what would otherwise be options.
+
+Loading runs nothing. A draft is run only when `rulebooks` or `one_rulebook` is to return it.
+"""
 
 import os
 import re
@@ -15,7 +18,7 @@ from matchproof_conformance.formats.text import read_text
 from matchproof_conformance.generate.features import features_named
 from matchproof_conformance.generate.scope import scope_for
 from matchproof_conformance.settings import values
-from matchproof_conformance.settings.rulebooks import choice_value, parse, with_choices
+from matchproof_conformance.settings.rulebooks import _DRAFT, choice_value, parse, with_choices
 from matchproof_messages import InputError
 from matchproof_messages.choices import AMOUNTS, CHOICES
 from matchproof_messages.parameters import version_named
@@ -23,6 +26,7 @@ from matchproof_spec.rulebook.selection import Selection
 
 T = TypeVar("T")
 DEFAULT_FILE = Path("matchproof.toml")
+PROJECT_FILE = Path("pyproject.toml")
 
 
 @dataclass(frozen=True)
@@ -52,32 +56,53 @@ class Config:
     def rulebooks(self, options: Sequence[str] | None, *defaults: str) -> tuple[Selection, ...]:
         """What the options name, or else the file, or else the defaults, with their choices."""
         if options or not self.rulebook:
-            return tuple(self._chosen(*parse(each)) for each in options or defaults)
-        return tuple(self._chosen(*each) for each in self._own())
+            return tuple(map(self._named, options or defaults))
+        return tuple(self._with_choices(*self._own(each)) for each in self.rulebook)
 
     def one_rulebook(self, option: str | None, default: str) -> Selection:
         """For a command that takes one. Of several in the file, it is the first."""
-        return self.rulebooks(None if option is None else [option], default)[0]
+        if option is None and self.rulebook:
+            return self._with_choices(*self._own(self.rulebook[0]))
+        return self._named(default if option is None else option)
+
+    def dotted(self, key: str) -> str:
+        """A key or a table as this file spells it: `choices`, or `tool.matchproof.choices`."""
+        return f"tool.matchproof.{key}" if _is_project(self.path) else key
 
     def error(self, key: str, cause: object) -> InputError:
         """An error that gives the line of a key, such as `fix.dialect`."""
-        line = _line_of(key, self.text)
+        line = _line_of(self.dotted(key), self.text)
         return InputError(f"{self.path}{f':{line}' if line else ''}: {cause}")
 
-    def _own(self) -> list[tuple[Selection, dict[str, Any]]]:
-        assert self.path is not None
+    @property
+    def _folder(self) -> Path:
+        return self.path.parent if self.path else Path()
+
+    def _own(self, written: str) -> tuple[Selection, dict[str, Any]]:
         try:
-            return [parse(each, self.path.parent) for each in self.rulebook]
+            return parse(written, self._folder)
         except InputError as error:
             raise self.error("rulebook", error) from None
 
-    def _chosen(self, rulebook: Selection, choices: Mapping[str, Any]) -> Selection:
-        """`[choices]` goes with the file's own venue. A choice beside the name outranks it."""
-        alone = with_choices(rulebook, choices)
-        if not self.choices:
-            return alone
-        if self.rulebook and _venue(rulebook) not in {_venue(own) for own, _ in self._own()}:
-            return alone
+    def _named(self, written: str) -> Selection:
+        """A rulebook from outside the file. `[choices]` goes only with the file's own."""
+        rulebook, choices = parse(written)
+        if self.choices and (
+            not self.rulebook or any(self._covers(own, rulebook) for own in self.rulebook)
+        ):
+            return self._with_choices(rulebook, choices)
+        return with_choices(rulebook, choices)
+
+    def _covers(self, own: str, other: Selection) -> bool:
+        """A name covers its venue. A draft covers itself alone: only running it tells its venue."""
+        if draft := _DRAFT.fullmatch(own.strip()):
+            path = self._folder / Path(draft[1]).expanduser()
+            return other.draft is not None and Path(other.draft.path).resolve() == path.resolve()
+        return _venue(self._own(own)[0]) == _venue(other)
+
+    def _with_choices(self, rulebook: Selection, choices: Mapping[str, Any]) -> Selection:
+        """A choice beside the name outranks `[choices]`."""
+        with_choices(rulebook, choices)  # an error in these is not the table's
         try:
             return with_choices(rulebook, {**self.choices, **choices})
         except InputError as error:
@@ -90,13 +115,16 @@ def pick(option: T | None, setting: T | None, default: T) -> T:
     return option if option is not None else setting if setting is not None else default
 
 
-def load(path: Path | None = None) -> Config:
-    """The file that `--config` names, or else the working directory's, if it has one."""
-    if path is None and not os.path.lexists(DEFAULT_FILE):
-        return Config()
-    path = path or DEFAULT_FILE
+def load(path: Path | None = None, folder: Path = Path()) -> Config:
+    """The file that `--config` names, or else the folder's, if it has one."""
+    if path is None:
+        candidates = (folder / DEFAULT_FILE, folder / PROJECT_FILE)
+        if (path := next(filter(os.path.lexists, candidates), None)) is None:
+            return Config()
     config = Config(path, read_text(path))
-    found = {key: _setting(config, key, value) for key, value in as_written(config).items()}
+    if (written := _our_table(config)) is None:
+        return Config()
+    found = {key: _setting(config, key, value) for key, value in written.items()}
     paths: dict[str, Path] = {
         key: path.parent / found[key] for key in ("out", "junit", "known") if key in found
     }
@@ -117,7 +145,28 @@ def _check_fix(config: Config, table: Mapping[str, object]) -> None:
 
 
 def as_written(config: Config) -> dict[str, Any]:
-    """The file's keys and values, unchecked."""
+    """The settings' keys and values, unchecked."""
+    return _our_table(config) or {}
+
+
+def _is_project(path: Path | None) -> bool:
+    return path is not None and path.name == PROJECT_FILE.name
+
+
+def _our_table(config: Config) -> dict[str, Any] | None:
+    if not _is_project(config.path):
+        return _document(config)
+    if "matchproof" not in config.text:  # then its faults are none of our business
+        return None
+    match _document(config):
+        case {"tool": {"matchproof": dict(table)}}:
+            return table
+        case {"tool": {"matchproof": other}}:
+            raise config.error("", f"tool.matchproof {values.wrong('a table', other)}")
+    return None
+
+
+def _document(config: Config) -> dict[str, Any]:
     try:
         return tomllib.loads(config.text, parse_float=Decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
@@ -174,7 +223,8 @@ _READERS: Mapping[str, Callable[[object], Any]] = {
 def _setting(config: Config, key: str, value: object) -> Any:
     if key not in _READERS:
         is_choice = key in (*CHOICES, *AMOUNTS)
-        hint = "it belongs under [choices]" if is_choice else suggestion(key, _READERS)
+        table = config.dotted("choices")
+        hint = f"it belongs under [{table}]" if is_choice else suggestion(key, _READERS)
         raise config.error(key, f"unknown setting {excerpt(key)}: {hint}")
     try:
         return _READERS[key](value)
@@ -186,7 +236,7 @@ def _setting(config: Config, key: str, value: object) -> Any:
 def _choice(config: Config, name: str, value: object) -> Any:
     try:
         if name in _READERS:
-            raise InputError(f"{name} is no choice: move it above [choices]")
+            raise InputError(f"{name} is no choice: move it above [{config.dotted('choices')}]")
         return choice_value(name, value if isinstance(value, bool | list | dict) else str(value))
     except InputError as error:
         raise config.error(f"choices.{name}", error) from None
@@ -203,12 +253,14 @@ def _line_of(key: str, text: str) -> int | None:
     for number, line in enumerate(text.split("\n"), 1):
         line = re.sub(r"""[\s"']""", "", line)
         if header := re.match(r"\[+([\w.-]+)\]+(#|$)", line):
-            lines.setdefault(header[1], number)
-            lines.setdefault(header[1].partition(".")[0], number)
-            table = header[1] + "."
+            written, table = header[1], header[1] + "."
         elif name := re.match(r"([^=#]+)=", line):
-            lines.setdefault(table + name[1], number)
-            lines.setdefault(table + name[1].partition(".")[0], number)
+            written = table + name[1]
+        else:
+            continue
+        if f"{written}.".startswith(f"{key}."):
+            return number
+        lines.setdefault(written, number)
     while key and key not in lines:
         key = key.rpartition(".")[0]
     return lines.get(key)
