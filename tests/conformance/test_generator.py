@@ -32,20 +32,13 @@ from matchproof_conformance.generate.draws import Seeded
 from matchproof_conformance.generate.features import EVERYTHING, features_named, stranded
 from matchproof_conformance.generate.plans.large import ODD_IDS
 from matchproof_conformance.generate.scope import Scope, scope_for
+from matchproof_conformance.generate.usable import usable
 from matchproof_conformance.generate.usage import features_used, is_within, uses
 from matchproof_conformance.settings.search import Settings
+from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import is_modelled, rulebook_for
 
 PLAIN = {"start", "rulebook", "order", "id", "side", "qty", "price"}
-# Every word that the first release put on the wire.
-FIRST_WORDS = PLAIN | set(
-    """quote cancel replace route_report user clock book bid ask name symbol time round_lot
-    remove_fee add_rebate market tif ioc fok hidden hidden=false post_only peg midpoint
-    midpoint_alt mdo slide multiple lock_only none min_qty iso discretion offset qdp swap
-    super_aggressive route ROUT DIRC ROBB ROCO RMPT RMPL post_away bypass_book stp newest oldest
-    both smallest decrement stp_level mpid member group sponsored affiliate multiple_access
-    """.split()  # noqa: SIM905
-)
 
 
 def drawn(scope, *rulebooks, count=100):
@@ -82,15 +75,15 @@ def words_in(commands):
         ("replace, HIDDEN", "replace hidden"),
         ("tif,market", "tif ioc fok market"),
         ("quote,peg=midpoint,min_qty", "quote bid ask peg midpoint min_qty"),
-        ("peg", "peg midpoint midpoint_alt mdo"),
+        ("peg", "peg midpoint midpoint_alt mdo primary market"),
         ("peg=market,primary", "peg market primary"),
-        ("mdo,qdp,clock", "peg mdo qdp clock time"),
-        ("ROUT,post_away,route_report", "route ROUT post_away route_report"),
-        ("user,oldest", "user name mpid stp oldest"),
+        ("qdp,clock", "peg mdo qdp clock time"),
+        ("ROUT,post_away,route_report", "route ROUT post_away route_report quote bid ask"),
+        ("oldest", "user name mpid stp oldest"),
         ("symbols,round_lot,none", "symbol round_lot slide none"),
         ("iceberg,short_exempt", "show short_exempt"),
         ("bands", "security lower_band upper_band"),
-        ("swap,offset,stp", ""),
+        ("swap,offset,affiliate", ""),
     ],
 )
 def test_an_engine_is_sent_all_that_is_named_and_nothing_else(features, words):
@@ -102,16 +95,28 @@ def test_an_engine_is_sent_all_that_is_named_and_nothing_else(features, words):
         assert len(set(ids)) == len(ids)
 
 
-def test_with_no_features_named_an_outside_engine_gets_what_the_first_release_knew():
-    scope = scope_for(None, outside=True)
-    assert len(scope.default_rulebooks()) == 10
-    assert not {"price-time", "edga@2026-01-28"} & set(scope.default_rulebooks())
-    some = drawn(scope, "edga@2024-10-31", "edgx", "nyse", count=450)
-    assert words_in(commands_in(some)) == FIRST_WORDS
-    assert not words_in(commands_in(some[2::3])) & {"market", "stp"}
-    quoted = [each for quote in commands_in(some, Quote) for each in (quote.bid, quote.ask) if each]
-    assert not [each for each in quoted if each > price(1) and each % price("0.01")]
-    assert all(order.id == str(int(order.id)) for order in commands_in(some, Order))
+def test_with_no_features_named_everything_is_sent():
+    assert scope_for(None, outside=True).features == EVERYTHING
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "features", "expected"),
+    [
+        ("price-time", "peg,cancel,hidden", "cancel hidden"),
+        ("price-time", "oldest,invalid", "oldest user invalid"),
+        ("edga", "qdp,swap,offset", "qdp mdo offset"),
+        ("edga", "ROUT,RMPT,route_report", "ROUT route_report quote"),
+        ("edga", "route_report,affiliate,unknown_orders", "quote"),
+    ],
+)
+def test_the_spec_says_which_features_can_be_used(rulebook, features, expected):
+    assert usable(rulebook, scope_for(features, outside=True)) == set(expected.split())
+
+
+def test_what_start_declares_is_not_a_feature_to_use():
+    declared = {"post_only_action": PostOnlyAction.REJECT, "max_qty": 250}
+    selection = Selection(Start("price-time", **declared))
+    assert usable(selection, scope_for("choices,max_qty,tick", outside=True)) == {"tick"}
 
 
 def test_every_feature_is_used_and_no_outside_engine_gets_what_is_not_modelled():
@@ -229,7 +234,7 @@ def test_shrinking_and_export_keep_to_the_features_too():
 
 
 def test_a_feature_that_needs_another_is_pointed_out():
-    assert stranded(features_named("qdp,hidden,swap")) == {"qdp": ("mdo",)}
+    assert list(stranded(features_named("qdp,offset,swap"))) == ["swap"]
     assert stranded(EVERYTHING) == {}
 
 

@@ -11,7 +11,7 @@ import pytest
 from conformance.running import HERE
 from formats.manual import DOCS, blocks
 from matchproof import Engine, InputError, assert_conforms
-from matchproof_conformance.generate.features import EVERYTHING, LATER, features_named
+from matchproof_conformance.generate.features import EVERYTHING, features_named
 from matchproof_conformance.settings.file import load
 
 PAGE = "testing-your-engine.md"
@@ -57,5 +57,3 @@ def test_the_python_examples_pass():
 def test_the_table_of_features_is_whole():
     table = (DOCS / PAGE).read_text("utf-8").split("| Kind | Names |")[1].split("\n\n")[0]
     assert features_named(re.findall(r"`([\w=]+)`", table)) == EVERYTHING
-    starred = features_named([*re.findall(r"`(\w+)`\\\*", table), "security"])
-    assert starred - features_named([]) == LATER

@@ -57,17 +57,9 @@ INSTRUCTIONS: Features = frozenset({*FIELD_OF, *FLAGS, *AMOUNTS, "market"})
 PLAIN: Features = frozenset({"start", "order", "day", "once", "mpid"})
 EVERYTHING: Features = PLAIN.union(INSTRUCTIONS, COMMANDS, ON_START, OTHERS)
 
-# An adapter written for the first release knows none of these, so each is sent only if named.
-LATER: Features = frozenset(
-    {"primary", MARKET_PEG, "beneficial_owner", "show", "short", "short_exempt", "odd_ids"}
-).union(SECURITY, LIMITS, ("tick", "choices"))
-
-# Names that stand for other features. A name never comes to stand for more than it first did.
+# Names that stand for other features.
 GROUPS: Mapping[str, tuple[str, ...]] = {
-    **{
-        name: tuple(each for each in map(feature_of, values) if each not in LATER)
-        for name, values in VALUES.items()
-    },
+    **{name: tuple(map(feature_of, values)) for name, values in VALUES.items()},
     "replace": REPLACES,
     "security": SECURITY,
     "iceberg": ("show",),
@@ -97,11 +89,24 @@ NEEDS: Mapping[str, tuple[str, ...]] = {
     "short_sale_test": ("short",),
     "unknown_orders": ("cancel", *REPLACES, "invalid"),
 }
+_ABOUT_OTHER_VENUES = frozenset({*Route, "post_away", "bypass_book", "route_report", "iso"})
 
 
 def features_named(names: str | Iterable[str] | None) -> Features:
-    """`"cancel,ioc"`, or the same as a list. `None` is everything."""
-    return EVERYTHING if names is None else PLAIN.union(*map(meaning_of, words_in(names)))
+    """`"cancel,ioc"`, or the same as a list. `None` is everything.
+
+    A feature brings what it needs, where only one thing will do.
+    """
+    if names is None:
+        return EVERYTHING
+    named = PLAIN.union(*map(meaning_of, words_in(names)))
+    return named.union(*[each for name in named for each in needs_of(name) if len(each) == 1])
+
+
+def needs_of(name: str) -> list[tuple[str, ...]]:
+    """The feature needs one from each of these."""
+    needs = [NEEDS[name]] if name in NEEDS else []
+    return [*needs, ("quote",)] if name in _ABOUT_OTHER_VENUES else needs
 
 
 def words_in(names: str | Iterable[str]) -> list[str]:
@@ -127,6 +132,7 @@ def stranded(features: Features) -> dict[str, tuple[str, ...]]:
     """The features that no valid command can use, each with those of which it needs one."""
     return {
         name: needed
-        for name, needed in NEEDS.items()
-        if name in features and features.isdisjoint(needed)
+        for name in sorted(features)
+        for needed in needs_of(name)
+        if features.isdisjoint(needed)
     }

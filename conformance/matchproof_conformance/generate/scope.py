@@ -8,24 +8,14 @@ from matchproof_conformance.generate.draws import Choices
 from matchproof_conformance.generate.features import (
     EVERYTHING,
     INSTRUCTIONS,
-    LATER,
     PLAIN,
     Features,
     features_named,
     meaning_of,
     words_in,
 )
-from matchproof_messages import InputError, Start, Stp
+from matchproof_messages import InputError, Start
 from matchproof_messages.choices import CHOICES
-from matchproof_messages.parameters import VERSIONS
-
-# What an outside engine is sent, if its user names no rulebook and no features.
-FIRST_RULEBOOKS = (
-    *("edga@2024-10-31", "edga@2024-11-01", "edga@2026-04-08"),
-    *("edgx@2023-07-25", "edgx@2023-07-26", "edgx@2026-03-19"),
-    *("bzx@2023-07-25", "bzx@2023-07-26", "nyse@2024-07-24", "nyse@2024-07-25"),
-)
-_LATER_ON: Mapping[str, Features] = {"nyse": frozenset({"market", *Stp})}
 
 
 class Scope(NamedTuple):
@@ -35,7 +25,6 @@ class Scope(NamedTuple):
     avoided: tuple[Features, ...] = ()  # no case has all the features of one set
     on_start: tuple[tuple[str, Any], ...] = ()  # choices and amounts, the same in every case
     only_modelled: bool = False  # no order that the spec rejects only for want of a model
-    first_release: bool = False  # on each venue, only what the first release took there
 
     def avoiding(self, features: Iterable[str]) -> "Scope":
         """Steer away from a finding. Plain orders cannot be avoided."""
@@ -58,19 +47,8 @@ class Scope(NamedTuple):
     def without(self, *features: str) -> "Scope":
         return self._replace(features=self.features.difference(features))
 
-    def features_on(self, venue: str) -> Features:
-        if self.first_release:
-            return self.features.difference(_LATER_ON.get(venue, ()))
-        return self.features
-
     def start(self, rulebook: str) -> Start:
         return Start(rulebook, **dict(self.on_start))
-
-    def default_rulebooks(self) -> tuple[str, ...]:
-        """For a user who names none. A later version's name is sent only with a later feature."""
-        if self.features.isdisjoint(LATER):
-            return FIRST_RULEBOOKS
-        return tuple(version.name for version in VERSIONS)
 
 
 def scope_for(
@@ -85,9 +63,7 @@ def scope_for(
     `choices` holds fields of `Start`. An engine that declares a choice has its own rules, so no
     other choice is varied.
     """
-    words = None if features is None else words_in(features)
-    first_release = outside and words is None
-    named = EVERYTHING - LATER if first_release else features_named(words)
+    named = features_named(features)
     fixed = {name: value for name, value in (choices or {}).items() if value is not None}
     if fixed.keys() & CHOICES.keys():
         named -= {"choices"}
@@ -96,7 +72,6 @@ def scope_for(
         tuple(each for names in never_together for each in _combinations(words_in(names))),
         on_start=tuple(fixed.items()),
         only_modelled=outside,
-        first_release=first_release,
     )
 
 

@@ -104,7 +104,7 @@ def is_within(
         return False
     rules, undeclared = rulebook_for(start), changed(start, **dict.fromkeys(dict(scope.on_start)))
     used = features_used([undeclared, *commands[1:]], answers)
-    if not used <= scope.features_on(rules.parameters.venue):
+    if not used <= scope.features:
         return False
     if any(each <= used for each in scope.never_together if each - INSTRUCTIONS):
         return False

@@ -10,6 +10,7 @@ from matchproof_conformance.settings.file import Config, pick
 from matchproof_conformance.settings.search import Settings
 from matchproof_impl.engine import Engine
 from matchproof_messages import InputError
+from matchproof_spec.rulebook.versions import RULEBOOKS
 
 
 def settings_from(
@@ -36,7 +37,8 @@ def settings_from(
     ).without(*connection.cannot_take)
     scope = scope._replace(never_together=scope.never_together + connection.cannot_combine)
     own = connection.default_rulebook
-    selections = config.rulebooks(rulebooks, *([own] if own else scope.default_rulebooks()))
+    usual = ["price-time"] if engine is not None or exports else list(RULEBOOKS)
+    selections = config.rulebooks(rulebooks, *([own] if own else usual))
     drafts = [each.draft.path for each in selections if each.draft]
     if drafts and engine is None:
         raise InputError(f"matchproof's own engine does not know {drafts[0]}: give --engine too")

@@ -43,7 +43,7 @@ class Space:
         fixed = {name for name in (*AMOUNTS, *CHOICES) if getattr(self.start, name) is not None}
         if fixed & CHOICES.keys() or selection.draft is not None:
             fixed.add("choices")  # they might not fit a draft's clauses
-        self.features = scope.features_on(self.parameters.venue).difference(fixed)
+        self.features = scope.features.difference(fixed)
         # Under the version's own tick and limits, where an order at $10.00 is valid.
         plain_rules = self.rules._replace(parameters=version_named(self.version))
         self._checks = _checks_of(plain_rules, scope.only_modelled)
