@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
-from typing import Any
 
 from matchproof_invariants import engine
 from matchproof_invariants.guarantees import INVARIANTS
@@ -15,7 +14,7 @@ from matchproof_invariants.proving.results import SCOPE
 from matchproof_invariants.proving.results import Result as Result
 from matchproof_invariants.proving.results import Status as Status
 from matchproof_invariants.proving.rulebooks import proof_key, selected, ticks_of
-from matchproof_invariants.proving.sharing import SHARES, in_processes, share_of
+from matchproof_invariants.proving.sharing import SHARES, RunTasks, one_by_one, results_of, share_of
 from matchproof_invariants.solver import as_smt2, suspects
 from matchproof_invariants.terms.invariant import Invariant
 from matchproof_spec.rulebook.form import Rulebook, clauses_of
@@ -26,18 +25,18 @@ _WORST_FIRST = (Status.REFUTED, Status.UNKNOWN, Status.VACUOUS)
 
 
 def prove(
-    rulebooks: Iterable[str | Selection], jobs: int = 1, *, with_engine: bool = False
+    rulebooks: Iterable[str | Selection], run: RunTasks = one_by_one, *, with_engine: bool = False
 ) -> list[Result]:
-    """Every invariant on each of these, in that order, using up to `jobs` processes.
+    """Every invariant on each of these, in that order. `run` may spread the tasks over processes.
 
     `with_engine` adds the proofs that the engine's rules equal the spec's.
-    A clause outside the subset that can be proved is an `InputError`.
+    A clause outside the subset that can be proved raises `OutsideSubset`.
     """
     selections = selected(rulebooks)
     distinct = {proof_key(each.rules): each for each in selections}
     tasks = [partial(_rulings_on_each, [*distinct.values()], share) for share in SHARES]
     of_engine = engine.jobs(selections) if with_engine else []
-    done: list[Any] = in_processes([*of_engine, *tasks], jobs)
+    done = results_of([*of_engine, *tasks], run)
     by_rulebook = zip(*done[len(of_engine) :], strict=True)
     rulings = {key: [*chain(*found)] for key, found in zip(distinct, by_rulebook, strict=True)}
     return [

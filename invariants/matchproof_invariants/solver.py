@@ -122,14 +122,13 @@ def _is_true(model: z3.ModelRef, condition: Truth) -> bool:
 def _model_of(term: z3.BoolRef, limits: Sequence[int]) -> z3.ModelRef | None:
     for seed, steps in enumerate(limits):
         solver = z3.SimpleSolver()
-        solver.set(random_seed=seed, rlimit=steps)
+        # z3 would take Ctrl-C for itself, and then answer `unknown` or forget it.
+        solver.set(random_seed=seed, rlimit=steps, ctrl_c=False)
         solver.set("arith.solver", 6 if seed % 2 else 2)
         solver.add(term)
         answer = solver.check()
         if answer != z3.unknown:
             return solver.model() if answer == z3.sat else None
-        if solver.reason_unknown() == "interrupted from keyboard":
-            raise KeyboardInterrupt
     raise NoAnswer
 
 

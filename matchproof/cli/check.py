@@ -11,8 +11,8 @@ import typer
 from matchproof.cli.progress import progress
 from matchproof_conformance.conform import coverage
 from matchproof_conformance.conform.gate import choice_pairs
-from matchproof_conformance.conform.workers import default_jobs
 from matchproof_conformance.core.finding import DEFAULT_FOLDER, distinct, publish
+from matchproof_conformance.core.workers import default_jobs
 from matchproof_invariants import outside
 from matchproof_spec.rulebook.clauses import CLAUSES
 

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
@@ -10,16 +11,18 @@ from typing import Annotated
 
 import typer
 
+from matchproof.cli.errors import end_with
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
 from matchproof.cli.progress import progress
 from matchproof_conformance.conform.witness import witness
-from matchproof_conformance.conform.workers import default_jobs
 from matchproof_conformance.core.finding import DEFAULT_FOLDER
+from matchproof_conformance.core.verdict import Verdict, decide
+from matchproof_conformance.core.workers import default_jobs, in_processes
 from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.formats.scenario import scenario_text
 from matchproof_conformance.settings.file import load, pick
 from matchproof_invariants.guarantees import GROUPS, INVARIANTS
-from matchproof_invariants.proving.results import Result, Status
+from matchproof_invariants.proving.results import OutsideSubset, Result, Status
 from matchproof_invariants.terms.invariant import Invariant
 from matchproof_messages import dollars
 from matchproof_spec.rulebook.selection import Selection
@@ -48,33 +51,56 @@ def command(
             show_default=str(DEFAULT_FOLDER),
         ),
     ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Processes to use.", show_default="the cores, to 8"),
+    ] = None,
     config: ConfigOption = None,
 ) -> None:
     """Prove the guarantees from the spec's own functions, for books of any size."""
     from matchproof_invariants.prover import prove
-    from matchproof_invariants.proving.sharing import in_processes
 
     settings = load(config)
     selections = settings.rulebooks(rulebook, *RULEBOOKS)
     if rulebook or settings.rulebook:
         warn_of_dates(*selections)
-    jobs = pick(None, settings.jobs, default_jobs())
-    with progress("prove"):
-        if smt2 is not None:
-            in_processes([partial(_write_obligations, each, smt2) for each in selections], jobs)
-        results = prove(selections, jobs, with_engine=True)
-    print(_as_json(results) if as_json else "\n".join(_as_text(results, selections)))
+    run = partial(in_processes, jobs=pick(jobs, settings.jobs, default_jobs()))
+    try:
+        with progress("prove"):
+            if smt2 is not None:
+                run([partial(_write_obligations, each, smt2) for each in selections])
+            results = prove(selections, run, with_engine=True)
+    except OutsideSubset as error:
+        if as_json:
+            print(_as_json(_all_unknown(selections, str(error))))
+        return end_with(decide(failures=0, judged=0, gaps=[str(error)]))
+    print(_as_json(results) if as_json else "\n".join(_as_text(results, selections)), flush=True)
 
-    by_name, folder = (
-        {each.name: each for each in selections},
-        pick(out, settings.out, DEFAULT_FOLDER),
-    )
+    by_name = {each.name: each for each in selections}
+    folder = pick(out, settings.out, DEFAULT_FOLDER)
     refuted = {each.invariant: each for each in results if each.status is Status.REFUTED}
     for invariant in [each for each in INVARIANTS if each.name in refuted][:_MOST_WITNESSES]:
         said = _write_witness(invariant, by_name[refuted[invariant.name].rulebook], folder)
         print(said, file=sys.stderr if as_json else sys.stdout)
-    if not all(result.passed for result in results):
-        raise typer.Exit(1)
+    end_with(_verdict(results))
+
+
+def _verdict(results: Sequence[Result]) -> Verdict:
+    counts = Counter(each.status for each in results)
+    undecided = (status for status in (Status.UNKNOWN, Status.VACUOUS) if counts[status])
+    return decide(
+        failures=counts[Status.REFUTED],
+        judged=counts[Status.PROVED],
+        gaps=(f"proofs that are {status}: {counts[status]}" for status in undecided),
+    )
+
+
+def _all_unknown(selections: Sequence[Selection], why: str) -> list[Result]:
+    return [
+        Result(invariant.name, each.name, Status.UNKNOWN, detail=why)
+        for each in selections
+        for invariant in INVARIANTS
+    ]
 
 
 def _as_json(results: Sequence[Result]) -> str:

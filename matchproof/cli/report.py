@@ -56,7 +56,7 @@ def command(
     from matchproof.report.whole import wholes
     from matchproof_conformance.conform.known import read_known
     from matchproof_conformance.conform.result import summary
-    from matchproof_conformance.conform.workers import default_jobs
+    from matchproof_conformance.core.workers import default_jobs
     from matchproof_conformance.settings.options import settings_from
 
     # Bad input is reported before the checks, not after them.

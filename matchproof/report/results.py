@@ -1,13 +1,14 @@
 """Everything that a report says about one run, gathered before any page is made."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from matchproof.report.provenance import Provenance
 from matchproof_conformance.conform.campaign import campaign
 from matchproof_conformance.conform.gate.gate import Verdict, gate
 from matchproof_conformance.conform.result import Result, result_of
-from matchproof_conformance.conform.workers import workers
+from matchproof_conformance.core.workers import in_processes, workers
 from matchproof_conformance.diff import Comparison, amendments, compare
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.scenario import Scenario
@@ -116,11 +117,12 @@ def needing(
     rulebooks: Sequence[str | Selection], jobs: int = 1, clauses: Sequence[str] | None = None
 ) -> dict[str, Sequence[str]]:
     """Each clause is tried on one of the rulebooks that have it."""
-    return {clause: names for (_, clause), names in needs(rulebooks, jobs, clauses).items()}
+    needed = needs(rulebooks, partial(in_processes, jobs=jobs), clauses)
+    return {clause: names for (_, clause), names in needed.items()}
 
 
 def _proved(selections: Sequence[Selection], jobs: int) -> list[list[Proof]]:
-    proofs = prove(selections, jobs)
+    proofs = prove(selections, partial(in_processes, jobs=jobs))
     size = len(proofs) // len(selections)
     return [proofs[start : start + size] for start in range(0, len(proofs), size)]
 

@@ -23,7 +23,7 @@ from engine_copies import engine_sources, load_engine
 from matchproof import Spec
 from matchproof_conformance.conform.campaign import shards
 from matchproof_conformance.conform.export import recording
-from matchproof_conformance.conform.workers import default_jobs
+from matchproof_conformance.core.workers import default_jobs
 from matchproof_conformance.engines.connection import EngineFault
 from matchproof_conformance.engines.inside import InsideEngine
 from matchproof_conformance.settings.search import Settings

@@ -11,8 +11,8 @@ from conformance.running import HERE, RarelyWrong, eventually, flawed, written
 from formats.invoke import matchproof
 from matchproof import Engine
 from matchproof_conformance.conform import campaign as campaigns
-from matchproof_conformance.conform import cluster
 from matchproof_conformance.conform.campaign import campaign
+from matchproof_conformance.core import cluster
 from matchproof_conformance.settings.search import Settings
 from matchproof_spec.rulebook.versions import RULEBOOKS
 

@@ -23,7 +23,7 @@ VERSION = "bzx@2023-07-26"
 
 
 def proofs(status):
-    return lambda names, **_: [Result("no-trade-through", name, status) for name in names]
+    return lambda names, *_, **__: [Result("no-trade-through", name, status) for name in names]
 
 
 def test_a_planted_fault_fails_check_with_a_short_scenario(monkeypatch, tmp_path):

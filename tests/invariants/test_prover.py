@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import pytest
 import z3
-from typer.testing import CliRunner
 
-from matchproof.cli.app import application
+from formats.invoke import matchproof
 from matchproof_invariants import solver
 from matchproof_invariants.guarantees import INVARIANTS
-from matchproof_invariants.prover import Status, prove, prove_some, smt2_files
+from matchproof_invariants.prover import Result, Status, prove, prove_some, smt2_files
 from matchproof_invariants.proving import judge, obligations
 from matchproof_invariants.proving.needs import needs
 from matchproof_invariants.symbolic.terms import minus, plus, remainder
@@ -25,7 +24,7 @@ PLAIN = rulebook_named("price-time")
 
 
 def run(*arguments):
-    return CliRunner().invoke(application(["prove"]), ["prove", *map(str, arguments)])
+    return matchproof("prove", *arguments)
 
 
 @pytest.fixture(autouse=True)
@@ -58,23 +57,23 @@ def test_a_solver_that_gives_up_is_unknown(monkeypatch):
 def test_what_a_choice_gives_up_is_not_applying_and_never_proved():
     name = "price-time hidden_priority=time"
     result = run("--rulebook", name, "--json")
-    assert result.exit_code == 0
-    rows = {row["invariant"]: row for row in json.loads(result.stdout)}
+    assert result.status == 0
+    rows = {row["invariant"]: row for row in json.loads(result.out)}
     assert [each for each in rows if "engine" not in each] == [each.name for each in INVARIANTS]
     assert {row["rulebook"] for row in rows.values()} == {name}
     assert rows["priority-order"]["status"] == "proved"
     assert rows["displayed-before-hidden"]["status"] == "not applying"
-    text = run("--rulebook", name).stdout
+    text = run("--rulebook", name).out
     assert f"not applying, since hidden_priority=time gives it up, on {name}" in text
 
 
 def test_each_rulebook_that_is_named_is_proved():
     names = ["price-time hidden_priority=time", "price-time"]
-    rows = json.loads(run("--rulebook", names[0], "--rulebook", names[1], "--json").stdout)
+    rows = json.loads(run("--rulebook", names[0], "--rulebook", names[1], "--json").out)
     assert list(dict.fromkeys(row["rulebook"] for row in rows)) == names
 
 
-def test_a_draft_outside_the_subset_is_an_error_with_its_line(tmp_path):
+def test_a_draft_outside_the_subset_has_no_verdict_and_its_line(tmp_path):
     (tmp_path / "draft.py").write_text(
         "from matchproof.rules import Draft, clause\n\n"
         '@clause("1")\n'
@@ -83,8 +82,26 @@ def test_a_draft_outside_the_subset_is_an_error_with_its_line(tmp_path):
         "    return order.open / 2\n\n"
         'RULEBOOK = Draft("price-time").replace("fill_in_full", halves)\n'
     )
-    error = run("--rulebook", "draft.py").exception
-    assert "draft.py:6: halves is outside the subset" in str(error)
+    status, out, err = run("--rulebook", "draft.py", "--json")
+    assert status == 2 and "no verdict: draft.py:6: halves is outside the subset" in err
+    assert {row["status"] for row in json.loads(out)} == {"unknown"}
+
+
+@pytest.mark.parametrize(
+    ("statuses", "expected"),
+    [
+        (("proved", "not applying"), 0),
+        (("proved", "unknown", "refuted"), 1),
+        (("proved", "unknown"), 2),
+        (("proved", "vacuous"), 2),
+        (("not applying",), 2),
+    ],
+)
+def test_only_a_refutation_fails_and_only_proofs_pass(monkeypatch, statuses, expected):
+    results = [Result("a", "price-time", Status(each)) for each in statuses]
+    monkeypatch.setattr("matchproof_invariants.prover.prove", lambda *_, **__: results)
+    status, out, _ = run("--rulebook", "price-time", "--json")
+    assert status == expected and len(json.loads(out)) == len(results)
 
 
 def test_exported_obligations_can_be_checked_again():

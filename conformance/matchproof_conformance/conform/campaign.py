@@ -17,8 +17,8 @@ from matchproof_conformance.conform.kept import release
 from matchproof_conformance.conform.opening import opened, replay_known, wait_for_engine
 from matchproof_conformance.conform.shard import SHARD_COMMANDS, Shard, run_shard
 from matchproof_conformance.conform.tally import Tally
-from matchproof_conformance.conform.workers import Workers, workers
 from matchproof_conformance.core.examine import Form
+from matchproof_conformance.core.workers import Workers, workers
 from matchproof_conformance.engines.connection import LateReport
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.scenario import Scenario
@@ -47,7 +47,7 @@ def campaign(
     """
     run = _Campaign(settings, most_failures, on_progress)
     try:
-        with workers(jobs, scheduler, run.name) as pool:
+        with workers(jobs, scheduler, run.name, release) as pool:
             run.open(pool, known)
             run.search(pool, commands, seconds)
     except KeyboardInterrupt:

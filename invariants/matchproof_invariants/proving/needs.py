@@ -14,7 +14,7 @@ from matchproof_invariants.proving.obligations import (
     questions_of,
 )
 from matchproof_invariants.proving.rulebooks import selected
-from matchproof_invariants.proving.sharing import in_processes
+from matchproof_invariants.proving.sharing import RunTasks, one_by_one, results_of
 from matchproof_invariants.solver import NoAnswer, everyday_model
 from matchproof_invariants.symbolic.unknowns import in_model, unknown
 from matchproof_invariants.symbolic.values import Value, all_of, any_of
@@ -45,7 +45,9 @@ _STAND_INS = {"lookup_check": _any_reason, "cancelling": _any_shares, "new_total
 
 
 def needs(
-    rulebooks: Iterable[str | Selection], jobs: int = 1, clauses: Iterable[str] | None = None
+    rulebooks: Iterable[str | Selection],
+    run: RunTasks = one_by_one,
+    clauses: Iterable[str] | None = None,
 ) -> dict[tuple[str, str], tuple[str, ...]]:
     """For each rulebook and clause, by name, the guarantees and lemmas that fail without it.
 
@@ -57,7 +59,7 @@ def needs(
     for each in sorted(selected(rulebooks), key=lambda each: len(_places_in(each.rules))):
         tried |= dict.fromkeys(_places_in(each.rules), each)
     names = list(tried if clauses is None else clauses)
-    found = in_processes([partial(_needing, tried[name], name) for name in names], jobs)
+    found = results_of([partial(_needing, tried[name], name) for name in names], run)
     return {(tried[name].name, name): each for name, each in zip(names, found, strict=True)}
 
 

@@ -2,14 +2,13 @@
 
 import gc
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-from operator import call
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeAlias
 
 from matchproof_invariants.proving.obligations import Question
 
-T = TypeVar("T")
+Task: TypeAlias = Callable[[], Any]  # it can be sent to another process
+RunTasks: TypeAlias = Callable[[Sequence[Task]], list[Any]]  # it gives their results, in order
 
 _LONGEST = ("meet", "reprice", "dispose", "repeg", "twice")
 SHARES = ("mirror", *(f"{name}-{side}" for name in _LONGEST for side in ("sell", "buy")), "rest")
@@ -20,9 +19,18 @@ def share_of(question: Question) -> str:
     return next((each for each in (words[0], f"{words[0]}-{words[-1]}") if each in SHARES), "rest")
 
 
-def in_processes(tasks: Sequence[Callable[[], T]], jobs: int) -> list[T]:
-    if jobs < 2:
-        return [task() for task in tasks]
-    # Terms are kept for good, so the collector would only walk them again and again.
-    with ProcessPoolExecutor(min(jobs, len(tasks)), get_context("spawn"), gc.disable) as pool:
-        return list(pool.map(call, tasks))
+def one_by_one(tasks: Sequence[Task]) -> list[Any]:
+    return [task() for task in tasks]
+
+
+def results_of(tasks: Sequence[Task], run: RunTasks) -> list[Any]:
+    return run([partial(_without_collection, task) for task in tasks])
+
+
+def _without_collection(task: Task) -> Any:
+    """Terms are kept for good, so the garbage collector would only walk them again and again."""
+    gc.disable()
+    try:
+        return task()
+    finally:
+        gc.enable()

@@ -4,17 +4,18 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from matchproof_conformance.conform.coverage import Counts, Outcome, outcomes_within, unreached
 from matchproof_conformance.conform.gate.choice_pairs import Pair, covering, pairs_on
 from matchproof_conformance.conform.gate.searches import Search, search_by_machine, search_by_seed
 from matchproof_conformance.conform.shard import collecting_rarely
-from matchproof_conformance.conform.workers import Workers, workers
 from matchproof_conformance.core.compare import Comparison
 from matchproof_conformance.core.examine import finding_of
 from matchproof_conformance.core.finding import Finding
 from matchproof_conformance.core.scripts import script_of
+from matchproof_conformance.core.workers import Workers, in_processes, workers
 from matchproof_conformance.formats.scenario import first_failure
 from matchproof_conformance.scenarios import runs
 from matchproof_conformance.settings.search import Settings
@@ -100,7 +101,7 @@ def gate(
         seed, jobs, versions=tuple(RULEBOOKS), commands=COMMANDS_A_VERSION, on_progress=on_progress
     )
     on_progress(0.55, "proofs")
-    proofs = prove([*RULEBOOKS, *WITH_CHOICES], jobs=jobs, with_engine=True)
+    proofs = prove([*RULEBOOKS, *WITH_CHOICES], partial(in_processes, jobs=jobs), with_engine=True)
     for verdict in verdicts:
         verdict.proofs = [proof for proof in proofs if proof.rulebook == verdict.version]
         chosen = [each.name for each in WITH_CHOICES if each.version == verdict.version]

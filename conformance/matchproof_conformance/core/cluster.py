@@ -13,8 +13,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from matchproof_conformance.conform.kept import release
-from matchproof_conformance.conform.workers import Workers
+from matchproof_conformance.core.workers import Workers
 from matchproof_messages import InputError
 
 _CONNECT_SECONDS, _POLL_SECONDS = 10, 1
@@ -42,7 +41,7 @@ def _checker(ours: str) -> Callable[..., tuple[str, bytes]]:
         if find_spec("matchproof_conformance") is None:
             return "lacks matchproof", b""
         try:
-            from matchproof_conformance.conform.cluster import fingerprint
+            from matchproof_conformance.core.cluster import fingerprint
         except Exception:
             return "has another version of matchproof", b""
         if fingerprint() != ours:
@@ -92,7 +91,7 @@ def _accept(machine: str, answer: tuple[str, bytes]) -> bytes:
 
 
 @contextmanager
-def cluster(address: str, campaign: str) -> Iterator[Workers]:
+def cluster(address: str, name: str, release: Callable[[str], None] | None) -> Iterator[Workers]:
     """Dask runs a lost shard again, and each shard's future gives one result."""
     try:
         import distributed
@@ -117,4 +116,5 @@ def cluster(address: str, campaign: str) -> Iterator[Workers]:
         finally:
             machines.executor.shutdown(wait=False)
             with suppress(Exception):
-                client.run(release, campaign, on_error="ignore", wait=True)
+                if release is not None:
+                    client.run(release, name, on_error="ignore", wait=True)
