@@ -30,7 +30,7 @@ from matchproof_messages import (
     Start,
     User,
 )
-from matchproof_messages.checks import Given, wrong_type
+from matchproof_messages.checks import Given, text, wrong_type
 from matchproof_messages.compiled import mypyc_attr
 from matchproof_messages.parameters import parameters_for
 from matchproof_messages.security import check_quote
@@ -43,7 +43,7 @@ class Engine:
     """A venue under one rulebook, such as "edga" or "nyse@2024-07-24"."""
 
     def __init__(self, rulebook: Given[str] = "edga") -> None:
-        self._venue = Venue(parameters_for(Start(rulebook)))
+        self._venue = Venue(parameters_for(Start(text("rulebook", rulebook))))
         self._books: dict[str, OrderBook] = {}
         self._book = self._book_of("")  # the last one used
 

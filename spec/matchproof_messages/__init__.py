@@ -11,7 +11,7 @@ import_source_unless_current(__path__[0])
 from matchproof_messages.amounts import dollars, price
 from matchproof_messages.base import Message, changed
 from matchproof_messages.checks import InputError
-from matchproof_messages.choices import (
+from matchproof_messages.choice_values import (
     FailedFok,
     HiddenMdoPriority,
     HiddenPriority,

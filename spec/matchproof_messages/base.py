@@ -2,38 +2,42 @@
 
 from typing import Any, ClassVar, TypeVar
 
-from matchproof_messages.compiled import mypyc_attr
+from matchproof_messages.field import Field, Needs
 
 M = TypeVar("M", bound="Message")
 
 
-# No message is part of a cycle, so compiled ones do without the cycle collector.
-@mypyc_attr(acyclic=True)
 class Message:
-    __slots__ = ()
     TYPE: ClassVar[str] = ""
+    MEANING: ClassVar[str] = ""
+    NEEDS: ClassVar[Needs] = ()  # features of which one must be there for it to be of use
     FIELDS: ClassVar[tuple[str, ...]] = ()
+    POSITIONAL: ClassVar[tuple[str, ...]] = ()
+    DECLARED: ClassVar[dict[str, Field]] = {}
 
     def fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.FIELDS}
 
+    def stated(self) -> dict[str, Any]:
+        """The fields that must be written: the required ones, and any not at its default."""
+        raise NotImplementedError
+
     def __eq__(self, other: object) -> bool:
-        if type(other) is not type(self):
-            return False
-        for name in self.FIELDS:
-            if getattr(self, name) != getattr(other, name):
-                return False
-        return True
+        return (
+            isinstance(other, Message)
+            and type(other) is type(self)
+            and other.stated() == self.stated()
+        )
 
     def __hash__(self) -> int:
-        return hash((self.TYPE, tuple(self.fields().values())))
+        return hash((self.TYPE, tuple(self.stated().items())))
 
     def __repr__(self) -> str:
         given = ", ".join(f"{name}={value!r}" for name, value in self.fields().items())
         return f"{type(self).__name__}({given})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return build, (type(self), self.fields())
+        return build, (type(self), self.stated())
 
 
 def build(kind: type[M], fields: dict[str, Any]) -> M:
@@ -42,4 +46,4 @@ def build(kind: type[M], fields: dict[str, Any]) -> M:
 
 def changed(message: M, **changes: Any) -> M:
     """A copy of the message with some fields replaced."""
-    return build(type(message), message.fields() | changes)
+    return build(type(message), message.stated() | changes)

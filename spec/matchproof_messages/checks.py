@@ -19,7 +19,7 @@ class _Nothing(Protocol):
     def _no_value_has_this(self) -> None: ...
 
 
-# To a type checker `Given[int]` is `int`. To mypyc it is any object, so a compiled constructor
+# To a type checker `Given[int]` is `int`. To mypyc it is any object, so compiled code
 # reaches the checks below and refuses a wrong type in the same words as an uncompiled one.
 Given: TypeAlias = T | _Nothing
 
@@ -74,6 +74,14 @@ def increment(name: str, value: object) -> int:
     return amount
 
 
+def some_shares(name: str, value: object) -> int:
+    return positive(name, shares(name, value))
+
+
+def some_money(name: str, value: object) -> int:
+    return positive(name, money(name, value))
+
+
 def positive(name: str, amount: int) -> int:
     if amount < 1:
         raise InputError(f"{name} must be above zero")
@@ -99,7 +107,3 @@ def one_of(name: str, kind: type[T], value: object) -> T:
     if not isinstance(value, kind):
         raise wrong_type(name, f"a {kind.__name__}", value)
     return value
-
-
-def optional(name: str, kind: type[T], value: object) -> T | None:
-    return None if value is None else one_of(name, kind, value)

@@ -1,112 +1,12 @@
-"""Where venues really differ. A choice is set on `start`, and each value equals its spelling."""
+"""What `start` may set, by name. Each is also a field of `Parameters`, which has its value."""
 
 from collections.abc import Mapping
 from enum import StrEnum
 from typing import Final
 
+from matchproof_messages.declared import ON_START
 
-class PostOnlyAction(StrEnum):
-    """What a Post Only order does when it reaches a resting order."""
-
-    CANCEL = "cancel"
-    REJECT = "reject"
-    STEP_BACK = "step_back"
-    FEE_TEST = "fee_test"
-    IMPROVEMENT = "improvement"
-
-
-class ReplacePriority(StrEnum):
-    """When a replaced order keeps its place in the queue."""
-
-    KEPT_ON_DECREASE = "kept_on_decrease"
-    ALWAYS_LOST = "always_lost"
-    KEPT_AT_SAME_PRICE = "kept_at_same_price"
-
-
-class ReplaceQty(StrEnum):
-    """Whether the size in a replace counts the shares already filled."""
-
-    TOTAL = "total"
-    OPEN = "open"
-
-
-class UnchangedReplace(StrEnum):
-    """Whether a replace that changes nothing keeps priority."""
-
-    KEEPS_PRIORITY = "keeps_priority"
-    LOSES_PRIORITY = "loses_priority"
-
-
-class HiddenPriority(StrEnum):
-    """Where a hidden order stands among displayed ones at its price."""
-
-    AFTER_DISPLAYED = "after_displayed"
-    TIME = "time"
-
-
-class HiddenMdoPriority(StrEnum):
-    """Where a hidden MDO stands among hidden limit orders at its price."""
-
-    AFTER_HIDDEN = "after_hidden"
-    WITH_HIDDEN = "with_hidden"
-
-
-class UnslideTime(StrEnum):
-    """Whether a slid order keeps its time when its display and its rank come together."""
-
-    KEPT = "kept"
-    RENEWED = "renewed"
-
-
-class LockedHidden(StrEnum):
-    """At what price a hidden bid trades on NYSE while a displayed offer locks it."""
-
-    TICK_BEHIND = "tick_behind"
-    WORKING_PRICE = "working_price"
-
-
-class StpNeeds(StrEnum):
-    """Which of two orders must be marked for self-trade prevention to act."""
-
-    BOTH_MARKED = "both_marked"
-    INCOMING_MARKED = "incoming_marked"
-
-
-class StpDecrement(StrEnum):
-    """Whether a smaller `decrement` order reduces any resting order, or only one marked alike."""
-
-    PLAIN = "plain"
-    EXCEPTION = "exception"
-
-
-class FailedFok(StrEnum):
-    """Whether self-trade prevention still cancels resting orders when a FOK order fails."""
-
-    CHANGES_NOTHING = "changes_nothing"
-    STP_CANCELS_STAND = "stp_cancels_stand"
-
-
-# Each is a field of both `Start` and `Parameters`.
 CHOICES: Final[Mapping[str, type[StrEnum]]] = {
-    "post_only_action": PostOnlyAction,
-    "replace_priority": ReplacePriority,
-    "replace_qty": ReplaceQty,
-    "unchanged_replace": UnchangedReplace,
-    "hidden_priority": HiddenPriority,
-    "hidden_mdo_priority": HiddenMdoPriority,
-    "unslide_time": UnslideTime,
-    "locked_hidden": LockedHidden,
-    "stp_needs": StpNeeds,
-    "stp_decrement": StpDecrement,
-    "failed_fok": FailedFok,
+    name: field.words for name, field in ON_START.items() if field.words
 }
-# So are these, which are numbers.
-AMOUNTS: Final = (
-    "round_lot",
-    "remove_fee",
-    "add_rebate",
-    "tick",
-    "min_price",
-    "max_price",
-    "max_qty",
-)
+AMOUNTS: Final = tuple(name for name in ON_START if name not in CHOICES)

@@ -1,212 +1,135 @@
 """Events. The spec's events name the clauses that decided them in `rules`; `==` ignores that."""
 
-from typing import ClassVar, Final, TypeAlias, final
+from dataclasses import KW_ONLY
+from typing import TypeAlias, final
 
 from matchproof_messages.base import Message
-from matchproof_messages.compiled import mypyc_attr
+from matchproof_messages.field import Price, Shares, optional, required
+from matchproof_messages.methods import message
 from matchproof_messages.terms import CancelReason, RejectReason, Route, Side
 
 Rules: TypeAlias = tuple[str, ...]
 
 
-@mypyc_attr(acyclic=True)
+@message("")
 class Event(Message):
-    __slots__ = ("rules",)
-    rules: Rules
+    """Something that came of a command."""
+
+    _: KW_ONLY
+    rules: Rules = ()
 
 
 @final
-@mypyc_attr(acyclic=True, free_list_len=1)
+@message("accepted")
 class Accepted(Event):
-    """The first answer to a valid order."""
+    """The order is valid. It comes first."""
 
-    __slots__ = ("id",)
-    TYPE: ClassVar[str] = "accepted"
-    FIELDS: ClassVar[tuple[str, ...]] = ("id",)
-
-    def __init__(self, id: str, rules: Rules = ()) -> None:
-        self.id: Final = id
-        self.rules = rules
+    id: str = required("The order.")
 
 
 @final
-@mypyc_attr(acyclic=True)
+@message("rejected")
 class Rejected(Event):
-    """The only answer to an invalid order, cancel, replace or report."""
+    """The command is invalid, and no order changed. It comes alone."""
 
-    __slots__ = ("id", "reason")
-    TYPE: ClassVar[str] = "rejected"
-    FIELDS: ClassVar[tuple[str, ...]] = ("id", "reason")
-
-    def __init__(self, id: str, reason: RejectReason, rules: Rules = ()) -> None:
-        self.id: Final = id
-        self.reason: Final = reason
-        self.rules = rules
+    id: str = required("The order that the command named.")
+    reason: RejectReason = required("The first thing wrong with it.")
 
 
 @final
-@mypyc_attr(acyclic=True, free_list_len=1)
+@message("trade")
 class Trade(Event):
-    """An execution. `buy`, `sell` and `remover` are order ids."""
+    """An execution. `remover` is the id of the order that took liquidity."""
 
-    __slots__ = ("buy", "price", "qty", "remover", "sell")
-    TYPE: ClassVar[str] = "trade"
-    FIELDS: ClassVar[tuple[str, ...]] = ("buy", "sell", "qty", "price", "remover")
-
-    def __init__(
-        self, buy: str, sell: str, qty: int, price: int, remover: str, rules: Rules = ()
-    ) -> None:
-        self.buy: Final = buy
-        self.sell: Final = sell
-        self.qty: Final = qty
-        self.price: Final = price
-        self.remover: Final = remover
-        self.rules = rules
+    buy: str = required("The order that bought.", mirror="sell")
+    sell: str = required("The order that sold.", mirror="buy")
+    qty: Shares = required("The shares traded.")
+    price: Price = required("The price at which they traded.")
+    remover: str = required("The order that took liquidity.")
 
 
 @final
-@mypyc_attr(acyclic=True, free_list_len=1)
+@message("posted")
 class Posted(Event):
-    """The open shares rest. A hidden order has no display; a peg may have no rank."""
+    """The open shares rest. `displayed` is `null` if hidden, and `ranked` for a peg with no
+    price."""
 
-    __slots__ = ("displayed", "id", "qty", "ranked")
-    TYPE: ClassVar[str] = "posted"
-    FIELDS: ClassVar[tuple[str, ...]] = ("id", "qty", "ranked", "displayed")
-
-    def __init__(
-        self, id: str, qty: int, ranked: int | None, displayed: int | None, rules: Rules = ()
-    ) -> None:
-        self.id: Final = id
-        self.qty: Final = qty
-        self.ranked: Final = ranked
-        self.displayed: Final = displayed
-        self.rules = rules
+    id: str = required("The order.")
+    qty: Shares = required("Its open shares.")
+    ranked: Price | None = required("The price at which it stands in the queue.")
+    displayed: Price | None = required("The price that it shows.")
 
 
 @final
-@mypyc_attr(acyclic=True)
+@message("repriced")
 class Repriced(Event):
-    """A resting order that is not pegged moved."""
+    """A resting order moved. A peg moves with no event."""
 
-    __slots__ = ("displayed", "id", "ranked")
-    TYPE: ClassVar[str] = "repriced"
-    FIELDS: ClassVar[tuple[str, ...]] = ("id", "ranked", "displayed")
-
-    def __init__(
-        self, id: str, ranked: int | None, displayed: int | None, rules: Rules = ()
-    ) -> None:
-        self.id: Final = id
-        self.ranked: Final = ranked
-        self.displayed: Final = displayed
-        self.rules = rules
+    id: str = required("The order.")
+    ranked: Price | None = required("The price at which it now stands in the queue.")
+    displayed: Price | None = required("The price that it now shows.")
 
 
 @final
-@mypyc_attr(acyclic=True)
+@message("replaced")
 class Replaced(Event):
-    """The first answer to a valid replace that leaves `qty` shares open."""
+    """The replace is valid, and `qty` shares are open. It comes first."""
 
-    __slots__ = ("id", "price", "qty")
-    TYPE: ClassVar[str] = "replaced"
-    FIELDS: ClassVar[tuple[str, ...]] = ("id", "qty", "price")
-
-    def __init__(self, id: str, qty: int, price: int | None, rules: Rules = ()) -> None:
-        self.id: Final = id
-        self.qty: Final = qty
-        self.price: Final = price
-        self.rules = rules
+    id: str = required("The order.")
+    qty: Shares = required("Its open shares.")
+    price: Price | None = required("Its limit.")
 
 
 @final
-@mypyc_attr(acyclic=True)
+@message("reduced")
 class Reduced(Event):
     """A self-trade decrement left `qty` shares open."""
 
-    __slots__ = ("id", "qty")
-    TYPE: ClassVar[str] = "reduced"
-    FIELDS: ClassVar[tuple[str, ...]] = ("id", "qty")
-
-    def __init__(self, id: str, qty: int, rules: Rules = ()) -> None:
-        self.id: Final = id
-        self.qty: Final = qty
-        self.rules = rules
+    id: str = required("The order.")
+    qty: Shares = required("Its open shares.")
 
 
 @final
-@mypyc_attr(acyclic=True, free_list_len=1)
+@message("cancelled")
 class Cancelled(Event):
     """All `qty` open shares were cancelled."""
 
-    __slots__ = ("id", "qty", "reason")
-    TYPE: ClassVar[str] = "cancelled"
-    FIELDS: ClassVar[tuple[str, ...]] = ("id", "qty", "reason")
-
-    def __init__(self, id: str, qty: int, reason: CancelReason, rules: Rules = ()) -> None:
-        self.id: Final = id
-        self.qty: Final = qty
-        self.reason: Final = reason
-        self.rules = rules
+    id: str = required("The order.")
+    qty: Shares = required("The shares cancelled.")
+    reason: CancelReason = required("Why.")
 
 
 @final
-@mypyc_attr(acyclic=True)
+@message("routed")
 class Routed(Event):
-    """The open shares left for another venue."""
+    """The open shares went to another venue."""
 
-    __slots__ = ("hidden", "id", "price", "qty", "strategy")
-    TYPE: ClassVar[str] = "routed"
-    FIELDS: ClassVar[tuple[str, ...]] = ("id", "qty", "price", "strategy", "hidden")
-
-    def __init__(
-        self, id: str, qty: int, price: int | None, strategy: Route, hidden: bool, rules: Rules = ()
-    ) -> None:
-        self.id: Final = id
-        self.qty: Final = qty
-        self.price: Final = price
-        self.strategy: Final = strategy
-        self.hidden: Final = hidden
-        self.rules = rules
+    id: str = required("The order.")
+    qty: Shares = required("The shares sent.")
+    price: Price | None = required("Their limit.")
+    strategy: Route = required("The routing option.")
+    hidden: bool = required("Whether they were sent as a hidden order.")
 
 
 @final
-@mypyc_attr(acyclic=True)
+@message("routed_fill")
 class RoutedFill(Event):
     """Routed shares were filled at another venue."""
 
-    __slots__ = ("id", "price", "qty")
-    TYPE: ClassVar[str] = "routed_fill"
-    FIELDS: ClassVar[tuple[str, ...]] = ("id", "qty", "price")
-
-    def __init__(self, id: str, qty: int, price: int, rules: Rules = ()) -> None:
-        self.id: Final = id
-        self.qty: Final = qty
-        self.price: Final = price
-        self.rules = rules
+    id: str = required("The order.")
+    qty: Shares = required("The shares filled.")
+    price: Price = required("The price at which they were filled.")
 
 
 @final
-@mypyc_attr(acyclic=True)
+@message("resting")
 class Resting(Event):
-    """One order in the answer to `book`. Only a reserve order has `shown`, a part of its `qty`."""
+    """One order, in answer to `book`. `qty` is all its open shares, and `shown` those that a
+    reserve order has on display."""
 
-    __slots__ = ("displayed", "id", "qty", "ranked", "shown", "side")
-    TYPE: ClassVar[str] = "resting"
-    FIELDS: ClassVar[tuple[str, ...]] = ("id", "side", "qty", "ranked", "displayed", "shown")
-
-    def __init__(
-        self,
-        id: str,
-        side: Side,
-        qty: int,
-        ranked: int | None,
-        displayed: int | None,
-        rules: Rules = (),
-        shown: int | None = None,
-    ) -> None:
-        self.id: Final = id
-        self.side: Final = side
-        self.shown: Final = shown
-        self.qty: Final = qty
-        self.ranked: Final = ranked
-        self.displayed: Final = displayed
-        self.rules = rules
+    id: str = required("The order.")
+    side: Side = required("Whether it buys or sells.")
+    qty: Shares = required("Its open shares.")
+    ranked: Price | None = required("The price at which it stands in the queue.")
+    displayed: Price | None = required("The price that it shows.")
+    shown: Shares | None = optional("The shares that it displays, if it is a reserve order.")

@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 from matchproof_messages import InputError, Peg, Route, Start, Stp, dollars, price
 from matchproof_messages.checks import MAX_PRICE
-from matchproof_messages.choices import (
-    AMOUNTS,
-    CHOICES,
+from matchproof_messages.choice_values import (
     FailedFok,
     HiddenMdoPriority,
     HiddenPriority,
@@ -21,6 +19,7 @@ from matchproof_messages.choices import (
     UnchangedReplace,
     UnslideTime,
 )
+from matchproof_messages.choices import AMOUNTS, CHOICES
 
 
 class Parameters(NamedTuple):

@@ -34,14 +34,14 @@ def shown(events: Sequence[Event], *, remover: bool) -> list[Event]:
     cuts: dict[str, Event] = {}
     for event in events:
         if isinstance(event, Trade):
-            blank = Trade(event.buy, event.sell, event.qty, event.price, "", event.rules)
+            blank = Trade(event.buy, event.sell, event.qty, event.price, "", rules=event.rules)
             trades.append(event if remover else blank)
         elif isinstance(event, Cancelled):
-            cuts[event.id] = Cancelled(event.id, 0, CancelReason.USER, event.rules)
+            cuts[event.id] = Cancelled(event.id, 0, CancelReason.USER, rules=event.rules)
         elif isinstance(event, Reduced):
             cuts[event.id] = event
         elif isinstance(event, Rejected):
-            answers.append(Rejected(event.id, RejectReason.UNSUPPORTED, event.rules))
+            answers.append(Rejected(event.id, RejectReason.UNSUPPORTED, rules=event.rules))
         elif event.TYPE not in UNSHOWN:
             answers.append(event)
     return [*answers, *trades, *(cuts[id] for id in sorted(cuts))]

@@ -233,12 +233,14 @@ def event_fields(event: m.Event) -> dict[str, Any]:
     return stated
 
 
-def event_from(kind: type[m.Event], given: Mapping[str, object]) -> m.Event:
+def event_from(
+    kind: type[m.Event], given: Mapping[str, object], rules: tuple[str, ...] = ()
+) -> m.Event:
     fields = dict.fromkeys(kind.FIELDS) | read_fields(kind, given)
     for name, value in fields.items():
         if value is None and not may_be_none(kind, name):
             raise InputError(f"{kind.TYPE} needs {name}")
-    return kind(**fields)
+    return kind(**fields, rules=rules)
 
 
 def stated_fields(command: m.Command) -> dict[str, Any]:

@@ -89,9 +89,7 @@ def event_from_json(value: object) -> Event:
     rules = given.pop("rules", None) or []
     if not isinstance(rules, list) or not all(type(rule) is str for rule in rules):
         raise wrong("rules", "a list of strings", rules)
-    event = fields.event_from(fields.kind_named(word, EVENTS, "event"), given)
-    event.rules = tuple(rules)
-    return event
+    return fields.event_from(fields.kind_named(word, EVENTS, "event"), given, tuple(rules))
 
 
 def _events(value: object, compare: Compare = Compare.EVENTS) -> list[Event]:

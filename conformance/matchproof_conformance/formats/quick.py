@@ -9,7 +9,7 @@ from operator import attrgetter, itemgetter
 from typing import Annotated, Any, TypeAlias, TypedDict, Union
 
 import msgspec
-from msgspec.structs import astuple
+from msgspec.structs import asdict
 
 from matchproof_conformance.formats import fields, jsonl
 from matchproof_conformance.formats.compare import Compare
@@ -118,7 +118,7 @@ def decode_reply(line: str | bytes, *, compare: Compare = Compare.EVENTS) -> lis
                 kind = each.kind
                 keys += each.keys + bool(each.rules) + (kind is Resting and each.shown is not None)
                 if kind is Trade or compare is not Compare.TRADES:
-                    events.append(kind(*astuple(each)))
+                    events.append(kind(**asdict(each)))
             if text.count(":") == keys or _has_keys(text, keys):
                 return events
         except _UNUSUAL:

@@ -27,7 +27,6 @@ from matchproof_messages import (
     changed,
 )
 from matchproof_messages.choices import CHOICES
-from matchproof_messages.instructions import NO_INSTRUCTIONS
 from matchproof_spec.rulebook.versions import is_modelled, rulebook_for
 
 _SECURITY_FIELDS = {
@@ -52,8 +51,8 @@ def instructions_of(order: Order) -> list[str]:
     names = [] if order.tif is Tif.DAY else [str(order.tif)]
     if order.price is None and order.peg is None:
         names.append("market")
-    given = order.instructions
-    if given is not NO_INSTRUCTIONS:
+    given = order
+    if order.instructions:
         names += [name for name in FLAGS if getattr(given, name)]
         names += [name for name in AMOUNTS if getattr(given, name) is not None]
         if not given.discretion:

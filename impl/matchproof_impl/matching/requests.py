@@ -32,7 +32,6 @@ from matchproof_messages import (
     Security,
     Side,
 )
-from matchproof_messages.instructions import NO_INSTRUCTIONS
 from matchproof_messages.security import relisted
 from matchproof_messages.state import Listing, Owner, Quotes
 
@@ -47,7 +46,7 @@ def new_order(book: OrderBook, terms: Order) -> list[Event]:
     else:
         side, limit = book.offers, ANY if price is None else -price
     fault = order_fault(terms, side.market)
-    is_plain = terms.instructions is NO_INSTRUCTIONS and terms.tif is DAY and fault is None
+    is_plain = not terms.instructions and terms.tif is DAY and fault is None
     if not (is_plain and limit < side.clear_below and side.contra.furthest < -limit):
         return _admit(book, side, terms, limit, fault)
     # Most orders are plain and reach nothing, here or away. No rule has anything to say of them.
@@ -77,7 +76,7 @@ def _admit(
     order = LiveOrder(id, side.sign, terms.tif, limit, terms.qty)
     if book.orders.setdefault(id, order) is not order:
         return [Rejected(id, RejectReason.DUPLICATE_ID)]
-    if terms.instructions is not NO_INSTRUCTIONS:
+    if terms.instructions:
         instruct(book, order, terms, book.venue.owner(terms.user))
     events: list[Event] = [Accepted(id)]
     enter(book, order, events)
@@ -194,7 +193,7 @@ def list_orders(book: OrderBook, events: list[Event]) -> None:
         for order in side.in_priority():
             ranked, displayed = unsigned(order.ranked), unsigned(order.displayed)
             shown = order.open - order.reserve if order.show else None
-            events.append(Resting(order.id, name, order.open, ranked, displayed, (), shown))
+            events.append(Resting(order.id, name, order.open, ranked, displayed, shown))
 
 
 def _fault_here(book: OrderBook, side: BookSide, terms: Order, limit: int) -> RejectReason | None:

@@ -19,7 +19,6 @@ from matchproof_messages import (
     StpLevel,
     Tif,
 )
-from matchproof_messages.instructions import NO_INSTRUCTIONS
 
 MOST_DISCRETION: Final = 9_999 * CENT
 
@@ -29,7 +28,7 @@ def order_fault(order: Order, market: Market) -> RejectReason | None:
     rules, limit = market.rules, order.price
     if not 0 < order.qty <= rules.max_qty:
         return RejectReason.BAD_QTY
-    if order.instructions is not NO_INSTRUCTIONS:
+    if order.instructions:
         return _instruction_fault(order, market)
     # A multiple of the tick is whole below $1.00 too, so most limits pass without a call.
     if (

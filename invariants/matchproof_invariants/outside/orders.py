@@ -23,7 +23,7 @@ class Where(Enum):
 class Known:
     def __init__(self, terms: Order, owner: Owner, stranger: bool = False) -> None:
         self.id, self.terms, self.owner = terms.id, terms, owner
-        self.how = how = terms.instructions
+        self.how = how = terms
         self.stranger = stranger  # its terms are unknown, so `terms` are those that excuse most
         self.sign = 1 if terms.side is Side.BUY else -1
         self.limit = FAR if terms.price is None else self.sign * terms.price

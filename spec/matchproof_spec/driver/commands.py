@@ -48,7 +48,7 @@ def new_order(progress: Progress, users: Mapping[str, User], order: Order) -> Pr
     application = Application(order, is_hidden(rules, order), in_use, owner, progress.market())
     reason, clauses = first(rules.order_checks, order, application)
     if reason is not None:
-        return Rejected(order.id, reason, cited(rules, clauses))
+        return Rejected(order.id, reason, rules=cited(rules, clauses))
     return carry_on(progress, admit(rules, application))
 
 
@@ -94,7 +94,7 @@ def replace(progress: Progress, command: Replace) -> Progress | Rejected:
     amendment = Amendment(order, away is not None, command.qty, command.price, progress.market())
     reason, clauses = first(progress.rules.replace_checks, amendment)
     if reason is not None:
-        return Rejected(command.id, reason, cited(progress.rules, clauses))
+        return Rejected(command.id, reason, rules=cited(progress.rules, clauses))
     return carry_on(progress, amend(progress.rules, amendment))
 
 
@@ -106,7 +106,7 @@ def route_report(progress: Progress, command: RouteReport) -> Progress | Rejecte
     report = Report(away.entry, away.cancel_pending, command.qty, command.price)
     reason, clauses = first(progress.rules.report_checks, report)
     if reason is not None:
-        return Rejected(command.id, reason, cited(progress.rules, clauses))
+        return Rejected(command.id, reason, rules=cited(progress.rules, clauses))
     return carry_on(progress, take_back(progress.rules, report))
 
 
@@ -120,7 +120,9 @@ def unless_found(progress: Progress, id: str, found: Entry | Away | None) -> Rej
     check = progress.rules.lookup_check
     reason = check(found is not None)
     return (
-        None if reason is None else Rejected(id, reason, cited(progress.rules, (check.__name__,)))
+        None
+        if reason is None
+        else Rejected(id, reason, rules=cited(progress.rules, (check.__name__,)))
     )
 
 

@@ -43,15 +43,17 @@ def events_of(rules: Rulebook, move: Move) -> Iterator[Event]:
         return
     id, why = order.terms.id, cited(rules, (*move.clauses, *consequences_shown(rules, move)))
     if kind is Kind.ADMIT:
-        yield Accepted(id, why)
+        yield Accepted(id, rules=why)
     elif kind is Kind.POST:
-        yield Posted(id, order.open, order.ranked, order.displayed, why)
+        yield Posted(id, order.open, order.ranked, order.displayed, rules=why)
     elif kind is Kind.REPRICE:
-        yield Repriced(id, order.ranked, order.displayed, why)
+        yield Repriced(id, order.ranked, order.displayed, rules=why)
     elif kind in (Kind.RESIZE, Kind.LIFT):
-        yield Replaced(id, order.open, order.limit, why)
+        yield Replaced(id, order.open, order.limit, rules=why)
     elif move.routing is not None:
-        yield Routed(id, order.open, order.limit, move.routing.strategy, move.routing.hidden, why)
+        yield Routed(
+            id, order.open, order.limit, move.routing.strategy, move.routing.hidden, rules=why
+        )
     else:
         yield from fills(move, why)
         for change in (move.contra, move.change):
@@ -63,25 +65,29 @@ def fills(move: Move, why: Names) -> Iterator[Event]:
     if shares == 0 or move.price is None:
         return
     if move.contra is None:
-        yield RoutedFill(order.terms.id, shares, move.price, why)
+        yield RoutedFill(order.terms.id, shares, move.price, rules=why)
         return
     incoming, resting = order.terms.id, move.contra.after.terms.id
     buy, sell = (incoming, resting) if order.side is BUY else (resting, incoming)
-    yield Trade(buy, sell, shares, move.price, resting if move.resting_removes else incoming, why)
+    yield Trade(
+        buy, sell, shares, move.price, resting if move.resting_removes else incoming, rules=why
+    )
 
 
 def cancellations(move: Move, change: Change | None, why: Names) -> Iterator[Event]:
     if change is None or change.cancelled == 0 or move.reason is None:
         return
     if change.after.open > 0:
-        yield Reduced(change.after.terms.id, change.after.open, why)
+        yield Reduced(change.after.terms.id, change.after.open, rules=why)
     else:
-        yield Cancelled(change.after.terms.id, change.cancelled, move.reason, why)
+        yield Cancelled(change.after.terms.id, change.cancelled, move.reason, rules=why)
 
 
 def resting_orders(rules: Rulebook, book: OrderBook) -> list[Event]:
     why = cited(rules, (rules.has_priority.__name__,))
     return [
-        Resting(each.terms.id, each.side, each.open, each.ranked, each.displayed, why, each.shown)
+        Resting(
+            each.terms.id, each.side, each.open, each.ranked, each.displayed, each.shown, rules=why
+        )
         for each in book.bids + book.offers
     ]

@@ -1,0 +1,124 @@
+"""What the tools may ask of the declarations, so that none keeps a table of field names.
+
+A class's `DECLARED` has its `Field`s by name, and a message's `stated()` the values that are not
+defaults. Ask when you need to know, and not at import: a draft may add an instruction.
+"""
+
+import keyword
+import re
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import Any, Final
+
+from matchproof_messages.base import Message
+from matchproof_messages.checks import InputError
+from matchproof_messages.commands import Command, Order, Start
+from matchproof_messages.events import Event
+from matchproof_messages.field import Field, Kind, Money, Needs, Price, Shares, instruction
+
+__all__ = [
+    "COMMANDS",
+    "EVENTS",
+    "ON_START",
+    "Field",
+    "Kind",
+    "Money",
+    "Price",
+    "Shares",
+    "declare_instruction",
+    "features",
+    "features_of",
+    "instructions",
+    "names_of",
+]
+
+COMMANDS: Final[Mapping[str, type[Command]]] = {k.TYPE: k for k in Command.__subclasses__()}
+EVENTS: Final[Mapping[str, type[Event]]] = {k.TYPE: k for k in Event.__subclasses__()}
+
+
+def _options(kind: type[Command]) -> dict[str, Field]:
+    others = (*kind.POSITIONAL, *Command.FIELDS)
+    return {name: field for name, field in kind.DECLARED.items() if name not in others}
+
+
+ON_START: Final[Mapping[str, Field]] = _options(Start)  # the amounts, and then the choices
+
+
+def instructions() -> dict[str, Field]:
+    """An order's fields beyond its id, side, size, price, symbol and time. `tif` is one."""
+    return _options(Order)
+
+
+def names_of(kind: type[Message], *kinds: Kind) -> tuple[str, ...]:
+    """`names_of(Quote, Kind.PRICE) == ("bid", "ask")`"""
+    return tuple(name for name, field in kind.DECLARED.items() if field.kind in kinds)
+
+
+def features(kind: type[Command]) -> dict[str, Needs]:
+    """Each feature that a command's own fields stand for, with those of which it needs one.
+
+    Where they stand for none, the command is itself the feature.
+    """
+    own = [field for name, field in kind.DECLARED.items() if name not in Command.FIELDS]
+    found = {name: needs for field in own for name, needs in field.features.items()}
+    return found or {kind.TYPE: kind.NEEDS}
+
+
+def features_of(command: Command) -> list[str]:
+    """The features that its fields use, each once. `symbols` and `time` are among them."""
+    declared = command.DECLARED
+    used = [declared[name].feature_of(value) for name, value in command.stated().items()]
+    return list(dict.fromkeys(name for name in used if name))
+
+
+_ADDED: dict[str, object] = {}
+
+
+def declare_instruction(name: str, kind: Any, meaning: str = "", needs: Needs = ()) -> Field:
+    """Give every order in this process one more instruction, which is off unless it is set.
+
+    Its kind is `bool`, `Price`, `Money`, `Shares` or a tuple of words. To say the same again does
+    nothing.
+    """
+    if name in _ADDED and _ADDED[name] == kind:
+        return Order.DECLARED[name]
+    _check_free(name, kind)
+    held: Any = _enum_of(name, kind) if isinstance(kind, tuple) else kind
+    is_flag = kind is bool
+    field: Field = instruction(
+        meaning or f"The instruction `{name}`.",
+        False if is_flag else None,
+        feature=name,
+        needs=needs,
+    ).annotated(name, held if is_flag else held | None)
+    own = {key: each for key, each in Order.DECLARED.items() if key not in Command.FIELDS}
+    Order.DECLARED = own | {name: field} | Command.DECLARED
+    Order.FIELDS = tuple(Order.DECLARED)
+
+    def read(order: Order) -> Any:
+        return dict(order.instructions).get(name, field.default)
+
+    # A compiled order has no room for another attribute, so `instructions` alone holds this one.
+    setattr(Order, name, property(read, lambda _order, _value: None))
+    _ADDED[name] = kind
+    return field
+
+
+def _check_free(name: str, kind: object) -> None:
+    words = kind if isinstance(kind, tuple) else ()
+    for word in (name, *words):
+        if not (isinstance(word, str) and re.fullmatch("[a-z][a-z0-9_]*", word)):
+            raise InputError(f"{word!r} must be lower-case letters, digits and underscores")
+    if "none" in words or len(set(words)) < len(words):
+        raise InputError(f"the words of {name!r} must differ, and 'none' means that it is not set")
+    if not words and kind not in (bool, Price, Money, Shares):
+        raise InputError(f"{name!r} must be bool, Price, Money, Shares or a tuple of words")
+    taken = {*dir(Order), *COMMANDS, "type", "market"}.union(*map(features, COMMANDS.values()))
+    if name in taken or keyword.iskeyword(name):
+        raise InputError(f"an instruction cannot be called {name!r}: that name is taken")
+
+
+def _enum_of(name: str, words: tuple[str, ...]) -> Any:
+    """It is kept in this module, where `pickle` will look for it."""
+    title, members = f"WordsOf_{name}", {word.upper(): word for word in words}
+    return globals().setdefault(title, StrEnum(title, members, module=__name__))
