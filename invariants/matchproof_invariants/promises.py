@@ -1,12 +1,19 @@
-"""Where the guarantees differ by rulebook. It comes from the parameters, never from the clauses."""
+"""What each rulebook version promises, wherever the guarantees differ from one to another.
 
+These records are written apart from the clauses, so to drop a clause drops no promise. No field has
+a default, and a version that is not listed here cannot be proved.
+"""
+
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
 from matchproof_messages import (
     FailedFok,
     HiddenPriority,
+    InputError,
     LockedHidden,
+    Peg,
     PostOnlyAction,
     ReplacePriority,
     ReplaceQty,
@@ -15,16 +22,39 @@ from matchproof_messages import (
     UnchangedReplace,
     UnslideTime,
 )
-from matchproof_messages.parameters import Parameters
+from matchproof_messages.choices import CHOICES
+from matchproof_messages.parameters import Parameters, version_named
 
 
 class Promises(NamedTuple):
-    is_cboe: bool
-    is_nyse: bool
-    has_mdo: bool
-    is_inverted: bool  # the EDGA text before 2024-11-01
+    # What it takes.
+    has_away_market: bool  # quotes, and so ISOs
+    has_routing: bool
+    has_discretion: bool
+    has_swap: bool
+    has_fok: bool
+    has_minimum: bool
+    has_stp_levels: bool  # beside the MPID
+    pegs: tuple[Peg, ...]
+
+    # How orders stand.
+    slides_always_follow: bool  # as if each had `slide=multiple`
+    pegs_keep_time: bool  # as they move
+    fall_to_display_keeps_time: bool
+
+    # How they trade.
+    has_collar: bool  # in a crossed market; with none, no incoming order trades through
+    has_locking_price: bool  # a hidden or slid order does not trade at a displayed order's price
+    pegs_trade_at_locking_price: bool
+    trades_half_tick_behind_lock: bool
+    has_mpl_alo: bool  # a Post Only midpoint peg has rules of its own
     mpl_alo_needs_tick: bool
-    has_beneficial_owner: bool
+    range_removes: bool  # a resting order's Discretionary Range
+    mdo_removes: bool  # even without QDP, and so it may not be Post Only
+
+    consequences: tuple[str, ...]  # the filed sentences that must follow from its clauses
+
+    # Its own choices. A `start` may make others.
     post_only_action: PostOnlyAction
     replace_priority: ReplacePriority
     replace_qty: ReplaceQty
@@ -36,30 +66,106 @@ class Promises(NamedTuple):
     stp_decrement: StpDecrement
     failed_fok: FailedFok | None
 
-    @property
-    def is_plain(self) -> bool:
-        """It is `price-time`, which has no away market and no pegs."""
-        return not self.is_cboe and not self.is_nyse
+
+_PRICE_TIME = Promises(
+    has_away_market=False,
+    has_routing=False,
+    has_discretion=False,
+    has_swap=False,
+    has_fok=True,
+    has_minimum=True,
+    has_stp_levels=True,
+    pegs=(),
+    slides_always_follow=False,
+    pegs_keep_time=False,
+    fall_to_display_keeps_time=True,
+    has_collar=False,
+    has_locking_price=False,
+    pegs_trade_at_locking_price=False,
+    trades_half_tick_behind_lock=False,
+    has_mpl_alo=False,
+    mpl_alo_needs_tick=False,
+    range_removes=True,
+    mdo_removes=False,
+    consequences=(),
+    post_only_action=PostOnlyAction.CANCEL,
+    replace_priority=ReplacePriority.KEPT_ON_DECREASE,
+    replace_qty=ReplaceQty.TOTAL,
+    unchanged_replace=UnchangedReplace.KEEPS_PRIORITY,
+    hidden_priority=HiddenPriority.AFTER_DISPLAYED,
+    unslide_time=None,
+    locked_hidden=None,
+    stp_needs=StpNeeds.BOTH_MARKED,
+    stp_decrement=StpDecrement.PLAIN,
+    failed_fok=FailedFok.CHANGES_NOTHING,
+)
+_BZX = _PRICE_TIME._replace(
+    has_away_market=True,
+    has_routing=True,
+    has_discretion=True,
+    has_swap=True,
+    pegs=(Peg.MIDPOINT, Peg.MIDPOINT_ALT, Peg.PRIMARY, Peg.MARKET),
+    pegs_keep_time=True,
+    has_collar=True,
+    has_locking_price=True,
+    trades_half_tick_behind_lock=True,
+    consequences=("later_order_trades_ahead",),
+    post_only_action=PostOnlyAction.FEE_TEST,
+    unslide_time=UnslideTime.KEPT,
+    stp_decrement=StpDecrement.EXCEPTION,
+)
+_EDGE = _BZX._replace(pegs=(*_BZX.pegs, Peg.MDO))
+_INVERTED_EDGA = _EDGE._replace(
+    range_removes=False,
+    mdo_removes=True,
+    consequences=("later_order_trades_ahead", "range_always_adds", "mdo_removes"),
+)
+_SINCE_2026 = ("later_order_trades_ahead", "three_kinds_of_identifier")
+_NYSE = _PRICE_TIME._replace(
+    has_away_market=True,
+    has_swap=True,
+    has_fok=False,
+    has_minimum=False,
+    has_stp_levels=False,
+    pegs=(Peg.MIDPOINT,),
+    slides_always_follow=True,
+    fall_to_display_keeps_time=False,
+    has_locking_price=True,
+    pegs_trade_at_locking_price=True,
+    has_mpl_alo=True,
+    consequences=("later_order_passes_hidden", "resting_order_aggresses"),
+    post_only_action=PostOnlyAction.IMPROVEMENT,
+    unslide_time=UnslideTime.KEPT,
+    locked_hidden=LockedHidden.TICK_BEHIND,
+    failed_fok=None,
+)
+
+PROMISES: Mapping[str, Promises] = {
+    "edga@2024-10-31": _INVERTED_EDGA,
+    "edga@2024-11-01": _EDGE,
+    "edga@2026-01-28": _EDGE._replace(consequences=_SINCE_2026),
+    "edga@2026-04-08": _EDGE._replace(consequences=_SINCE_2026),
+    "edgx@2023-07-25": _EDGE,
+    "edgx@2023-07-26": _EDGE,
+    "edgx@2026-03-19": _EDGE,
+    "bzx@2023-07-25": _BZX,
+    "bzx@2023-07-26": _BZX,
+    "bzx@2026-01-28": _BZX._replace(consequences=_SINCE_2026),
+    "nyse@2024-07-24": _NYSE,
+    "nyse@2024-07-25": _NYSE._replace(mpl_alo_needs_tick=True),
+    "price-time": _PRICE_TIME,
+}
 
 
 @cache
-def promises_of(version: Parameters) -> Promises:
-    is_cboe = version.venue not in ("nyse", "price-time")
-    return Promises(
-        is_cboe,
-        version.venue == "nyse",
-        version.has_mdo,
-        is_cboe and version.has_mdo and not version.mdo_adds_by_default,
-        version.mpl_alo_needs_tick,
-        version.has_beneficial_owner,
-        version.post_only_action,
-        version.replace_priority,
-        version.replace_qty,
-        version.unchanged_replace,
-        version.hidden_priority,
-        version.unslide_time,
-        version.locked_hidden,
-        version.stp_needs,
-        version.stp_decrement,
-        version.failed_fok,
-    )
+def promises_of(chosen: Parameters) -> Promises:
+    """Those of the version, with the choices in which `chosen` departs from it."""
+    if chosen.name not in PROMISES:
+        raise InputError(f"{chosen.name} has no record of what it promises, so it cannot be proved")
+    version = version_named(chosen.name)
+    departures = {
+        name: getattr(chosen, name)
+        for name in CHOICES
+        if name in Promises._fields and getattr(chosen, name) != getattr(version, name)
+    }
+    return PROMISES[chosen.name]._replace(**departures)

@@ -8,7 +8,7 @@ from matchproof_invariants import engine
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.premises.lemmas import LEMMAS
 from matchproof_invariants.promises import promises_of
-from matchproof_invariants.proving.judge import JUDGE, Ruling
+from matchproof_invariants.proving.checker import CHECKER, Ruling
 from matchproof_invariants.proving.obligations import asked, obligations_of, questions_of
 from matchproof_invariants.proving.results import SCOPE
 from matchproof_invariants.proving.results import Result as Result
@@ -20,7 +20,7 @@ from matchproof_invariants.terms.invariant import Invariant
 from matchproof_spec.rulebook.form import Rulebook, clauses_of
 from matchproof_spec.rulebook.selection import Selection
 
-Judged = dict[object, list[Ruling]]
+Checked = dict[object, list[Ruling]]
 _WORST_FIRST = (Status.REFUTED, Status.UNKNOWN, Status.VACUOUS)
 
 
@@ -56,13 +56,13 @@ def prove_some(rules: Rulebook, invariants: Sequence[Invariant]) -> list[Result]
 
 
 def _rulings_on_each(selections: Sequence[Selection], share: str) -> list[list[Ruling]]:
-    """A clause's mirror image is the same question in every rulebook, so it is judged once."""
-    judged: Judged = {}
-    return [_rulings(each.rules, (*LEMMAS, *INVARIANTS), (share,), judged) for each in selections]
+    """A clause's mirror image is the same question in every rulebook, so it is checked once."""
+    checked: Checked = {}
+    return [_rulings(each.rules, (*LEMMAS, *INVARIANTS), (share,), checked) for each in selections]
 
 
 def _rulings(
-    rules: Rulebook, invariants: Sequence[Invariant], shares: Sequence[str], judged: Judged
+    rules: Rulebook, invariants: Sequence[Invariant], shares: Sequence[str], checked: Checked
 ) -> list[Ruling]:
     promises, ticks = promises_of(rules.parameters), ticks_of(rules)
     rulings: list[Ruling] = []
@@ -70,9 +70,9 @@ def _rulings(
         if share_of(question) in shares:
             refuted = {each.invariant for each in rulings if each.status is Status.REFUTED}
             left = [each for each in invariants if each.name not in refuted]
-            if (key := (question.ask, ticks, *refuted)) not in judged:
-                judged[key] = [*JUDGE.rulings(question, left, promises, ticks)]
-            rulings += judged[key]
+            if (key := (question.ask, ticks, *refuted)) not in checked:
+                checked[key] = [*CHECKER.rulings(question, left, promises, ticks)]
+            rulings += checked[key]
     return rulings
 
 
@@ -93,10 +93,10 @@ def _result(rules: Rulebook, invariant: Invariant, rulings: Sequence[Ruling]) ->
     own = [each for each in rulings if each.invariant == name]
     reached = frozenset().union(*(each.reached for each in own))
     clauses = tuple(each.name for each in clauses_of(rules) if each.name in reached)
-    return Result(name, version, *_verdict(own), len(own), clauses)
+    return Result(name, version, *_status(own), len(own), clauses)
 
 
-def _verdict(rulings: Sequence[Ruling]) -> tuple[Status, str, str]:
+def _status(rulings: Sequence[Ruling]) -> tuple[Status, str, str]:
     for status in _WORST_FIRST:
         for each in rulings:
             if each.status is status:

@@ -11,7 +11,7 @@ from matchproof_invariants.terms import answers
 from matchproof_invariants.terms.answers import Step
 from matchproof_messages import RejectReason
 from matchproof_messages.state import Entry, Quotes
-from matchproof_spec.driver.decide.meeting import is_suspended, meet, uphold
+from matchproof_spec.driver.decide.meeting import is_suspended, keep_cut, meet
 from matchproof_spec.driver.decide.placing import bypasses, dispose, enter, reload, repeg, reprice
 from matchproof_spec.driver.decide.queueing import goes_before, quoted_shares
 from matchproof_spec.driver.decide.requests import admit, amend, is_hidden, take_back, withdraw
@@ -27,7 +27,7 @@ DECIDERS: dict[type, Decide] = {
     facts.Application: admit,
     facts.Entering: enter,
     facts.Pair: meet,
-    facts.Prevented: uphold,
+    facts.Prevented: keep_cut,
     facts.Remainder: dispose,
     facts.Reloading: reload,
     facts.Repricing: reprice,
@@ -120,9 +120,11 @@ def ranking(rules: Rulebook, promises: Promises, a: Entry, b: Entry, c: Entry) -
     )
 
 
-def turns(rules: Rulebook, promises: Promises, bid: Entry, resting: Entry) -> answers.Turns:
+def acting_first(
+    rules: Rulebook, promises: Promises, bid: Entry, resting: Entry
+) -> answers.ActsFirst:
     acts_first = rules.acts_first
-    return answers.Turns(bid, resting, acts_first(bid, resting), acts_first(resting, bid))
+    return answers.ActsFirst(bid, resting, acts_first(bid, resting), acts_first(resting, bid))
 
 
 def quoting(

@@ -9,7 +9,7 @@ from types import CodeType
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.premises.lemmas import LEMMAS
 from matchproof_invariants.promises import promises_of
-from matchproof_invariants.proving.judge import JUDGE
+from matchproof_invariants.proving.checker import CHECKER
 from matchproof_invariants.proving.obligations import asked, obligations_of, questions_of
 from matchproof_invariants.proving.results import Status
 from matchproof_invariants.proving.rulebooks import ticks_of
@@ -56,7 +56,7 @@ def first_refuted(rules, function_name, invariants=(*INVARIANTS, *LEMMAS)):
         )
         if is_asked and function_name in asked(question).reached:
             obligations = obligations_of(question, invariants, promises)
-            for each, status in zip(obligations, JUDGE.statuses(obligations, ticks), strict=True):
+            for each, status in zip(obligations, CHECKER.statuses(obligations, ticks), strict=True):
                 if status is Status.REFUTED:
                     return each
     return None

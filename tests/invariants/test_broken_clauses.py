@@ -99,7 +99,7 @@ BREAKS = [
         "min(order.terms.show, order.open)",
         "order.open",
     ),
-    ("failed-fok-changes-nothing", PLAIN, meeting.uphold, "stands is not True", "False"),
+    ("failed-fok-changes-nothing", PLAIN, meeting.keep_cut, "stands is not True", "False"),
     ("ioc-never-rests", PLAIN, "or_kill", "Tif.FOK", "Tif.IOC"),
     (
         "resting-removes-by-request",

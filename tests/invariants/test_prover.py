@@ -10,7 +10,7 @@ from formats.invoke import matchproof
 from matchproof_invariants import solver
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.prover import Result, Status, prove, prove_some, smt2_files
-from matchproof_invariants.proving import judge, obligations
+from matchproof_invariants.proving import checker, obligations
 from matchproof_invariants.proving.needs import needs
 from matchproof_invariants.symbolic.terms import minus, plus, remainder
 from matchproof_invariants.symbolic.unknowns import TICK, in_model, unknown
@@ -49,7 +49,7 @@ def test_a_new_kind_of_case_without_an_obligation_fails(monkeypatch):
 def test_a_solver_that_gives_up_is_unknown(monkeypatch):
     monkeypatch.setattr(solver, "STEP_LIMITS", (1,))
     monkeypatch.setattr(solver, "QUICK_LIMITS", (1,))
-    monkeypatch.setattr("matchproof_invariants.prover.JUDGE", judge.Judge())
+    monkeypatch.setattr("matchproof_invariants.prover.CHECKER", checker.Checker())
     (result,) = prove_some(PLAIN, [each for each in INVARIANTS if each.name == "ioc-never-rests"])
     assert result.status is Status.UNKNOWN and not result.passed
 

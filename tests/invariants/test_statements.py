@@ -12,11 +12,12 @@ import matchproof_invariants
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.guarantees.consequences import CONSEQUENCES
 from matchproof_invariants.premises.lemmas import LEMMAS
-from matchproof_invariants.promises import promises_of
+from matchproof_invariants.promises import PROMISES, Promises, promises_of
 from matchproof_invariants.proving.obligations import asked, questions_of
 from matchproof_invariants.proving.rulebooks import WITH_CHOICES, proof_key, selected
 from matchproof_invariants.terms.answers import Mirroring
 from matchproof_invariants.trusted import TRUSTED
+from matchproof_messages import InputError
 from matchproof_messages.choices import CHOICES
 from matchproof_spec.rulebook.clauses import CLAUSES
 from matchproof_spec.rulebook.drafts import draft_of
@@ -74,6 +75,19 @@ def test_every_guarantee_applies_on_every_venue():
             each.name for each in INVARIANTS if each.given_up(promises_of(rules.parameters))
         ]
         assert bool(given_up) == (version == "price-time")
+
+
+def test_a_new_rulebook_is_not_taken_for_another():
+    assert list(PROMISES) == list(RULEBOOKS)
+    for name in ("iex@2027-01-04", "edga@2027-01-04"):
+        with pytest.raises(InputError, match=f"{name} has no record of what it promises"):
+            promises_of(RULEBOOKS["edga@2026-04-08"].parameters._replace(name=name))
+
+
+def test_each_version_promises_the_choices_that_it_makes():
+    for version, rules in RULEBOOKS.items():
+        for name in CHOICES.keys() & Promises._fields:
+            assert getattr(PROMISES[version], name) == getattr(rules.parameters, name)
 
 
 def test_the_first_names_are_still_valid():

@@ -117,7 +117,7 @@ def prove(
     """`sources` stand in for the engine's own, so that a test can plant a fault."""
     engine = load_rules(sources or shipped_sources())
     # Versions share many obligations, and z3 gives equal terms one id.
-    verdicts: dict[object, tuple[Obligation, Status, str]] = {}
+    statuses: dict[object, tuple[Obligation, Status, str]] = {}
 
     def result(selection: Selection) -> Result:
         rules, ticks = selection.rules, ticks_of(selection.rules)
@@ -125,9 +125,9 @@ def prove(
             obligations = list(obligations_of(name, rules, engine))
             for each in obligations:
                 key = _id(each.premise), _id(each.failure), ticks
-                if key not in verdicts:
-                    verdicts[key] = each, *_verdict(each, rules, engine, ticks)
-                _, status, detail = verdicts[key]
+                if key not in statuses:
+                    statuses[key] = each, *_status(each, rules, engine, ticks)
+                _, status, detail = statuses[key]
                 if status is not Status.PROVED:
                     return Result(name, selection.name, status, detail=detail)
         except Unsupported as error:
@@ -142,7 +142,7 @@ def _id(condition: Truth) -> object:
     return condition if isinstance(condition, bool) else f"term {condition.get_id()}"
 
 
-def _verdict(
+def _status(
     obligation: Obligation, rules: Rulebook, engine: Any, ticks: Sequence[int]
 ) -> tuple[Status, str]:
     try:

@@ -5,10 +5,10 @@ from matchproof_invariants.guarantees import (
     display,
     duties,
     ending,
-    orders,
     pegs,
     prices,
     priority,
+    records,
     removing,
     requests,
     sizes,
@@ -25,7 +25,7 @@ GROUPS = (
     Group(
         "Instructions",
         "An order is what its user sent, and does only what its user asked.",
-        (*orders.INVARIANTS, *sizes.INVARIANTS, *removing.INVARIANTS),
+        (*records.INVARIANTS, *sizes.INVARIANTS, *removing.INVARIANTS),
     ),
     Group(
         "Duties",

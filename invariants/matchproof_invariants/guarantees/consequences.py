@@ -17,7 +17,7 @@ from matchproof_invariants.guarantees.requests import (
 )
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Request, Step
-from matchproof_invariants.terms.invariant import Claim, Invariant, on_cboe, on_nyse
+from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.words import is_fill, is_mdo, is_peg, own_side, reaches
 from matchproof_spec.terms.facts import Application, Pair
 
@@ -61,26 +61,25 @@ def is_marked_at_any_level(request: Request[Application]) -> bool:
     return is_marked and is_valid_order(request) and not request.market.halted
 
 
-def on_inverted_edga(promises: Promises) -> bool:
-    return promises.is_inverted
-
-
-def since_2026(promises: Promises) -> bool:
-    return promises.is_cboe and promises.has_beneficial_owner
+def where_promised(name: str, claim: Claim) -> Claim:
+    return claim._replace(on=lambda promises: name in promises.consequences)
 
 
 CONSEQUENCES = {
-    "later_order_trades_ahead": Claim(takes_at_resting_price, meets_hidden_lock, on_cboe),
-    "later_order_passes_hidden": Claim(takes_at_resting_price, meets_locked_mpl_alo, on_nyse),
-    "resting_order_aggresses": Claim(takes_at_resting_price, has_become_marketable, on_nyse),
-    "range_always_adds": Claim(incoming_order_removes, trades_with_plain_range, on_inverted_edga),
-    "mdo_removes": Claim(takes_at_resting_price, mdo_reaches_displayed_order, on_inverted_edga),
-    "three_kinds_of_identifier": Claim(order_is_accepted, is_marked_at_any_level, since_2026),
+    name: where_promised(name, claim)
+    for name, claim in {
+        "later_order_trades_ahead": Claim(takes_at_resting_price, meets_hidden_lock),
+        "later_order_passes_hidden": Claim(takes_at_resting_price, meets_locked_mpl_alo),
+        "resting_order_aggresses": Claim(takes_at_resting_price, has_become_marketable),
+        "range_always_adds": Claim(incoming_order_removes, trades_with_plain_range),
+        "mdo_removes": Claim(takes_at_resting_price, mdo_reaches_displayed_order),
+        "three_kinds_of_identifier": Claim(order_is_accepted, is_marked_at_any_level),
+    }.items()
 }
 
 
 def without_filings(promises: Promises) -> str | None:
-    return "it rests on no filing" if promises.is_plain else None
+    return None if promises.consequences else "it rests on no filing"
 
 
 FILED_CONSEQUENCES = Invariant(

@@ -2,7 +2,7 @@
 
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Step
-from matchproof_invariants.terms.invariant import Claim, Invariant, on_cboe
+from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.words import (
     BUY,
     SELL,
@@ -61,7 +61,7 @@ def is_unlocked(step: Step[Pair]) -> bool:
 
 def is_marketable_on_entry(step: Step[Pair]) -> bool:
     incoming, resting = step.case.incoming, step.case.resting
-    is_mpl_alo = step.promises.is_nyse and is_peg(resting) and resting.terms.post_only
+    is_mpl_alo = step.promises.has_mpl_alo and is_peg(resting) and resting.terms.post_only
     is_free = is_unlocked(step) and not is_mpl_alo
     return (
         incoming.entering and is_plain_taker(incoming) and is_free and nothing_forbids_trade(step)
@@ -119,7 +119,11 @@ def enters_at_its_limit(step: Step[Entering]) -> bool:
 
 
 def with_pegs(promises: Promises) -> bool:
-    return not promises.is_plain
+    return bool(promises.pegs)
+
+
+def with_discretion(promises: Promises) -> bool:
+    return promises.has_discretion
 
 
 MARKETABLE_ORDER_TRADES = Invariant(
@@ -132,7 +136,7 @@ MARKETABLE_ORDER_TRADES = Invariant(
         Claim(takes_at_resting_price, is_marketable_on_entry),
         Claim(takes_at_resting_price, has_become_marketable),
         Claim(takes_at_resting_price, peg_has_moved_to_earlier_order, with_pegs),
-        Claim(trades, enters_inside_range, on_cboe),
+        Claim(trades, enters_inside_range, with_discretion),
         Claim(enters_at_its_limit),
     ),
     "The taker is an MDO, is Post Only, or rests with a minimum. The resting order has a minimum, "
@@ -167,7 +171,7 @@ def may_stand_at_its_limit(step: Step[Remainder | Repricing]) -> bool:
 
 def stands_at_its_limit(step: Step[Remainder | Repricing]) -> bool:
     before, order = step.case.order, step.move.change.after
-    follows = order.terms.slide is Slide.MULTIPLE or step.promises.is_nyse
+    follows = order.terms.slide is Slide.MULTIPLE or step.promises.slides_always_follow
     return (
         rests(order)
         and order.ranked == order.limit

@@ -67,7 +67,7 @@ def depletion_starts_period(period: Period) -> bool:
 
 
 def without_pegs(promises: Promises) -> str | None:
-    return "there are no pegs" if promises.is_plain else None
+    return None if promises.pegs else "there are no pegs"
 
 
 PEGS_FOLLOW = Invariant(

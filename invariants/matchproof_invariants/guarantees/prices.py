@@ -59,13 +59,13 @@ def is_inside_collar(step: Step[Pair], order: Entry) -> bool:
     if away is None or is_sweeping(order):
         return True
     through = distance_past(order.side, price_of(step), away)
-    if step.promises.is_nyse:
+    if not step.promises.has_collar:
         return through <= 0
     return through <= 50_000 or 200 * through <= away
 
 
 def respects_collar(step: Step[Pair]) -> bool:
-    is_held = step.promises.is_nyse or is_inside_collar(step, remover_of(step))
+    is_held = not step.promises.has_collar or is_inside_collar(step, remover_of(step))
     return is_held and is_inside_collar(step, step.case.incoming)
 
 
@@ -107,7 +107,8 @@ WITHIN_LIMITS = Invariant(
 
 def takes_hidden_or_slid(step: Step[Pair]) -> bool:
     incoming, resting = step.case.incoming, step.case.resting
-    is_excepted = step.promises.is_nyse and (is_peg(incoming) or is_peg(resting))
+    has_peg = is_peg(incoming) or is_peg(resting)
+    is_excepted = has_peg and step.promises.pegs_trade_at_locking_price
     return is_fill(step) and resting.displayed != resting.ranked and not is_excepted
 
 
@@ -118,7 +119,7 @@ def avoids_locking_price(step: Step[Pair]) -> bool:
 def without_locking_price(promises: Promises) -> str | None:
     if promises.locked_hidden is LockedHidden.WORKING_PRICE:
         return "locked_hidden=working_price gives it up"
-    return "there is no such rule" if promises.is_plain else None
+    return None if promises.has_locking_price else "there is no such rule"
 
 
 NO_TRADE_AT_LOCKING_PRICE = Invariant(
@@ -159,7 +160,7 @@ def trades_at_whole_tick(step: Step[Pair]) -> bool:
     return (
         is_whole_tick(price_of(step), step.market)
         or is_pegs_midpoint(step)
-        or (step.promises.is_cboe and is_half_tick_behind_lock(step))
+        or (step.promises.trades_half_tick_behind_lock and is_half_tick_behind_lock(step))
     )
 
 

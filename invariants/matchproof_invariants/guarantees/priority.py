@@ -1,7 +1,7 @@
 """Who goes first, and that it makes no difference who buys."""
 
 from matchproof_invariants.promises import Promises
-from matchproof_invariants.terms.answers import Mirroring, Ranking, Step, Turns
+from matchproof_invariants.terms.answers import ActsFirst, Mirroring, Ranking, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.words import (
     far_quote,
@@ -81,11 +81,12 @@ def goes_to_the_back(promises: Promises, before: Entry, after: Entry) -> bool:
     if after.shown != before.shown:
         return True
     stands_still = (after.ranked, after.displayed) == (before.ranked, before.displayed)
-    if stands_still or (promises.is_cboe and is_peg(after)):
+    if stands_still or (promises.pegs_keep_time and is_peg(after)):
         return False
     if promises.unslide_time is UnslideTime.RENEWED:
         return True
-    return after.ranked != before.ranked and (promises.is_nyse or after.ranked != before.displayed)
+    is_excused = promises.fall_to_display_keeps_time and after.ranked == before.displayed
+    return after.ranked != before.ranked and not is_excused
 
 
 def time_is_earned(step: Step[Reloading | Repricing | Repegging]) -> bool:
@@ -200,8 +201,8 @@ def answers_alike(mirroring: Mirroring) -> bool:
     return alike
 
 
-def same_order_acts(turns: Turns) -> bool:
-    return turns.bid.arrival == turns.offer.arrival or turns.bid_acts != turns.offer_acts
+def same_order_acts(acts: ActsFirst) -> bool:
+    return acts.bid.arrival == acts.offer.arrival or acts.bid_acts != acts.offer_acts
 
 
 SIDES_ALIKE = Invariant(

@@ -20,13 +20,13 @@ from matchproof_spec.terms.facts import Pair
 def removes_rightly(step: Step[Pair]) -> bool:
     order, price, promises, market = remover_of(step), price_of(step), step.promises, step.market
     if is_mdo(order):
-        return not order.terms.post_only and (promises.is_inverted or order.terms.qdp)
+        return not order.terms.post_only and (promises.mdo_removes or order.terms.qdp)
     if not order.terms.post_only:
         return True
     own_price = order.ranked if is_peg(order) else order.limit
     assert own_price is not None
     saved = distance_past(order.side, own_price, price)
-    if promises.is_nyse and is_peg(order):
+    if promises.has_mpl_alo and is_peg(order):
         tick = market.tick if own_price >= DOLLAR else SMALLEST_TICK
         return saved >= tick if promises.mpl_alo_needs_tick else saved > 0
     if promises.post_only_action is PostOnlyAction.FEE_TEST:
@@ -45,7 +45,7 @@ POST_ONLY_REMOVES_BY_RULE = Invariant(
 
 def resting_order_asked_to_remove(step: Step[Pair]) -> bool:
     terms = step.case.resting.terms
-    has_range = terms.discretion > 0 and not step.promises.is_inverted
+    has_range = terms.discretion > 0 and step.promises.range_removes
     asked = terms.swap or terms.super_aggressive is not None or has_range
     return asked or not step.move.resting_removes
 

@@ -62,14 +62,16 @@ SOUND_PEGS = Invariant(
 
 
 def quote_is_taken_as_sent(quote: AwayQuote) -> bool:
-    return quote.taken == (Quotes() if quote.promises.is_plain else quote.sent)
+    return quote.taken == (quote.sent if quote.promises.has_away_market else Quotes())
 
 
 def sweep_leaves_whole_ticks(step: Step[Case]) -> bool:
     away, market = step.move.away, step.market
     if away is None:
         return True
-    return not step.promises.is_plain and is_quote(away.bid, market) and is_quote(away.ask, market)
+    return (
+        step.promises.has_away_market and is_quote(away.bid, market) and is_quote(away.ask, market)
+    )
 
 
 SOUND_QUOTES = Invariant(

@@ -54,7 +54,7 @@ def is_sound_market(promises: Promises, market: Market) -> bool:
     has_no_away = market.bids.away is None and market.offers.away is None
     return (
         has_whole_quotes(market)
-        and (has_no_away or not promises.is_plain)
+        and (has_no_away or promises.has_away_market)
         and not reaches(BUY, market.bids.displayed, market.offers.displayed)
         and not is_past(BUY, market.lower_band, market.upper_band)
         and market.round_lot > 0

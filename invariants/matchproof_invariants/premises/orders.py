@@ -21,18 +21,16 @@ from matchproof_spec.terms.facts import Market
 
 def is_offered(promises: Promises, terms: Order) -> bool:
     """It has no instruction that this venue lacks."""
-    if promises.is_cboe:
-        lacks_add_only = promises.is_inverted and terms.post_only
-        return terms.peg is not Peg.MDO or (promises.has_mdo and not lacks_add_only)
-    if terms.discretion != 0 or asks_to_route(terms):
-        return False
-    if promises.is_plain:
-        return terms.peg is None and not terms.iso and not terms.swap
     return (
-        terms.peg in (None, Peg.MIDPOINT)
-        and terms.tif is not Tif.FOK
-        and terms.min_qty is None
-        and terms.stp_level is StpLevel.MPID
+        (terms.peg is None or terms.peg in promises.pegs)
+        and not (promises.mdo_removes and terms.peg is Peg.MDO and terms.post_only)
+        and (promises.has_away_market or not terms.iso)
+        and (promises.has_routing or not asks_to_route(terms))
+        and (promises.has_discretion or terms.discretion == 0)
+        and (promises.has_swap or not terms.swap)
+        and (promises.has_fok or terms.tif is not Tif.FOK)
+        and (promises.has_minimum or terms.min_qty is None)
+        and (promises.has_stp_levels or terms.stp_level is StpLevel.MPID)
     )
 
 
@@ -90,7 +88,7 @@ def is_sound(promises: Promises, order: Entry, market: Market) -> bool:
         and order.filled >= 0
         and (not order.iso or (order.entering and terms.iso))
         and (not order.may_route or asks_to_route(terms))
-        and (not order.follows or terms.slide is Slide.MULTIPLE or promises.is_nyse)
+        and (not order.follows or terms.slide is Slide.MULTIPLE or promises.slides_always_follow)
         and (not order.regained_price or is_peg(order))
         and (order.shown is None or not is_past(BUY, order.shown, terms.show))
     )

@@ -23,7 +23,7 @@ from matchproof_spec.terms.facts import Application, Market, Repegging, Report, 
 
 _BUILT_IN = {"matchproof_spec", "matchproof_invariants"}
 _ON_EACH_SIDE = (questions.arrival, questions.ranking, questions.quoting)
-_ONCE = (questions.turns, questions.lookup, questions.away_quote, questions.suspension)
+_ONCE = (questions.acting_first, questions.lookup, questions.away_quote, questions.suspension)
 
 
 class Question(NamedTuple):
@@ -86,13 +86,11 @@ def _only_what_is_read(
     rules: Rulebook, promises: Promises, checks_orders: bool
 ) -> tuple[Rulebook, Promises]:
     """So that rulebooks which differ in nothing else are evaluated once."""
-    unread: dict[str, Any] = dict.fromkeys(
-        ("parameters", "consequences")
-    )  # to read one is an error
+    unread: dict[str, Any] = {"parameters": None, "consequences": None}  # to read one is an error
     if not checks_orders:
         unread["order_checks"] = None
     # That promise only says which claims are made.
-    return _one(rules._replace(**unread)), _one(promises._replace(has_beneficial_owner=False))
+    return _one(rules._replace(**unread)), _one(promises._replace(consequences=()))
 
 
 @cache
@@ -101,10 +99,10 @@ def _one(value: Any) -> Any:
 
 
 def _can_arise(case: type, promises: Promises) -> bool:
-    """The lemma `sound-terms` shows that no other venue takes an order that routes, or a peg."""
+    """The lemma `sound-terms` shows that no order routes, or is a peg, unless that is promised."""
     if case is Report:
-        return promises.is_cboe
-    return case is not Repegging or not promises.is_plain
+        return promises.has_routing
+    return case is not Repegging or bool(promises.pegs)
 
 
 @cache

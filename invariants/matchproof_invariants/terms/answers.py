@@ -78,7 +78,7 @@ class Ranking(NamedTuple):
     a_before_c: bool
 
 
-class Turns(NamedTuple):
+class ActsFirst(NamedTuple):
     """A resting bid and a resting offer, and whether each would act before the other."""
 
     bid: Entry

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 
 from matchproof_invariants.promises import Promises
+from matchproof_messages import Peg
 
 
 def always(_: Any) -> bool:
@@ -66,17 +67,9 @@ class Group(NamedTuple):
     invariants: tuple[Invariant, ...]
 
 
-def on_cboe(promises: Promises) -> bool:
-    return promises.is_cboe
-
-
-def on_nyse(promises: Promises) -> bool:
-    return promises.is_nyse
-
-
 def with_mdo(promises: Promises) -> bool:
-    return promises.has_mdo
+    return Peg.MDO in promises.pegs
 
 
 def without_away_market(promises: Promises) -> str | None:
-    return "there is no away market" if promises.is_plain else None
+    return None if promises.has_away_market else "there is no away market"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from matchproof_messages.state import Entry
-from matchproof_spec.driver.decide.meeting import meet, uphold
+from matchproof_spec.driver.decide.meeting import keep_cut, meet
 from matchproof_spec.driver.decide.placing import bypasses, dispose, enter
 from matchproof_spec.driver.moves import Kind, Move
 from matchproof_spec.driver.progress import Progress, make
@@ -76,11 +76,11 @@ def posts_first(progress: Progress, order: Entry, move: Move) -> bool:
 
 
 def without_trial(progress: Progress, trial: Progress, order: Entry) -> Progress:
-    """The trial fell short, so none of it happened, but for any cuts that the clauses uphold."""
+    """The trial fell short, so none of it happened, but for any cuts that the clauses keep."""
     for tried, _ in trial.made[len(progress.made) :]:
         if tried.contra is not None and tried.contra.cancelled > 0:
             case = Prevented(tried.contra.before, tried.contra.cancelled, order)
-            move = uphold(progress.rules, case)
+            move = keep_cut(progress.rules, case)
             if move.kind is not Kind.NOTHING:
                 progress = make(progress, also_citing(move, tried.clauses))
     return progress

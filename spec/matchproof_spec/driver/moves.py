@@ -42,7 +42,7 @@ class Kind(Enum):
     ENTER = auto()
     TRADE = auto()
     PREVENT = auto()  # a self-trade
-    UPHOLD = auto()  # what prevention cut from a resting order, in a trial that fell short
+    KEEP_CUT = auto()  # what prevention cut from a resting order, in a trial that fell short
     POST = auto()
     RELOAD = auto()
     REPRICE = auto()

@@ -160,7 +160,7 @@ INVERTED = Rulebook(
     qdp_triggers=(qdp.execution_starts_qdp, qdp.cancellation_refreshes_qdp),
     sweeping=(protection.day_iso_clears_away_quote,),
     sweeping_again=(sliding.replaced_iso_sweeps_again,),
-    kept_here=(short_sales.short_sale_does_not_route, bands.no_route_beyond_band),
+    barring_routes=(short_sales.short_sale_does_not_route, bands.no_route_beyond_band),
     bypassing=(routing.bypasses_book,),
     routing=(
         routing.post_to_away,

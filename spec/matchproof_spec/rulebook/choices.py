@@ -154,7 +154,7 @@ def stp_decrement(rules: Rulebook, decrement: StpDecrement) -> Rulebook:
 
 
 def failed_fok(rules: Rulebook, _: FailedFok) -> Rulebook:
-    return extended(rules, upholding=cancels_outlast_failed_fok)
+    return extended(rules, keeping_cuts=cancels_outlast_failed_fok)
 
 
 _CHOOSE: Mapping[str, Callable[[Rulebook, Any], Rulebook]] = {

@@ -13,7 +13,7 @@ from matchproof_spec.rules.common import (
     size,
     validation,
 )
-from matchproof_spec.rules.price_time import orders
+from matchproof_spec.rules.price_time import plain_book
 from matchproof_spec.rules.regulation import bands, protection, short_sales, ticks
 
 PRICE_TIME = Rulebook(
@@ -24,7 +24,7 @@ PRICE_TIME = Rulebook(
         validation.quantity_in_range,
         ticks.whole_ticks,
         validation.price_in_range,
-        orders.plain_instructions,
+        plain_book.plain_instructions,
         validation.post_only_can_rest,
         size.minimum_needs_hidden_or_ioc,
         reserve.reserve_combinations,
@@ -34,7 +34,7 @@ PRICE_TIME = Rulebook(
     ),
     lookup_check=validation.known_order,
     replace_checks=(validation.valid_replace, bands.no_replace_in_halt),
-    quote_taken_as=(orders.no_away_market,),
+    quote_taken_as=(plain_book.no_away_market,),
     limit_prices=(
         limit_orders.stands_at_limit,
         limit_orders.non_displayed,
@@ -48,7 +48,7 @@ PRICE_TIME = Rulebook(
         display.never_display_locked,
     ),
     repricing=(
-        orders.returns_to_its_price,
+        plain_book.returns_to_its_price,
         bands.rests_at_band,
         short_sales.short_sale_rests_above_bid,
     ),
@@ -62,7 +62,7 @@ PRICE_TIME = Rulebook(
     suspending=(bands.book_waits_in_halt,),
     pricing=(
         size.minimum_while_resting,
-        orders.pays_no_more_than_display,
+        plain_book.pays_no_more_than_display,
         size.minimum_when_acting,
         protection.no_trade_through_own_display,
         bands.no_trade_outside_bands,

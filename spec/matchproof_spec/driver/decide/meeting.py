@@ -78,9 +78,9 @@ def trade(rules: Rulebook, pair: Pair, price: Price, remover: Remover, clauses: 
     )
 
 
-def uphold(rules: Rulebook, case: Prevented) -> Move:
-    stands, clauses = first(rules.upholding, case)
+def keep_cut(rules: Rulebook, case: Prevented) -> Move:
+    stands, clauses = first(rules.keeping_cuts, case)
     if stands is not True:
         return no_change(case, case.order)
     change = lessened(case.order, cancelled=case.shares)
-    return Move(Kind.UPHOLD, case, clauses, change, reason=CancelReason.SELF_TRADE)
+    return Move(Kind.KEEP_CUT, case, clauses, change, reason=CancelReason.SELF_TRADE)

@@ -24,7 +24,7 @@ def routing_of(
 ) -> tuple[Routing | None, Names]:
     """Where these clauses send the order, unless another keeps it here."""
     routing, routes = first(clauses, order, market)
-    kept, keeps = first(rules.kept_here, order, market)
+    kept, keeps = first(rules.barring_routes, order, market)
     if routing is None:
         return None, ()
     return (None, keeps) if kept is True else (routing, routes)
@@ -32,7 +32,7 @@ def routing_of(
 
 def bypasses(rules: Rulebook, order: Entry, market: Market) -> tuple[bool, Names]:
     asks, clauses = first(rules.bypassing, order)
-    if asks is True and first(rules.kept_here, order, market)[0] is not True:
+    if asks is True and first(rules.barring_routes, order, market)[0] is not True:
         return True, clauses
     return False, ()
 

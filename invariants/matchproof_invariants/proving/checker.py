@@ -28,7 +28,7 @@ class Ruling(NamedTuple):
     reached: frozenset[str]
 
 
-class Judge:
+class Checker:
     """Remembers its answers: many obligations are the same term in several rulebooks."""
 
     def __init__(self) -> None:
@@ -98,4 +98,4 @@ def _exact_status(obligation: Obligation, ticks: Ticks) -> Status:
         return Status.UNKNOWN
 
 
-JUDGE = Judge()
+CHECKER = Checker()

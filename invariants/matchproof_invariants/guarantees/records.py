@@ -106,7 +106,7 @@ def label_fits(step: Step[Case]) -> bool:
         is_named = kind is (Kind.TRADE if is_fill(step) else Kind.PREVENT)
         return is_named and of_each_change(step, keeps_its_place)
     if move.change.cancelled != 0:
-        is_named = kind is (Kind.UPHOLD if isinstance(case, Prevented) else Kind.CANCEL)
+        is_named = kind is (Kind.KEEP_CUT if isinstance(case, Prevented) else Kind.CANCEL)
         return is_named and keeps_its_place(step, move.change) and not isinstance(case, Pair)
     if isinstance(case, Amendment):
         is_resized = kind is Kind.RESIZE and keeps_its_place(step, move.change)
