@@ -1,12 +1,16 @@
 """A progress bar on standard error, drawn only when that is a terminal."""
 
+import io
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.text import TextFile
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 
 class Update(Protocol):
@@ -23,11 +27,28 @@ def progress(title: str, total: float | None = None) -> Iterator[Update]:
     if not _on_a_terminal():
         yield lambda done, note="": None
         return
+    with _bars() as bars:
+        task = bars.add_task(printable(title), total=total, note="")
+        yield lambda done, note="": bars.update(task, completed=done, note=printable(note))
 
+
+@contextmanager
+def read_with_progress(title: str, file: TextFile) -> Iterator[TextFile]:
+    """The file, under a bar that follows the bytes read. A pipe's bar shows only the time."""
+    if not _on_a_terminal() or (size := file.size()) is None:
+        with progress(title):
+            yield file
+        return
+    with _bars() as bars:
+        task = bars.add_task(printable(title), total=size, note="")
+        yield file._replace(stream=io.BufferedReader(bars.wrap_file(file.stream, task_id=task)))
+
+
+def _bars() -> "Progress":
     from rich import progress as bars
     from rich.console import Console
 
-    with bars.Progress(
+    return bars.Progress(
         bars.TextColumn("{task.description}", markup=False),
         bars.BarColumn(),
         bars.TaskProgressColumn(),
@@ -37,26 +58,4 @@ def progress(title: str, total: float | None = None) -> Iterator[Update]:
         transient=True,
         # Rich sends what is printed to its own console, which is right only on the same screen.
         redirect_stdout=sys.stdout.isatty(),
-    ) as bar:
-        task = bar.add_task(printable(title), total=total, note="")
-        yield lambda done, note="": bar.update(task, completed=done, note=printable(note))
-
-
-class _Counted:
-    """A binary stream that tells how much of it has been read."""
-
-    def __init__(self, stream: Any, update: Update) -> None:
-        self._stream, self._update, self._done = stream, update, 0
-
-    def read1(self, size: int) -> bytes:
-        data: bytes = self._stream.read1(size)
-        self._done += len(data)
-        self._update(self._done, f"{self._done / 10**6:,.0f} MB")
-        return data
-
-
-@contextmanager
-def read_with_progress(title: str, file: TextFile) -> Iterator[TextFile]:
-    """The file, under a bar that follows the bytes read."""
-    with progress(title, file.size()) as update:
-        yield file._replace(stream=_Counted(file.stream, update))
+    )

@@ -6,10 +6,9 @@ import pytest
 
 from audit.reports import audited, each_line, real, rows
 from formats.invoke import matchproof
-from matchproof_conformance.formats.packing import _ZSTD
 
 dbn = pytest.importorskip("databento_dbn")
-zstd = import_module(_ZSTD)
+zstd = import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
 OPEN = 1_752_759_000 * 10**9
 
 # Publisher/instrument, action, side, order id, size and dollars. `&` keeps the time.

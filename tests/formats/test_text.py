@@ -1,5 +1,7 @@
+import bz2
 import gzip
 import io
+import lzma
 import os
 import stat
 
@@ -11,18 +13,32 @@ from matchproof_conformance.formats.text import TextFile, read_text
 from matchproof_messages import InputError
 
 LINES = ["§ 11.6 “café”", "", "\tsecond"]
-ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 
 
 def lines_of(data):
     return [line for _, line in TextFile("f", io.BytesIO(data)).lines()]
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ENCODINGS)
-def test_any_encoding_line_end_and_gzip(encoding, end, pack):
+def test_any_encoding_line_end_and_compression(encoding, end, pack):
     assert lines_of(pack(end.join(LINES).encode(encoding))) == LINES
+
+
+def test_bytes_that_are_not_utf_8_stay_apart_from_each_other_and_from_letters():
+    ids = ["é".encode(), *(bytes([byte]) for byte in range(128, 256))]
+    lines = lines_of(b"\n".join(b"id " + each for each in ids))
+    assert len(set(lines)) == len(ids) and lines[0] == "id é"
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
+def test_a_compressed_line_past_the_limit_is_refused_before_it_is_unpacked(pack):
+    bomb = io.BytesIO(pack(b"x" * 2**20) * 20_000)
+    with pytest.raises(InputError, match="f:1: the line is longer"):
+        list(TextFile("f", bomb).lines())
+    assert bomb.tell() < len(bomb.getvalue()) / 2
 
 
 def test_files_joined_with_their_marks():

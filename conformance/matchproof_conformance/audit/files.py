@@ -16,8 +16,8 @@ from matchproof_conformance.audit.readers import databento, databento_text, dbn,
 from matchproof_conformance.audit.readers.table import MOST_HEADING_ROWS
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt
-from matchproof_conformance.formats.packing import DAMAGED, Damaged, kind_of, unpacked
-from matchproof_conformance.formats.text import Line, TextFile, located
+from matchproof_conformance.formats.signatures import kind_of
+from matchproof_conformance.formats.text import DAMAGED, Damaged, Line, TextFile, lines_in, located
 from matchproof_messages import InputError
 
 _LONGEST_TITLE = 4096
@@ -106,19 +106,21 @@ def audit_file(
     file: TextFile, format: Format | None, options: Options
 ) -> tuple[Iterator[Finding], Totals]:
     """As `audit`, but the file need not be text."""
+    chunks = file.chunks()
     try:
-        stream = unpacked(file.stream)
+        head = next(chunks, b"")
     except Damaged as error:
         raise located(file.name, 1, f"{DAMAGED}: {error}") from None
-    if dbn.looks_like_dbn(stream.head):
+    chunks = chain([head], chunks)
+    if dbn.looks_like_dbn(head):
         if format not in (None, Format.DATABENTO):
             raise InputError(f"{file.name}: this is a Databento DBN file, and not {format}")
         totals = Totals(Format.DATABENTO)
-        findings = FeedAudit(databento.TRAITS, totals, options).findings(dbn.dbn_batches(stream))
+        findings = FeedAudit(databento.TRAITS, totals, options).findings(dbn.dbn_batches(chunks))
         return _placed(file.name, findings, totals), totals
-    if kind := kind_of(stream.head):
+    if kind := kind_of(head):
         raise _not_read(file.name, kind)
-    return audit(file.name, TextFile(file.name, stream).lines(), format, options)
+    return audit(file.name, lines_in(file.name, chunks), format, options)
 
 
 def audit(

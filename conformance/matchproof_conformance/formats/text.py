@@ -1,66 +1,50 @@
-"""The one place that turns bytes into lines: encodings, line ends and the length limit."""
+"""The one place that turns bytes into lines: compression, encodings, line ends and the limits.
+
+A byte that is not UTF-8 becomes a lone surrogate of its own, so two ids never become one.
+"""
 
 import codecs
 import io
+import json
 import os
 import stat
 import sys
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
 
-from matchproof_conformance.formats.packing import DAMAGED, Damaged, kind_of, unpacked
+from matchproof_conformance.formats.signatures import kind_of
 from matchproof_messages import InputError
 
 MAX_LINE_LENGTH = 16 * 2**20  # characters: room for a `book` reply of 150,000 orders
 MAX_DOCUMENT_LENGTH = 32 * 2**20  # characters, in a file that is read whole
 TOO_LONG = f"the line is longer than {MAX_LINE_LENGTH:,} characters"
+DAMAGED = "the file is damaged or cut short"
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Line: TypeAlias = tuple[int, str]  # its number from 1, and its text
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# Without a mark, the zero bytes beside the first ASCII characters give the encoding away.
-_BY_ZEROS = {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}
+_GZIP = b"\x1f\x8b\x08"
 _HAS_ZERO = "this is not text: the line holds a zero byte"
 _STRAY_MARKS = "\ufeff\x1a"  # a byte-order mark where files were joined; DOS's end of file
 _BLOCK_SIZE = 2**16
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    byte = error.object[error.start : error.start + 1]
-    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+class Damaged(Exception):
+    """Bytes that cannot be read, or cannot be unpacked."""
 
 
-_OR_WINDOWS_1252 = "matchproof.cp1252"
-codecs.register_error(_OR_WINDOWS_1252, _as_windows_1252)
-
-
-def _encoding_of(head: bytes) -> str:
-    zeros = "".join("x" if byte else "0" for byte in head)
-    marked = (encoding for mark, encoding in _MARKS if head.startswith(mark))
-    return next(marked, _BY_ZEROS.get(zeros, "utf-8"))
-
-
-def _pieces(name: str, stream: Any, is_live: bool) -> Iterator[str]:
-    """The text as it arrives, unpacked and decoded as its first bytes say."""
-    raw = unpacked(stream, is_live)
-    if not is_live and (kind := kind_of(raw.head)):
+def _decoded(name: str, chunks: Iterator[bytes], is_live: bool) -> Iterator[str]:
+    head = next(chunks, b"")
+    if not is_live and (kind := kind_of(head)):
         raise InputError(f"{name}: this is {kind}; give text, plain or compressed")
-    head = raw.head[:4]
-    encoding = _encoding_of(head)
-    if is_live and (len(head) < 4 or head.decode(encoding, "replace").strip()[:1] not in "{"):
+    encoding = json.detect_encoding(head)  # UTF-8, UTF-16 or UTF-32, with or without its mark
+    if is_live and head.decode(encoding, "replace").lstrip()[:1] not in "{":
         encoding = "utf-8"  # one garbled request must not make the rest unreadable
-    errors = _OR_WINDOWS_1252 if encoding == "utf-8" else "strict"
-    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
-    while data := raw.read1(_BLOCK_SIZE):
-        yield decoder.decode(data)
+    letters = codecs.getincrementaldecoder(encoding)("surrogateescape")
+    decoder = io.IncrementalNewlineDecoder(letters, translate=True)
+    yield from map(decoder.decode, chain([head], chunks))
     yield decoder.decode(b"", final=True)
 
 
@@ -94,7 +78,7 @@ class TextFile(NamedTuple):
     """An open file or standard input."""
 
     name: str
-    stream: Any  # binary, with `read1`
+    stream: Any  # binary and buffered
 
     def size(self) -> int | None:
         """Its length in bytes, unless it is a pipe."""
@@ -104,31 +88,57 @@ class TextFile(NamedTuple):
             return None
         return status.st_size if stat.S_ISREG(status.st_mode) else None
 
+    def chunks(self, *, is_live: bool = False) -> Iterator[bytes]:
+        """The bytes as they arrive, without their gzip, zstd, xz or bzip2.
+
+        A live stream may only be gzipped, so that `serve` seldom waits for the import.
+        """
+        stream = self.stream
+        if not is_live or (hasattr(stream, "peek") and stream.peek(1).startswith(_GZIP)):
+            from xopen import xopen
+
+            stream = xopen(stream, "rb", threads=0)
+        try:
+            yield from iter(lambda: stream.read1(_BLOCK_SIZE), b"")
+        except MemoryError:
+            raise
+        except Exception as error:  # each unpacker has errors of its own
+            raise Damaged(error) from None
+
     def blocks(self, *, is_live: bool = False) -> Iterator[tuple[int, list[str]]]:
         """The lines that have arrived so far, with the number of the first. None waits for more.
 
         A live stream of requests outlasts a bad line: one that is too long is cut past the limit.
         """
-        number = 1
-        try:
-            for text in _whole_lines(_pieces(self.name, self.stream, is_live)):
-                lines = text.split("\n")
-                if _STRAY_MARKS[0] in text or _STRAY_MARKS[1] in text:
-                    lines = [_unmarked(line) for line in lines]
-                if not is_live and ("\0" in text or len(text) > MAX_LINE_LENGTH):
-                    for at, line in enumerate(lines):
-                        if (is_cut := len(line) > MAX_LINE_LENGTH) or "\0" in line:
-                            yield number, lines[:at]
-                            raise located(self.name, number + at, TOO_LONG if is_cut else _HAS_ZERO)
-                yield number, lines
-                number += len(lines)
-        except (Damaged, UnicodeError) as error:
-            raise located(self.name, number, f"{DAMAGED}: {error}") from None
+        return _blocks(self.name, self.chunks(is_live=is_live), is_live)
 
     def lines(self) -> Generator[Line, None, None]:
         """Every line, blank ones included, without its line end."""
-        for number, lines in self.blocks():
-            yield from enumerate(lines, number)
+        return lines_in(self.name, self.chunks())
+
+
+def lines_in(name: str, chunks: Iterator[bytes]) -> Generator[Line, None, None]:
+    """As `TextFile.lines`, for a reader that has looked at the bytes first."""
+    for number, lines in _blocks(name, chunks, is_live=False):
+        yield from enumerate(lines, number)
+
+
+def _blocks(name: str, chunks: Iterator[bytes], is_live: bool) -> Iterator[tuple[int, list[str]]]:
+    number = 1
+    try:
+        for text in _whole_lines(_decoded(name, chunks, is_live)):
+            lines = text.split("\n")
+            if _STRAY_MARKS[0] in text or _STRAY_MARKS[1] in text:
+                lines = [_unmarked(line) for line in lines]
+            if not is_live and ("\0" in text or len(text) > MAX_LINE_LENGTH):
+                for at, line in enumerate(lines):
+                    if (is_cut := len(line) > MAX_LINE_LENGTH) or "\0" in line:
+                        yield number, lines[:at]
+                        raise located(name, number + at, TOO_LONG if is_cut else _HAS_ZERO)
+            yield number, lines
+            number += len(lines)
+    except (Damaged, UnicodeError) as error:
+        raise located(name, number, f"{DAMAGED}: {error}") from None
 
 
 def _unmarked(line: str) -> str:

@@ -8,22 +8,20 @@ from matchproof_conformance.audit.findings import RowError
 from matchproof_conformance.audit.readers import databento
 from matchproof_conformance.audit.readers.cells import Remembered
 from matchproof_conformance.audit.readers.databento import Message
-from matchproof_conformance.formats.packing import DAMAGED, Damaged, Peeked
+from matchproof_conformance.formats.text import DAMAGED, Damaged
 from matchproof_messages import InputError
-
-_BLOCK_SIZE = 2**16
 
 
 def looks_like_dbn(head: bytes) -> bool:
     return head[:3] == b"DBN" and b"\x01" <= head[3:4] < b"\t"
 
 
-def dbn_batches(stream: Peeked) -> Batches:
+def dbn_batches(chunks: Iterator[bytes]) -> Batches:
     """A record's number stands for its line."""
-    return databento.translated(_messages(stream))
+    return databento.translated(_messages(chunks))
 
 
-def _messages(stream: Peeked) -> Iterator[list[Message]]:
+def _messages(chunks: Iterator[bytes]) -> Iterator[list[Message]]:
     try:
         import databento_dbn as dbn
     except ImportError:
@@ -38,7 +36,7 @@ def _messages(stream: Peeked) -> Iterator[list[Message]]:
     actions = Remembered[Any, str](str)
     sides = Remembered[Any, Any](lambda side: databento.SIDES.get(str(side)))
     try:
-        while data := stream.read1(_BLOCK_SIZE):
+        for data in chunks:
             decoder.write(data)
             messages: list[Message] = []
             for it in decoder.decode():
