@@ -121,6 +121,13 @@ def test_an_order_from_before_a_gap_is_no_evidence():
     assert (report["rows"], rows(report, "unjudged"), report["departures"]) == (3, [3], [])
 
 
+def test_time_may_go_back_as_in_a_snapshot_and_the_queue_keeps_the_files_order():
+    snapshot = HEADER + "500,R,N,,0,0,40\n900,A,B,10.00,100,1,40\n600,A,B,10.00,100,2,168\n"
+    fill = "950,T,A,10.00,9,0,0\n950,F,B,10.00,9,{0},0\n950,C,B,10.00,9,{0},128\n"
+    assert audited(snapshot + fill.format(1), "--cross-check")["agreed"] == 1
+    assert rows(audited(snapshot + fill.format(2)), "departures") == [5]
+
+
 def test_a_status_record_halts_trading():
     halt = dbn.StatusMsg(1, 1, OPEN, OPEN, is_trading=dbn.TriState.NO)
     trade = dbn.MBOMsg(1, 1, OPEN + 9, 1, 10**10, 9, dbn.Action.FILL, dbn.Side.BID, OPEN)

@@ -119,13 +119,33 @@ def test_pitch():
         ("T25200\nM123\nSO\n", "this is Nasdaq's text ITCH"),
         (b"\xd4\xc3\xb2\xa1\x02\x00\x04\x00" + bytes(16), "this is a packet capture"),
         (b"\x0a\x0d\x0d\x0a\x1c\x00\x00\x00", "this is a packet capture"),
+        ("," + LOBSTER.partition(",")[2], ":1: time must be"),
+        (LOBSTER + '34209,1,20,"100,100000,1\n34209,1,21,100",100000,1\n', ":15: the row has 4"),
     ],
-    ids=range(26),
+    ids=range(28),
 )
 def test_a_bad_feed_exits_2_with_its_line(data, cause):
     result = matchproof("audit", "-", "--json", stdin=data)
     assert (result.status, result.out) == (2, "")
     assert cause in result.err
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "id,timestamp,exchange.timestamp,price,volume,action,direction\n"
+        "1,1430438404518,1430438404000,10.01,100,created,bid\n",
+        "Date,Open,High,Low,Close,Adj Close,Volume\n2024-01-02,10.5,11.2,10.1,11.1,11.1,900\n",
+        "26129,0.01633102,4.70443515,0.07682,1498793709153,true,true\n",
+        "time;price;qty\n34200,5;10,01;100\n",
+        "20210412T0930,10.01,100,10.02,300\n",
+    ],
+    ids=range(5),
+)
+def test_another_table_of_numbers_is_not_blamed_as_lobster(table):
+    result = matchproof("audit", "-", stdin=table)
+    assert result.status == 2
+    assert "the format is not known" in result.err and "must be" not in result.err
 
 
 def test_the_cross_check_finds_a_faulty_engine(monkeypatch):

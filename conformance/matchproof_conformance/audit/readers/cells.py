@@ -9,6 +9,8 @@ from operator import mul
 from typing import TypeVar
 from unicodedata import normalize
 
+import msgspec
+
 from matchproof_conformance.audit.readers.table import Column
 from matchproof_conformance.formats.display import excerpt
 from matchproof_conformance.formats.fields import whole_number, wrong
@@ -30,7 +32,7 @@ _DATED = re.compile(
     r"([0-9]{1,2}:[0-9:.,]+) ?(?:Z|UTC|[-+][0-9:]{4,5})?"
 )
 _PLAIN_IDS = re.compile(r"(?:(?:[1-9][0-9]{0,19}+|0),)*+")
-_PLAIN_SECONDS = re.compile(r"(?:[0-9]{1,5}+(?:\.[0-9]{1,9}+)?+,)*+")
+_PLAIN_SECONDS = re.compile(r"(?:(?:[1-9][0-9]{0,4}+|0)(?:\.[0-9]{1,9}+)?+,)*+")
 _PLAIN_STAMPS = re.compile(r"(?:[-0-9]{10}[T ][0-9:]{8}\.[0-9]{9}(?:Z|[-+][0-9:]{5})?+,)*+")
 
 
@@ -116,7 +118,8 @@ def times_ns(cells: Column, delimiter: str) -> list[int]:
     if all_match(_PLAIN_STAMPS, cells):
         return [_WHOLE_SECONDS[cell[:19]] + int(cell[20:29]) for cell in cells]
     if all_match(_PLAIN_SECONDS, cells):  # of 14 digits at most, which a float holds exactly
-        return [*map(float.__round__, map(mul, map(float, cells), repeat(1e9)))]
+        seconds = msgspec.convert(cells, list[float], strict=False)
+        return [*map(float.__round__, map(mul, seconds, repeat(1e9)))]
     if len(cells) > 8:  # one odd cell should not slow its neighbours
         half = len(cells) // 2
         return times_ns(cells[:half], delimiter) + times_ns(cells[half:], delimiter)

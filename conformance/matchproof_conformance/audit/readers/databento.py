@@ -13,6 +13,7 @@ from matchproof_messages import InputError, Side, checks
 _NASDAQ = ("publisher 2]", "publisher 3]", "publisher 4]")  # the ends of its three books' names
 TRAITS = Traits(
     may_add_late=lambda book: book.endswith(_NASDAQ),
+    keeps_time_order=False,  # a snapshot gives each order with the time at which it was entered
     gives_fill_prices=True,
     known_types="action must be one of A, C, M, R, T, F and N",
 )

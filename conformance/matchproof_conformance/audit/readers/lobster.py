@@ -1,7 +1,7 @@
 """LOBSTER message files: time, type, order id, size, price times 10,000, and side."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from itertools import chain, groupby, islice, repeat
@@ -11,7 +11,11 @@ from matchproof_conformance.audit.feeds.records import Action, Batches, Record, 
 from matchproof_conformance.audit.findings import RowError
 from matchproof_conformance.audit.readers import cells, table
 from matchproof_conformance.audit.readers.cells import Remembered
-from matchproof_conformance.audit.readers.lobster_columns import is_numbered_header, layout_of
+from matchproof_conformance.audit.readers.lobster_columns import (
+    is_numbered_header,
+    layout_of,
+    not_known,
+)
 from matchproof_conformance.audit.readers.table import Column, Layout
 from matchproof_conformance.formats.fields import wrong
 from matchproof_conformance.formats.text import FilePath, Line, located, open_text
@@ -136,10 +140,34 @@ def _fitting(layout: Layout, sample: Sequence[Line]) -> int:
     count = 0
     for _, line in sample:
         with suppress(InputError):
-            columns: list[Column] = [[cell] for cell in table.picked(line, layout)]
+            columns = table.columns_of([line], layout)
             (record,) = _Converter(layout.delimiter)(range(1), [0], columns)
             count += record[3] is not Action.UNKNOWN
     return count
+
+
+def _bad_cells(line: str, layout: Layout) -> list[str]:
+    readers: dict[str, Callable[[str], object]] = {
+        "time": lambda text: cells.time_ns(text, layout.delimiter),
+        "type": lambda text: cells.whole("type", text),
+        "order id": lambda text: cells.whole("order id", text),
+        "size": _size,
+        "price": _price,
+        "direction": _side,
+    }
+    bad = [*readers]
+    for name, at in zip(readers, layout.columns, strict=False):
+        with suppress(InputError, IndexError):
+            readers[name](table.cells_of(line, layout.delimiter)[at])
+            bad.remove(name)
+    return bad
+
+
+def _check_likeness(layout: Layout, sample: Sequence[Line]) -> None:
+    """A row with one bad cell is LOBSTER's, damaged. If every row has more, the file is not."""
+    fewest = min((_bad_cells(line, layout) for _, line in sample), key=len)
+    if len(fewest) > 1:
+        raise not_known(f"these columns are not as in a LOBSTER message: {', '.join(fewest)}")
 
 
 def lobster_batches(lines: Iterator[Line]) -> Batches:
@@ -159,6 +187,8 @@ def lobster_batches(lines: Iterator[Line]) -> Batches:
     sample = [(number, line), *islice(filled, _SAMPLE - 1)]
     try:
         layout = layout_of(headings, [text for _, text in sample], lambda it: _fitting(it, sample))
+        if not _fitting(layout, sample):
+            _check_likeness(layout, sample)
     except InputError as error:
         raise RowError(number, error) from None
     yield from table.batches_of(chain(sample, lines), layout, _Converter(layout.delimiter))

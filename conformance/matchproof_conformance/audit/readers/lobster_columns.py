@@ -23,6 +23,11 @@ _NOT_THE_ORDERBOOK = "Give the message file, not the orderbook file"
 _SIZE, _PRICE = 3, 4
 
 
+def not_known(why: str) -> InputError:
+    """Any table of numbers is first taken for LOBSTER's, so most of these are something else."""
+    return InputError(f"the format is not known: {why}. `audit --help` lists the formats")
+
+
 def is_numbered_header(line: str) -> bool:
     """`0,1,2,3,4,5`, as pandas names columns that had no names."""
     names = [cell.strip() for cell in table.first_cells(line) if cell.strip()]
@@ -38,14 +43,14 @@ def layout_of(
         raise InputError(f"these are prices by level. {_NOT_THE_ORDERBOOK}")
     delimiter = table.delimiter_of(sample[0])
     first = table.cells_of(sample[0], delimiter)
-    if len(first) < len(_COLUMNS):
-        raise InputError(
-            f"a LOBSTER message has 6 columns ({', '.join(_COLUMNS)}), and this row has"
-            f" {len(first)}. {_NOT_THE_ORDERBOOK}"
-        )
     header = _header(headings, delimiter, len(first))
     names = table.names_in(header)
     named = [_place(names, known) for known in _COLUMNS.values()]
+    if None in named and _are_ladders(sample):
+        raise InputError(f"these are prices by level. {_NOT_THE_ORDERBOOK}")
+    if len(first) < len(_COLUMNS):
+        wanted = f"a LOBSTER message has 6 columns ({', '.join(_COLUMNS)})"
+        raise not_known(f"{wanted}, and this row has {len(first)}")
     keys = tuple(at for known in _BOOK_KEYS if (at := _place(names, known)) is not None)
     width = max(len(first), len(header))
     layouts = [
@@ -53,12 +58,11 @@ def layout_of(
         for columns in _candidates(named, keys, first)
     ]
     scores = [fitting(layout) for layout in layouts]
-    if None in named and _is_a_ladder(first):
-        raise InputError(f"these are prices by level. {_NOT_THE_ORDERBOOK}")
     if not layouts or (max(scores) and scores.count(max(scores)) > 1):
         missing = [name for name, at in zip(_COLUMNS, named, strict=True) if at is None]
         if header and len(missing) < len(_COLUMNS):
-            raise InputError(f"the header has no column that we know as {' or '.join(missing)}")
+            why = f"the header has no column that we know as {' or '.join(missing)}"
+            raise InputError(why) if layouts else not_known(why)
         raise InputError(f"which columns are which? {_ADD_A_HEADER}")
     layout = layouts[scores.index(max(scores))]
     if header and named[_SIZE] is None and named[_PRICE] is None:
@@ -105,11 +109,15 @@ def _check_size_and_price(layout: Layout, header: list[str], sample: Sequence[st
     odd = 0
     for line in sample:
         with suppress(InputError):
-            row = table.picked(line, layout)
+            row = [cell for (cell,) in table.columns_of([line], layout)]
             odd += cells.whole("size", row[_SIZE]) > cells.whole("price", row[_PRICE]) > 0
     if 2 * odd > len(sample):
         both = " and ".join(excerpt(name) for name in header[layout.columns[_SIZE] :][:2])
         raise InputError(f"which of {both} is the size, and which the price? Name them so")
+
+
+def _are_ladders(sample: Sequence[str]) -> bool:
+    return 2 * sum(_is_a_ladder(table.first_cells(line)) for line in sample) > len(sample)
 
 
 def _is_a_ladder(row: list[str]) -> bool:

@@ -54,7 +54,9 @@ _SYMBOL_OF = Remembered[str, str](lambda text: text.strip().upper())
 
 
 def looks_like_a_row(line: str) -> bool:
-    return _HEAD.match(line.strip()) is not None or line.strip() == "H"
+    """A table's first cell may begin as a message does: `20210412T0930,...`."""
+    is_message = _HEAD.match(line.strip()) is not None and not re.search("[,;|]", line)
+    return is_message or line.strip() == "H"
 
 
 def _record(row: int, number: int, line: str) -> Record:

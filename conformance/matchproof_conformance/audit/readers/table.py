@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice, repeat
+from itertools import islice
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from matchproof_conformance.audit.findings import RowError
@@ -38,15 +38,24 @@ def is_numeric(cell: str) -> bool:
     return _NUMERIC.fullmatch(cell.strip()) is not None
 
 
-def cells_of(line: str, delimiter: str) -> list[str]:
-    if len(line) > LONGEST_ROW:
+def _rows_of(lines: Sequence[str], delimiter: str) -> list[list[str]]:
+    if max(map(len, lines)) > LONGEST_ROW:
         raise InputError(f"the row is longer than {LONGEST_ROW:,} characters")
-    if '"' not in line:
-        return line.split(None if delimiter == " " else delimiter)
+    if delimiter == " ":
+        lines = [line.strip() for line in lines]
+    elif '"' not in "".join(lines):  # with `csv`, a feed takes up to a fifth longer to read
+        return [line.split(delimiter) for line in lines]
     try:
-        return next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
+        rows = [*csv.reader(lines, delimiter=delimiter, skipinitialspace=True)]
     except csv.Error as error:
         raise InputError(f"the row is not CSV: {error}") from None
+    if len(rows) < len(lines):
+        raise InputError("a quotation is not closed on its line")
+    return rows
+
+
+def cells_of(line: str, delimiter: str) -> list[str]:
+    return _rows_of([line], delimiter)[0]
 
 
 def delimiter_of(line: str) -> str:
@@ -64,54 +73,34 @@ def names_in(cells: Iterable[str]) -> list[str]:
     return [re.sub(r"\(.*\)|\[.*\]|[^a-z]", "", cell.lower()) for cell in cells]
 
 
-def picked(line: str, layout: Layout) -> list[str]:
+def columns_of(lines: Sequence[str], layout: Layout) -> list[Column]:
     """Text may follow the last column, as an MPID does. A number there has shifted the others."""
-    cells = cells_of(line, layout.delimiter)
-    if len(cells) <= max(layout.columns) or any(map(is_numeric, cells[layout.width :])):
-        raise InputError(f"the row has {len(cells)} columns, and the first had {layout.width}")
-    return [cells[column] for column in layout.columns]
-
-
-def _plain_columns(texts: Sequence[str], layout: Layout) -> list[Column] | None:
-    delimiter, width = layout.delimiter, layout.width
-    text = delimiter.join(texts)
-    if delimiter == " " or '"' in text or max(map(len, texts)) > LONGEST_ROW:
-        return None
-    if set(map(str.count, texts, repeat(delimiter))) != {width - 1}:
-        return None
-    cells = text.split(delimiter)
-    return [cells[column::width] for column in layout.columns]
+    rows, width = _rows_of(lines, layout.delimiter), layout.width
+    for row in [row for row in rows if len(row) != width]:
+        if len(row) <= max(layout.columns) or any(map(is_numeric, row[width:])):
+            raise InputError(f"the row has {len(row)} columns, and the first had {width}")
+    columns = [*zip(*rows, strict=False)]
+    return [columns[at] for at in layout.columns]
 
 
 def batches_of(lines: Iterator[Line], layout: Layout, convert: Convert[T]) -> Iterator[Iterable[T]]:
-    """A batch is tried as it is, then cell by cell, then a row at a time to find the bad one."""
+    """A batch that cannot be read loses its blanks and headings, and then goes a row at a time."""
     row = 1
 
-    def converted(numbers: Sequence[int], columns: list[Column]) -> Iterable[T]:
+    def converted(batch: Sequence[Line]) -> Iterator[Iterable[T]]:
         nonlocal row
-        records = convert(range(row, row + len(numbers)), numbers, columns)
-        row += len(numbers)
-        return records
-
-    def attempt(batch: Sequence[Line], is_plain: bool) -> Iterable[T] | None:
         numbers, texts = zip(*batch, strict=True)
         try:
-            if is_plain:
-                columns = _plain_columns(texts, layout)
-            else:
-                columns = [*zip(*[picked(text, layout) for text in texts], strict=True)]
-            return None if columns is None else converted(numbers, columns)
+            records = convert(range(row, row + len(batch)), numbers, columns_of(texts, layout))
         except InputError as error:
-            if is_plain or len(batch) > 1:
-                return None
-            raise RowError(numbers[0], error) from None
+            kept = [it for it in batch if not is_blank(it[1]) and it[1] not in layout.headings]
+            if len(kept) == len(batch) == 1:
+                raise RowError(numbers[0], error) from None
+            for part in [kept] if 0 < len(kept) < len(batch) else [[line] for line in kept]:
+                yield from converted(part)
+        else:
+            row += len(batch)
+            yield records
 
     while batch := [*islice(lines, BATCH)]:
-        if (records := attempt(batch, is_plain=True)) is not None:
-            yield records
-            continue
-        batch = [each for each in batch if not is_blank(each[1]) and each[1] not in layout.headings]
-        if batch and (records := attempt(batch, is_plain=False)) is not None:
-            yield records
-        else:
-            yield from (attempt([line], is_plain=False) or () for line in batch)
+        yield from converted(batch)
