@@ -22,7 +22,7 @@ from matchproof_messages.field import (
     Band,
     Money,
     Nanoseconds,
-    PositivePrice,
+    PositiveMoney,
     PositiveShares,
     Price,
     QuotedPrice,
@@ -65,10 +65,10 @@ class Start(Command):
         "The rebate for a share that adds, in the same test.", feature="add_rebate"
     )
     tick: Tick | None = optional("The price increment from $1.00 up.", feature="tick")
-    min_price: PositivePrice | None = optional(
+    min_price: PositiveMoney | None = optional(
         "The lowest limit that is taken.", feature="min_price"
     )
-    max_price: PositivePrice | None = optional(
+    max_price: PositiveMoney | None = optional(
         "The highest limit that is taken.", feature="max_price"
     )
     max_qty: PositiveShares | None = optional("The most shares in one order.", feature="max_qty")

@@ -13,7 +13,7 @@ from matchproof_messages import checks
 class Kind(Enum):
     FLAG = "flag"
     PRICE = "price"  # a level on the ladder
-    MONEY = "money"  # a distance between prices, or a fee
+    MONEY = "money"  # a distance between prices, a fee, or a bound that no mirror moves
     SHARES = "shares"
     TIME = "time"
     WORD = "word"  # a member of an enum
@@ -22,11 +22,11 @@ class Kind(Enum):
 
 # Beside these, a `bool` is a flag, a `str` is text, and an enum is a word.
 Price: TypeAlias = Annotated[int, Kind.PRICE, checks.money]  # millionths of a dollar
-PositivePrice: TypeAlias = Annotated[int, Kind.PRICE, checks.some_money]
 QuotedPrice: TypeAlias = Annotated[int, Kind.PRICE, checks.quoted]
 Band: TypeAlias = Annotated[int, Kind.PRICE, checks.band]
 Money: TypeAlias = Annotated[int, Kind.MONEY, checks.money]
 Tick: TypeAlias = Annotated[int, Kind.MONEY, checks.increment]
+PositiveMoney: TypeAlias = Annotated[int, Kind.MONEY, checks.some_money]
 Shares: TypeAlias = Annotated[int, Kind.SHARES, checks.shares]
 PositiveShares: TypeAlias = Annotated[int, Kind.SHARES, checks.some_shares]
 Nanoseconds: TypeAlias = Annotated[int, Kind.TIME, checks.nanoseconds]

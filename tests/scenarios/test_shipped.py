@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from matchproof import Engine, InputError, Spec
+from matchproof_conformance.formats.mirror import mirrored
 from matchproof_conformance.formats.scenario import first_failure, parse_scenarios
 from matchproof_conformance.scenarios import runs, scenarios_by_clause, shipped
 from matchproof_conformance.scenarios.catalogue import TOPICS
-from matchproof_conformance.scenarios.mirror import mirrored
 from matchproof_messages.parameters import version_named
 from matchproof_messages.state import State
 from matchproof_spec.rulebook.clauses import CLAUSES

@@ -15,8 +15,8 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
+from matchproof_conformance.formats.mirror import mirrored
 from matchproof_conformance.formats.scenario import Scenario, parse_scenarios, scenario_text
-from matchproof_conformance.scenarios.mirror import mirrored
 from matchproof_messages import changed
 from matchproof_messages.parameters import VERSIONS, Parameters, version_named
 
