@@ -71,6 +71,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(saved):
         ('features = ["cancl"]', "1: features: unknown feature 'cancl': did you mean 'cancel'?"),
         ('never_together = ["market", "fok"]', "1: never_together must be lists of two or more"),
         ('never_together = [["day", "fok"]]', "1: never_together"),
+        (b"out = 'caf\xe9'", "1: out: 'caf\\udce9' holds a byte that is not UTF-8"),
         ("seed = true", "1: seed must be a whole number, not true"),
         ("seconds = nan", "1: seconds must be a number above zero"),
         ("commands = 0", "1: commands must be 1 or more"),

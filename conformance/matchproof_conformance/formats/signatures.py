@@ -5,6 +5,7 @@ _NOT_TEXT = {
     (b"7z\xbc\xaf",): "a 7z archive",
     (b"Rar!\x1a",): "a RAR archive",
     (b"\x04\x22\x4d\x18",): "an LZ4 archive",
+    (b"\x50\x2a\x4d\x18",): "a pzstd archive under a name that does not end in .zst",
     (b"\xd0\xcf\x11\xe0",): "an Office document",
     (b"%PDF",): "a PDF",
     (b"PAR1\x15",): "a Parquet file",

@@ -7,6 +7,7 @@ import codecs
 import io
 import json
 import os
+import re
 import stat
 import sys
 from collections.abc import Generator, Iterator
@@ -21,6 +22,8 @@ MAX_LINE_LENGTH = 16 * 2**20  # characters: room for a `book` reply of 150,000 o
 MAX_DOCUMENT_LENGTH = 32 * 2**20  # characters, in a file that is read whole
 TOO_LONG = f"the line is longer than {MAX_LINE_LENGTH:,} characters"
 DAMAGED = "the file is damaged or cut short"
+STRAY_BYTE = re.compile("[\udc80-\udcff]")  # one that was not UTF-8
+NOT_UTF_8 = "holds a byte that is not UTF-8: save the file as UTF-8"
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Line: TypeAlias = tuple[int, str]  # its number from 1, and its text

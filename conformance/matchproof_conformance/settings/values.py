@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import TypeVar
 
 from matchproof_conformance.formats.display import excerpt, suggestion
+from matchproof_conformance.formats.text import NOT_UTF_8, STRAY_BYTE
 from matchproof_messages import InputError
 
 E = TypeVar("E", bound=StrEnum)
@@ -25,6 +26,8 @@ def wrong(wanted: str, value: object) -> InputError:
 def text(value: object) -> str:
     if not isinstance(value, str) or not value.strip() or "\0" in value:
         raise wrong("text in quotes", value)
+    if STRAY_BYTE.search(value):
+        raise InputError(f"{excerpt(value)} {NOT_UTF_8}")
     return value
 
 
