@@ -15,7 +15,7 @@ import typer
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
 from matchproof.cli.progress import read_with_progress
 from matchproof_conformance.audit.files import Format, audit_file
-from matchproof_conformance.audit.findings import Finding, Totals, Verdict
+from matchproof_conformance.audit.findings import Finding, Kind, Totals
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.audit.wording import Groups, finding_json, totals_lines
 from matchproof_conformance.formats.compare import Compare
@@ -53,19 +53,19 @@ def command(
     options = Options(rulebook, cross_check, compare, load(config))
     if rulebook is not None or options.settings.rulebook:
         warn_of_dates(options.selection())
-    counts: Counter[Verdict] = Counter()
+    counts: Counter[Kind] = Counter()
 
     def run(take: Callable[[Finding], None]) -> Totals:
         with open_text(file) as opened, read_with_progress("audit", opened) as watched:
             findings, totals = audit_file(watched, format, options)
             for finding in findings:
-                counts[finding.verdict] += 1
+                counts[finding.kind] += 1
                 take(finding)
         return totals
 
     if as_json:
         with _lists() as lists:
-            _print_json(run(lambda finding: lists[finding.verdict].add(finding)), lists)
+            _print_json(run(lambda finding: lists[finding.kind].add(finding)), lists)
     else:
         groups = Groups()
         try:
@@ -73,7 +73,7 @@ def command(
         finally:  # a bad row must not cost the findings above it
             sys.stdout.writelines(line + "\n" for line in groups.lines())
         print(*totals_lines(totals, counts), sep="\n")
-    if counts[Verdict.DEPARTURE] or counts[Verdict.DISAGREEMENT]:
+    if counts[Kind.DEPARTURE] or counts[Kind.DISAGREEMENT]:
         raise typer.Exit(1)
 
 
@@ -94,15 +94,15 @@ class _List:
 
 
 @contextmanager
-def _lists() -> Iterator[dict[Verdict, _List]]:
+def _lists() -> Iterator[dict[Kind, _List]]:
     with ExitStack() as stack:
         yield {
             verdict: _List(stack.enter_context(SpooledTemporaryFile(_BYTES_IN_MEMORY, "w+")))
-            for verdict in Verdict
+            for verdict in Kind
         }
 
 
-def _print_json(totals: Totals, lists: dict[Verdict, _List]) -> None:
+def _print_json(totals: Totals, lists: dict[Kind, _List]) -> None:
     sys.stdout.write(json.dumps(asdict(totals)).removesuffix("}"))
     for verdict, found in lists.items():
         sys.stdout.write(f', "{verdict}": [')

@@ -6,7 +6,7 @@ from random import Random
 
 import matchproof_messages as m
 from matchproof_conformance.audit.files import audit
-from matchproof_conformance.audit.findings import Verdict
+from matchproof_conformance.audit.findings import Kind
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.formats.jsonl import encode_row
 from matchproof_conformance.formats.scenario import parse_scenarios
@@ -217,7 +217,7 @@ def survey(seeds):
 
 
 def departures(findings):
-    return [finding.row for finding in findings if finding.verdict is Verdict.DEPARTURE]
+    return [finding.row for finding in findings if finding.kind is Kind.DEPARTURE]
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from audit.planting import TRADING_DAY, audited, departures, history
 from audit.reports import rows
 from formats.invoke import matchproof
 from matchproof import Accepted, Cancel, Engine, Order, Posted, Side, Start, Trade, price
-from matchproof_conformance.audit.logs import judge, weighing
+from matchproof_conformance.audit.logs import log_audit, weighing
 from matchproof_conformance.formats.jsonl import encode_row
 from matchproof_conformance.formats.scenario import parse_scenarios
 from matchproof_messages import Book, Peg, changed
@@ -159,8 +159,8 @@ def test_a_departure_in_a_deep_book_shows_the_spec_only_the_orders_involved(monk
 
 
 def test_the_engine_takes_over_again_and_forgets_no_reading(monkeypatch):
-    monkeypatch.setattr(judge, "_FEWEST_QUIET_ROWS", 5)
-    monkeypatch.setattr(judge, "_ORDERS_PER_QUIET_ROW", 1000)
+    monkeypatch.setattr(log_audit, "_FEWEST_QUIET_ROWS", 5)
+    monkeypatch.setattr(log_audit, "_ORDERS_PER_QUIET_ROW", 1000)
     weighed, weigh = [], weighing.Scales.weigh
     monkeypatch.setattr(weighing.Scales, "weigh", lambda *a: weighed.append(1) or weigh(*a))
     log, wrong = deep_log(500, seed=2)

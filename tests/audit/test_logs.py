@@ -9,8 +9,8 @@ from formats.invoke import matchproof
 from formats.manual import sessions
 from matchproof import Accepted, Cancel, Order, Posted, Side, Spec, Start, price
 from matchproof_conformance.audit.files import audit
-from matchproof_conformance.audit.findings import Verdict
-from matchproof_conformance.audit.logs import judge, rewinding
+from matchproof_conformance.audit.findings import Kind
+from matchproof_conformance.audit.logs import log_audit, rewinding
 from matchproof_conformance.audit.wording import finding_json, finding_lines
 from matchproof_conformance.formats import fields
 from matchproof_conformance.formats.jsonl import encode_row
@@ -68,7 +68,7 @@ def test_a_departure_gives_the_clause_and_both_sides():
 
 
 def test_a_second_fault_is_not_lost_behind_the_first(monkeypatch):
-    monkeypatch.setattr(judge, "_FEWEST_QUIET_ROWS", 1)
+    monkeypatch.setattr(log_audit, "_FEWEST_QUIET_ROWS", 1)
     monkeypatch.setattr(rewinding, "_COMMANDS_PER_ORDER", 0)
     monkeypatch.setattr(rewinding, "_FEWEST_COMMANDS_BETWEEN_SAVES", 7)
     pairs = "".join(f"buy B{n} 200 10\nsell S{n} 200 10\nbuy deep{n} 1 9\n" for n in range(40))
@@ -86,7 +86,7 @@ def test_an_order_that_cannot_be_rebuilt_is_named_and_its_rows_are_set_aside():
     rows = [row[1:] for row in history([Start("edgx"), *peg[0].commands[1:]])]
     (departure, later), _ = audited(rows, rulebook="bzx")
     assert (departure.row, departure.in_doubt) == (3, ["A"])
-    assert (later.row, later.verdict) == (5, Verdict.UNJUDGED)
+    assert (later.row, later.kind) == (5, Kind.UNJUDGED)
 
 
 def test_a_log_saved_by_hand_reads_the_same():
@@ -137,7 +137,7 @@ def test_nonsense_is_reported_and_survived(seed):
     findings, _ = audited(rows)
     assert bool(departures(findings)) == (rows != [row[1:] for row in history(case(seed))])
     for finding in findings:
-        assert finding.verdict is not Verdict.DISAGREEMENT
+        assert finding.kind is not Kind.DISAGREEMENT
         assert list(finding_lines(finding)) and json.dumps(finding_json(finding))
 
 

@@ -12,7 +12,7 @@ from fix.serving import wire_form
 from formats.invoke import matchproof
 from matchproof import InputError
 from matchproof_conformance.audit.files import Format, audit
-from matchproof_conformance.audit.fix.lines import messages_in
+from matchproof_conformance.fix.log.lines import messages_in
 
 
 def wire(message, separator="\x01"):

@@ -8,7 +8,7 @@ import pytest
 from fix.days import Day, assert_clean, small_day, summaries, verdict
 from fix.venue import FAULTS, QUIRKS
 from formats.invoke import matchproof
-from matchproof_conformance.audit.fix import judge
+from matchproof_conformance.audit.logs import fix_audit
 
 REAL = Path(__file__).parents[3] / "shared" / "data" / "fix"
 
@@ -32,7 +32,7 @@ def test_the_choices_given_are_the_ones_judged_by():
 
 
 def test_a_long_log_is_judged_as_it_is_read(monkeypatch):
-    monkeypatch.setattr(judge, "_WAIT", 40)
+    monkeypatch.setattr(fix_audit, "_WAIT", 40)
     assert_clean(verdict(Day().trade_at_random(600).messages))
 
 
@@ -163,7 +163,7 @@ def test_real_logs():
 
 
 def test_a_sweep_may_be_longer_than_the_wait_for_reports(monkeypatch):
-    monkeypatch.setattr(judge, "_WAIT", 10)
+    monkeypatch.setattr(fix_audit, "_WAIT", 10)
     day = Day()
     for number in range(40):
         day.order("A", f"a{number}", "1", 100, "10.00")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from matchproof_conformance.audit.findings import Finding, Verdict
+from matchproof_conformance.audit.findings import Finding, Kind
 from matchproof_impl.engine import Engine
 from matchproof_impl.snapshot import restore
 from matchproof_messages import Book, Command, Event, InputError
@@ -17,7 +17,7 @@ def disagreement(
     row: int, line: int, command: Command, required: list[Event], engine: list[Event]
 ) -> Finding:
     summary = "matchproof's own engine disagrees with its spec; please report this"
-    return Finding(Verdict.DISAGREEMENT, row, line, summary, "", (), command, required, engine)
+    return Finding(Kind.DISAGREEMENT, row, line, summary, "", (), command, required, engine)
 
 
 class CrossCheck:

@@ -6,14 +6,14 @@ from enum import StrEnum
 from itertools import chain, islice
 from typing import NamedTuple
 
-from matchproof_conformance.audit.feeds.judge import FeedAudit
+from matchproof_conformance.audit.feeds.feed_audit import FeedAudit
 from matchproof_conformance.audit.feeds.records import Batches, Traits
 from matchproof_conformance.audit.findings import Finding, RowError, Totals
-from matchproof_conformance.audit.fix.lines import looks_like_fix
-from matchproof_conformance.audit.logs.judge import LogAudit
+from matchproof_conformance.audit.logs.log_audit import LogAudit
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.audit.readers import databento, databento_text, dbn, lobster, pitch
 from matchproof_conformance.audit.readers.table import MOST_HEADING_ROWS
+from matchproof_conformance.fix.log.lines import looks_like_fix
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt
 from matchproof_conformance.formats.signatures import kind_of
@@ -45,7 +45,7 @@ def _log(lines: Iterator[Line], totals: Totals, options: Options) -> Iterator[Fi
 
 
 def _fix(lines: Iterator[Line], totals: Totals, options: Options) -> Iterator[Finding]:
-    from matchproof_conformance.audit.fix.judge import FixAudit  # slow to import
+    from matchproof_conformance.audit.logs.fix_audit import FixAudit  # slow to import
 
     return FixAudit(totals, options).findings(lines)
 

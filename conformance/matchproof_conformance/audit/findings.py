@@ -16,7 +16,7 @@ class RowError(InputError):
         self.line = line
 
 
-class Verdict(StrEnum):
+class Kind(StrEnum):
     """Each is also the name of its list in the JSON."""
 
     DEPARTURE = "departures"
@@ -27,7 +27,7 @@ class Verdict(StrEnum):
 
 
 class Finding(NamedTuple):
-    verdict: Verdict
+    kind: Kind
     row: int  # counts records from 1, so blank lines and headers do not move it
     line: int
     summary: str

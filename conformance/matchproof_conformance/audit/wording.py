@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from matchproof_conformance.audit.findings import Finding, Totals, Verdict
+from matchproof_conformance.audit.findings import Finding, Kind, Totals
 from matchproof_conformance.audit.logs.differences import first_difference
 from matchproof_conformance.formats.citations import cite
 from matchproof_conformance.formats.display import printable, shown
@@ -21,9 +21,9 @@ _ROWS_OF_A_CAUSE = 15
 _CAUSES_IN_FULL = 8
 _MOST_CAUSES = 30
 _TITLES = {
-    Verdict.DEPARTURE: "departure",
-    Verdict.DISAGREEMENT: "disagreement",
-    Verdict.UNJUDGED: "not judged",
+    Kind.DEPARTURE: "departure",
+    Kind.DISAGREEMENT: "disagreement",
+    Kind.UNJUDGED: "not judged",
 }
 
 
@@ -42,13 +42,13 @@ class Groups:
     """Findings by cause. Only the first few of each are kept."""
 
     def __init__(self) -> None:
-        self._groups: dict[tuple[Verdict, str], _Group] = defaultdict(_Group)
+        self._groups: dict[tuple[Kind, str], _Group] = defaultdict(_Group)
 
     def add(self, finding: Finding) -> None:
         """Nothing is kept of what a feed merely cannot show: the totals count those."""
-        if finding.verdict not in _TITLES:
+        if finding.kind not in _TITLES:
             return
-        group = self._groups[finding.verdict, cause_of(finding)]
+        group = self._groups[finding.kind, cause_of(finding)]
         group.count += 1
         if len(group.rows) < _ROWS_OF_A_CAUSE or finding.row < group.rows[-1]:
             group.rows = sorted([*group.rows, finding.row])[:_ROWS_OF_A_CAUSE]
@@ -60,7 +60,7 @@ class Groups:
             groups = [(cause, it) for (kind, cause), it in self._groups.items() if kind is verdict]
             groups.sort(key=lambda each: each[1].rows[0])
             for place, (cause, group) in enumerate(groups[:_MOST_CAUSES]):
-                if verdict is Verdict.UNJUDGED:
+                if verdict is Kind.UNJUDGED:
                     yield from _unjudged_lines(cause, group)
                 else:
                     yield from _group_lines(title, cause, group, place < _CAUSES_IN_FULL)
@@ -97,7 +97,7 @@ def _place(finding: Finding) -> str:
 
 
 def finding_lines(finding: Finding) -> Iterator[str]:
-    yield f"{_place(finding)}: {_TITLES[finding.verdict]}: {finding.summary}"
+    yield f"{_place(finding)}: {_TITLES[finding.kind]}: {finding.summary}"
     if finding.command is not None:
         yield from _labelled("command", [command_text(finding.command)])
     if finding.required or finding.happened:
@@ -128,18 +128,18 @@ def _labelled(label: str, lines: Sequence[str]) -> Iterator[str]:
         yield f"  {'' if index else label:<9} {line}"
 
 
-def totals_lines(totals: Totals, counts: Mapping[Verdict, int]) -> Iterator[str]:
+def totals_lines(totals: Totals, counts: Mapping[Kind, int]) -> Iterator[str]:
     is_feed = totals.hidden_executions is not None
-    checked, disagreements = totals.cross_checked, counts[Verdict.DISAGREEMENT]
+    checked, disagreements = totals.cross_checked, counts[Kind.DISAGREEMENT]
     figures = {
         "rows": totals.rows,
         "books": totals.books if totals.books != 1 else None,
         "visible executions" if is_feed else "executions": totals.executions,
         "  first in the queue" if is_feed else "  as the rules require": totals.agreed,
-        "  of an order never added": counts[Verdict.NEVER_ADDED] if is_feed else None,
-        "  of an earlier order, added late": counts[Verdict.ADDED_LATE] or None,
-        "departures": counts[Verdict.DEPARTURE],
-        "rows not judged": counts[Verdict.UNJUDGED] or None,
+        "  of an order never added": counts[Kind.NEVER_ADDED] if is_feed else None,
+        "  of an earlier order, added late": counts[Kind.ADDED_LATE] or None,
+        "departures": counts[Kind.DEPARTURE],
+        "rows not judged": counts[Kind.UNJUDGED] or None,
         "  messages of unknown type": totals.unknown_messages or None,
         "hidden executions, not tested": totals.hidden_executions,
         "agreed, the engine left to its own fills": totals.agreed_uncorrected,
@@ -149,7 +149,7 @@ def totals_lines(totals: Totals, counts: Mapping[Verdict, int]) -> Iterator[str]
     given = {name: f"{count:,}" for name, count in figures.items() if count is not None}
     left, right = max(map(len, given)), max(map(len, given.values()))
     yield from totals.notes
-    if is_feed and counts[Verdict.DEPARTURE]:
+    if is_feed and counts[Kind.DEPARTURE]:
         yield "A feed shows displayed orders only, so a departure is a lead, not a proven breach."
     named = [*totals.rulebooks]
     if len(named) > _RULEBOOKS_NAMED + 1:
@@ -172,7 +172,7 @@ def _clause_json(label: str, venue: str) -> dict[str, Any]:
 
 def finding_json(finding: Finding) -> dict[str, Any]:
     written: dict[str, Any] = {"row": finding.row, "summary": finding.summary}
-    if finding.verdict not in _TITLES:
+    if finding.kind not in _TITLES:
         return written
     return written | {
         "cause": cause_of(finding),

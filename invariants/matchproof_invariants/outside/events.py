@@ -1,12 +1,12 @@
-"""Each event in turn: is it possible of the order as we know it, and what does it leave?"""
+"""Each event in seen: is it possible of the order as we know it, and what does it leave?"""
 
 from matchproof_invariants.outside import guarantees as g
 from matchproof_invariants.outside.displays import check_placing
+from matchproof_invariants.outside.observation import Observation, ids_in
 from matchproof_invariants.outside.orders import FAR, Known, Where
 from matchproof_invariants.outside.priority import check_cancel, check_remainder
 from matchproof_invariants.outside.reserve import perhaps_reload, resize, show_on_posting
 from matchproof_invariants.outside.trades import check_trade
-from matchproof_invariants.outside.turn import Turn, ids_in
 from matchproof_messages import (
     Cancelled,
     CancelReason,
@@ -24,167 +24,167 @@ from matchproof_messages import (
 )
 
 
-def enter(turn: Turn, order: Known, iso: bool) -> None:
+def enter(seen: Observation, order: Known, iso: bool) -> None:
     """A new, replaced or returned order is about to meet the book."""
-    book = turn.book
+    book = seen.book
     book.lift(order, Where.ENTERING)
-    turn.incoming, turn.iso = order, iso
-    turn.open_on_entry, turn.filled_on_entry = order.open, 0
+    seen.incoming, seen.iso = order, iso
+    seen.open_on_entry, seen.filled_on_entry = order.open, 0
     order.earliest = order.latest = book.now()
-    if turn.rules is not None:
+    if seen.rules is not None:
         order.ranked = order.displayed = None
-        turn.iso = iso and (isinstance(turn.command, Order) or turn.rules.replaced_iso_sweeps_again)
+        seen.iso = iso and (isinstance(seen.command, Order) or seen.rules.replaced_iso_sweeps_again)
 
 
-def done_entering(turn: Turn) -> None:
-    order, filled = turn.incoming, turn.filled_on_entry
+def done_entering(seen: Observation) -> None:
+    order, filled = seen.incoming, seen.filled_on_entry
     assert order is not None
-    turn.incoming, turn.peg_quotes = None, []
-    if turn.rules is None and not isinstance(turn.command, Order):
+    seen.incoming, seen.peg_quotes = None, []
+    if seen.rules is None and not isinstance(seen.command, Order):
         return
     needed, how = 0, order.how
-    if order.terms.tif is Tif.FOK and (turn.rules is not None or how.stp != "decrement"):
-        needed = turn.open_on_entry
-    elif turn.rules is not None or (how.stp is None and (order.hidden or order.is_immediate())):
-        needed = min(order.minimum, turn.open_on_entry)
+    if order.terms.tif is Tif.FOK and (seen.rules is not None or how.stp != "decrement"):
+        needed = seen.open_on_entry
+    elif seen.rules is not None or (how.stp is None and (order.hidden or order.is_immediate())):
+        needed = min(order.minimum, seen.open_on_entry)
     if needed:
         wording = "{} had to fill {} shares or none, and filled {}."
-        turn.expect(g.ALL_OR_NOTHING, not 0 < filled < needed, wording, order, needed, filled)
+        seen.expect(g.ALL_OR_NOTHING, not 0 < filled < needed, wording, order, needed, filled)
 
 
-def live(turn: Turn, id: str, doing: str) -> Known | None:
+def live(seen: Observation, id: str, doing: str) -> Known | None:
     """The order that an event names. None if we cannot follow it, or it should not be there."""
-    book, order = turn.book, turn.book.orders.get(id)
+    book, order = seen.book, seen.book.orders.get(id)
     if order is not None or id in book.doubled:
         return order
     ended = book.ended.get(id)
     if ended == g.IOC_NEVER_RESTS.name:
-        turn.expect(g.IOC_NEVER_RESTS, False, "{} {:s} after its own command.", id, doing)
+        seen.expect(g.IOC_NEVER_RESTS, False, "{} {:s} after its own command.", id, doing)
     elif ended is not None:
-        turn.expect(g.SHARES_CONSERVED, False, "{} {:s} after it {:s}.", id, doing, ended)
+        seen.expect(g.SHARES_CONSERVED, False, "{} {:s} after it {:s}.", id, doing, ended)
     elif not book.has_unseen:
-        turn.expect(g.SHARES_CONSERVED, False, "{} {:s}, but was never accepted.", id, doing)
+        seen.expect(g.SHARES_CONSERVED, False, "{} {:s}, but was never accepted.", id, doing)
     return None
 
 
-def follow(turn: Turn, event: Event) -> None:
-    book, incoming = turn.book, turn.incoming
-    if turn.rules is not None and incoming is None:  # the book is settling
+def follow(seen: Observation, event: Event) -> None:
+    book, incoming = seen.book, seen.incoming
+    if seen.rules is not None and incoming is None:  # the book is settling
         book.let_pegs_move()
-        perhaps_reload(turn)
+        perhaps_reload(seen)
         if book.has_pegs():
-            turn.note_peg_quotes()
+            seen.note_peg_quotes()
     if isinstance(event, Trade):
-        _trade(turn, event)
+        _trade(seen, event)
     elif isinstance(event, Posted | Repriced | Reduced | Cancelled | Routed | RoutedFill):
-        _about_one_order(turn, event)
-    elif turn.rules is not None:
+        _about_one_order(seen, event)
+    elif seen.rules is not None:
         wording = "{} got a `{:s}` event that nothing asked for."
-        turn.expect(g.SHARES_CONSERVED, False, wording, ids_in(event)[0], event.TYPE)
+        seen.expect(g.SHARES_CONSERVED, False, wording, ids_in(event)[0], event.TYPE)
     elif isinstance(event, Rejected) and incoming is not None and event.id == incoming.id:
         book.end(incoming, "was rejected")
     if incoming is not None and (incoming.open <= 0 or incoming.where is not Where.ENTERING):
-        done_entering(turn)
-        turn.iso = turn.iso and turn.rules is None
+        done_entering(seen)
+        seen.iso = seen.iso and seen.rules is None
 
 
-def _trade(turn: Turn, trade: Trade) -> None:
-    buy, sell = live(turn, trade.buy, "traded"), live(turn, trade.sell, "traded")
-    one_of_two = trade.remover in ids_in(trade) or turn.rules is None
+def _trade(seen: Observation, trade: Trade) -> None:
+    buy, sell = live(seen, trade.buy, "traded"), live(seen, trade.sell, "traded")
+    one_of_two = trade.remover in ids_in(trade) or seen.rules is None
     sound = trade.qty > 0 and trade.price > 0 and one_of_two
     wording = "{} and {} traded {} shares at {:$}, with {} as the remover."
     facts = trade.buy, trade.sell, trade.qty, trade.price, trade.remover
-    turn.expect(g.SHARES_CONSERVED, sound, wording, *facts)
-    buy, sell = _party(turn, buy, 1, trade), _party(turn, sell, -1, trade)
-    check_trade(turn, trade, buy, sell)
+    seen.expect(g.SHARES_CONSERVED, sound, wording, *facts)
+    buy, sell = _party(seen, buy, 1, trade), _party(seen, sell, -1, trade)
+    check_trade(seen, trade, buy, sell)
     for order in (buy, sell):
         if order is not None:
             order.filled += trade.qty
-            turn.filled_on_entry += trade.qty if order is turn.incoming else 0
-            resize(turn, order, order.open - trade.qty, trade.qty)
+            seen.filled_on_entry += trade.qty if order is seen.incoming else 0
+            resize(seen, order, order.open - trade.qty, trade.qty)
 
 
-def _party(turn: Turn, order: Known | None, sign: int, trade: Trade) -> Known | None:
+def _party(seen: Observation, order: Known | None, sign: int, trade: Trade) -> Known | None:
     if order is None:
         return None
     wording = "{} traded on the wrong side."
-    if not turn.expect(g.SHARES_CONSERVED, order.sign == sign, wording, order):
+    if not seen.expect(g.SHARES_CONSERVED, order.sign == sign, wording, order):
         return None
-    is_here = order.where is not Where.ROUTED and not (order.cancel_pending and turn.rules)
+    is_here = order.where is not Where.ROUTED and not (order.cancel_pending and seen.rules)
     wording = "{} traded here while its shares were routed away or cancelled."
-    turn.expect(g.SHARES_CONSERVED, is_here, wording, order)
+    seen.expect(g.SHARES_CONSERVED, is_here, wording, order)
     wording = "{} traded {} shares, with only {} open."
-    turn.expect(g.SHARES_CONSERVED, trade.qty <= order.open, wording, order, trade.qty, order.open)
+    seen.expect(g.SHARES_CONSERVED, trade.qty <= order.open, wording, order, trade.qty, order.open)
     if order.counted and order.limit != FAR:
-        turn.book.prices_taken.add(abs(order.limit))
+        seen.book.prices_taken.add(abs(order.limit))
     return order
 
 
 def _about_one_order(
-    turn: Turn, event: Posted | Repriced | Reduced | Cancelled | Routed | RoutedFill
+    seen: Observation, event: Posted | Repriced | Reduced | Cancelled | Routed | RoutedFill
 ) -> None:
-    book = turn.book
-    if turn.rules is None and isinstance(event, Cancelled) and event.id not in book.orders:
+    book = seen.book
+    if seen.rules is None and isinstance(event, Cancelled) and event.id not in book.orders:
         return  # some engines confirm any cancel
-    order = live(turn, event.id, f"got a `{event.TYPE}` event")
-    if order is None or (order.stranger and isinstance(event, Posted | Repriced)):
+    order = live(seen, event.id, f"got a `{event.TYPE}` event")
+    if order is None or (order.is_unseen and isinstance(event, Posted | Repriced)):
         if isinstance(event, Posted | Repriced):
             book.may_hide_anything()
         return
     if not isinstance(event, Repriced):
-        _check_shares(turn, order, event)
-    if order is turn.incoming and not isinstance(event, Reduced | RoutedFill):
-        check_remainder(turn, order, event)
+        _check_shares(seen, order, event)
+    if order is seen.incoming and not isinstance(event, Reduced | RoutedFill):
+        check_remainder(seen, order, event)
     if isinstance(event, Posted | Repriced):
-        _place(turn, order, event)
+        _place(seen, order, event)
     elif isinstance(event, Cancelled):
-        check_cancel(turn, order, event.reason)
+        check_cancel(seen, order, event.reason)
         if order.is_immediate():
-            turn.expect(g.IOC_NEVER_RESTS, True, "")
+            seen.expect(g.IOC_NEVER_RESTS, True, "")
         book.end(order, "was cancelled")
     elif isinstance(event, Reduced):
-        check_cancel(turn, order, CancelReason.SELF_TRADE)
+        check_cancel(seen, order, CancelReason.SELF_TRADE)
         order.decremented += order.open - event.qty
-        resize(turn, order, event.qty)
+        resize(seen, order, event.qty)
     elif isinstance(event, RoutedFill):
         wording = "{} was filled elsewhere at {:$}, beyond its limit."
         within = order.sign * event.price <= order.limit + order.how.discretion
-        turn.expect(g.WITHIN_LIMITS, within, wording, order, event.price)
+        seen.expect(g.WITHIN_LIMITS, within, wording, order, event.price)
         order.filled += event.qty
-        resize(turn, order, order.open - event.qty, event.qty)
-    elif event.qty < order.open and turn.rules is None:
+        resize(seen, order, order.open - event.qty, event.qty)
+    elif event.qty < order.open and seen.rules is None:
         order.counted = False
         book.lose_sight_of(order)
     else:
-        if turn.rules is not None:
+        if seen.rules is not None:
             wording = "{} was routed, and did not ask to be."
-            turn.expect(g.DAY_ORDER_RESTS, order.routes, wording, order)
+            seen.expect(g.DAY_ORDER_RESTS, order.routes, wording, order)
         book.lift(order, Where.ROUTED)
 
 
 def _check_shares(
-    turn: Turn, order: Known, event: Posted | Reduced | Cancelled | Routed | RoutedFill
+    seen: Observation, order: Known, event: Posted | Reduced | Cancelled | Routed | RoutedFill
 ) -> None:
-    whole = isinstance(event, Posted | Cancelled) or (turn.rules and isinstance(event, Routed))
+    whole = isinstance(event, Posted | Cancelled) or (seen.rules and isinstance(event, Routed))
     holds = event.qty == order.open if whole and order.counted else 0 <= event.qty <= order.open
-    if turn.rules is not None and isinstance(event, Reduced):
+    if seen.rules is not None and isinstance(event, Reduced):
         holds = 0 < event.qty < order.open
     wording = "{} had {} shares open, and its `{:s}` event says {}."
-    turn.expect(g.SHARES_CONSERVED, holds, wording, order, order.open, event.TYPE, event.qty)
+    seen.expect(g.SHARES_CONSERVED, holds, wording, order, order.open, event.TYPE, event.qty)
 
 
-def _place(turn: Turn, order: Known, event: Posted | Repriced) -> None:
-    book, rules = turn.book, turn.rules
+def _place(seen: Observation, order: Known, event: Posted | Repriced) -> None:
+    book, rules = seen.book, seen.rules
     ranked, displayed = order.signed(event.ranked), order.signed(event.displayed)
     if rules is not None:
         wording = "{} got a `{:s}` event, from where it could not."
         expected = Where.ENTERING if isinstance(event, Posted) else Where.RESTING
         holds = order.where is expected and not order.cancel_pending
-        turn.expect(g.SHARES_CONSERVED, holds, wording, order, event.TYPE)
-    check_placing(turn, order, ranked, displayed)
+        seen.expect(g.SHARES_CONSERVED, holds, wording, order, event.TYPE)
+    check_placing(seen, order, ranked, displayed)
     if isinstance(event, Posted):
         order.open = event.qty
-        show_on_posting(turn, order)
+        show_on_posting(seen, order)
         if rules is not None and order.pegged and rules.new_rank_renews_time:
             order.latest = FAR
     elif rules is not None:
@@ -194,13 +194,13 @@ def _place(turn: Turn, order: Known, event: Posted | Repriced) -> None:
         if renews or rules.unslide_time is UnslideTime.RENEWED:
             order.earliest = order.latest = book.now()
     book.rest(order, ranked, displayed)
-    if rules is not None and turn.iso and displayed is not None:
-        _sweep(turn, order, displayed)
+    if rules is not None and seen.iso and displayed is not None:
+        _sweep(seen, order, displayed)
 
 
-def _sweep(turn: Turn, order: Known, displayed: int) -> None:
+def _sweep(seen: Observation, order: Known, displayed: int) -> None:
     """A Day ISO that is displayed at or through the away offer moves it a tick further off."""
-    book, price = turn.book, abs(displayed)
+    book, price = seen.book, abs(displayed)
     if displayed >= book.away_contra(order):
         beyond = price + book.tick_at(price) if order.sign > 0 else price - book.tick_at(price - 1)
         book.sides[-order.sign].away = -order.sign * beyond if beyond > 0 else -FAR

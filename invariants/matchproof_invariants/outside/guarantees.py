@@ -108,7 +108,10 @@ DAY_ORDER_RESTS = Guarantee(
 GUARANTEES = tuple(each for each in list(globals().values()) if isinstance(each, Guarantee))
 # Counted beside the guarantees.
 RULEBOOK_KNOWN = "cases under a known rulebook"
-UNJUDGED = "trades through an away quote, when unseen orders may have crossed the market"
+LOOK_AHEAD = 200  # orders, so that one check costs no more in a deep book
+MAYBE_CROSSED = "trades through an away quote, when unseen orders may have crossed the market"
+GAVE_UP = f"checks of priority that gave up {LOOK_AHEAD} orders into a side"
+NOT_JUDGED = (MAYBE_CROSSED, GAVE_UP)
 
 
 class Breach(NamedTuple):
@@ -150,5 +153,4 @@ def coverage_lines(counts: Mapping[str, int]) -> Iterator[str]:
     for reason in dict.fromkeys(row.why_not for row in rows if row.why_not):
         names = ", ".join(row.guarantee for row in rows if row.why_not == reason)
         yield f"Not checked ({reason}): {names}."
-    if counts.get(UNJUDGED):
-        yield f"Not judged ({counts[UNJUDGED]:,}): {UNJUDGED}."
+    yield from (f"Not judged ({counts[why]:,}): {why}." for why in NOT_JUDGED if counts.get(why))

@@ -7,8 +7,8 @@ from matchproof_invariants.outside.book import KnownBook
 from matchproof_invariants.outside.commands import begin, finish
 from matchproof_invariants.outside.events import follow
 from matchproof_invariants.outside.guarantees import RULEBOOK_KNOWN, Breach
+from matchproof_invariants.outside.observation import Observation, ids_in
 from matchproof_invariants.outside.replies import check_reply
-from matchproof_invariants.outside.turn import Turn, ids_in
 from matchproof_messages import (
     Book,
     Cancelled,
@@ -71,9 +71,9 @@ class Monitor:
             cause = command if symbol == command.symbol else Book(symbol=symbol, time=command.time)
             breaches += self._run(self._book(symbol), cause, its_events)
         if isinstance(command, Book) and (Resting in self._told or self._rules is not None):
-            turn = Turn(self._book(command.symbol), command, (), self.counts)
-            check_reply(turn, listed)
-            breaches += turn.breaches
+            seen = Observation(self._book(command.symbol), command, (), self.counts)
+            check_reply(seen, listed)
+            breaches += seen.breaches
         return breaches
 
     def _run(self, book: KnownBook, command: Command, events: list[Event]) -> list[Breach]:
@@ -81,11 +81,11 @@ class Monitor:
             return []
         if isinstance(command, Quote) and self._start.rulebook.lower().startswith("price-time"):
             command = Quote(None, None, symbol=command.symbol)
-        turn = Turn(book, command, events, self.counts)
-        for event in begin(turn, self._owners):
-            follow(turn, event)
-        finish(turn, self._told)
-        return turn.breaches
+        seen = Observation(book, command, events, self.counts)
+        for event in begin(seen, self._owners):
+            follow(seen, event)
+        finish(seen, self._told)
+        return seen.breaches
 
     def _book(self, symbol: str) -> KnownBook:
         if symbol not in self._books:

@@ -21,14 +21,14 @@ class Where(Enum):
 
 
 class Known:
-    def __init__(self, terms: Order, owner: Owner, stranger: bool = False) -> None:
+    def __init__(self, terms: Order, owner: Owner, is_unseen: bool = False) -> None:
         self.id, self.terms, self.owner = terms.id, terms, owner
         self.how = how = terms
-        self.stranger = stranger  # its terms are unknown, so `terms` are those that excuse most
+        self.is_unseen = is_unseen  # its terms are unknown, so `terms` are those that excuse most
         self.sign = 1 if terms.side is Side.BUY else -1
         self.limit = FAR if terms.price is None else self.sign * terms.price
         self.open = terms.qty
-        self.counted = not stranger  # `open` is exact, and not just the most that it can be
+        self.counted = not is_unseen  # `open` is exact, and not just the most that it can be
         self.filled = self.decremented = 0
         self.where = Where.ENTERING
         self.cancel_pending = False
@@ -61,7 +61,7 @@ class Known:
         """A displayed limit order with no instruction that could make any venue pass it over."""
         how = self.how
         return not (
-            self.stranger
+            self.is_unseen
             or self.hidden
             or self.pegged
             or self.limit == FAR
@@ -76,8 +76,8 @@ class Known:
         return self.open if self.how.show is None else self.shows_most
 
 
-def stranger(id: str, side: Side, most_open: int = FAR) -> Known:
-    order = Known(Order(id, side, 1, iso=True), Owner(), stranger=True)
+def unseen_order(id: str, side: Side, most_open: int = FAR) -> Known:
+    order = Known(Order(id, side, 1, iso=True), Owner(), is_unseen=True)
     order.open, order.where = most_open, Where.UNSURE
     return order
 

@@ -1,12 +1,11 @@
 """What a venue must do: take a valid order, trade it with the best that is willing, and rest it."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 from matchproof_invariants.outside import guarantees as g
 from matchproof_invariants.outside.book import KnownBook
+from matchproof_invariants.outside.observation import Observation, worded
 from matchproof_invariants.outside.orders import FAR, Known, Where, may_be_one_firm
-from matchproof_invariants.outside.turn import Turn, worded
 from matchproof_messages import (
     Cancel,
     Cancelled,
@@ -21,8 +20,6 @@ from matchproof_messages import (
     Tif,
     Trade,
 )
-
-_LOOK_AHEAD = 200  # orders, so that one check costs no more in a deep book
 
 
 def is_surely_ahead(book: KnownBook, order: Known, other: Known) -> bool:
@@ -57,11 +54,12 @@ def is_willing(book: KnownBook, order: Known) -> bool:
     return book.knows_every_peg() and not is_locked and not (order.pegged and order.how.post_only)
 
 
-def willing(book: KnownBook, sign: int, worst: int) -> Iterator[Known]:
+def willing(seen: Observation, sign: int, worst: int) -> Iterator[Known]:
     """Best first, down to a rank. Nothing trades past a displayed order that is not willing."""
+    book = seen.book
     if book.sides[sign].pegs and not book.knows_every_peg():
         return
-    for order in islice(book.sides[sign].queue, _LOOK_AHEAD):
+    for order in seen.front_of(book.sides[sign].queue):
         if order.ranked is None or order.ranked < worst:
             return
         if is_willing(book, order):
@@ -76,61 +74,61 @@ def takes_what_it_reaches(book: KnownBook, order: Known) -> bool:
     return not (how.post_only or how.peg is Peg.MDO or restricted or book.halted)
 
 
-def check_priority(turn: Turn, trade: Trade, parties: list[Known]) -> None:
-    book, incoming = turn.book, turn.incoming
+def check_priority(seen: Observation, trade: Trade, parties: list[Known]) -> None:
+    book, incoming = seen.book, seen.incoming
     for order in parties:
         if order.passed_over:
             wording = "{:s} It was live, since it has now traded."
-            turn.expect(g.FOLLOWS_PRIORITY, False, wording, order.passed_over, order)
+            seen.expect(g.FOLLOWS_PRIORITY, False, wording, order.passed_over, order)
             order.passed_over = ""
     if incoming not in parties or len(parties) < 2 or not takes_what_it_reaches(book, incoming):
         return
     resting = parties[parties[0] is incoming]
     price = resting.sign * trade.price
-    if turn.rules is None:
-        _check_price_priority(turn, incoming, resting, price)
+    if seen.rules is None:
+        _check_price_priority(seen, incoming, resting, price)
     elif trade.remover == incoming.id and resting in book.sides[resting.sign].queue.key_of:
-        first = next(willing(book, resting.sign, price), resting)
+        first = next(willing(seen, resting.sign, price), resting)
         wording = "{} traded with {} at {:$}, ahead of {}, which has priority."
         in_turn = not is_surely_ahead(book, first, resting)
-        turn.expect(g.FOLLOWS_PRIORITY, in_turn, wording, incoming, resting, price, first)
+        seen.expect(g.FOLLOWS_PRIORITY, in_turn, wording, incoming, resting, price, first)
         has_range = resting.how.discretion > 0 or resting.how.peg is Peg.MDO
         if is_willing(book, resting) and not (has_range and price > (resting.ranked or 0)):
             wording = "{} traded with {} at {:$}, and not at its price of {:$}."
             facts = incoming, resting, price, resting.ranked
-            turn.expect(g.MARKETABLE_TRADES, price == resting.ranked, wording, *facts)
+            seen.expect(g.MARKETABLE_TRADES, price == resting.ranked, wording, *facts)
 
 
-def _check_price_priority(turn: Turn, incoming: Known, resting: Known, price: int) -> None:
+def _check_price_priority(seen: Observation, incoming: Known, resting: Known, price: int) -> None:
     """Venues share out one price in many ways, but all take a better displayed price first."""
-    book, side = turn.book, turn.book.sides[resting.sign]
-    if incoming.how.min_qty is not None or incoming.stranger:
+    book, side = seen.book, seen.book.sides[resting.sign]
+    if incoming.how.min_qty is not None or incoming.is_unseen:
         return
     wording = "{} traded with {} at {:$}, past {} at {:$}."
 
     def was_due(order: Known, at: int) -> bool:
         free = order.is_plain() and is_free(book, order, at)
-        return free and order.id not in turn.named and not may_be_one_firm(order, incoming)
+        return free and order.id not in seen.named and not may_be_one_firm(order, incoming)
 
     passed = None
-    for order in islice(side.displayed, _LOOK_AHEAD):
+    for order in seen.front_of(side.displayed):
         if (at := side.displayed.key_of[order]) <= price:
             break
         if was_due(order, at):
             passed = order
             break
     facts = incoming, resting, price, passed, passed and passed.displayed
-    turn.expect(g.FOLLOWS_PRIORITY, passed is None, wording, *facts)
+    seen.expect(g.FOLLOWS_PRIORITY, passed is None, wording, *facts)
     # An order of which the engine said nothing may be gone. If it ever trades, it was not.
     for order in side.presumed.take_above(price):
         if was_due(order, order.limit):
             order.passed_over = worded(wording, incoming, resting, price, order, order.limit)
 
 
-def presume_resting(turn: Turn, order: Known) -> None:
+def presume_resting(seen: Observation, order: Known) -> None:
     """If a new plain order rests at all with nothing in its way, it is displayed at its limit."""
-    book, how = turn.book, order.how
-    is_new = order.terms is turn.command and order.is_plain()
+    book, how = seen.book, order.how
+    is_new = order.terms is seen.command and order.is_plain()
     in_the_way = max(book.sides[-order.sign].best_possible(), book.sides[-order.sign].quoted)
     clear = order.limit < -in_the_way and is_free(book, order, order.limit)
     if is_new and clear and not (how.post_only or order.routes or book.halted):
@@ -143,23 +141,23 @@ def doubt_presumed(book: KnownBook) -> None:
         side.presumed.take_above(min(-book.sides[-sign].quoted - 1, book.bands[sign]))
 
 
-def check_remainder(turn: Turn, order: Known, event: Event) -> None:
+def check_remainder(seen: Observation, order: Known, event: Event) -> None:
     """The incoming order has met the book, and this event disposes of what is left."""
-    book, how = turn.book, order.how
-    if turn.rules is None or order.pegged or order.cancel_pending:
+    book, how = seen.book, order.how
+    if seen.rules is None or order.pegged or order.cancel_pending:
         return
     if isinstance(event, Cancelled) and event.reason is CancelReason.SELF_TRADE:
         return
     needed = order.open if order.terms.tif is Tif.FOK else min(order.minimum, order.open)
-    needed = 0 if turn.filled_on_entry else needed
+    needed = 0 if seen.filled_on_entry else needed
     if takes_what_it_reaches(book, order) and not how.bypass_book and not (needed and how.stp):
         found, first = 0, None
-        for other in willing(book, -order.sign, -order.limit):
+        for other in willing(seen, -order.sign, -order.limit):
             found, first = found + other.open, first or other
             if found >= needed:
                 break
         wording = "{} did not trade with {}, which rests within its limit."
-        turn.expect(g.MARKETABLE_TRADES, first is None or found < needed, wording, order, first)
+        seen.expect(g.MARKETABLE_TRADES, first is None or found < needed, wording, order, first)
     contra = book.sides[-order.sign]
     best = next(iter(contra.queue), None)
     in_the_way = max(contra.away, -FAR if best is None else best.ranked or -FAR)
@@ -169,14 +167,14 @@ def check_remainder(turn: Turn, order: Known, event: Event) -> None:
         price = abs(order.limit)
         due = Posted(order.id, order.open, price, None if order.hidden else price)
         wording = "Nothing was in the way of {}, and it did not rest at its limit of {:$}."
-        turn.expect(g.DAY_ORDER_RESTS, event == due, wording, order, price)
+        seen.expect(g.DAY_ORDER_RESTS, event == due, wording, order, price)
 
 
-def check_cancel(turn: Turn, order: Known, reason: CancelReason) -> None:
+def check_cancel(seen: Observation, order: Known, reason: CancelReason) -> None:
     """An order is cancelled only for a reason that it gave."""
-    if turn.rules is None:
+    if seen.rules is None:
         return
-    book, how, command = turn.book, order.how, turn.command
+    book, how, command = seen.book, order.how, seen.command
     if reason is CancelReason.USER:
         asked = order.cancel_pending or (
             isinstance(command, Cancel | Replace) and command.id == order.id
@@ -191,15 +189,15 @@ def check_cancel(turn: Turn, order: Known, reason: CancelReason) -> None:
         no_price_left = max(offers.away, offers.displayed.best()) >= -100 or bool(offers.pegs)
         asked = refuses or (order.sign > 0 and no_price_left and order.where is Where.ENTERING)
     wording = "{} was cancelled as {:s}, for which it gave no cause."
-    turn.expect(g.DAY_ORDER_RESTS, asked, wording, order, reason)
+    seen.expect(g.DAY_ORDER_RESTS, asked, wording, order, reason)
 
 
-def check_rejection(turn: Turn, order: Order, reason: RejectReason) -> None:
-    book, rules, price = turn.book, turn.rules, order.price
+def check_rejection(seen: Observation, order: Order, reason: RejectReason) -> None:
+    book, rules, price = seen.book, seen.rules, order.price
     if rules is None or price is None or book.halted or order.id in book.orders:
         return
     plain = Order(order.id, order.side, order.qty, price, symbol=order.symbol, time=order.time)
     in_range = 1 <= order.qty <= rules.max_qty and rules.min_price <= price <= rules.max_price
     valid = order == plain and in_range and price % book.tick_at(price) == 0
     wording = "{} is a valid limit order, and was rejected as {:s}."
-    turn.expect(g.DAY_ORDER_RESTS, not valid, wording, order.id, reason)
+    seen.expect(g.DAY_ORDER_RESTS, not valid, wording, order.id, reason)

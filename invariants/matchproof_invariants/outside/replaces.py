@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from matchproof_invariants.outside import guarantees as g
 from matchproof_invariants.outside.events import enter
+from matchproof_invariants.outside.observation import Observation
 from matchproof_invariants.outside.orders import FAR, Known, Where
 from matchproof_invariants.outside.reserve import resize
-from matchproof_invariants.outside.turn import Turn
 from matchproof_messages import (
     Accepted,
     Cancelled,
@@ -22,26 +22,26 @@ from matchproof_messages import (
 from matchproof_messages.parameters import Parameters
 
 
-def replace(turn: Turn, order: Known, asked: Replace, own: list[Event]) -> Sequence[Event]:
+def replace(seen: Observation, order: Known, asked: Replace, own: list[Event]) -> Sequence[Event]:
     """`own` are the events that name the order. Gives all the events that are left to read."""
-    answer, (least, most) = own[0] if own else None, _open_after(turn.rules, order, asked)
+    answer, (least, most) = own[0] if own else None, _open_after(seen.rules, order, asked)
     if isinstance(answer, Replaced):
         wording = "{} has {} shares open after a replace to {}, with {} filled."
         facts = order, answer.qty, order.open if asked.qty is None else asked.qty, order.filled
-        turn.expect(g.SHARES_CONSERVED, least <= answer.qty <= most, wording, *facts)
-        _replaced(turn, order, asked, answer, own)
-        return [event for event in turn.events if event is not answer]
-    if turn.rules is not None:
+        seen.expect(g.SHARES_CONSERVED, least <= answer.qty <= most, wording, *facts)
+        _replaced(seen, order, asked, answer, own)
+        return [event for event in seen.events if event is not answer]
+    if seen.rules is not None:
         wording = "{} was neither replaced nor cancelled as its replace asked."
-        turn.expect(g.SHARES_CONSERVED, isinstance(answer, Cancelled) and most <= 0, wording, order)
-        return turn.events
+        seen.expect(g.SHARES_CONSERVED, isinstance(answer, Cancelled) and most <= 0, wording, order)
+        return seen.events
     if isinstance(answer, Cancelled) and len(own) == 1:
-        return turn.events
-    _perhaps_replaced(turn, order, asked)
+        return seen.events
+    _perhaps_replaced(seen, order, asked)
     # Some engines tell of a replace as a cancel and a new order.
     told: list[Event] = [answer] if isinstance(answer, Cancelled) else []
     told += [event for event in own if isinstance(event, Accepted | Replaced)]
-    return [event for event in turn.events if not any(event is each for each in told)]
+    return [event for event in seen.events if not any(event is each for each in told)]
 
 
 def _open_after(rules: Parameters | None, order: Known, asked: Replace) -> tuple[int, int]:
@@ -54,8 +54,10 @@ def _open_after(rules: Parameters | None, order: Known, asked: Replace) -> tuple
     return left, left
 
 
-def _replaced(turn: Turn, order: Known, asked: Replace, told: Replaced, own: list[Event]) -> None:
-    rules, limit = turn.rules, order.limit if asked.price is None else order.sign * asked.price
+def _replaced(
+    seen: Observation, order: Known, asked: Replace, told: Replaced, own: list[Event]
+) -> None:
+    rules, limit = seen.rules, order.limit if asked.price is None else order.sign * asked.price
     # A Super Aggressive order may route from the book, as when the replace leaves it an odd lot.
     entries = Posted if order.how.super_aggressive is not None else Posted | Routed
     comes_again = any(isinstance(event, entries) for event in own)
@@ -63,19 +65,19 @@ def _replaced(turn: Turn, order: Known, asked: Replace, told: Replaced, own: lis
         keeps_place = limit == order.limit and not comes_again and order.where is Where.RESTING
     else:
         wording = "{} was replaced while its shares were at another venue."
-        turn.expect(g.SHARES_CONSERVED, order.where is Where.RESTING, wording, order)
+        seen.expect(g.SHARES_CONSERVED, order.where is Where.RESTING, wording, order)
         wording = "{} was replaced at {:$}, which is not the limit that it asked for."
         as_asked = order.signed(told.price) == (None if limit == FAR else limit)
-        turn.expect(g.WITHIN_LIMITS, as_asked, wording, order, told.price)
+        seen.expect(g.WITHIN_LIMITS, as_asked, wording, order, told.price)
         keeps_place = limit == order.limit and _keeps_place(rules, order, told.qty)
         wrong = comes_again if keeps_place else len(own) == 1 and told.qty > 0
         wording = "{} {:s} its place in the queue on a replace, against the rule."
-        turn.expect(g.PRIORITY_ORDER, not wrong, wording, order, "lost" if keeps_place else "kept")
+        seen.expect(g.PRIORITY_ORDER, not wrong, wording, order, "lost" if keeps_place else "kept")
         keeps_place = keeps_place != wrong
     order.limit = limit
-    resize(turn, order, told.qty)
+    resize(seen, order, told.qty)
     if not keeps_place and order.open > 0:
-        enter(turn, order, order.how.iso)
+        enter(seen, order, order.how.iso)
 
 
 def _keeps_place(rules: Parameters, order: Known, shares: int) -> bool:
@@ -87,12 +89,12 @@ def _keeps_place(rules: Parameters, order: Known, shares: int) -> bool:
     return shares < order.open or may_grow
 
 
-def _perhaps_replaced(turn: Turn, order: Known, asked: Replace) -> None:
+def _perhaps_replaced(seen: Observation, order: Known, asked: Replace) -> None:
     """The engine may have refused in silence, so the order is held to the looser of its terms.
 
     But no venue refuses to take risk off: a smaller size, or a retreat to a price that it accepts.
     """
-    book, qty = turn.book, order.open if asked.qty is None else asked.qty
+    book, qty = seen.book, order.open if asked.qty is None else asked.qty
     limit = order.limit if asked.price is None else order.sign * asked.price
     retreats = limit == order.limit or (limit < order.limit and asked.price in book.prices_taken)
     # A size at or under the shares filled is refused by some venues, and a cancel at others.
@@ -103,4 +105,4 @@ def _perhaps_replaced(turn: Turn, order: Known, asked: Replace) -> None:
     else:
         order.limit, order.open = max(limit, order.limit), max(qty, order.open)
     order.counted, order.passed_over = False, ""
-    enter(turn, order, order.how.iso)
+    enter(seen, order, order.how.iso)

@@ -6,144 +6,144 @@ from itertools import pairwise
 from matchproof_invariants.outside import guarantees as g
 from matchproof_invariants.outside.displays import check_standing
 from matchproof_invariants.outside.events import live
-from matchproof_invariants.outside.orders import FAR, MIDPOINT_PEGS, Known, Where, stranger
+from matchproof_invariants.outside.observation import Observation
+from matchproof_invariants.outside.orders import FAR, MIDPOINT_PEGS, Known, Where, unseen_order
 from matchproof_invariants.outside.priority import (
     is_free,
     is_surely_ahead,
     is_willing,
     takes_what_it_reaches,
 )
-from matchproof_invariants.outside.turn import Turn
 from matchproof_messages import Peg, Resting, Side
 
 
-def check_reply(turn: Turn, listed: Sequence[Resting]) -> None:
-    book = turn.book
+def check_reply(seen: Observation, listed: Sequence[Resting]) -> None:
+    book = seen.book
     book.let_pegs_move()
-    _check_not_locked(turn, listed)
+    _check_not_locked(seen, listed)
     found: dict[Known, None] = {}
     for side in book.sides.values():
         side.unseen = -FAR
     for row in listed:
-        order = _order_in(turn, row)
-        if order is None or order.stranger:
+        order = _order_in(seen, row)
+        if order is None or order.is_unseen:
             sign = 1 if row.side is Side.BUY else -1
             # It may be slid, and move up with no event that we could follow.
             book.sides[sign].unseen = max(book.sides[sign].unseen, _best_price(sign, row))
-        if order is not None and _is_as_told(turn, order, row, order in found):
-            _take_in(turn, order, row)
+        if order is not None and _is_as_told(seen, order, row, order in found):
+            _take_in(seen, order, row)
         if order is not None:
             found[order] = None
     for order in [order for order in book.orders.values() if order not in found]:
-        _not_listed(turn, order)
-    if turn.rules is not None and not turn.breaches:
-        _check_by_rulebook(turn, list(found))
+        _not_listed(seen, order)
+    if seen.rules is not None and not seen.breaches:
+        _check_by_rulebook(seen, list(found))
 
 
 def _best_price(sign: int, row: Resting) -> int:
     return -FAR if row.displayed is None else sign * row.displayed
 
 
-def _check_not_locked(turn: Turn, listed: Sequence[Resting]) -> None:
+def _check_not_locked(seen: Observation, listed: Sequence[Resting]) -> None:
     shown = [row for row in listed if row.displayed is not None]
     bids = [row for row in shown if row.side is Side.BUY]
     offers = [row for row in shown if row.side is Side.SELL]
-    if bids and offers and (turn.rules is not None or not turn.book.halted):
+    if bids and offers and (seen.rules is not None or not seen.book.halted):
         bid = max(bids, key=lambda row: _best_price(1, row))
         offer = max(offers, key=lambda row: _best_price(-1, row))
         wording = "The book displays {} to buy at {:$}, and {} to sell at {:$}."
         apart = _best_price(1, bid) + _best_price(-1, offer) < 0
         facts = bid.id, bid.displayed, offer.id, offer.displayed
-        turn.expect(g.NO_LOCKED_DISPLAY, apart, wording, *facts)
+        seen.expect(g.NO_LOCKED_DISPLAY, apart, wording, *facts)
 
 
-def _order_in(turn: Turn, row: Resting) -> Known | None:
-    book = turn.book
+def _order_in(seen: Observation, row: Resting) -> Known | None:
+    book = seen.book
     is_new = not (row.id in book.orders or row.id in book.ended or row.id in book.doubled)
     if book.has_unseen and is_new:
-        book.orders[row.id] = stranger(row.id, row.side, row.qty)
-    return live(turn, row.id, "is in the book")
+        book.orders[row.id] = unseen_order(row.id, row.side, row.qty)
+    return live(seen, row.id, "is in the book")
 
 
-def _is_as_told(turn: Turn, order: Known, row: Resting, listed_before: bool) -> bool:
+def _is_as_told(seen: Observation, order: Known, row: Resting, listed_before: bool) -> bool:
     is_exact = order.counted and order.where is Where.RESTING
     holds = row.qty == order.open if is_exact else 0 < row.qty <= order.open
     holds = holds and row.side is order.terms.side and order.where is not Where.ROUTED
     wording = "The book lists {} to {:s} {}, where the events leave it {} to {:s}{:s}."
     besides = " at another venue" if order.where is Where.ROUTED else ""
     facts = order, row.side, row.qty, order.open, order.terms.side, besides
-    if not turn.expect(g.SHARES_CONSERVED, holds, wording, *facts):
+    if not seen.expect(g.SHARES_CONSERVED, holds, wording, *facts):
         return False
-    return not listed_before or turn.expect(g.SHARES_CONSERVED, False, "{} is listed twice.", order)
+    return not listed_before or seen.expect(g.SHARES_CONSERVED, False, "{} is listed twice.", order)
 
 
-def _take_in(turn: Turn, order: Known, row: Resting) -> None:
-    book, rules, show = turn.book, turn.rules, order.how.show
+def _take_in(seen: Observation, order: Known, row: Resting) -> None:
+    book, rules, show = seen.book, seen.rules, order.how.show
     ranked, displayed = order.signed(row.ranked), order.signed(row.displayed)
     moved = (ranked, displayed) != (order.ranked, order.displayed)
     order.open = row.qty
     if moved or order.pegged or order.where is not Where.RESTING:
-        check_standing(turn, order, ranked, displayed)
+        check_standing(seen, order, ranked, displayed)
     if rules is not None and not order.pegged:
         wording = "The book has {} ranked at {:$} and displayed at {:$}, which no event told."
-        turn.expect(g.SHARES_CONSERVED, not moved, wording, order, ranked, displayed)
+        seen.expect(g.SHARES_CONSERVED, not moved, wording, order, ranked, displayed)
     if rules is not None and order.pegged and displayed not in (None, order.displayed):
         away = book.away_contra(order)
         wording = "{} was displayed at {:$}, which locks or crosses the away quote of {:$}."
         clear = (displayed or 0) < away
-        turn.expect(g.NO_DISPLAY_LOCKS_AWAY, clear, wording, order, displayed, away)
+        seen.expect(g.NO_DISPLAY_LOCKS_AWAY, clear, wording, order, displayed, away)
     if order.where is Where.RESTING and (moved or order.pegged):
         book.rest(order, ranked, displayed)
     if rules is not None and (show is not None or row.shown is not None):
         wording = "{} shows {} of its {} shares, having asked to show {}."
         holds = row.shown is not None and order.shows_least <= row.shown <= order.shows_most
         shown = row.qty if row.shown is None else row.shown
-        if turn.expect(g.RESERVE_SHARES, holds, wording, order, shown, row.qty, show or row.qty):
+        if seen.expect(g.RESERVE_SHARES, holds, wording, order, shown, row.qty, show or row.qty):
             order.shows_least = order.shows_most = shown
     elif show is not None and row.shown is not None:
         wording = "{} shows {} of its {} shares, having asked to show {}."
         holds = 0 <= row.shown <= min(show, row.qty)
-        turn.expect(g.RESERVE_SHARES, holds, wording, order, row.shown, row.qty, show)
+        seen.expect(g.RESERVE_SHARES, holds, wording, order, row.shown, row.qty, show)
 
 
-def _not_listed(turn: Turn, order: Known) -> None:
-    may_be_left_out = turn.rules is None and (order.hidden or order.pegged or order.stranger)
+def _not_listed(seen: Observation, order: Known) -> None:
+    may_be_left_out = seen.rules is None and (order.hidden or order.pegged or order.is_unseen)
     if order.where is Where.ROUTED or may_be_left_out:
         return
     if order.where is Where.RESTING:
         wording = "{} has {} shares open, and is not in the book."
-        turn.expect(g.SHARES_CONSERVED, False, wording, order, order.open)
+        seen.expect(g.SHARES_CONSERVED, False, wording, order, order.open)
     if order.where is Where.RESTING or not (order.routes or order.is_market()):
-        turn.book.end(order, "had left the book")
+        seen.book.end(order, "had left the book")
 
 
-def _check_by_rulebook(turn: Turn, orders: list[Known]) -> None:
-    book = turn.book
+def _check_by_rulebook(seen: Observation, orders: list[Known]) -> None:
+    book = seen.book
     for ahead, behind in pairwise(orders):
         same_side = ahead.sign == behind.sign
         wrong = is_surely_ahead(book, behind, ahead) if same_side else ahead.sign < 0
         wording = "The book has {} ahead of {}, which has priority."
-        turn.expect(g.PRIORITY_ORDER, not wrong, wording, ahead, behind)
+        seen.expect(g.PRIORITY_ORDER, not wrong, wording, ahead, behind)
     if book.halted:
         return
     if book.placed_pegs:
-        turn.note_peg_quotes()
+        seen.note_peg_quotes()
     for order in orders:
         if order.ranked is None:
             continue
         if (band := book.bands[order.sign]) != FAR:
             wording = "{} is ranked at {:$}, through the band of {:$}."
-            turn.expect(g.WITHIN_BANDS, order.ranked <= band, wording, order, order.ranked, band)
+            seen.expect(g.WITHIN_BANDS, order.ranked <= band, wording, order, order.ranked, band)
         if order.how.peg in (*MIDPOINT_PEGS, Peg.MDO):
             wording = "The peg {} is ranked at {:$}, beyond the midpoint."
-            within = order.ranked <= turn.furthest_midpoint(order.sign)
-            turn.expect(g.WITHIN_LIMITS, within, wording, order, order.ranked)
-    _check_settled(turn, [next((o for o in orders if o.sign == s), None) for s in (1, -1)])
+            within = order.ranked <= seen.furthest_midpoint(order.sign)
+            seen.expect(g.WITHIN_LIMITS, within, wording, order, order.ranked)
+    _check_settled(seen, [next((o for o in orders if o.sign == s), None) for s in (1, -1)])
 
 
-def _check_settled(turn: Turn, firsts: list[Known | None]) -> None:
+def _check_settled(seen: Observation, firsts: list[Known | None]) -> None:
     """The first bid and the first offer, if both are plain, do not reach each other."""
-    book, (bid, offer) = turn.book, firsts
+    book, (bid, offer) = seen.book, firsts
     if bid is None or offer is None or bid.ranked is None or offer.ranked is None:
         return
     plain = all(
@@ -155,4 +155,4 @@ def _check_settled(turn: Turn, firsts: list[Known | None]) -> None:
     if plain and (is_willing(book, bid) or is_willing(book, offer)):
         wording = "{} at {:$} and {} at {:$} rest within reach of each other."
         facts = bid, bid.ranked, offer, offer.ranked
-        turn.expect(g.MARKETABLE_TRADES, bid.ranked + offer.ranked < 0, wording, *facts)
+        seen.expect(g.MARKETABLE_TRADES, bid.ranked + offer.ranked < 0, wording, *facts)

@@ -6,9 +6,9 @@ from matchproof_conformance.audit.feeds.book import Book, Send, Shown
 from matchproof_conformance.audit.feeds.closed import ClosedIds
 from matchproof_conformance.audit.feeds.questions import Questions
 from matchproof_conformance.audit.feeds.records import Action, Record, Traits
+from matchproof_conformance.audit.feeds.reporter import Reporter
 from matchproof_conformance.audit.feeds.sight import Sight
 from matchproof_conformance.audit.feeds.sweeps import Sweeps
-from matchproof_conformance.audit.feeds.verdicts import Verdicts
 from matchproof_conformance.audit.findings import RowError
 from matchproof_messages import (
     Cancel,
@@ -29,16 +29,16 @@ _CHANGES = (Action.REDUCE, Action.DELETE, Action.MODIFY, *_FILLS)
 
 
 class Orders:
-    """Leaves its findings in `verdicts`, and sends each book the commands that would cause it."""
+    """Leaves its findings in `reporter`, and sends each book the commands that would cause it."""
 
     def __init__(
         self,
         traits: Traits,
         parameters: Parameters,
-        verdicts: Verdicts,
+        reporter: Reporter,
         sender: Callable[[str], Send],
     ) -> None:
-        self._traits, self._parameters, self._verdicts = traits, parameters, verdicts
+        self._traits, self._parameters, self._reporter = traits, parameters, reporter
         self._sender = sender  # for a symbol
         self.rows = self.executions = self.hidden = self.unknown = 0
         self.first_unknown: Record | None = None
@@ -46,8 +46,8 @@ class Orders:
         self._orders: dict[str, Shown] = {}  # by id, after the book's prefix
         self._closed = ClosedIds()
         self.sweeps = Sweeps()
-        self._sight = Sight(verdicts, traits.may_lose_orders)
-        self._questions = Questions(traits, verdicts, self._sight)
+        self._sight = Sight(reporter, traits.may_lose_orders)
+        self._questions = Questions(traits, reporter, self._sight)
         self._undisplayed: dict[str, tuple[Shown, int]] = {}  # just cancelled, and when
 
     @property
@@ -68,7 +68,7 @@ class Orders:
             elif action not in _CHANGES:
                 self._take_news(record, book, order)
             elif order is None:
-                self._take_stranger(record, book)
+                self._take_unknown_order(record, book)
             else:
                 self._change(record, order)
         except RowError:
@@ -117,7 +117,7 @@ class Orders:
             if action is Action.EXECUTE_IN_AUCTION:
                 self._fill_in_auction(record, order)
             elif qty > order.open and not order.doubted:
-                self._verdicts.overcancelled(record, order)
+                self._reporter.overcancelled(record, order)
             if action is Action.DELETE or qty >= order.open:
                 self._cancel(record, order)
             else:
@@ -128,9 +128,9 @@ class Orders:
         self.executions += 1
         order.queue.book.auction_row = record[0]
         if record[5] > order.open and not order.doubted:
-            self._verdicts.overfilled((record, order, order.open))
+            self._reporter.overfilled((record, order, order.open))
         else:
-            self._verdicts.in_an_auction(record)
+            self._reporter.in_an_auction(record)
 
     def _execute(self, record: Record, order: Shown) -> None:
         row, _, _, _, _, qty, side, price, _ = record
@@ -195,7 +195,7 @@ class Orders:
         if not order.doubted:
             self._closed.recent[key] = row
 
-    def _take_stranger(self, record: Record, book: Book | None) -> None:
+    def _take_unknown_order(self, record: Record, book: Book | None) -> None:
         """A row about an order that is not open: closed, or entered where the file cannot see."""
         row, _, _, action, id, _, side, price, _ = record
         key = id if book is None else book.prefix + id
@@ -205,11 +205,11 @@ class Orders:
         self.executions += action in _FILLS
         if key in self._closed:
             if action is not Action.MODIFY:
-                self._verdicts.closed(record, self._closed.recent.get(key))
+                self._reporter.closed(record, self._closed.recent.get(key))
         elif action is Action.EXECUTE and book and book.halted_at:
             self._questions.about_halted_trade(record, book)
         elif action in _FILLS:
-            self._verdicts.never_added(record)
+            self._reporter.never_added(record)
         elif action is Action.DELETE:
             self._closed.recent[key] = row
         if action is Action.EXECUTE and book and side and price:
@@ -226,7 +226,7 @@ class Orders:
         elif action is Action.UNKNOWN:
             self.unknown += 1
             self.first_unknown = self.first_unknown or record
-            self._verdicts.unknown(record)
+            self._reporter.unknown(record)
             if order is not None:
                 order.doubted = True
         elif book is not None and action is not Action.OTHER:

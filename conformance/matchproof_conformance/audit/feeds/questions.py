@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from matchproof_conformance.audit.feeds.book import Book, Fill, Queue, Shown
 from matchproof_conformance.audit.feeds.records import Record, Traits
+from matchproof_conformance.audit.feeds.reporter import Reporter
 from matchproof_conformance.audit.feeds.sight import Passing, Sight
-from matchproof_conformance.audit.feeds.verdicts import Verdicts
 
 _DOLLAR, _CENT, _SMALLEST_TICK = 1_000_000, 10_000, 100
 
@@ -23,8 +23,8 @@ class _Asked:
 
 
 class Questions:
-    def __init__(self, traits: Traits, verdicts: Verdicts, sight: Sight) -> None:
-        self._traits, self._verdicts, self._sight = traits, verdicts, sight
+    def __init__(self, traits: Traits, reporter: Reporter, sight: Sight) -> None:
+        self._traits, self._reporter, self._sight = traits, reporter, sight
         self._asked: dict[Book, _Asked] = {}
 
     def _of(self, book: Book) -> _Asked:
@@ -57,16 +57,16 @@ class Questions:
         self._judge_fills(book, asked)
         for record, halted_at in asked.halted:
             if record[2] in (book.auction_ns, book.resumed_ns):
-                self._verdicts.in_an_auction(record)
+                self._reporter.in_an_auction(record)
             else:
-                self._verdicts.in_a_halt(record, book, halted_at)
+                self._reporter.in_a_halt(record, book, halted_at)
         for record, order in asked.crossing:
             self._judge_crossing(asked, record, order)
         # A book that stays crossed until an auction was waiting for that auction.
         if asked.crossed and book.auction_row > asked.crossed[0][0]:
             asked.crossed = None
         if asked.crossed and (is_last or not book.is_crossed()):
-            self._verdicts.crossed(*asked.crossed)
+            self._reporter.crossed(*asked.crossed)
             asked.crossed = None
         if asked.crossed:
             self._asked[book] = _Asked(crossed=asked.crossed)
@@ -84,13 +84,13 @@ class Questions:
             record, order, had = fill
             *_, qty, side, price, _ = record
             if record[2] == book.auction_ns and qty <= had:
-                self._verdicts.in_an_auction(record)
+                self._reporter.in_an_auction(record)
             elif self._traits.gives_fill_prices and qty <= had and _has_slid(order, price):
-                self._verdicts.ranked_ahead(fill)
+                self._reporter.ranked_ahead(fill)
             elif qty > had:
-                self._verdicts.overfilled(fill)
+                self._reporter.overfilled(fill)
             elif price not in (None, order.price) or side not in (None, order.queue.side):
-                self._verdicts.mispriced(fill)
+                self._reporter.mispriced(fill)
             else:
                 self._judge_priority(fill)
         asked.fills.clear()
@@ -105,14 +105,14 @@ class Questions:
                 first = head if int(head.id) < int(order.id) else queue.ahead_with_lower_id(order)
             if first is None:
                 if not lost_one:
-                    self._verdicts.added_late(record, head)
+                    self._reporter.added_late(record, head)
                 return
             if sight.is_sure(first, row):
                 sight.judged(row)
                 if first.is_displayed:
-                    self._verdicts.jump(fill, first)
+                    self._reporter.jump(fill, first)
                 else:
-                    self._verdicts.passed_undisplayed(record, first)
+                    self._reporter.passed_undisplayed(record, first)
                 return
             sight.set_aside(first, Passing(record, order, fill))
             lost_one = True

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from matchproof_conformance.audit.feeds.book import Book, Fill, Queue, Shown
 from matchproof_conformance.audit.feeds.records import Record
-from matchproof_conformance.audit.feeds.verdicts import Verdicts
+from matchproof_conformance.audit.feeds.reporter import Reporter
 
 _MOST_FILLS = 1000  # remembered on each side, to be judged again if an order comes back
 
@@ -22,8 +22,8 @@ class Passing(NamedTuple):
 
 
 class Sight:
-    def __init__(self, verdicts: Verdicts, may_lose_orders: bool) -> None:
-        self._verdicts, self._may_lose_orders = verdicts, may_lose_orders
+    def __init__(self, reporter: Reporter, may_lose_orders: bool) -> None:
+        self._reporter, self._may_lose_orders = reporter, may_lose_orders
         self.aside: dict[Shown, Passing] = {}  # out of the queue, with the row that put it there
         self._open: dict[int, tuple[Passing, Shown]] = {}  # those rows, while they are not judged
         self._of_book: dict[Book, dict[Shown, None]] = {}
@@ -63,9 +63,9 @@ class Sight:
         queue.restore(order)
         if self._open.pop(record[0], None):
             if fill is None:
-                self._verdicts.crossed(record, other, order)
+                self._reporter.crossed(record, other, order)
             else:
-                self._verdicts.jump(fill, order)
+                self._reporter.jump(fill, order)
         fills, later = self._fills.get(queue, deque()), []
         while fills and fills[-1][0][0] > record[0]:
             later.append(fills.pop())
@@ -76,7 +76,7 @@ class Sight:
                 and int(each[1].id) < int(order.id)
             )
             if order.is_ahead_of(each[1]) and not came_first:
-                self._verdicts.jump(each, order)
+                self._reporter.jump(each, order)
             else:
                 fills.append(each)
 
@@ -92,5 +92,5 @@ class Sight:
 
     def finish(self) -> None:
         for (record, order, _), other in self._open.values():
-            self._verdicts.lost(record, order, other)
+            self._reporter.lost(record, order, other)
         self._open.clear()

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from matchproof_conformance.audit.findings import Finding, Verdict
+from matchproof_conformance.audit.findings import Finding, Kind
 from matchproof_conformance.audit.logs.differences import (
     Difference,
     clauses_at_stake,
@@ -97,7 +97,7 @@ def depart(
     strangers.follow(command, logged, own_cause or (_IN_DOUBT if is_refused else None))
     clauses = clauses_at_stake(rules, command, required, differs)
     return readings, Finding(
-        Verdict.UNJUDGED if excuse else Verdict.DEPARTURE,
+        Kind.UNJUDGED if excuse else Kind.DEPARTURE,
         0,
         0,
         differs.summary(),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from matchproof_conformance.audit.findings import Finding, RowError, Totals, Verdict
+from matchproof_conformance.audit.findings import Finding, Kind, RowError, Totals
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.formats.jsonl import decode_row
 from matchproof_conformance.formats.text import Line
@@ -31,7 +31,7 @@ def breaches(lines: Iterable[Line], totals: Totals, options: Options) -> Iterato
             others = [*dict.fromkeys(each.guarantee for each in found if each.guarantee != name)]
             summary = f"{name}: {detail}" + (f" (also {', '.join(others)})" if others else "")
             yield Finding(
-                Verdict.DEPARTURE,
+                Kind.DEPARTURE,
                 totals.rows,
                 number,
                 summary,

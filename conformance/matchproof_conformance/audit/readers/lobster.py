@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date
 from itertools import chain, groupby, islice, repeat
 
-from matchproof_conformance.audit.feeds.judge import commands_of
+from matchproof_conformance.audit.feeds.feed_audit import commands_of
 from matchproof_conformance.audit.feeds.records import Action, Batches, Record, Traits, Unknown
 from matchproof_conformance.audit.findings import RowError
 from matchproof_conformance.audit.readers import cells, table

@@ -12,8 +12,8 @@ from matchproof_conformance.engines.connection import EngineFault, Fault, LateRe
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.orders import Chain
 from matchproof_conformance.fix.settings import Barrier, FixSettings
-from matchproof_conformance.fix.tester.desk import Desk
 from matchproof_conformance.fix.tester.requests import Requests
+from matchproof_conformance.fix.tester.traffic import Traffic
 from matchproof_conformance.fix.tester.wire import LinkLost
 from matchproof_messages import InputError, Order, Tif, changed
 
@@ -31,9 +31,9 @@ class Waiter:
         self._has_worked = False
         self._patience, self._longest_lag = _FIRST_PATIENCE, 0.0
 
-    def attach(self, desk: Desk, sample: Order) -> None:
+    def attach(self, traffic: Traffic, sample: Order) -> None:
         """`sample` is an ordinary order, on which the marker is modelled."""
-        self._desk, self._sample = desk, sample
+        self._traffic, self._sample = traffic, sample
 
     def wait(
         self, is_answered: Callable[[], bool], seems_whole: Callable[[], bool], timeout: float
@@ -85,19 +85,19 @@ class Waiter:
 
     def _until(self, is_done: Callable[[], bool], seconds: float) -> bool:
         deadline = time.monotonic() + seconds
-        while not is_done() and self._desk.read(deadline) and time.monotonic() < deadline:
+        while not is_done() and self._traffic.read(deadline) and time.monotonic() < deadline:
             pass
         return is_done()
 
     def _report_comes(self, seconds: float) -> bool:
-        before = self._desk.reports
-        return self._until(lambda: self._desk.reports > before, seconds)
+        before = self._traffic.reports
+        return self._until(lambda: self._traffic.reports > before, seconds)
 
     def _test_request(self, timeout: float) -> bool:
         asked = self._ask()
         deadline = time.monotonic() + timeout
         while time.monotonic() < deadline:
-            message = self._desk.read(deadline) or {}
+            message = self._traffic.read(deadline) or {}
             if message.get(tags.TEST_REQ_ID) == asked:
                 return True
             if message.get(tags.MSG_TYPE) == tags.SEQUENCE_RESET:
@@ -105,8 +105,8 @@ class Waiter:
         return False
 
     def _ask(self) -> str:
-        name = f"T{next(self._desk.clock)}"
-        self._desk.session.send(tags.TEST_REQUEST, {tags.TEST_REQ_ID: name})
+        name = f"T{next(self._traffic.clock)}"
+        self._traffic.session.send(tags.TEST_REQUEST, {tags.TEST_REQ_ID: name})
         return name
 
     def _send_marker(self, timeout: float) -> bool:
@@ -117,7 +117,7 @@ class Waiter:
         for marker in (changed(self._sample, tif=Tif.IOC), self._sample):
             order = self._marked(marker, min(timeout, _FIRST_PATIENCE + self._longest_lag))
             if order.is_live:
-                self._desk.send(self._requests.cancel(order))
+                self._traffic.send(self._requests.cancel(order))
             elif order.ended == "rejected":
                 refused = refused or marker
             else:
@@ -127,14 +127,14 @@ class Waiter:
         return refused is not None
 
     def _marked(self, marker: Order, seconds: float) -> Chain:
-        order = self._requests.chain(marker, self._desk.spare_symbol)
-        self._desk.send(self._requests.new(order))
+        order = self._requests.chain(marker, self._traffic.spare_symbol)
+        self._traffic.send(self._requests.new(order))
         if (
             marker.tif is Tif.DAY
             and self._until(lambda: not order.waiting, seconds)
             and order.is_live
         ):
-            self._desk.send(self._requests.cancel(order))
+            self._traffic.send(self._requests.cancel(order))
         self._until(lambda: not order.is_live, seconds)
         return order
 

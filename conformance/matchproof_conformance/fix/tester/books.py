@@ -14,8 +14,8 @@ from matchproof_conformance.fix.orders import Chain
 from matchproof_conformance.fix.settings import FixSettings
 from matchproof_conformance.fix.tester.answer import Answer
 from matchproof_conformance.fix.tester.barrier import Waiter
-from matchproof_conformance.fix.tester.desk import Desk
 from matchproof_conformance.fix.tester.requests import Requests
+from matchproof_conformance.fix.tester.traffic import Traffic
 from matchproof_messages import InputError, Order, Side, Tif, changed, price
 from matchproof_messages.parameters import Parameters
 
@@ -52,13 +52,13 @@ class Books:
         self._orders: list[Chain] = []
         self._cancels_work = True
 
-    def open(self, desk: Desk, limits: Parameters) -> None:
+    def open(self, traffic: Traffic, limits: Parameters) -> None:
         """After each logon. The first also tries the engine, and so sets the barrier."""
-        self._desk, self._limits, self._sample = desk, limits, ordinary_order(limits)
-        desk.spare_symbol = self._spare
-        self._waiter.attach(desk, self._sample)
+        self._traffic, self._limits, self._sample = traffic, limits, ordinary_order(limits)
+        traffic.spare_symbol = self._spare
+        self._waiter.attach(traffic, self._sample)
         for order in self._orders:
-            desk.ledger.file("", order.client_id, order)
+            traffic.ledger.file("", order.client_id, order)
             order.waiting.clear()
         if self.says_who_removed is None:
             self._try_a_trade(self._first_symbol())
@@ -83,8 +83,8 @@ class Books:
         outgoing = self._requests.new(self._requests.chain(order, symbol))
         answer = Answer(outgoing.request, 0)
         self.note(outgoing.request.order)
-        self._desk.listener = answer.take
-        self._desk.send(outgoing)
+        self._traffic.listener = answer.take
+        self._traffic.send(outgoing)
         request = outgoing.request
         self._waiter.wait(lambda: request.is_answered, lambda: is_whole(answer), self._timeout)
         if not request.is_answered:
@@ -104,7 +104,7 @@ class Books:
             if self._enter(self._sample, symbol).ended != "rejected":
                 self._listed = self._listed or ((symbol,) if refusal is not None else ())
                 return symbol
-            refusal = self._desk.last_refusal if refusal is None else refusal
+            refusal = self._traffic.last_refusal if refusal is None else refusal
         raise InputError(
             f"the engine refused a plain limit order{refusal}. Under [fix], name the symbols "
             "that it trades, its dialect, or the tags that it requires"
@@ -129,9 +129,9 @@ class Books:
     def _cancel_all(self) -> bool:
         live, self._orders = [order for order in self._orders if order.is_live], []
         cancels = [self._requests.cancel(order) for order in live]
-        self._desk.listener = lambda reading, report: None
+        self._traffic.listener = lambda reading, report: None
         for cancel in cancels:
-            self._desk.send(cancel)
+            self._traffic.send(cancel)
 
         def are_answered() -> bool:
             return all(cancel.request.is_answered for cancel in cancels)
@@ -142,7 +142,7 @@ class Books:
             )
             self._cancels_work = any(cancel.request.is_answered for cancel in cancels)
         for cancel in cancels:
-            self._desk.ledger.forget(cancel.request)
+            self._traffic.ledger.forget(cancel.request)
         return not any(order.is_live for order in live)
 
     def _sweep(self, symbol: str, side: Side) -> None:
@@ -151,7 +151,9 @@ class Books:
         for _ in range(_MOST_SWEEPS):
             order = self._entered_and_gone(self._sweeps[side], symbol)
             if order.ended == "rejected":
-                raise InputError(f"the engine refused a sweep of {symbol}{self._desk.last_refusal}")
+                raise InputError(
+                    f"the engine refused a sweep of {symbol}{self._traffic.last_refusal}"
+                )
             if order.filled <= 0:
                 return
         raise InputError(f"the book of {symbol} is not empty after {_MOST_SWEEPS:,} sweeps")

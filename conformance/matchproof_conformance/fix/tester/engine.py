@@ -22,10 +22,10 @@ from matchproof_conformance.fix.tester.address import address_in
 from matchproof_conformance.fix.tester.answer import Answer, says_something
 from matchproof_conformance.fix.tester.barrier import Waiter
 from matchproof_conformance.fix.tester.books import Books, ordinary_order
-from matchproof_conformance.fix.tester.desk import Desk
 from matchproof_conformance.fix.tester.features import clashes, left_out
-from matchproof_conformance.fix.tester.logon import Door
+from matchproof_conformance.fix.tester.logon import Logons
 from matchproof_conformance.fix.tester.requests import Outgoing, Requests
+from matchproof_conformance.fix.tester.traffic import Traffic
 from matchproof_conformance.fix.tester.wire import LinkLost
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.expectations import Expected
@@ -69,7 +69,7 @@ class FixEngine(Connection):
         super().__init__(timeout, compare=compare)
         settings, self._address = fix_settings(table), address_in(url)
         self._dialect = dialect = settings.dialect or PLAIN
-        self._door = Door(self._address, settings, dialect, timeout)
+        self._logons = Logons(self._address, settings, dialect, timeout)
         self._requests = Requests(dialect, settings)
         self.waiter = Waiter(settings, self._requests)
         self._books = Books(settings, self._requests, self.waiter, timeout)
@@ -77,7 +77,7 @@ class FixEngine(Connection):
         self.cannot_take = left_out(dialect, settings)
         self.cannot_combine = clashes(dialect, settings)
         self._note_what_is_shown()
-        self._desk: Desk | None = None
+        self._traffic: Traffic | None = None
         self._case: list[Command] = []
         self._last_messages: Sequence[str] | None = None  # of a session that was lost
         self._loss_recurs = self._owes_reports = False
@@ -98,14 +98,14 @@ class FixEngine(Connection):
     def messages(self) -> Sequence[str]:
         if self._last_messages is not None:
             return self._last_messages
-        return self._desk.messages() if self._desk else ()
+        return self._traffic.messages() if self._traffic else ()
 
     def restart(self) -> None:
         """Every `start` empties the books, and a venue may allow few logons."""
 
     def close(self) -> None:
         try:
-            if self._desk is not None:
+            if self._traffic is not None:
                 self._books.next_case()
         except (EngineFault, InputError):
             pass  # the next run clears the books in any case
@@ -113,9 +113,9 @@ class FixEngine(Connection):
             self._hang_up(politely=True)
 
     def _hang_up(self, *, politely: bool = False) -> None:
-        desk, self._desk = self._desk, None
-        if desk is not None:
-            desk.session.close(politely=politely)
+        traffic, self._traffic = self._traffic, None
+        if traffic is not None:
+            traffic.session.close(politely=politely)
 
     def apply(self, command: Command) -> list[Event]:
         try:
@@ -139,7 +139,7 @@ class FixEngine(Connection):
         except LinkLost:
             self._hang_up()
         except (EngineFault, InputError) as error:
-            if self._desk is not None:
+            if self._traffic is not None:
                 raise self._out_of_reach(loss) from None
             raise LinkLost(loss.fault, f"{loss}; after that, {error}") from None
         else:
@@ -155,34 +155,34 @@ class FixEngine(Connection):
             return []
         if not isinstance(command, Order | Cancel | Replace | User | Clock):
             raise CannotCarry(f"FIX order entry has no message for {command.TYPE}")
-        if self._desk is None:
+        if self._traffic is None:
             raise self._out_of_reach("a case cannot go on in another session")
         outgoing = None if isinstance(command, User | Clock) else self._request_for(command)
         hint = self._hint.apply(command)
         self._case.append(command)
         if isinstance(command, User):
             self._mpids[command.name] = command.mpid
-        return [] if outgoing is None else self._exchange(self._desk, outgoing, hint)
+        return [] if outgoing is None else self._exchange(self._traffic, outgoing, hint)
 
     def _start(self, start: Start) -> None:
         self._limits = parameters_for(start)
         self._last_messages = None
         try:
-            if self._desk is None:
-                self._desk = Desk(self._door.log_on())
+            if self._traffic is None:
+                self._traffic = Traffic(self._logons.log_on())
                 self.launches += 1
-                self._books.open(self._desk, self._limits)
+                self._books.open(self._traffic, self._limits)
                 self._note_what_is_shown()
             else:
-                self._look_for_late_reports(self._desk)
+                self._look_for_late_reports(self._traffic)
                 self._books.next_case()
         except EngineFault as error:
             raise self._out_of_reach(error) from None
         except InputError:
             self.close()
             raise
-        self._desk.turn_page()
-        self._case, self._case_began, self._owes_reports = [start], next(self._desk.clock), False
+        self._traffic.forget_messages()
+        self._case, self._case_began, self._owes_reports = [start], next(self._traffic.clock), False
         self._hint, self._hint_holds = Engine(start.rulebook), True
         self._hint.apply(start)
         self._orders: dict[tuple[str, str], Chain] = {}
@@ -208,24 +208,24 @@ class FixEngine(Connection):
         counts_filled = self._limits.replace_qty is ReplaceQty.TOTAL
         return self._requests.replace(known, command, counts_filled=counts_filled)
 
-    def _look_for_late_reports(self, desk: Desk) -> None:
+    def _look_for_late_reports(self, traffic: Traffic) -> None:
         def refuse(reading: Reading | None, report: Fields) -> None:
             if reading is not None and says_something(reading) and not self._owes_reports:
                 late.append(reading)
 
         late: list[Reading] = []
-        desk.listener = refuse
+        traffic.listener = refuse
         try:
-            while desk.read(0):
+            while traffic.read(0):
                 pass
         except LinkLost as error:
             raise self._out_of_reach(error) from None
         if late:
             raise self.waiter.late_report()
 
-    def _exchange(self, desk: Desk, outgoing: Outgoing, hint: list[Event]) -> list[Event]:
+    def _exchange(self, traffic: Traffic, outgoing: Outgoing, hint: list[Event]) -> list[Event]:
         request = outgoing.request
-        self._look_for_late_reports(desk)
+        self._look_for_late_reports(traffic)
         # Many engines never answer for an order that they do not have.
         may_be_silent = not isinstance(request.command, Order) and not request.order.is_live
         answer, due = Answer(request, self._case_began), len(shown(hint, remover=False))
@@ -236,10 +236,10 @@ class FixEngine(Connection):
             is_refused = not events or isinstance(events[0], Rejected)
             return not answer.has_lone_fill() and (is_refused or not is_short)
 
-        desk.listener, self._owes_reports = answer.take, True
-        desk.send(outgoing)
+        traffic.listener, self._owes_reports = answer.take, True
+        traffic.send(outgoing)
         self.waiter.wait(lambda: request.is_answered or may_be_silent, seems_whole, self.timeout)
-        desk.ledger.forget(request)
+        traffic.ledger.forget(request)
         events = answer.events()
         if answer.has_late_report:
             raise self.waiter.late_report()

@@ -24,7 +24,7 @@ class _Unanswered(InputError):
     """No word came back, which is how an acceptor refuses a session that it does not know."""
 
 
-class Door:
+class Logons:
     """Makes each session with one engine, and remembers what the last one learnt."""
 
     def __init__(

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from matchproof_conformance.audit.fix.timeline import Effect, Step, Timeline
+from matchproof_conformance.fix.log.timeline import Effect, Step, Timeline
 from matchproof_conformance.fix.shown import shown
 from matchproof_messages import (
     Accepted,

@@ -3,9 +3,9 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from matchproof_conformance.audit.fix.lines import Entry
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.codec import Fields
+from matchproof_conformance.fix.log.lines import Entry
 
 _REMEMBERED = 500_000  # messages; up to twice as many at a time
 _HELD = 2000  # among which one that fills a gap can be put in its place

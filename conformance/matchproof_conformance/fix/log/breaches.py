@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from matchproof_conformance.fix.fills import Fill
+from matchproof_conformance.fix.orders import Chain
 from matchproof_conformance.fix.reports import Reading
 from matchproof_conformance.formats.display import shown
 from matchproof_messages import Replace, Replaced, Side, Tif, dollars
@@ -14,6 +15,9 @@ class Breach(NamedTuple):
     cause: str
     summary: str
     clause: str = ""  # by name
+    order: Chain | None = None  # if a departure that names it would say as much
+    row: int = 0
+    line: int = 0
 
 
 def breach_in(reading: Reading, *, replace_sets_total: bool) -> Breach | None:

@@ -10,8 +10,8 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count, islice, product
 
-from matchproof_conformance.audit.findings import Finding
 from matchproof_conformance.fix.fills import Fill, Match, Pairing, exchanged
+from matchproof_conformance.fix.log.breaches import Breach
 from matchproof_conformance.fix.orders import Chain, Request
 from matchproof_conformance.fix.reports import Reading
 from matchproof_messages import Cancelled, Event, Reduced, Rejected, Side, Trade
@@ -52,7 +52,7 @@ class Step:
     is_followed: bool = False
     begun: list[Effect] = field(default_factory=list)  # for which this is the earliest step
     reported: list[Effect] = field(default_factory=list)  # and the latest
-    findings: list[tuple[Chain | None, Finding]] = field(default_factory=list)
+    breaches: list[Breach] = field(default_factory=list)
 
 
 def key_of(event: Event) -> Hashable | None:

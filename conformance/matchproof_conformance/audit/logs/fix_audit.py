@@ -3,18 +3,17 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from matchproof_conformance.audit.findings import Finding, RowError, Totals, Verdict
-from matchproof_conformance.audit.fix.book import BookAudit
-from matchproof_conformance.audit.fix.breaches import Breach, breach_in
-from matchproof_conformance.audit.fix.lines import Entry, entries
-from matchproof_conformance.audit.fix.requests import Rebuilder
-from matchproof_conformance.audit.fix.resends import Resends
-from matchproof_conformance.audit.fix.timeline import Step, Timeline
+from matchproof_conformance.audit.findings import Finding, Kind, RowError, Totals
+from matchproof_conformance.audit.logs.fix_book import BookAudit
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.dialects import PLAIN
 from matchproof_conformance.fix.ledger import Ledger
-from matchproof_conformance.fix.orders import Chain
+from matchproof_conformance.fix.log.breaches import Breach, breach_in
+from matchproof_conformance.fix.log.lines import Entry, LogError, entries
+from matchproof_conformance.fix.log.requests import Rebuilder
+from matchproof_conformance.fix.log.resends import Resends
+from matchproof_conformance.fix.log.timeline import Step, Timeline
 from matchproof_conformance.fix.reports import Reading
 from matchproof_conformance.fix.settings import fix_settings
 from matchproof_conformance.formats.compare import Compare
@@ -68,9 +67,12 @@ class FixAudit:
         self._sum_up()
 
     def _counted(self, lines: Iterable[Line]) -> Iterator[Entry]:
-        for entry in entries(lines):
-            self._rows = entry.row
-            yield entry
+        try:
+            for entry in entries(lines):
+                self._rows = entry.row
+                yield entry
+        except LogError as error:
+            raise RowError(error.line, error) from None
 
     def _read(self, entry: Entry) -> None:
         row, line, message = entry
@@ -91,7 +93,7 @@ class FixAudit:
         if order is None:
             if kind != tags.EXECUTION_REPORT or message.get(tags.EXEC_TYPE) == "8":
                 return
-            order = self._orders.stranger(member, message)
+            order = self._orders.first_met_in(member, message)
         if order.terms is None:
             self._book.partly_unseen.add(order.symbol)
         reading = self._ledger.read(member, order, message, row)
@@ -101,9 +103,9 @@ class FixAudit:
         found = self._check(reading, row, line)
         self._timeline.take(member, reading, row, line)
         if found:  # it waits for its step, where the book may give a better account of it
-            self._timeline.in_hand(order.symbol, row, line).findings.append(found)
+            self._timeline.in_hand(order.symbol, row, line).breaches.append(found)
 
-    def _check(self, reading: Reading, row: int, line: int) -> tuple[Chain | None, Finding] | None:
+    def _check(self, reading: Reading, row: int, line: int) -> Breach | None:
         """With the order, if a departure that names it would say as much."""
         order, parameters = reading.order, self._rules.parameters
         breach = breach_in(reading, replace_sets_total=parameters.replace_qty is ReplaceQty.TOTAL)
@@ -114,9 +116,7 @@ class FixAudit:
             breach = Breach(f"a wrong {reading.wrong_sum.partition(' is ')[0]}", summary)
         if breach is None:
             return None
-        labels = [self._rules.labels[breach.clause]] if breach.clause in self._rules.labels else []
-        finding = Finding(Verdict.DEPARTURE, row, line, breach.summary, parameters.name, labels)
-        return about, finding._replace(cause=breach.cause)
+        return breach._replace(order=about, row=row, line=line)
 
     def _looks_one_sided(self, alone: int) -> bool:
         """In a venue's own log, nearly every fill has its other side."""
@@ -131,7 +131,11 @@ class FixAudit:
         for effect in step.reported:
             effect.is_taken = True
         self._timeline.finish(step)
-        yield from (each for order, each in step.findings if not (order and order.has_departed))
+        labels, version = self._rules.labels, self._rules.parameters.name
+        for cause, summary, clause, order, row, line in step.breaches:
+            if not (order and order.has_departed):
+                rules = [labels[clause]] if clause in labels else []
+                yield Finding(Kind.DEPARTURE, row, line, summary, version, rules, cause=cause)
 
     def _sum_up(self) -> None:
         totals, counts, orders = self._totals, self._counts, self._orders

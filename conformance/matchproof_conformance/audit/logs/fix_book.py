@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from functools import partial
 
-from matchproof_conformance.audit.findings import Finding, Totals, Verdict
-from matchproof_conformance.audit.fix.happened import Happened
-from matchproof_conformance.audit.fix.timeline import NOBODY, Effect, Step, Timeline
-from matchproof_conformance.audit.logs.judge import LogAudit
+from matchproof_conformance.audit.findings import Finding, Kind, Totals
+from matchproof_conformance.audit.logs.log_audit import LogAudit
 from matchproof_conformance.audit.logs.strangers import Excuse
 from matchproof_conformance.audit.options import Options
+from matchproof_conformance.fix.log.happened import Happened
+from matchproof_conformance.fix.log.timeline import NOBODY, Effect, Step, Timeline
 from matchproof_conformance.fix.shown import shown
 from matchproof_messages import (
     Cancel,
@@ -70,7 +70,7 @@ class BookAudit:
         happened = Happened(self._timeline, step, command, sees_book, self._trades_only)
         self._excuse = partial(_excuse, happened, step is self.ends_in)
         for finding in self._log.row(step.line, command, happened):
-            if finding.verdict is Verdict.DEPARTURE:
+            if finding.kind is Kind.DEPARTURE:
                 asked = [step.request.order] if step.request else []
                 for order in (*asked, *(o for each in happened.effects for o in each.orders)):
                     order.has_departed = True

@@ -84,7 +84,7 @@ class Rebuilder:
         is_listed = reason in self.not_modelled or len(self.not_modelled) < _MOST_REASONS
         self.not_modelled[reason if is_listed else "others"] += 1
 
-    def stranger(self, member: str, report: Fields) -> Chain:
+    def first_met_in(self, member: str, report: Fields) -> Chain:
         """An order that is first met in a report, as it stood just before."""
         as_request = {**report, tags.TARGET_COMP_ID: report.get(tags.SENDER_COMP_ID, "")}
         filled, leaves = whole(report, tags.CUM_QTY), whole(report, tags.LEAVES_QTY)

@@ -17,7 +17,7 @@ _MESSAGES_KEPT = 2000
 _NOT_SHOWN = frozenset({8, 9, 10, 34, 49, 50, 52, 56, 57, 60})
 
 
-class Desk:
+class Traffic:
     def __init__(self, session: Session) -> None:
         self.session, self.ledger = session, Ledger()
         self.clock = count(1)
@@ -64,7 +64,7 @@ class Desk:
         self._resent.add(key)
         return is_old
 
-    def turn_page(self) -> None:
+    def forget_messages(self) -> None:
         self._transcript.clear()
         self._resent.clear()
 

@@ -7,7 +7,7 @@ from matchproof_conformance.audit.cross_check import CrossCheck
 from matchproof_conformance.audit.feeds.book import Send
 from matchproof_conformance.audit.feeds.follower import Follower
 from matchproof_conformance.audit.feeds.records import Batches, Record, Traits
-from matchproof_conformance.audit.feeds.verdicts import Verdicts, type_of
+from matchproof_conformance.audit.feeds.reporter import Reporter, type_of
 from matchproof_conformance.audit.findings import Finding, RowError, Totals
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.formats.compare import Compare
@@ -26,8 +26,8 @@ class FeedAudit:
             raise InputError("--compare guarantees needs a log: a feed does not show the commands")
         selection = options.selection()
         self._traits, self._totals, self._rules = traits, totals, selection.rules
-        self._verdicts = Verdicts(self._rules.parameters.name, cache(self._labels))
-        self._follower = Follower(traits, self._rules.parameters, self._verdicts, self._sender)
+        self._reporter = Reporter(self._rules.parameters.name, cache(self._labels))
+        self._follower = Follower(traits, self._rules.parameters, self._reporter, self._sender)
         self._start, self._is_draft = selection.start, selection.draft is not None
         if self._is_draft:
             totals.notes.append(
@@ -49,12 +49,12 @@ class FeedAudit:
             self._check_format()
             follower.finish()
         except InputError:
-            yield from self._verdicts.found
+            yield from self._reporter.found
             raise
         yield from self._found()
         totals.rows = follower.rows
         totals.executions = follower.executions
-        totals.agreed = follower.executions - self._verdicts.disputed
+        totals.agreed = follower.executions - self._reporter.disputed
         totals.hidden_executions = follower.hidden
         totals.agreed_uncorrected = None if self._is_draft else follower.sweeps.hits
         totals.cross_checked = self._cross_check.commands if self._cross_check else None
@@ -63,13 +63,13 @@ class FeedAudit:
     def _check_format(self) -> None:
         first, unknown = self._follower.first_unknown, self._follower.unknown
         if first is not None and 2 * unknown > self._follower.rows:
-            self._verdicts.found.clear()
+            self._reporter.found.clear()
             share = f"{unknown:,} of the first {self._follower.rows:,} rows are of no known type"
             raise RowError(first[1], f"{self._traits.known_types}, not {type_of(first)}; {share}")
 
     def _found(self) -> Iterator[Finding]:
-        yield from self._verdicts.found
-        self._verdicts.found.clear()
+        yield from self._reporter.found
+        self._reporter.found.clear()
 
     def _sender(self, symbol: str) -> Send:
         """Each book has an engine, since a command that names no symbol is quicker to make."""
@@ -81,7 +81,7 @@ class FeedAudit:
             return engine.apply
 
         def send(command: Command) -> list[Event]:
-            self._verdicts.found += cross_check.check(*self._place, changed(command, symbol=symbol))
+            self._reporter.found += cross_check.check(*self._place, changed(command, symbol=symbol))
             return engine.apply(command)
 
         return send
@@ -106,12 +106,12 @@ def commands_of(traits: Traits, batches: Batches) -> Iterator[Command]:
         commands.append(changed(command, symbol=symbol) if symbol else command)
         return []
 
-    verdicts, parameters = Verdicts("", lambda _: []), version_named(DEFAULT_RULEBOOK)
-    follower = Follower(traits, parameters, verdicts, lambda symbol: partial(send, symbol))
+    reporter, parameters = Reporter("", lambda _: []), version_named(DEFAULT_RULEBOOK)
+    follower = Follower(traits, parameters, reporter, lambda symbol: partial(send, symbol))
     for records in batches:
         follower.follow(records)
         yield from commands
         commands.clear()
-        verdicts.found.clear()
+        reporter.found.clear()
     follower.finish()
     yield from commands

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from matchproof_conformance.audit.feeds.book import Book, Fill, Shown
 from matchproof_conformance.audit.feeds.records import Action, Record, Unknown
 from matchproof_conformance.audit.feeds.sweeps import inferred_id
-from matchproof_conformance.audit.findings import Finding, Verdict
+from matchproof_conformance.audit.findings import Finding, Kind
 from matchproof_conformance.formats.display import excerpt, printable
 from matchproof_conformance.formats.fields import dollars_of
 from matchproof_messages import Side, Trade
@@ -30,15 +30,15 @@ def _trade(row: int, resting: str, side: Side, qty: int, price: int) -> Trade:
     return Trade(buy, sell, qty, price, incoming)
 
 
-class Verdicts:
+class Reporter:
     def __init__(self, version: str, labels: Callable[[str], list[str]]) -> None:
         self.found: list[Finding] = []
         self.disputed = 0  # the executions among them
         self._version, self._labels = version, labels
 
-    def _say(self, verdict: Verdict, record: Record, cause: str, summary: str) -> None:
+    def _say(self, kind: Kind, record: Record, cause: str, summary: str) -> None:
         self.disputed += record[3] in _FILLS
-        self.found.append(Finding(verdict, record[0], record[1], summary, cause=cause))
+        self.found.append(Finding(kind, record[0], record[1], summary, cause=cause))
 
     def _wrong_fill(self, fill: Fill, due: Shown, has: int, asked: str, *words: str) -> None:
         """`due` should have traded, with at most `has` shares, by the clause that is `asked`."""
@@ -48,7 +48,7 @@ class Verdicts:
         self.disputed += 1
         self.found.append(
             Finding(
-                Verdict.DEPARTURE,
+                Kind.DEPARTURE,
                 row,
                 line,
                 summary,
@@ -81,55 +81,55 @@ class Verdicts:
 
     def overcancelled(self, record: Record, order: Shown) -> None:
         summary = f"order {order.id} had {record[5]} shares cancelled, and only {order.open} open"
-        self._say(Verdict.DEPARTURE, record, "more shares cancelled than rest", summary)
+        self._say(Kind.DEPARTURE, record, "more shares cancelled than rest", summary)
 
     def closed(self, record: Record, closed_at: int | None) -> None:
         is_fill = record[3] in _FILLS
         where = "earlier" if closed_at is None else f"at row {closed_at}"
         summary = f"order {record[4]} {'traded' if is_fill else 'was cancelled'}"
         cause = f"a {'trade' if is_fill else 'cancel'} of a closed order"
-        self._say(Verdict.DEPARTURE, record, cause, f"{summary}, but was closed {where}")
+        self._say(Kind.DEPARTURE, record, cause, f"{summary}, but was closed {where}")
 
     def crossed(self, record: Record, order: Shown, other: Shown) -> None:
         verb = "locks" if order.price == other.price else "crosses"
         summary = f"{described(order)} {verb} {described(other)}, and they did not trade"
-        self._say(Verdict.DEPARTURE, record, "a locked or crossed display", summary)
+        self._say(Kind.DEPARTURE, record, "a locked or crossed display", summary)
 
     def in_a_halt(self, record: Record, book: Book, halted_at: int) -> None:
         what = "a hidden order" if record[3] is Action.HIDDEN else f"order {record[4]}"
         of = book.symbol and f" of {printable(book.symbol)}"
         summary = f"{what} traded in the halt{of} that began at row {halted_at}"
-        self._say(Verdict.DEPARTURE, record, "a trade in a halt", summary)
+        self._say(Kind.DEPARTURE, record, "a trade in a halt", summary)
 
     def never_added(self, record: Record) -> None:
         summary = f"order {record[4]} traded, and the file shows no such open order"
-        self._say(Verdict.NEVER_ADDED, record, "", summary)
+        self._say(Kind.NEVER_ADDED, record, "", summary)
 
     def added_late(self, record: Record, first: Shown) -> None:
         summary = f"order {record[4]} traded ahead of {first.id}, whose id is higher"
-        self._say(Verdict.ADDED_LATE, record, "", summary)
+        self._say(Kind.ADDED_LATE, record, "", summary)
 
     def lost(self, record: Record, order: Shown, other: Shown) -> None:
         verb = "traded ahead of" if record[3] in _FILLS else "reaches"
-        self._say(Verdict.UNJUDGED, record, _LOST, f"order {order.id} {verb} {described(other)}")
+        self._say(Kind.UNJUDGED, record, _LOST, f"order {order.id} {verb} {described(other)}")
 
     def in_an_auction(self, record: Record) -> None:
         cause = "an auction has its own priority and price"
-        self._say(Verdict.UNJUDGED, record, cause, f"order {record[4]} traded in an auction")
+        self._say(Kind.UNJUDGED, record, cause, f"order {record[4]} traded in an auction")
 
     def passed_undisplayed(self, record: Record, first: Shown) -> None:
         summary = f"order {record[4]} traded ahead of {described(first)}"
-        self._say(Verdict.UNJUDGED, record, "the order ahead is marked as not displayed", summary)
+        self._say(Kind.UNJUDGED, record, "the order ahead is marked as not displayed", summary)
 
     def ranked_ahead(self, fill: Fill) -> None:
         record, order, _ = fill
         cause = "the order traded a tick ahead of its display, as one that has slid does"
         summary = f"{described(order)} traded at {dollars_of(record[7])}"
-        self._say(Verdict.UNJUDGED, record, cause, summary)
+        self._say(Kind.UNJUDGED, record, cause, summary)
 
     def unknown(self, record: Record) -> None:
         summary = f"unknown message type {type_of(record)}"
-        self._say(Verdict.UNJUDGED, record, "a message is of a type that we do not know", summary)
+        self._say(Kind.UNJUDGED, record, "a message is of a type that we do not know", summary)
 
 
 def type_of(unknown: Record) -> str:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from matchproof_conformance.audit.findings import RowError
 from matchproof_conformance.formats.text import Line
 from matchproof_messages import InputError
 
@@ -21,6 +20,14 @@ _NAMES_A_SESSION = re.compile(r"FIXT?\.[145]\.\d")
 _OUR_OWN_LOG = re.compile(r'\s*\{\s*"(command|events|type)"\s*:\s*([\[{]|"(start|order)")', re.I)
 _LAST_FIELD = re.compile(r"(?<![0-9])[0-9]{1,9}=[^=]*$")
 _CLOSERS = {"(": ")", "[": "]", "<": ">", '"': '"', "'": "'"}
+
+
+class LogError(InputError):
+    """A log that cannot be read on from this line."""
+
+    def __init__(self, line: int, cause: object) -> None:
+        super().__init__(str(cause))
+        self.line = line
 
 
 class Entry(NamedTuple):
@@ -47,7 +54,7 @@ def entries(lines: Iterable[Line]) -> Iterator[Entry]:
                 row, was_closed = row + 1, 10 in fields
                 yield Entry(row, number, fields)
         except InputError as error:
-            raise RowError(number, error) from None
+            raise LogError(number, error) from None
 
 
 def messages_in(line: str) -> Iterator[dict[int, str]]:

@@ -2,13 +2,13 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from string import Formatter
 from typing import Any
 
 from matchproof_invariants.outside.book import KnownBook
-from matchproof_invariants.outside.guarantees import Breach, Guarantee
+from matchproof_invariants.outside.guarantees import GAVE_UP, LOOK_AHEAD, Breach, Guarantee
 from matchproof_invariants.outside.orders import Known
 from matchproof_messages import Command, Event, Trade, dollars
 
@@ -35,7 +35,7 @@ def worded(wording: str, *facts: object) -> str:
     return _Wording().format(wording, *facts)
 
 
-class Turn:
+class Observation:
     def __init__(
         self, book: KnownBook, command: Command, events: Sequence[Event], counts: Counter[str]
     ) -> None:
@@ -44,6 +44,7 @@ class Turn:
         self.breaches: list[Breach] = []
         self.incoming: Known | None = None  # new, replaced or returned, until it is done
         self.iso = False
+        self._gave_up = False  # on the check in hand
         self.open_on_entry = self.filled_on_entry = 0
         self.reserves: dict[Known, None] = {}  # that may be due to reload
         self.newly_displayed: list[Known] = []
@@ -55,8 +56,17 @@ class Turn:
         """An engine that we do not know may tell of these orders in any order."""
         return {id for event in self.events for id in ids_in(event)}
 
+    def front_of(self, orders: Iterable[Known]) -> Iterator[Known]:
+        """The first few. If a check asks for more and then finds no fault, it is not judged."""
+        for place, order in enumerate(orders):
+            if place == LOOK_AHEAD:
+                self._gave_up = True
+                return
+            yield order
+
     def expect(self, guarantee: Guarantee, holds: bool, wording: str, *facts: object) -> bool:
-        self.counts[guarantee.name] += 1
+        self.counts[GAVE_UP if self._gave_up and holds else guarantee.name] += 1
+        self._gave_up = False
         if not holds:
             ids = tuple(dict.fromkeys(fact.id for fact in facts if isinstance(fact, Known)))
             self.breaches.append(Breach(guarantee.name, worded(wording, *facts), ids))

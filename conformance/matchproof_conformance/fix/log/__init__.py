@@ -1,0 +1,1 @@
+"""Reading a FIX log into requests, and what each caused. `audit` judges them."""
