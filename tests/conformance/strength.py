@@ -23,8 +23,10 @@ from conformance.engine_copies import load_engine
 from conformance.faults import FAULTS, HISTORICAL, INVENTED
 from matchproof import Book, Engine
 from matchproof_conformance.conform.machine.rules import ConformanceMachine
+from matchproof_conformance.conform.machine.run import Run
 from matchproof_conformance.generate.cases import cases
-from matchproof_conformance.generate.scope import Scope
+from matchproof_conformance.generate.scope import Scope, scope_for
+from matchproof_conformance.settings.search import Settings
 
 
 class Enough(BaseException):
@@ -61,14 +63,14 @@ def by_seed(name, seed, trial):
 def by_machine(name, seed, trial):
     """As a user would run it, but with no end to the examples."""
 
+    run = Run(Settings(lambda _: trial, (name,), scope_for(outside=True)))
+    run.model = lambda _: Engine()  # the same answers, sooner
+
     @hypothesis.seed(seed)
     class Machine(ConformanceMachine):
-        engine = lambda _: trial  # noqa: E731
-        rulebook = name
-        features = "all"
-
-        def _make_spec(self):
-            return Engine()  # the same answers, sooner
+        @classmethod
+        def _shared_run(cls):
+            return run
 
     limits = hypothesis.settings(Machine.TestCase.settings, max_examples=10**6, database=None)
     run_state_machine_as_test(Machine, settings=limits)

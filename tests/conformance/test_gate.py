@@ -11,7 +11,7 @@ from matchproof_conformance.conform.coverage import Meter, outcomes_of, outcomes
 from matchproof_conformance.conform.gate import gate
 from matchproof_conformance.conform.gate.choice_pairs import covering, pairs_on, pairs_under
 from matchproof_conformance.conform.gate.searches import search_by_machine, search_by_seed
-from matchproof_conformance.core import compare
+from matchproof_conformance.core import scripts
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.settings.search import Settings
 from matchproof_invariants.monitor import Violation
@@ -134,7 +134,7 @@ def test_a_broken_invariant_is_a_finding(search, monkeypatch):
     def no_orders(rules, before, done):
         return [Violation("made-up", "An order moved.", ("unique_id",))] * bool(done.made)
 
-    monkeypatch.setattr(compare, "violations", no_orders)
+    monkeypatch.setattr(scripts, "violations", no_orders)
     (finding,) = search(Settings(Engine, ("edga",), monitored=True)).findings
     assert (finding.mismatch.fault, finding.length) == (Fault.VIOLATION, 1)
     assert "made-up: An order moved." in finding.text()

@@ -33,7 +33,7 @@ from matchproof_conformance.generate.features import EVERYTHING, features_named,
 from matchproof_conformance.generate.plans.large import ODD_IDS
 from matchproof_conformance.generate.scope import Scope, scope_for
 from matchproof_conformance.generate.usable import usable
-from matchproof_conformance.generate.usage import features_used, is_within, uses
+from matchproof_conformance.generate.usage import features_tested, features_used, is_within, uses
 from matchproof_conformance.settings.search import Settings
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import is_modelled, rulebook_for
@@ -111,6 +111,32 @@ def test_with_no_features_named_everything_is_sent():
 )
 def test_the_spec_says_which_features_can_be_used(rulebook, features, expected):
     assert usable(rulebook, scope_for(features, outside=True)) == set(expected.split())
+
+
+@pytest.mark.parametrize("rulebook", ["price-time", "nyse", "edga@2024-10-31"])
+def test_a_short_run_uses_all_that_can_be_used_and_nothing_else(rulebook):
+    choose, names = Seeded(rulebook), sorted({*EVERYTHING, *named.GROUPS} - {"all"})
+    for seed in range(12):
+        scope = scope_for(choose.several(names, 10) if seed else None, outside=True)
+        assert used_within(1_000 if seed else 2_000, scope, rulebook) == usable(rulebook, scope)
+
+
+def test_features_that_never_meet_are_each_used_in_a_short_run():
+    apart = [["replace", "post_only"], ["bands", "hidden"], ["short_sale_test", "short"]]
+    scope = scope_for("replace,post_only,hidden,security", outside=True, never_together=apart)
+    assert "short_sale_test" not in usable("price-time", scope)
+    assert used_within(1_000, scope, "price-time") >= usable("price-time", scope)
+
+
+def used_within(commands, scope, rulebook):
+    """It stops early once every usable feature has been used."""
+    used = set()
+    for case in cases(scope, [rulebook], 0, 0, Engine()):
+        assert is_within(scope, case.commands, case.answers)
+        used |= features_tested(case.commands[: commands + 1], case.answers[: commands + 1])
+        commands -= len(case.commands) - 1
+        if commands <= 0 or used >= usable(rulebook, scope):
+            return used
 
 
 def test_what_start_declares_is_not_a_feature_to_use():

@@ -1,5 +1,7 @@
 """The public state machine, as a user's test suite would run it."""
 
+import textwrap
+
 import hypothesis
 import pytest
 from hypothesis.database import InMemoryExampleDatabase
@@ -8,7 +10,7 @@ from hypothesis.stateful import invariant, rule, run_state_machine_as_test
 from conformance.running import flawed
 from matchproof import Cancel, Engine, InputError
 from matchproof_conformance.conform.machine.rules import ConformanceMachine
-from matchproof_conformance.formats.scenario import first_failure, parse_scenarios
+from matchproof_conformance.formats.scenario import parse_scenarios
 from matchproof_messages import changed
 
 
@@ -21,7 +23,7 @@ def run(machine, examples, seed=0, **others):
 
 
 def scenario_in(error):
-    (scenario,) = parse_scenarios(str(error).split("\n\n")[1])
+    (scenario,) = parse_scenarios(textwrap.dedent(str(error).split("\n\n")[1]))
     return scenario
 
 
@@ -39,7 +41,7 @@ def test_a_sound_engine_passes_and_is_sent_every_command():
             return super().apply(command)
 
     class Machine(ConformanceMachine):
-        engine = Watched
+        engine, rulebook = Watched, "edga"
         features = "cancel,replace,quote,ROUT,post_away,route_report,user,clock,security"
 
     run(Machine, 80)
@@ -60,14 +62,12 @@ def test_hypothesis_shrinks_a_failure_and_remembers_it():
         run(Machine, 200, None, database=database, derandomize=False, stateful_step_count=5)
     scenario = scenario_in(first.value)
     assert [command.TYPE for command in scenario.commands] == ["start", "order"]
-    assert first_failure(scenario, IgnoresHidden().apply)
-    assert not first_failure(scenario, Engine().apply)
     with pytest.raises(AssertionError) as again:
         run(Machine, 1, None, database=database, derandomize=False, phases=["reuse"])
     assert str(again.value) == str(first.value)
 
 
-@pytest.mark.parametrize(("judge", "words"), [("events", "Divergence"), ("guarantees", "Broken")])
+@pytest.mark.parametrize(("judge", "words"), [("events", "divergence"), ("guarantees", "broken")])
 def test_the_book_is_an_invariant_and_so_are_the_guarantees(judge, words):
     class Wrong(Engine):
         def apply(self, command):

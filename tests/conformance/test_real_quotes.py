@@ -62,7 +62,7 @@ def cases_around(quotes, rulebook):
         opening(case)
         for quote in stretch:
             case.writer.send(quote)
-            case.send(choose.pick(plan.kinds))
+            case.send(case.next_kind())
         yield case.writer.case
 
 

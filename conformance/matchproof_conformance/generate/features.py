@@ -87,7 +87,7 @@ NEEDS: Mapping[str, tuple[str, ...]] = {
     **dict.fromkeys(Stp, ("user",)),
     **{level: tuple(Stp) for level in StpLevel if level not in PLAIN},
     "short_sale_test": ("short",),
-    "unknown_orders": ("cancel", *REPLACES, "invalid"),
+    "unknown_orders": ("cancel", *REPLACES),
 }
 _ABOUT_OTHER_VENUES = frozenset({*Route, "post_away", "bypass_book", "route_report", "iso"})
 
@@ -130,6 +130,8 @@ def _spellings() -> dict[str, tuple[str, ...]]:
 
 def stranded(features: Features) -> dict[str, tuple[str, ...]]:
     """The features that no valid command can use, each with those of which it needs one."""
+    if "invalid" in features:
+        features -= {"unknown_orders"}  # which came with it unasked
     return {
         name: needed
         for name in sorted(features)

@@ -33,12 +33,12 @@ class Scope(NamedTuple):
             return self
         return self._replace(avoided=(*self.avoided, together))
 
-    def narrowed(self, choose: Choices) -> "Scope":
+    def narrowed(self, choose: Choices, keep: Features = frozenset()) -> "Scope":
         """A scope for some cases, which lacks one feature of each set that no case may have."""
         features = self.features
         for together in self.never_in_one_case():
             if together <= features:
-                features -= {choose.pick(sorted(together))}
+                features -= {choose.pick(sorted(together - keep or together))}
         return self._replace(features=features, avoided=())
 
     def never_in_one_case(self) -> tuple[Features, ...]:

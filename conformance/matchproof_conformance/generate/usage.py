@@ -93,6 +93,13 @@ def features_used(commands: Iterable[Command], answers: Iterable[Sequence[Event]
     return frozenset(uses(commands, answers))
 
 
+def features_tested(commands: Sequence[Command], answers: Sequence[Sequence[Event]]) -> Features:
+    """Those used, less any that came only on a command that was rejected."""
+    taken = [n for n, events in enumerate(answers) if not events or type(events[0]) is not Rejected]
+    used = features_used([commands[n] for n in taken], [answers[n] for n in taken])
+    return used | (features_used(commands, answers) & {"invalid", "unknown_orders"})
+
+
 def is_within(
     scope: Scope, commands: Sequence[Command], answers: Sequence[Sequence[Event]]
 ) -> bool:

@@ -1,5 +1,7 @@
 """One command at a time, of whichever kind is asked for."""
 
+from typing import NamedTuple
+
 from matchproof_conformance.generate.drawing.amounts import draw_quotes, draw_time
 from matchproof_conformance.generate.drawing.invalid import made_invalid
 from matchproof_conformance.generate.drawing.orders import Orders
@@ -20,6 +22,13 @@ _IN_A_HALT = ("halts",) * 3 + ("quote", "quote", "cancel", "bands", "replace", "
 _MOST_TRIES = 20
 
 
+class LiveOrder(NamedTuple):
+    """An order that rests, or is away at another venue. An id belongs to its symbol."""
+
+    id: str
+    symbol: str = ""
+
+
 class Commands:
     def __init__(self, choose: Choices, plan: Plan, model: Model) -> None:
         self.choose, self.plan, self.writer = choose, plan, Writer(plan, model)
@@ -27,30 +36,41 @@ class Commands:
         self._orders, features = Orders(choose), plan.space.features
         self._allowed = features if features.isdisjoint(REPLACES) else features | {"replace"}
 
-    def send(self, kind: str) -> None:
-        """A command of this kind, or another where that would make no sense now."""
+    def next_kind(self, usual: str | None = None) -> str:
+        """Turn to a symbol, and say what to send there.
+
+        That is the usual kind, or else one of the plan's, unless the book calls for another.
+        """
+        choose, plan, symbols = self.choose, self.plan, self.plan.symbols
+        self.view = view = self.writer.look(choose.pick(symbols) if symbols[1:] else symbols[0])
+        if view.routed and "route_report" in self._allowed and choose.chance(35):
+            return "route_report"
+        if view.listing.halted and (instead := choose.pick(_IN_A_HALT)) in self._allowed:
+            return instead
+        if plan.marking.users and choose.chance(3):
+            return "user"
+        if len(view.bids) + len(view.offers) > plan.depth and "cancel" in self._allowed:
+            return "cancel"
+        return usual or choose.pick(plan.kinds)
+
+    def send(self, kind: str, about: LiveOrder | None = None) -> None:
+        """A command of this kind, or an order where that may not be sent now.
+
+        A cancel or a replace is `about` the order given, or else about one that is drawn.
+        """
         choose, plan, writer = self.choose, self.plan, self.writer
-        symbols = plan.symbols
-        self.view = view = writer.look(choose.pick(symbols) if len(symbols) > 1 else symbols[0])
+        self.view = view = writer.look(about.symbol if about else self.view.symbol)
         time = None
         if plan.timed and choose.chance(plan.timed):
             time = draw_time(choose, view, writer.now_ns)
-        if view.routed and "route_report" in self._allowed and choose.chance(35):
-            kind = "route_report"
-        elif view.listing.halted and (instead := choose.pick(_IN_A_HALT)) in self._allowed:
-            kind = instead
-        elif plan.marking.users and choose.chance(3):
-            kind = "user"
-        elif len(view.bids) + len(view.offers) > plan.depth and "cancel" in self._allowed:
-            kind = "cancel"
-        if writer.send(self._command(kind, view, time)):
+        if writer.send(self._command(kind, view, time, about.id if about else None)):
             return
         for _ in range(_MOST_TRIES):
             style = choose.pick((*plan.styles, PLAIN))
             if writer.send(self._orders.draw(view, style, writer.new_id(), time, may_repeat=False)):
                 return
 
-    def _command(self, kind: str, view: View, time: int | None) -> Command:
+    def _command(self, kind: str, view: View, time: int | None, id: str | None = None) -> Command:
         choose, plan, symbol = self.choose, self.plan, view.symbol
         if kind == "order":
             pass
@@ -58,10 +78,10 @@ class Commands:
             return Quote(*draw_quotes(choose, view, plan.disorderly), symbol=symbol, time=time)
         elif kind == "cancel" and (live := view.live()):
             best = [order.id for order in (*view.bids[:1], *view.offers[:1])]
-            return Cancel(choose.pick(live + best * 2), symbol=symbol, time=time)
+            return Cancel(id or choose.pick(live + best * 2), symbol=symbol, time=time)
         elif kind == "replace" and (live := view.live()):
-            partly_filled = [id for id in live if view.filled[id]]
-            return draw_replace(choose, view, choose.pick(live + partly_filled * 2), time)
+            partly_filled = [each for each in live if view.filled[each]]
+            return draw_replace(choose, view, id or choose.pick(live + partly_filled * 2), time)
         elif kind == "route_report" and view.routed:
             report = draw_report(choose, view, choose.pick(list(view.routed)), time)
             if "invalid" in self._allowed and choose.chance(15):

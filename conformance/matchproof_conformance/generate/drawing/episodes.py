@@ -1,7 +1,7 @@
 """The shape of a case: an opening, commands of the plan's kinds, and perhaps a closing sweep."""
 
 from matchproof_conformance.generate.drawing.amounts import SIDES, draw_quotes
-from matchproof_conformance.generate.drawing.commands import Commands
+from matchproof_conformance.generate.drawing.commands import Commands, LiveOrder
 from matchproof_conformance.generate.drawing.requests import draw_user
 from matchproof_conformance.generate.drawing.securities import draw_security
 from matchproof_conformance.generate.drawing.writer import Case, Model, Writer
@@ -19,16 +19,27 @@ def draw_case(choose: Choices, plan: Plan, model: Model) -> Case:
     case = Commands(choose, plan, model)
     opening(case)
     for _ in range(plan.length):
-        if plan.surges and choose.chance(plan.surges):
-            _surge(case)
-        case.send(choose.pick(plan.kinds))
-        if plan.timed and choose.chance(30):
-            _end_of_period(case, choose.pick(SIDES))
+        take_step(case, next_step(case))
     if plan.drains:
         _drain(case)
     if plan.sweeps:
         closing(choose, case.writer)
     return case.writer.case
+
+
+def next_step(case: Commands) -> str:
+    """A kind of command, or `surge`."""
+    surges = case.plan.surges
+    return "surge" if surges and case.choose.chance(surges) else case.next_kind()
+
+
+def take_step(case: Commands, step: str, about: LiveOrder | None = None) -> None:
+    if step == "surge":
+        _surge(case)
+    else:
+        case.send(step, about)
+    if case.plan.timed and case.choose.chance(30):
+        _end_of_period(case, case.choose.pick(SIDES))
 
 
 def opening(case: Commands) -> None:
@@ -56,7 +67,7 @@ def _surge(case: Commands) -> None:
     """Orders pile up while pegs have no price. Then many pairs come to trade at once."""
     _quote(case, case.view.symbol, disorderly=100)
     for _ in range(4 + case.choose.below(6)):
-        case.send("order")
+        case.send(case.next_kind("order"))
     for _ in range(2):
         _quote(case, case.view.symbol, disorderly=0)
 
@@ -68,7 +79,7 @@ def _drain(case: Commands) -> None:
         if case.choose.chance(95):
             case.writer.send(Cancel(id, symbol=symbol))
     for _ in range(20):
-        case.send("order")
+        case.send(case.next_kind("order"))
 
 
 def _end_of_period(case: Commands, side: Side) -> None:

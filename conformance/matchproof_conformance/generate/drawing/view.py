@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from matchproof_conformance.generate.plans.grid import grid_of, ladder
 from matchproof_conformance.generate.plans.plan import Plan
 from matchproof_messages import (
+    Book,
     Cancelled,
     Command,
     Event,
@@ -33,7 +34,7 @@ class View:
     """It serves only to aim, so it may be rough: it guesses at the NBBO and at QDP periods."""
 
     def __init__(self, plan: Plan, symbol: str) -> None:
-        self.plan, self.symbol = plan, symbol
+        self.plan, self.symbol, self.book = plan, symbol, Book(symbol=symbol)
         self.bids: Sequence[Resting] = ()
         self.offers: Sequence[Resting] = ()
         self.is_stale = False  # whether a command has been taken since those were listed

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol, cast
 from matchproof_conformance.generate.drawing.view import View
 from matchproof_conformance.generate.plans.plan import Plan
 from matchproof_conformance.generate.usage import has_all_of_one, needed_for
-from matchproof_messages import Book, Command, Event, Order, Rejected, Replace, Resting, changed
+from matchproof_messages import Command, Event, Order, Rejected, Replace, Resting, User, changed
 from matchproof_spec.rulebook.versions import is_modelled
 
 
@@ -37,7 +37,6 @@ class Writer:
         self._plan, self._space, self._apply = plan, plan.space, model.apply
         self.case = Case(plan.space.version, [], [])
         self.views = {symbol: View(plan, symbol) for symbol in plan.symbols}
-        self._looks = {symbol: Book(symbol=symbol) for symbol in plan.symbols}
         self.now_ns = plan.start.time or 0
         self._is_clock_behind = False  # a dropped command has moved the model's clock
         self._orders = 0
@@ -52,11 +51,13 @@ class Writer:
     def look(self, symbol: str) -> View:
         view = self.views[symbol]
         if view.is_stale:
-            view.list_as(cast("list[Resting]", self._ask(self._looks[symbol])))
+            view.list_as(cast("list[Resting]", self._ask(view.book)))
         return view
 
     def send(self, command: Command) -> bool:
         """Whether it went into the case."""
+        if command.symbol not in self.views and type(command) is not User:
+            self.views[command.symbol] = View(self._plan, command.symbol)
         if self._is_choosy and self._is_barred(command):
             return False
         if self._is_clock_behind and command.time is None:

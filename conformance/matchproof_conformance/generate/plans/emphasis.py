@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from matchproof_conformance.generate.draws import Choices
-from matchproof_conformance.generate.features import REPLACES
+from matchproof_conformance.generate.features import REPLACES, Features
 from matchproof_conformance.generate.plans.space import Space
 from matchproof_messages import Stp, StpLevel, StpNeeds
 from matchproof_messages.parameters import Parameters, version_named
@@ -26,6 +26,7 @@ _SHOWN_BY: Mapping[str, tuple[str, ...]] = {
 }
 # The percentage of cases that dwell on each.
 _OTHERS = {"user": 22, "bands": 12, "halts": 6, "symbol_lot": 5, "symbol_tick": 5}
+_SHORT = ("short", "short_exempt")
 # For each kind of command but an order, how often a case may use it, against ten orders.
 _RATES = {
     "quote": (0, 1, 1, 2, 3, 4, 7),
@@ -38,6 +39,7 @@ _RATES = {
 }
 # The same, for a case that dwells on it.
 _FURTHER_RATES = {
+    **dict.fromkeys(_RATES, 2),
     "replace": 3,
     "bands": 2,
     "halts": 1,
@@ -57,17 +59,20 @@ class Marking(NamedTuple):
     marked: int = 90  # the percentage of those that carry a modifier
 
 
-def draw_emphasis(choose: Choices, space: Space, parameters: Parameters) -> tuple[str, ...]:
+def draw_emphasis(
+    choose: Choices, space: Space, parameters: Parameters, due: Features
+) -> tuple[str, ...]:
     """Names of features, and `replace`."""
     kinds, usual = _kinds_in(space), version_named(space.version)
     names = [name for name, percent in _OTHERS.items() if name in kinds and choose.chance(percent)]
-    if not kinds.isdisjoint(("short", "short_exempt")) and choose.chance(16):
+    names += sorted(due if due.isdisjoint(REPLACES) else due | {"replace"})
+    if not due.isdisjoint(_SHORT) or (not kinds.isdisjoint(_SHORT) and choose.chance(16)):
         names += ["short", "short_sale_test"]
     if parameters is not usual:
         made = [name for name in _SHOWN_BY if getattr(parameters, name) != getattr(usual, name)]
         for name in choose.several(made, 2) if choose.chance(70) else ():
             names += _SHOWN_BY[name]
-    return tuple([name for name in names if name in kinds or name == "short"])
+    return tuple([name for name in dict.fromkeys(names) if name in kinds or name == "short"])
 
 
 @lru_cache(maxsize=512)
@@ -96,13 +101,13 @@ def draw_marking(
     if "user" not in emphasis:
         return Marking()
     modifiers, levels = _marks_in(space, "invalid" in space.features and choose.chance(10))
-    drawn = choose.several(modifiers, 3)
+    drawn = choose.several([each for each in modifiers if each in emphasis] or modifiers, 3)
     # It alone heeds the other's modifier.
     if Stp.DECREMENT in modifiers and choose.chance(90 if Stp.DECREMENT in emphasis else 45):
         drawn += (Stp.DECREMENT,) * len(drawn)
     return Marking(
         users=("U", "V", "W")[: 1 + choose.below(3)],
-        levels=choose.several(levels, 2),
+        levels=choose.several([each for each in levels if each in emphasis] or levels, 2),
         modifiers=drawn,
         percent=choose.pick((40, 70, 95)),
         marked=60 if parameters.stp_needs is StpNeeds.INCOMING_MARKED else 90,

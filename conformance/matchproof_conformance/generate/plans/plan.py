@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from matchproof_conformance.generate.draws import Choices
+from matchproof_conformance.generate.features import Features
 from matchproof_conformance.generate.plans.emphasis import (
     Marking,
     draw_emphasis,
@@ -82,11 +83,16 @@ class Plan(NamedTuple):
         return self.large_sizes or tuple([min(each, most) for each in mixes[self.size_mix]])
 
 
-def draw_plan(choose: Choices, space: Space) -> Plan:
+def draw_plan(choose: Choices, space: Space, due: Features = frozenset()) -> Plan:
+    """The case dwells on the features that are `due`, which the space must have."""
     features = space.features
+
+    def has(feature: str, percent: int) -> bool:
+        return feature in due or (feature in features and choose.chance(percent))
+
     long_waits = choose.chance(12)
-    start, parameters = draw_start(choose, space, late=long_waits and choose.chance(65))
-    emphasis = draw_emphasis(choose, space, parameters)
+    start, parameters = draw_start(choose, space, due, late=long_waits and choose.chance(65))
+    emphasis = draw_emphasis(choose, space, parameters, due)
     styles = draw_styles(choose, space, emphasis)
     used = PLAIN.union(*styles)
     has_qdp, locks = "qdp" in used, not used.isdisjoint(_MEET_AT_ONE_PRICE)
@@ -119,9 +125,9 @@ def draw_plan(choose: Choices, space: Space) -> Plan:
         width=choose.pick((1, 2, 2, 3, 3, 5)),
         size_mix=choose.below(_SIZE_MIXES - 1) + 1 if "show" in used else choose.below(_SIZE_MIXES),
         large_sizes=large_sizes,
-        symbols=choose.pick(_SYMBOLS) if "symbols" in features and choose.chance(8) else ("",),
+        symbols=choose.pick(_SYMBOLS) if has("symbols", 8) else ("",),
         marking=draw_marking(choose, space, parameters, emphasis),
-        id_of=choose.pick(ODD_IDS) if "odd_ids" in features and choose.chance(12) else str,
+        id_of=choose.pick(ODD_IDS) if has("odd_ids", 12) else str,
         long_waits=long_waits,
         sweeps=choose.chance(20),
         passive=choose.pick((0, 50, 80)),
@@ -132,9 +138,9 @@ def draw_plan(choose: Choices, space: Space) -> Plan:
         wide=80 if has_qdp else choose.pick((0, 40, 80)),
         disorderly=70 if at_collar else choose.pick((0, 10) if has_qdp else (0, 15, 30, 60)),
         surges=choose.pick((0, 0, 10)) if pegged > 1 and is_quoted else 0,
-        timed=choose.pick(timing) if "time" in features else 0,
+        timed=30 if "time" in due else choose.pick(timing) if "time" in features else 0,
         repeating=choose.pick((0, 10, 20, 45)),
-        reusing=choose.pick((0, 0, 30)) if "reused_ids" in features else 0,
+        reusing=30 if has("reused_ids", 33) else 0,
         short=choose.pick((40, 70, 95)) if "short" in emphasis else 0,
     )
 

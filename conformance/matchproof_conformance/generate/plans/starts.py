@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from matchproof_conformance.generate.draws import Choices
-from matchproof_conformance.generate.features import ON_START
+from matchproof_conformance.generate.features import ON_START, Features
 from matchproof_conformance.generate.plans.large import draw_late_time
 from matchproof_conformance.generate.plans.space import Space
 from matchproof_messages import InputError, Start, changed, price
@@ -40,15 +40,16 @@ class Opening(NamedTuple):
     parameters: Parameters
 
 
-def draw_start(choose: Choices, space: Space, *, late: bool = False) -> Opening:
+def draw_start(choose: Choices, space: Space, due: Features, *, late: bool = False) -> Opening:
     """With `late`, the clock starts at a large time."""
     features, fields = space.features, dict[str, Any]()
     if not features.isdisjoint(ON_START):
         for name, (percent, values) in _AMOUNTS.items():
-            if name in features and choose.chance(percent):
+            if name in due or (name in features and choose.chance(percent)):
                 fields[name] = choose.pick(values)
-        fields |= _draw_fees(choose, space)
-        if "choices" in features and choose.chance(30 if space.has_away_market else 65):
+        fields |= _draw_fees(choose, space, due)
+        percent = 30 if space.has_away_market else 65
+        if "choices" in due or ("choices" in features and choose.chance(percent)):
             names = choose.several(choices_on(space.version), 6)
             fields |= {name: choose.pick(list(CHOICES[name])) for name in names}
     opening = _opening(space, tuple(fields.items()))
@@ -62,13 +63,13 @@ def choices_on(version: str) -> tuple[str, ...]:
     return tuple(name for name in CHOICES if getattr(version_named(version), name) is not None)
 
 
-def _draw_fees(choose: Choices, space: Space) -> dict[str, Price]:
+def _draw_fees(choose: Choices, space: Space, due: Features) -> dict[str, Price]:
     # Under inverted fees a Post Only order always removes, so only an override lets it rest.
     percent = 60 if space.parameters.remove_fee < 0 else 15
     fees = {
         name: choose.pick(values)
         for name, values in (("remove_fee", _REMOVE_FEES), ("add_rebate", _ADD_REBATES))
-        if name in space.features and choose.chance(percent)
+        if name in due or (name in space.features and choose.chance(percent))
     }
     if "remove_fee" in fees and "add_rebate" in space.features and choose.chance(40):
         just_pays = choose.pick((0, CENT // 2, CENT, CENT))

@@ -1,0 +1,117 @@
+"""One example: the generator writes a case, and the engine is compared with the spec on it."""
+
+from hypothesis import event, note
+from hypothesis.control import current_build_context
+
+from matchproof_conformance.conform.machine.run import Run
+from matchproof_conformance.core.compare import Comparison
+from matchproof_conformance.core.mismatch import Mismatch, trades_in
+from matchproof_conformance.core.scripts import script_of
+from matchproof_conformance.core.verdict import Status, decide
+from matchproof_conformance.engines.connection import Fault
+from matchproof_conformance.formats.compare import Compare
+from matchproof_conformance.formats.words import command_text
+from matchproof_conformance.generate.cases import draw_due
+from matchproof_conformance.generate.drawing.commands import Commands, LiveOrder
+from matchproof_conformance.generate.drawing.episodes import closing
+from matchproof_conformance.generate.draws import Choices, Seeded
+from matchproof_conformance.generate.plans.grid import grid_of
+from matchproof_conformance.generate.plans.plan import draw_plan
+from matchproof_conformance.generate.plans.space import space_for
+from matchproof_conformance.generate.usable import ways_to_use
+from matchproof_messages import Command, Event, InputError, Order, Side, price
+
+__tracebackhide__ = True  # pytest then shows the user's code and not ours
+
+_DUE_PERCENT = 30  # of examples that are made to dwell on a few features, however rare
+
+
+class Drawn(Choices):
+    """Choices that Hypothesis makes, keeps and shrinks. Each shrinks toward the first."""
+
+    def __init__(self) -> None:
+        self._data = current_build_context().data
+
+    def below(self, count: int) -> int:
+        return self._data.draw_integer(0, count - 1) if count > 1 else 0
+
+    def chance(self, percent: int) -> bool:
+        return percent > 0 and self._data.draw_boolean(min(percent / 100, 1))
+
+
+class Example:
+    def __init__(self, run: Run) -> None:
+        choose, scope = Drawn(), run.settings.generated
+        self._run, self._selection = run, choose.pick(run.settings.selections)
+        ways = ways_to_use(self._selection, scope) if choose.chance(_DUE_PERCENT) else {}
+        due = draw_due(choose, ways)
+        space = space_for(self._selection, scope.narrowed(choose, keep=due))
+        plan = draw_plan(choose, space, due & space.features)
+        self.case = Commands(choose, plan, run.model(self._selection))
+        self._comparison = self._new_comparison()
+        self._compared = 0  # commands of the case
+        self._breach: Mismatch | None = None
+
+    def _new_comparison(self) -> Comparison:
+        must_agree = self._run.settings.compare is not Compare.GUARANTEES
+        return Comparison(
+            self._run.engine, self._run.monitor(self._selection), must_agree=must_agree
+        )
+
+    def live_orders(self) -> list[LiveOrder]:
+        writer = self.case.writer
+        return [LiveOrder(id, each) for each in writer.views for id in writer.look(each).live()]
+
+    def compare(self) -> None:
+        """Put to the engine all that has been written since it was last asked."""
+        _, commands, answers = self.case.writer.case
+        for command, events in zip(
+            commands[self._compared :], answers[self._compared :], strict=True
+        ):
+            self._compared += 1
+            note(f"  {command_text(command)}")
+            for each in events:
+                event(each.TYPE)
+            self._check(command, events)
+
+    def compare_books(self) -> None:
+        writer = self.case.writer
+        for view in map(writer.look, writer.views) if self._run.settings.looks else ():
+            self._check(view.book, [*view.bids, *view.offers])
+
+    def _check(self, command: Command, expected: list[Event]) -> None:
+        mismatch = self._comparison.check(command, expected)
+        if mismatch is not None and mismatch.fault is not Fault.BREACH:
+            self._run.fail(mismatch)
+        self._breach = self._breach or mismatch
+
+    def fail_on_breach(self) -> None:
+        if self._breach is not None:
+            self._run.fail(self._breach)
+
+    def finish(self) -> None:
+        """Trade against a book that was not compared, so that a wrong one shows."""
+        if self._run.settings.compare is not Compare.EVENTS:
+            closing(Seeded(0), self.case.writer)
+            self.compare()
+            self.fail_on_breach()
+        self._run.last_case = self._comparison.commands
+        trades = _trades_made(self._comparison) or self._cross_two_orders()
+        if decide(failures=0, judged=trades).status is not Status.PASS:
+            raise InputError("no verdict: the engine made no trade, even of two orders that cross")
+
+    def _cross_two_orders(self) -> int:
+        """An engine that answers nothing breaks no guarantee, so each example must see a trade."""
+        space, comparison = self.case.plan.space, self._new_comparison()
+        rules = space.parameters
+        limit = grid_of(rules.tick, rules.min_price, rules.max_price).reaching(Side.BUY, price(10))
+        shares = min(rules.round_lot, rules.max_qty)
+        orders = [Order(str(id), side, shares, limit) for id, side in enumerate(Side, 1)]
+        script = script_of(self._run.model(self._selection), [space.start, *orders])
+        if mismatch := comparison.run(script):
+            self._run.fail(mismatch)
+        return _trades_made(comparison)
+
+
+def _trades_made(comparison: Comparison) -> int:
+    return sum(len(trades_in(events)) for events in comparison.actual)
