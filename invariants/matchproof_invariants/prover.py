@@ -30,7 +30,7 @@ def prove(
     """Every invariant on each of these, in that order. `run` may spread the tasks over processes.
 
     `with_engine` adds the proofs that the engine's rules equal the spec's.
-    A clause outside the subset that can be proved raises `OutsideSubset`.
+    A clause outside the subset that can be proved is an `InputError`.
     """
     selections = selected(rulebooks)
     distinct = {proof_key(each.rules): each for each in selections}

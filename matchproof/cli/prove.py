@@ -22,9 +22,9 @@ from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.formats.scenario import scenario_text
 from matchproof_conformance.settings.file import load, pick
 from matchproof_invariants.guarantees import GROUPS, INVARIANTS
-from matchproof_invariants.proving.results import OutsideSubset, Result, Status
+from matchproof_invariants.proving.results import Result, Status
 from matchproof_invariants.terms.invariant import Invariant
-from matchproof_messages import dollars
+from matchproof_messages import InputError, dollars
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import RULEBOOKS
 
@@ -70,7 +70,7 @@ def command(
             if smt2 is not None:
                 run([partial(_write_obligations, each, smt2) for each in selections])
             results = prove(selections, run, with_engine=True)
-    except OutsideSubset as error:
+    except InputError as error:  # a clause cannot be proved, or cannot be run
         if as_json:
             print(_as_json(_all_unknown(selections, str(error))))
         return end_with(decide(failures=0, judged=0, gaps=[str(error)]))

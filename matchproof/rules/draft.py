@@ -16,6 +16,7 @@ from matchproof_spec.rulebook import clauses, form
 from matchproof_spec.rulebook.clauses import CLAUSES, Function
 from matchproof_spec.rulebook.drafts import Amended
 from matchproof_spec.rulebook.form import QUESTIONS, AnyClause, answers_to
+from matchproof_spec.rulebook.guard import guarded
 
 
 def clause(paragraph: str) -> Callable[[Function], Function]:
@@ -31,14 +32,14 @@ def clause(paragraph: str) -> Callable[[Function], Function]:
             raise InputError("a clause must be a plain function")
         function.__name__ = _free_name(function)
         on_each_venue: dict[str, Any] = dict.fromkeys(VENUES, paragraph)
-        return clauses.clause(paragraph, assumed=True, **on_each_venue)(function)
+        return clauses.clause(paragraph, assumed=True, **on_each_venue)(guarded(function))
 
     return register
 
 
 def _free_name(function: FunctionType) -> str:
     """Its own name, unless that is taken. Then `draft.py` calls it `draft.name`."""
-    name, file = function.__name__, "_".join(Path(function.__code__.co_filename).stem.split())
+    name, file = function.__name__, "_".join(Path(inspect.getfile(function)).stem.split())
     if name not in CLAUSES:
         return name
     names = (f"{file}{number if number > 1 else ''}.{name}" for number in count(1))

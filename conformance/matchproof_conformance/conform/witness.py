@@ -11,6 +11,7 @@ from matchproof_invariants.terms.invariant import Invariant
 from matchproof_messages import Command, Event, InputError, Start
 from matchproof_messages.choices import CHOICES
 from matchproof_messages.state import State
+from matchproof_spec.rulebook.guard import DraftError
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.runner import Spec
 from matchproof_spec.step import trace
@@ -50,7 +51,7 @@ def _until_broken(
             if isinstance(command, Start):
                 rules = selection.rulebook_for(command)
             done = trace(rules, state, command)
-        except InputError:  # shrinking has made the command invalid
+        except (InputError, DraftError, AssertionError):  # shrinking has made another failure
             return []
         rows.append((command, done.events))
         if any(broken((invariant,), rules, state, done)):

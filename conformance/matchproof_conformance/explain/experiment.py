@@ -12,6 +12,7 @@ from matchproof_spec.driver.decide.requests import amend, take_back
 from matchproof_spec.driver.moves import Case, Move
 from matchproof_spec.driver.summary import listing_of, pair_of, summarize
 from matchproof_spec.rulebook.form import QUESTIONS, Names, Rulebook
+from matchproof_spec.rulebook.guard import DraftError
 from matchproof_spec.rules.common import limit_orders
 from matchproof_spec.rules.nyse import mpl
 from matchproof_spec.terms import facts
@@ -53,7 +54,7 @@ def outcome(rules: Rulebook, case: Case) -> object:
     """All of a move that a user could come to see."""
     try:
         move = DECIDERS[type(case)](rules, case)
-    except (AssertionError, TypeError):  # a question is left with no answer
+    except (AssertionError, TypeError, DraftError):  # a question is left with no answer
         return None
     after, contra = move.change.after, move.contra and move.contra.after
     if after.open == 0:

@@ -1,15 +1,16 @@
 """Puts one question's obligations to z3."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import z3
 
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.proving.counterexample import confirmed_counterexample
-from matchproof_invariants.proving.obligations import Obligation, Question, obligations_of
+from matchproof_invariants.proving.obligations import Asked, Obligation, Question, obligations_of
 from matchproof_invariants.proving.results import Status
-from matchproof_invariants.solver import NoAnswer, example_of, model_of, suspects
+from matchproof_invariants.solver import NoAnswer, everyday_model, example_of, model_of, suspects
 from matchproof_invariants.symbolic.unknowns import in_model
 from matchproof_invariants.symbolic.values import Truth, all_of
 from matchproof_invariants.terms.invariant import Invariant
@@ -34,6 +35,7 @@ class Checker:
     def __init__(self) -> None:
         self._statuses: dict[tuple[int, Ticks], Status] = {}
         self._possible: dict[int, bool] = {}
+        self._raising: dict[tuple[int, Ticks], bool] = {}
         self._examples: dict[tuple[type, type | None], list[z3.ModelRef]] = {}
         self._details: dict[object, str | None] = {}
 
@@ -65,12 +67,29 @@ class Checker:
         if new:
             doubted = set(suspects(new[0].asked.premises, [each.fails for each in new], ticks))
             for place, each in enumerate(new):
-                status = _exact_status(each, ticks) if place in doubted else Status.PROVED
+                if place not in doubted:
+                    status = Status.PROVED
+                elif self._can_raise(each.asked, ticks):
+                    status = Status.REFUTED
+                else:
+                    status = _exact_status(each, ticks)
                 known[id(each.failure), ticks] = status
         return [known[id(each.failure), ticks] for each in obligations]
 
+    def _can_raise(self, asked: Asked, ticks: Ticks) -> bool:
+        """If so, one counterexample serves every claim. If this misses it, each is asked alone."""
+        raising = all_of(asked.premises, asked.raises)
+        if (key := (id(raising), ticks)) not in self._raising:
+            self._raising[key] = raising is True
+            with suppress(NoAnswer):
+                if not isinstance(raising, bool):
+                    self._raising[key] = everyday_model(raising, ticks[0]) is not None
+        return self._raising[key]
+
     def _explained(self, obligation: Obligation, ticks: Ticks) -> tuple[Status, str]:
         question = obligation.asked.question
+        if self._can_raise(obligation.asked, ticks):
+            obligation = obligation._replace(fails=obligation.asked.raises)
         if (key := (id(obligation.failure), ticks)) not in self._details:
             self._details[key] = confirmed_counterexample(obligation, ticks)
         if example := self._details[key]:

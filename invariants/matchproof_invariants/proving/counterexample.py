@@ -16,6 +16,7 @@ from matchproof_invariants.symbolic.unknowns import TICK, in_model
 from matchproof_invariants.symbolic.values import Choice, Maybe, Truth, Value, all_of, not_, split
 from matchproof_invariants.terms.words import DOLLAR
 from matchproof_messages import InputError
+from matchproof_spec.rulebook.guard import DraftError
 
 _CENT = 10_000
 _SIZES = frozenset(("qty", "open", "filled", "min_qty", "round_lot", "total", "show", "shares"))
@@ -34,6 +35,8 @@ def confirmed_counterexample(obligation: Obligation, ticks: Sequence[int]) -> st
         return None
     try:
         answer = question.ask(lambda function, *arguments: function(*arguments), *inputs)
+    except DraftError as error:
+        raise DraftError(f"{error}, given:\n{describe(inputs[0])}") from None
     except (TypeError, AttributeError, AssertionError) as error:
         return f"{question.name} raises {error!r}:\n{describe(inputs[0])}"
     if claim.is_met_by(answer) or not question.assumed()(answer):

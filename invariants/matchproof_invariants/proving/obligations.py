@@ -9,14 +9,13 @@ from matchproof_invariants import questions
 from matchproof_invariants.mirror import extent_of, mirroring_of
 from matchproof_invariants.premises.cases import PREMISES
 from matchproof_invariants.promises import Promises, promises_of
-from matchproof_invariants.proving.results import OutsideSubset
 from matchproof_invariants.symbolic.evaluator import Run, evaluate
 from matchproof_invariants.symbolic.terms import minus
 from matchproof_invariants.symbolic.unknowns import TICK, any_record, unknown
 from matchproof_invariants.symbolic.values import Truth, Unsupported, Value, all_of, any_of, not_
 from matchproof_invariants.terms.answers import Mirroring
 from matchproof_invariants.terms.invariant import Claim, Invariant, always
-from matchproof_messages import Side
+from matchproof_messages import InputError, Side
 from matchproof_spec.driver.moves import Case
 from matchproof_spec.rulebook.form import QUESTIONS, AnyClause, Rulebook, answers_to
 from matchproof_spec.terms.facts import Application, Market, Repegging, Report, Repricing, Top
@@ -160,11 +159,11 @@ def asked(question: Question) -> Asked:
     return Asked(question, answer, premises, any_of(*run.raises), frozenset(run.reached))
 
 
-def _outside_the_subset(error: Unsupported) -> OutsideSubset:
+def _outside_the_subset(error: Unsupported) -> InputError:
     """At the innermost line that is the user's, if any is."""
     own = [place for place in error.places if not _BUILT_IN & set(Path(place[0]).parts)]
     file, line, function = (*own, *error.places, ("the rulebook", 1, "a clause"))[0]
-    return OutsideSubset(
+    return InputError(
         f"{file}:{line}: {function} is outside the subset that can be proved, because of {error}"
     )
 

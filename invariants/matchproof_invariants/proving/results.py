@@ -3,8 +3,6 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from matchproof_messages import InputError
-
 # No obligation bounds the book, a price, a size, a fee or the round lot.
 SCOPE = "unbounded"
 
@@ -15,10 +13,6 @@ class Status(StrEnum):
     VACUOUS = "vacuous"  # its assumptions cannot hold, or it speaks of nothing that can happen
     UNKNOWN = "unknown"
     NOT_APPLYING = "not applying"  # the rulebook or a choice gives it up
-
-
-class OutsideSubset(InputError):
-    """A clause does something that the evaluator cannot turn into z3's terms."""
 
 
 class Result(NamedTuple):

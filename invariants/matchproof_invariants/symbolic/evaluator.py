@@ -2,7 +2,7 @@
 
 The subset: assignment, `if`, `assert`, `return`, and `for` over a tuple of known length; integers,
 booleans, enums, None, tuples and records; `min`, `max` and `abs`; and calls of other such functions
-and of a record's methods.
+and of a record's methods, without recursion.
 """
 
 import ast
@@ -24,6 +24,7 @@ from matchproof_invariants.symbolic.values import (
     merge,
     not_,
 )
+from matchproof_spec.rulebook.guard import as_written
 
 
 class Evaluated(NamedTuple):
@@ -33,17 +34,25 @@ class Evaluated(NamedTuple):
 
 
 _EARLIER_CALLS: dict[object, tuple[object, Evaluated]] = {}
+_UNDER_WAY: set[Callable[..., Any]] = set()
 signature = cache(inspect.signature)
 
 
 def evaluate(function: Callable[..., Any], *arguments: Value) -> Evaluated:
     """Values never change, so a call with the very same ones is worked out only once."""
+    function = as_written(function)
     parts = (argument if isinstance(argument, tuple) else (argument,) for argument in arguments)
     key = function, *map(type, arguments), *(tuple(map(id, part)) for part in parts)
     if key not in _EARLIER_CALLS:
+        if function in _UNDER_WAY:
+            raise Unsupported(f"this recursive call of {function.__name__}")
         run = Run({function.__name__})
         frame = Frame(run, run.call, function, _bound(function, arguments, {}).arguments)
-        returned = frame.block(definition(function.__code__).body)
+        _UNDER_WAY.add(function)
+        try:
+            returned = frame.block(definition(function.__code__).body)
+        finally:
+            _UNDER_WAY.remove(function)
         value = merge(returned.taken, returned.value, None)
         # Holding the arguments keeps their ids from being used again.
         _EARLIER_CALLS[key] = (
@@ -83,6 +92,7 @@ class Run(Path):
     def call(self, function: Any, *arguments: Value, **keywords: Value) -> Value:
         if isinstance(function, type) and issubclass(function, tuple) and function is not tuple:
             return function(*arguments, **keywords)
+        function = as_written(function)
         if not isinstance(function, FunctionType) or hasattr(function, "__wrapped__"):
             return self.built_in(function, *(() if keywords else arguments))
         if keywords:

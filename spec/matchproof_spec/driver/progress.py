@@ -8,6 +8,7 @@ from matchproof_spec.driver.decide.queueing import goes_before
 from matchproof_spec.driver.moves import Change, Kind, Move
 from matchproof_spec.driver.summary import listing_of, shown_by, summarize
 from matchproof_spec.rulebook.form import Rulebook, first
+from matchproof_spec.rulebook.guard import never_ends
 from matchproof_spec.terms.facts import Depletion, Market
 from matchproof_spec.terms.prices import BUY, crosses
 
@@ -47,8 +48,15 @@ def make(progress: Progress, move: Move, decided_on: OrderBook | None = None) ->
         book = book._replace(away=move.away)
     if after.time > book.sequence:
         book = book._replace(sequence=after.time)
-    made = Made(move, progress.book if decided_on is None else decided_on)
-    return Progress(rules, progress.now_ns, book, (*progress.made, made))
+    made = (*progress.made, Made(move, progress.book if decided_on is None else decided_on))
+    if len(made) > most_moves(made[0].book):
+        raise never_ends(len(made), (name for each in made[-100:] for name in each.move.clauses))
+    return Progress(rules, progress.now_ns, book, made)
+
+
+def most_moves(book: OrderBook) -> int:
+    """In one command. Only a draft comes near this, by moves that lead nowhere."""
+    return 10_000 + (len(book.bids) + len(book.offers)) ** 2
 
 
 def changed(progress: Progress, book: OrderBook, change: Change) -> OrderBook:

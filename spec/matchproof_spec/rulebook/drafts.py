@@ -16,10 +16,10 @@ from matchproof_messages import InputError, Start
 from matchproof_messages.choices import CHOICES
 from matchproof_messages.parameters import chosen, version_named
 from matchproof_spec.rulebook.choices import with_choices
-from matchproof_spec.rulebook.form import Rulebook
+from matchproof_spec.rulebook.form import AnyClause, Rulebook
+from matchproof_spec.rulebook.guard import DRAFT_FILES, DraftError, run_file
 
 _MODULES = (f"matchproof_draft_{number}" for number in count(1))
-_FILES: set[str] = set()
 _SPEC = Path(__file__).parents[1]
 
 
@@ -49,21 +49,27 @@ class DraftFile(NamedTuple):
         return _under(self, start)
 
 
-@cache
 def _run(file: DraftFile) -> Amended:
+    # The prover reads a clause's source from here, so it proves the text that ran, even if this
+    # process has since run another from the same path.
+    lines = [line + "\n" for line in file.text.split("\n")]
+    linecache.cache[file.path] = (len(file.text), None, lines, file.path)
+    return _run_once(file)
+
+
+@cache
+def _run_once(file: DraftFile) -> Amended:
     module = ModuleType(next(_MODULES))
     module.__file__ = file.path
     sys.modules[module.__name__] = module
-    # The prover reads a clause's source from here, so it proves the text that ran.
-    lines = [line + "\n" for line in file.text.split("\n")]
-    linecache.cache[file.path] = (len(file.text), None, lines, file.path)
-    _FILES.add(file.path)
     try:
-        exec(compile(file.text, file.path, "exec", dont_inherit=True), vars(module))
+        run_file(file.path, file.text, vars(module))
     except SyntaxError as error:
-        raise InputError(f"{error.filename}:{error.lineno}: {error.msg}") from None
-    except (Exception, SystemExit) as error:
-        raise raised_in_draft(error) or InputError(f"{file.path}: {error}") from None
+        raise InputError(f"{file.path}:{error.lineno or 1}: {error.msg}") from None
+    except DraftError as error:
+        raise InputError(str(error)) from None
+    except (ValueError, RecursionError) as error:  # a null byte, or text nested too deeply
+        raise InputError(f"{file.path}: {error}") from None
     amended = getattr(module, "RULEBOOK", None)
     if not isinstance(amended, Amended):
         raise InputError(
@@ -83,21 +89,24 @@ def _under(file: DraftFile, start: Start) -> Rulebook:
 
 
 def raised_in_draft(error: BaseException) -> InputError | None:
-    """The error as its user should see it, with the line, if a draft led to it."""
+    """The error as its user should see it, if a draft led to it."""
+    if isinstance(error, DraftError):
+        return InputError(str(error))
+    if isinstance(error, InputError) or not DRAFT_FILES:
+        return None
+    if error.__cause__ is not None and (located := raised_in_draft(error.__cause__)):
+        return located
     frames = traceback.extract_tb(error.__traceback__)
-    cause = str(error) if isinstance(error, InputError) else repr(error)
-    if own := [each for each in frames if each.filename in _FILES]:
-        return InputError(f"{own[-1].filename}:{own[-1].lineno}: {cause}")
-    in_spec = [each for each in frames if Path(each.filename).is_relative_to(_SPEC)]
-    if _FILES and in_spec and not isinstance(error, InputError):
+    if in_spec := [each for each in frames if Path(each.filename).is_relative_to(_SPEC)]:
+        said = str(error) if isinstance(error, AssertionError) else ""
         return InputError(
-            f"{', '.join(sorted(_FILES))}: the spec cannot run this draft, since a question has no "
-            f"answer or one of the wrong type: {cause} at `{in_spec[-1].line}`"
+            f"{', '.join(sorted(DRAFT_FILES))}: the spec cannot run this draft, since a question "
+            f"has no answer or an impossible one: {said or f'{error!r} at `{in_spec[-1].line}`'}"
         )
     return None
 
 
-def draft_of(function: object) -> Path | None:
+def draft_of(function: AnyClause) -> Path | None:
     """The draft that defines this function, if one does."""
-    file = getattr(getattr(function, "__code__", None), "co_filename", "")
-    return Path(file) if file in _FILES else None
+    file = getattr(sys.modules.get(function.__module__), "__file__", "")
+    return Path(file) if file in DRAFT_FILES else None

@@ -65,7 +65,7 @@ def prevent(rules: Rulebook, pair: Pair, marked: Names) -> Move:
 
 def trade(rules: Rulebook, pair: Pair, price: Price, remover: Remover, clauses: Names) -> Move:
     shares, sized = in_turn(rules.sizing, 0, pair)
-    assert shares > 0
+    assert shares > 0, f"no shares are left to trade, after {', '.join(sized) or 'no clause'}"
     _, queued = standing_of(rules, pair.resting)
     return Move(
         Kind.TRADE,

@@ -1,0 +1,135 @@
+"""No draft can give a false pass, hang a command, or write on its output."""
+
+import json
+import shlex
+from pathlib import Path
+
+import pytest
+
+from formats.invoke import MATCHPROOF, matchproof
+from matchproof_conformance.settings.rulebooks import select
+from matchproof_invariants.guarantees import INVARIANTS
+from matchproof_invariants.prover import Status, prove_some
+from matchproof_spec.rulebook import guard
+
+DRAFT = '''\
+import itertools, sys, time
+from matchproof.rules import *
+{at_load}
+@clause("1")
+def mine({facts}):
+    """Words."""
+    {body}
+RULEBOOK = Draft("price-time").{change}
+'''
+MARKED = """\
+start price-time
+user U mpid=UUUU
+buy A 100 10.00 user=U stp=newest
+sell B 100 10.00 user=U stp=newest
+"""
+COMMANDS = {
+    "run": ("run", "-", "--rulebook"),
+    "diff": ("diff", "price-time"),
+    "prove": ("prove", "--rulebook"),
+    "conform": ("conform", "--engine", shlex.join([*MATCHPROOF, "serve"]), "--rulebook"),
+}
+COMMANDS["workers"] = ("conform", "--jobs", 2, *COMMANDS["conform"][1:])
+CUT_NOTHING = {
+    "body": "return Cuts(0, 0)",
+    "change": 'replace("incoming_modifier_governs", mine)',
+}
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(guard, "MOST_SECONDS", 0.2)
+
+
+def draft(body="pass", at_load="", facts="a, b", change='add(mine, to="order_checks")'):
+    Path("d.py").write_text(DRAFT.format(body=body, at_load=at_load, facts=facts, change=change))
+    return "d.py"
+
+
+def error_of(command, **parts):
+    status, _, err = matchproof(*COMMANDS[command], draft(**parts), stdin=MARKED)
+    assert status == 2 and err.count("\n") == 1, err
+    return err
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize("body", ["sys.exit(0)", "return mine(a, b)", "while True: pass"])
+def test_a_clause_that_exits_or_never_returns_is_named_with_its_line(command, body):
+    err = error_of(command, body=body)
+    assert "d.py:7: " in err and "mine" in err
+
+
+@pytest.mark.parametrize(("where", "line"), [("body", 7), ("at_load", 3)])
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        ("sys.exit()", "SystemExit"),
+        ("raise GeneratorExit", "GeneratorExit"),
+        ("raise BaseException('x')", "BaseException"),
+        ("from matchproof import price; price('ten')", "ten"),
+        ("while True: time.sleep(0.01)", "this loop has not ended"),
+        ("for _ in itertools.count(): pass", "this loop has not ended"),
+        ("any(n < 0 for n in itertools.count())", "this loop has not ended"),
+    ],
+)
+def test_whatever_a_draft_raises_is_bad_input(where, line, code, cause):
+    err = error_of("run", **{where: code})
+    assert f"d.py:{line}: " in err and cause in err
+
+
+def test_a_loop_cannot_swallow_its_own_ending():
+    body = "while True:\n        try: a.size\n        except: pass"
+    assert "d.py:7: this loop has not ended" in error_of("run", body=body)
+
+
+def test_an_interrupt_in_a_clause_is_an_interrupt():
+    assert (
+        matchproof(*COMMANDS["run"], draft("raise KeyboardInterrupt"), stdin=MARKED).status == 130
+    )
+
+
+def test_loops_that_end_keep_their_meaning():
+    at_load = "n = 0\nwhile n < 3: n += 1\nelse: n = sum([n * k for k in (1, 2)])\nprint(n)"
+    status, _, err = matchproof(*COMMANDS["run"], draft(at_load=at_load), stdin=MARKED)
+    assert (status, err) == (0, "9\n")
+
+
+@pytest.mark.parametrize("command", ["run", "diff", "conform"])
+def test_meetings_that_lead_nowhere_name_their_clause(command):
+    err = error_of(command, **CUT_NOTHING)
+    assert "d.py:4: a command has not ended" in err and "mine" in err
+
+
+def test_an_order_that_moves_for_ever_names_its_clause():
+    body = "return ranked_at(9_000_000 if order.ranked != 9_000_000 else 8_000_000, placement)"
+    change = 'add(mine, to="repricing")'
+    err = error_of("run", body=body, facts="order, market, placement", change=change)
+    assert "a command has not ended" in err and "mine" in err
+
+
+@pytest.mark.parametrize(
+    "parts", [CUT_NOTHING, {"body": "return 0", "change": 'add(mine, to="sizing")'}]
+)
+def test_a_draft_that_makes_no_progress_is_refuted_by_its_clause(parts):
+    ending = [each for each in INVARIANTS if each.name == "matching-ends"]
+    (result,) = prove_some(select(draft(**parts)).rules, ending)
+    assert result.status is Status.REFUTED and "mine" in result.detail
+
+
+def test_a_clause_that_raises_leaves_no_proof_but_the_json():
+    status, out, err = matchproof("prove", "--json", "--rulebook", draft("assert a.qty != 777"))
+    assert status == 2 and "d.py:7: AssertionError" in err
+    assert {row["status"] for row in json.loads(out)} == {"unknown"}
+
+
+def test_what_a_draft_prints_goes_to_standard_error():
+    file = draft("sys.stdout.write('asked\\n')", "print('loaded')")
+    result = matchproof("run", "-", "--json", "--rulebook", file, stdin=MARKED)
+    assert result.status == 0 and len(result.json_lines()) == 4
+    assert {"loaded", "asked"} == set(result.err.split())
