@@ -4,19 +4,18 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import Any
 
-from matchproof_invariants.mirror import PRICES
+from matchproof_invariants.mirror import distance_names, price_names
 from matchproof_invariants.terms.answers import Mirroring, Step
 from matchproof_invariants.terms.words import identifier
-from matchproof_messages import Order, Side, dollars
+from matchproof_messages import Order, dollars
+from matchproof_messages.declared import instructions
 from matchproof_messages.state import Entry, Price
 from matchproof_spec.driver.moves import Change, Move
 from matchproof_spec.terms.facts import Market
 
-_MONEY = PRICES | {"discretion", "offset", "pivot"}
-_SAID_ELSEWHERE = ("id", "side", "qty", "price", "hidden", "user", "symbol", "time")
+_OTHER_PRICES = ("pivot", "incoming_reach", "resting_reach", "away_offer")
 _IN_THE_MOVE = ("order", "incoming", "resting", "market", "sequence", "place", "beside", "owner")
-_PLAIN = Order("", Side.BUY, 1).fields()
-_STATES = ("entering", "moved", "follows", "may_route")
+_STATES = ("entering", "moved", "follows", "may_route", "regained_price")
 
 
 def describe(answer: Any) -> str:
@@ -80,8 +79,8 @@ def _order(order: Entry) -> str:
 
 
 def _instructions(terms: Order) -> Iterator[str]:
-    for name, value in terms.fields().items():
-        if name not in _SAID_ELSEWHERE and value != _PLAIN[name]:
+    for name, field in instructions().items():
+        if name not in ("hidden", "user") and (value := getattr(terms, name)) != field.default:
             yield name if value is True else f"{name}={_any(name, value)}"
 
 
@@ -121,7 +120,7 @@ def _fields(record: Any, *but: str) -> str:
 
 
 def _any(name: str, value: Any) -> str:
-    if name in _MONEY or value is None:
+    if value is None or name in (*price_names(), *distance_names(), *_OTHER_PRICES):
         return _price(value)
     if isinstance(value, Entry):
         return _order(value)

@@ -9,10 +9,12 @@ from typing import Any
 
 from matchproof_invariants.terms.answers import Extent, Mirroring
 from matchproof_messages import Order, Side
+from matchproof_messages.declared import Kind, names_of
 from matchproof_messages.state import Price
 from matchproof_spec.terms.facts import Market
 
-PRICES = frozenset(
+# In the spec's records. An order's own fields are declared with their kinds.
+_PRICES = frozenset(
     [
         "price",
         "limit",
@@ -42,6 +44,14 @@ _PAIRS = (("bid", "ask"), ("bids", "offers"), ("lower_band", "upper_band"), _RAN
 _SWAPPED = {one: other for pair in _PAIRS for one, other in (pair, pair[::-1])}
 
 
+def price_names() -> frozenset[str]:
+    return _PRICES.union(names_of(Order, Kind.PRICE))
+
+
+def distance_names() -> frozenset[str]:
+    return frozenset(names_of(Order, Kind.MONEY))
+
+
 def _fields(value: Any) -> dict[str, Any] | None:
     if isinstance(value, Order):
         return value.fields()
@@ -53,9 +63,11 @@ def mirrored(value: Any, pivot: Price, name: str = "", subtract: Any = operator.
         return None
     if hasattr(value, "present"):  # a symbolic value that may be None
         return type(value)(value.present, mirrored(value.value, pivot, name, subtract))
-    if (name in PRICES or name in _RANGE) and not isinstance(value, tuple):
+    declared = Order.DECLARED.get(name)
+    is_price = name in _PRICES or name in _RANGE or (declared and declared.kind is Kind.PRICE)
+    if is_price and not isinstance(value, tuple):
         return subtract(pivot, value)
-    if name == "offset":
+    if declared and declared.signed:
         return subtract(0, value)
     if isinstance(value, Side):
         return Side.SELL if value is Side.BUY else Side.BUY
@@ -65,8 +77,9 @@ def mirrored(value: Any, pivot: Price, name: str = "", subtract: Any = operator.
     return type(value)(**images)
 
 
-def amounts(value: Any, names: frozenset[str] = PRICES) -> Iterator[Any]:
-    """Every price in a record. Some may be None."""
+def amounts(value: Any, names: frozenset[str] | None = None) -> Iterator[Any]:
+    """Every price in a record, or every field with one of these names. Some may be None."""
+    names = price_names() if names is None else names
     for name, field in (_fields(value) or {}).items():
         if name in names:
             yield field
@@ -82,7 +95,7 @@ def _market_in(facts: Any) -> Market | None:
 
 def extent_of(facts: Any, elsewhere: Market) -> Extent:
     """`elsewhere` gives the tick, if the facts hold no market."""
-    spans = amounts(facts, frozenset(("offset", "discretion")))
+    spans = amounts(facts, distance_names())
     marks = amounts(facts, frozenset(("short", "short_exempt")))
     return Extent(tuple(amounts(facts)), tuple(spans), tuple(marks), _market_in(facts) or elsewhere)
 

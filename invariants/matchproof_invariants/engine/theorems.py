@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+import z3
+
+from matchproof_invariants.describe import describe
 from matchproof_invariants.engine import answers, premises
-from matchproof_invariants.engine.counterexample import concrete, described
 from matchproof_invariants.engine.source import load_rules, shipped_sources
 from matchproof_invariants.proving.results import Result, Status
 from matchproof_invariants.proving.rulebooks import ticks_of
@@ -17,12 +19,28 @@ from matchproof_invariants.solver import (
     suspects,
 )
 from matchproof_invariants.symbolic.evaluator import evaluate
-from matchproof_invariants.symbolic.unknowns import unknown
-from matchproof_invariants.symbolic.values import Truth, Unsupported, all_of, any_of, equal, not_
+from matchproof_invariants.symbolic.unknowns import in_model, unknown
+from matchproof_invariants.symbolic.values import (
+    Truth,
+    Unsupported,
+    all_of,
+    any_of,
+    equal,
+    like,
+    not_,
+)
 from matchproof_messages import Side
 from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.rulebook.selection import Selection
-from matchproof_spec.terms.facts import Amendment, Pair, Reloading, Remainder, Repegging, Repricing
+from matchproof_spec.terms.facts import (
+    Amendment,
+    Pair,
+    Reloading,
+    Remainder,
+    Repegging,
+    Repricing,
+    Top,
+)
 
 # A meeting takes a quarter of this, so a restart would only lose time.
 _STEP_LIMITS = (150_000_000,)
@@ -153,14 +171,33 @@ def _status(
             return Status.PROVED, ""
     except NoAnswer:
         return Status.UNKNOWN, f"z3 gave up on {obligation.name}."
-    case = concrete(model, obligation.case)
+    case = _concrete(model, obligation.case)
     try:
         spec_says, engine_says = obligation.claim.answers(rules, engine, case)
     except Exception as error:
-        return Status.REFUTED, described(case, "no answer", f"no answer: {error!r}")
+        return Status.REFUTED, _difference(case, "no answer", f"no answer: {error!r}")
     if spec_says == engine_says:
         return Status.UNKNOWN, f"Python denies z3's answer to {obligation.name}."
-    return Status.REFUTED, described(case, spec_says, engine_says)
+    return Status.REFUTED, _difference(case, spec_says, engine_says)
+
+
+def _concrete(model: z3.ModelRef, value: Any) -> Any:
+    """An order's terms stay a record, since those that no rule reads may be out of range."""
+    if isinstance(value, tuple):
+        return like(value, [_concrete(model, field) for field in value])
+    return in_model(model, value)
+
+
+class _Answers(NamedTuple):
+    bids: Top
+    offers: Top
+    the_spec: object  # in the answers, a sell's prices are negative
+    the_engine: object
+
+
+def _difference(case: Any, spec_says: object, engine_says: object) -> str:
+    said = _Answers(case.market.bids, case.market.offers, spec_says, engine_says)
+    return f"{describe(case)}\n{describe(said)}"
 
 
 def smt2_files(selection: Selection) -> Iterator[tuple[str, str]]:

@@ -3,25 +3,24 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import z3
 
 from matchproof_invariants.describe import describe
-from matchproof_invariants.mirror import amounts
+from matchproof_invariants.mirror import amounts, distance_names, price_names
 from matchproof_invariants.proving.obligations import Obligation
 from matchproof_invariants.solver import NoAnswer, everyday_model, model_of
 from matchproof_invariants.symbolic.terms import is_same, remainder
 from matchproof_invariants.symbolic.unknowns import TICK, in_model
 from matchproof_invariants.symbolic.values import Choice, Maybe, Truth, Value, all_of, not_, split
 from matchproof_invariants.terms.words import DOLLAR
-from matchproof_messages import InputError
+from matchproof_messages import InputError, Order
+from matchproof_messages.declared import Kind, names_of
 from matchproof_spec.rulebook.guard import DraftError
 
 _CENT = 10_000
-_SIZES = frozenset(("qty", "open", "filled", "min_qty", "round_lot", "total", "show", "shares"))
+_SIZES = frozenset(("open", "filled", "round_lot", "total", "shares"))  # beside an order's own
 _TIMES = frozenset(("time", "arrival", "place", "sequence"))
-_SPANS = frozenset(("discretion", "offset"))
 _FEES = frozenset(("remove_fee", "add_rebate"))
 
 
@@ -70,15 +69,15 @@ def plainest_model(failure: Truth, inputs: Sequence[Value], ticks: Sequence[int]
 def wishes(inputs: Sequence[Value]) -> list[list[Truth]]:
     """In groups, each of which is tried whole and then by halves."""
 
-    def named(*names: Any) -> list[Value]:
-        return [amount for each in inputs for amount in amounts(each, *names)]
+    def named(names: frozenset[str]) -> list[Value]:
+        return [amount for each in inputs for amount in amounts(each, names)]
 
-    prices = named()
+    prices = named(price_names())
     return [
         [
             between(named(_TIMES), 0, 9),
-            between(named(_SIZES), 0, 1_000),
-            between(named(_SPANS), -10 * _CENT, 10 * _CENT),
+            between(named(_SIZES.union(names_of(Order, Kind.SHARES))), 0, 1_000),
+            between(named(distance_names()), -10 * _CENT, 10 * _CENT),
             between(named(_FEES), 3_000, 3_000),
             between(prices, 0, 100 * DOLLAR),
             between(prices, 10 * DOLLAR, 10 * DOLLAR + 10 * _CENT),
