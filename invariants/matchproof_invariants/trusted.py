@@ -29,7 +29,7 @@ TRUSTED = (
         "Its loops set up each case, fold the book into a summary, make the moves that the clauses "
         "decide, and tell them as events. All that the proofs assume of it is asserted during "
         "conformance runs.",
-        ("matchproof_spec.driver", "matchproof_spec.step"),
+        ("matchproof_spec.driver", "matchproof_spec.step", "matchproof_spec.rulebook.guard"),
     ),
     Part(
         "The evaluator",
