@@ -3,88 +3,115 @@
 import math
 import os
 import shlex
-from contextlib import suppress
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from matchproof.cli.options import RULEBOOK_HELP, warn_of_dates
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
 from matchproof_conformance.formats.display import printable
-from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.settings.connect import connect
-from matchproof_conformance.settings.file import DEFAULT_FILE, Config, as_written, load
-from matchproof_conformance.settings.rulebooks import select
+from matchproof_conformance.settings.file import DEFAULT_FILE, Config, load, pick
+from matchproof_conformance.settings.options import settings_from
 from matchproof_messages import InputError
 from matchproof_spec.rulebook.selection import Selection
-
-_FIRST_WAIT = 0.5  # seconds, for a kind of command that the engine may not know
-_LEARNT = ("engine", "rulebook", "compare", "features", "never_together", "choices")
 
 
 def command(
     engine: Annotated[
         str | None,
-        typer.Option(metavar="CMD", help="A program that speaks the line protocol, or fix://..."),
+        typer.Option(
+            metavar="CMD",
+            help="A program that speaks the line protocol, py:MODULE:CLASS, or fix://...",
+        ),
     ] = None,
     rulebook: Annotated[
         str | None, typer.Option(metavar="R", help=RULEBOOK_HELP, show_default="the nearest")
     ] = None,
+    features: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="What the engine is meant to do. None is left off."),
+    ] = None,
     config: Annotated[
-        Path, typer.Option(metavar="FILE", dir_okay=False, help="The settings file to write.")
-    ] = DEFAULT_FILE,
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            dir_okay=False,
+            help="The settings file to write.",
+            show_default=f"{DEFAULT_FILE}, or pyproject.toml if the settings are there",
+        ),
+    ] = None,
     force: Annotated[
-        bool, typer.Option("--force", help="Overwrite it, but for settings that are not learnt.")
+        bool,
+        typer.Option("--force", help="Update the settings, but for your edits and comments."),
     ] = False,
     timeout: Annotated[
         float | None,
-        typer.Option(
-            help="Seconds that one reply may take.",
-            show_default=f"{DEFAULT_TIMEOUT:g}, or {_FIRST_WAIT:g} for a new kind of command",
-        ),
+        typer.Option(help="Seconds that one reply may take.", show_default=f"{DEFAULT_TIMEOUT:g}"),
     ] = None,
 ) -> None:
     """Question an engine, and write its features and choices to matchproof.toml."""
+    from matchproof_conformance.init import faults
+    from matchproof_conformance.init.questions import PLAIN_RULEBOOK
+    from matchproof_conformance.init.settings_file import SettingsFile
+    from matchproof_conformance.init.summary import fault_lines, summary_lines
     from matchproof_conformance.init.survey import survey
-    from matchproof_conformance.init.text import settings_text, summary_lines
 
     if timeout is not None and not 0 < timeout < math.inf:
         raise InputError("--timeout must be a number above zero")
-    earlier = _earlier(config, force)
-    named = None if rulebook is None else select(rulebook)
-    if engine is None:
-        if (engine := earlier.engine) is None:
-            raise InputError('name the engine to question, as in --engine "python adapter.py"')
-        if named is None and earlier.rulebook:
-            named = select(earlier.rulebook[0], config.parent)
-    warn_of_dates(*filter(None, [named]))
-    waits = timeout or earlier.timeout
-    with connect(engine, waits or DEFAULT_TIMEOUT, fix=earlier.fix) as connection:
-        profile = survey(
-            connection, named, None if waits or connection.one_session else _FIRST_WAIT
-        )
+    file = SettingsFile(config)
+    earlier = file.config
+    if earlier.path and not force:
+        raise InputError(f"{file.path} already holds settings: --force updates them")
+    if (asked := engine or earlier.engine) is None:
+        raise InputError('name the engine to question, as in --engine "python adapter.py"')
+    if taken := list(_taken(earlier, engine=engine, rulebook=rulebook, timeout=timeout)):
+        print(printable(f"From {file.path}: {'; '.join(taken)}"), flush=True)
 
-    kept = {key: value for key, value in as_written(earlier).items() if key not in _LEARNT}
-    kept |= {} if timeout is None or timeout <= DEFAULT_TIMEOUT else {"timeout": timeout}
-    write_text(config, settings_text(profile, engine, _name(profile.selection, config), kept))
-    print("\n".join(summary_lines(profile)))
-    elsewhere = "" if config == DEFAULT_FILE else f" --config {shlex.quote(str(config))}"
-    print(f"\nWrote {printable(str(config))}. Next: {printable(f'matchproof conform{elsewhere}')}")
+    waits = pick(timeout, earlier.timeout, DEFAULT_TIMEOUT)
+    with connect(asked, waits, fix=earlier.fix) as connection:
+        claims = file.claims(rulebook, features, connection.default_rulebook or PLAIN_RULEBOOK)
+        warn_of_dates(*filter(None, [claims.selection]))
+        profile = survey(connection, claims)
+        options: dict[str, Any] = {"engine": asked}
+        if rulebook is not None:
+            options["rulebook"] = _name(profile.selection, file.path)
+        if waits > max(DEFAULT_TIMEOUT, earlier.timeout or 0):
+            options["timeout"] = waits
+        changes = file.write(profile, options)
+        print("\n".join(summary_lines(profile)), flush=True)
+        settings = settings_from(load(file.path), compare=profile.compare, timeout=waits)
+        findings = faults.findings_of(profile, settings, connection)
+    faults.save(findings, folder := file.path.parent / faults.FOLDER)
+
+    ending = [*fault_lines(profile, findings, file.dotted), ""]
+    ending += [f"Changed {change}." for change in changes]
+    if findings:
+        ending.append(printable(f"Saved the likely faults in {folder}. `conform` replays them."))
+    elsewhere = "" if config is None else f" --config {shlex.quote(str(config))}"
+    ending.append(printable(f"Wrote {file.path}. Next: matchproof conform{elsewhere}"))
+    print("\n".join(ending))
 
 
-def _earlier(path: Path, force: bool) -> Config:
-    if not os.path.lexists(path):
-        return Config()
-    if not force:
-        raise InputError(f"{path} is already there: --force overwrites it")
-    with suppress(InputError):
-        return load(path)
-    return Config()
+def _taken(earlier: Config, **options: object) -> Iterator[str]:
+    """Each setting that the questions follow, but for those that an option overrides."""
+    settings = {
+        "engine": earlier.engine,
+        "rulebook": ", ".join(earlier.rulebook),
+        "compare": earlier.compare,
+        "features": ", ".join(earlier.features or ()),
+        "never_together": ", ".join(map(" and ".join, earlier.never_together)),
+        "[choices]": ", ".join(earlier.choices),
+        "timeout": earlier.timeout and f"{earlier.timeout:g}",
+        "[fix]": ", ".join(earlier.fix),
+    }
+    return (f"{key} {value}" for key, value in settings.items() if value and not options.get(key))
 
 
-def _name(selection: Selection, config: Path) -> str:
+def _name(selection: Selection, settings: Path) -> str:
     """The rulebook as the file is to name it. Its choices have a table of their own."""
     if selection.draft is None:
         return selection.start.rulebook
-    return os.path.relpath(selection.draft.path, config.parent)
+    return os.path.relpath(selection.draft.path, settings.parent)

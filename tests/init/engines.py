@@ -1,12 +1,15 @@
 """Engines for `init` to question, inside the test's own process."""
 
 from matchproof import Engine, Start
+from matchproof_conformance.init.profile import Claims
 from matchproof_conformance.init.survey import survey
 from matchproof_conformance.settings.connect import connect
 from matchproof_conformance.settings.rulebooks import select
 
 
-def profile_of(rules="price-time", *, bend=None, trades=False, named=None, kind=Engine):
+def profile_of(
+    rules="price-time", *, bend=None, trades=False, named=None, kind=Engine, claims=None
+):
     """What `init` makes of an engine that keeps to these rules, whatever `start` says.
 
     `bend(command, apply)` stands between the two, to take a feature away or to plant a fault.
@@ -24,4 +27,4 @@ def profile_of(rules="price-time", *, bend=None, trades=False, named=None, kind=
             return [each for each in events if each.TYPE == "trade" or not trades]
 
     with connect(Fixed) as engine:
-        return survey(engine, named and select(named))
+        return survey(engine, claims or Claims(named and select(named)))

@@ -36,12 +36,9 @@ def answer(command, book):
         return {"events": []}
     if command["type"] == "order" and "price" in command:
         return {"events": [{"type": "ack"}] * (HOW == "chatter") + list(match(command, book))}
-    assert HOW != "crash"
     return {"events": []} if HOW == "nothing" else {"error": "not supported"}
 
 
 book = []
 for line in sys.stdin:
-    reply = answer(json.loads(line), book)
-    if HOW != "silence" or "error" not in reply:
-        print(json.dumps(reply), flush=True)
+    print(json.dumps(answer(json.loads(line), book)), flush=True)

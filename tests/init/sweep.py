@@ -35,7 +35,7 @@ def main():
         profile = profile_of(rules)
         if profile.selection.name != select(rules).name or profile.faults or profile.left_off:
             wrong += 1
-            faults = [each.checks for each in profile.faults]
+            faults = [each.question.checks for each in profile.faults]
             print(f"{rules}: {profile.selection.name} {faults} {profile.left_off}", flush=True)
     print(f"{len(written) - wrong} of {len(written)} rulebooks recovered exactly")
 

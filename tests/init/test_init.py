@@ -1,27 +1,34 @@
-"""What `init` learns of an engine, and the file that it writes."""
-
-import json
-import shlex
-import sys
-import tomllib
-from pathlib import Path
+"""What `init` learns of an engine, and what it takes for a fault."""
 
 import pytest
 
-from formats.invoke import matchproof
 from init.engines import profile_of
-from matchproof import Book, Order, Rejected, RejectReason, Replace, Side, Tif
-from matchproof_conformance.init.text import settings_text, summary_lines
+from matchproof import (
+    Accepted,
+    Book,
+    Cancel,
+    Cancelled,
+    CancelReason,
+    Order,
+    Posted,
+    Quote,
+    Rejected,
+    RejectReason,
+    Replace,
+    Side,
+    Tif,
+    User,
+    price,
+)
+from matchproof_conformance.engines.connection import Fault
+from matchproof_conformance.generate.features import EVERYTHING, ON_START
+from matchproof_conformance.generate.scope import Scope
+from matchproof_conformance.generate.usable import usable
+from matchproof_conformance.init.profile import Claims
+from matchproof_conformance.init.settings_file import SettingsFile
 from matchproof_conformance.settings.file import load
 from matchproof_conformance.settings.rulebooks import select
 from matchproof_messages import changed
-
-SMALL_BOOK = Path(__file__).with_name("small_book.py")
-
-
-@pytest.fixture(autouse=True)
-def elsewhere(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -36,34 +43,54 @@ def elsewhere(tmp_path, monkeypatch):
         "nyse locked_hidden=working_price post_only_action=fee_test",
     ],
 )
-def test_it_recovers_the_choices_and_the_file_reads_back(rules):
+def test_it_recovers_the_choices_and_the_file_reads_back(rules, tmp_path):
     profile = profile_of(rules)
     assert (profile.faults, profile.left_off, profile.never_together) == ([], {}, {})
-    text = settings_text(profile, 'an "engine" \\ \x7f', profile.selection.start.rulebook, {})
-    Path("matchproof.toml").write_text(text)
-    settings = load()
+    SettingsFile(tmp_path / "m.toml").write(profile, {"engine": 'an "engine" \\ \x7f'})
+    settings = load(tmp_path / "m.toml")
     assert settings.one_rulebook(None, "").name == select(rules).name
     assert (settings.engine, settings.compare) == ('an "engine" \\ \x7f', "events")
     assert {"replace", "post_only", "unknown_orders", "invalid"} <= set(settings.features)
-    assert all("  # " in line for line in text.splitlines() if line and line[0] not in "#]")
+
+
+@pytest.mark.parametrize("rules", ["price-time", "edga@2024-10-31", "edgx", "bzx", "nyse"])
+def test_every_feature_of_the_rulebook_has_a_question_but_those_of_start(rules):
+    profile = profile_of(rules, named=rules)
+    assert profile.faults == [] and profile.not_asked.keys() <= {*ON_START}
+    assert profile.features.keys() | profile.not_asked.keys() >= usable(rules, Scope(EVERYTHING))
 
 
 def on_orders(change):
     return lambda command, apply: apply(change(command) if isinstance(command, Order) else command)
 
 
-def test_trades_are_enough_and_what_is_ignored_or_refused_is_left_off():
+def instead(test, reply):
+    """An engine that gives `reply(command)` to some orders, and does nothing else with them."""
+    return lambda c, apply: reply(c) if isinstance(c, Order) and test(c) else apply(c)
+
+
+def rejection(order):
+    return [Rejected(order.id, RejectReason.UNSUPPORTED)]
+
+
+def crash(command):
+    raise RuntimeError("boom")
+
+
+@pytest.mark.parametrize("trades", [True, False])
+def test_what_is_ignored_or_refused_is_left_off(trades):
     def bend(command, apply):
         if isinstance(command, Order):
             if command.show or (command.price is None and command.tif is Tif.IOC):
-                return [Rejected(command.id, RejectReason.UNSUPPORTED)]
+                return rejection(command)
             command = changed(command, min_qty=None)
         return [] if isinstance(command, Replace) and command.price else apply(command)
 
-    profile = profile_of("price-time replace_qty=open", bend=bend, trades=True)
-    assert profile.trades_only and profile.faults == []
+    profile = profile_of("price-time replace_qty=open", bend=bend, trades=trades)
+    assert (profile.compare == "trades") == trades and profile.faults == []
     assert profile.selection.name == "price-time replace_qty=open"
     assert {"min_qty", "show", "replace_price"} == profile.left_off.keys()
+    assert profile.not_asked["symbol_lot"] == "its questions need show"
     assert list(profile.never_together) == [("market", "ioc")]
     assert "replace_size" in profile.features
 
@@ -77,68 +104,134 @@ def sells_lose_priority(command, apply):
     return apply(command)
 
 
-@pytest.mark.parametrize(
-    ("bend", "feature"),
-    [
-        (sells_lose_priority, "replace_size"),
-        (on_orders(lambda o: changed(o, tif=Tif.IOC) if o.tif is Tif.FOK else o), "fok"),
-        (
-            on_orders(lambda o: changed(o, post_only=o.post_only and o.side is Side.BUY)),
-            "post_only",
-        ),
-        (on_orders(lambda o: changed(o, qty=(o.qty + 2**15) % 2**16 - 2**15)), "order"),
-        (on_orders(lambda o: changed(o, qty=0) if o.qty >= 2**16 else o), "order"),
-        (
-            on_orders(lambda o: changed(o, price=o.price and (o.price + 2**31) % 2**32 - 2**31)),
-            "order",
-        ),
-    ],
-)
-def test_it_never_explains_a_fault_away(bend, feature):
+def cancel_lies(command, apply):
+    if isinstance(command, Cancel):
+        return [Cancelled(command.id, 100, CancelReason.USER)]
+    return apply(command)
+
+
+def rejects_and_yet_rests(command, apply):
+    events = apply(command)
+    return rejection(command) if isinstance(command, Order) and command.hidden else events
+
+
+def two_checks_missing(command, apply):
+    if isinstance(command, Order):
+        if command.qty == 0:
+            return [Accepted(command.id)]
+        if command.price is not None and command.price % 100:
+            return apply(changed(command, price=command.price // 100 * 100))
+    return apply(command)
+
+
+def bids_wait_for_a_quote():
+    """It keeps to the away quote on one side only."""
+    ask = None
+
+    def bend(command, apply):
+        nonlocal ask
+        ask = command.ask if isinstance(command, Quote) else ask
+        if ask and isinstance(command, Order) and command.side is Side.BUY and command.price:
+            command = changed(command, price=min(ask, command.price))
+        return apply(command)
+
+    return bend
+
+
+def without(kind):
+    return lambda command, apply: [each for each in apply(command) if type(each) is not kind]
+
+
+def on(kind, reply):
+    return lambda command, apply: reply(command) if isinstance(command, kind) else apply(command)
+
+
+def is_market_fok(order):
+    return order.price is None and order.tif is Tif.FOK
+
+
+def is_off_cent_as_a_float(order):
+    cents = (order.price or 0) / 1e6 * 100
+    return order.price == price("10.01") or (cents >= 100 and cents != int(cents))
+
+
+def wrapped(value, bits):
+    return value and (value + 2 ** (bits - 1)) % 2**bits - 2 ** (bits - 1)
+
+
+FAULTS = {
+    "a choice on one side": (sells_lose_priority, "replace_size"),
+    "FOK as IOC": (on_orders(lambda o: changed(o, tif=Tif.IOC) if o.tif is Tif.FOK else o), "fok"),
+    "an instruction on one side": (
+        on_orders(lambda o: changed(o, post_only=o.post_only and o.side is Side.BUY)),
+        "post_only",
+    ),
+    "a refusal on one side": (instead(lambda o: o.show and o.side is Side.BUY, rejection), "show"),
+    "a size that wraps": (on_orders(lambda o: changed(o, qty=wrapped(o.qty, 16))), "order"),
+    "a size lost from 2**16": (instead(lambda o: o.qty >= 2**16, rejection), "order"),
+    "a price that wraps": (on_orders(lambda o: changed(o, price=wrapped(o.price, 32))), "order"),
+    "large buys vanish": (
+        instead(lambda o: o.qty > 5000 and o.side is Side.BUY, lambda o: []),
+        "order",
+    ),
+    "a crash past a round size": (instead(lambda o: o.qty > 5000, crash), "order"),
+    "a crash past the limit": (instead(lambda o: o.qty > 100_000_000, crash), "invalid"),
+    "a tick tested as a float": (instead(is_off_cent_as_a_float, rejection), "order"),
+    "a crash on an instruction": (instead(lambda o: o.tif is Tif.FOK, crash), "fok"),
+    "a crash on a command": (on(Cancel, crash), "cancel"),
+    "a crash on `user`": (on(User, crash), "user"),
+    "a crash on a pair": (instead(is_market_fok, crash), "market"),
+    "a pair that is ignored": (
+        on_orders(lambda o: changed(o, tif=Tif.IOC) if is_market_fok(o) else o),
+        "market",
+    ),
+    "a crash on every order": (on(Order, crash), "order"),
+    "no answer to anything": (lambda command, apply: [], "order"),
+}
+FAULTS_IN_EVENTS = {
+    "a cancel that lies": (cancel_lies, "cancel"),
+    "a rejected order that rests": (rejects_and_yet_rests, "hidden"),
+    "an order that vanishes": (instead(lambda o: o.tif is Tif.FOK, lambda o: []), "fok"),
+    "two checks missing": (two_checks_missing, "invalid"),
+    "no `posted`": (without(Posted), "order"),
+    "no `accepted`": (without(Accepted), "order"),
+    "an empty book": (on(Book, lambda command: []), "book"),
+    "a crash on `book`": (on(Book, crash), "book"),
+    "a quote kept on one side": (bids_wait_for_a_quote(), "quote"),
+}
+
+
+def assert_stays_a_fault(profile, feature):
+    assert profile.selection.name == "price-time" and not profile.never_together
+    assert any(feature in each.question.about for each in profile.faults)
+    assert feature == "order" or feature in profile.features
+
+
+@pytest.mark.parametrize("trades", [False, True])
+@pytest.mark.parametrize("name", FAULTS)
+def test_it_never_explains_a_fault_away(name, trades):
+    bend, feature = FAULTS[name]
+    profile = profile_of(bend=bend, trades=trades)
+    assert_stays_a_fault(profile, feature)
+    assert profile.left_off.keys() <= {"invalid", "none", "multiple"}
+
+
+@pytest.mark.parametrize("name", FAULTS_IN_EVENTS)
+def test_a_fault_in_the_events_does_not_narrow_the_comparison(name):
+    bend, feature = FAULTS_IN_EVENTS[name]
     profile = profile_of(bend=bend)
-    assert profile.selection.name == "price-time"
-    assert profile.left_off.keys() <= {"invalid"} and not profile.never_together
-    assert any(feature in each.features for each in profile.faults)
-    assert any(line.startswith("Likely fault 1") for line in summary_lines(profile))
+    assert profile.compare == "events"
+    assert_stays_a_fault(profile, feature)
 
 
-def small_book(*how):
-    return shlex.join([sys.executable, "-S", str(SMALL_BOOK), *how])
+def test_what_a_failing_feature_hides_is_said_not_to_be_asked():
+    profile = profile_of(bend=on(User, crash))
+    assert [each.mismatch.fault for each in profile.faults] == [Fault.CRASH]
+    assert profile.not_asked["newest"] == "its questions need user"
 
 
-@pytest.mark.parametrize("how", ["silence", "crash", "nothing", "chatter", "edga_only"])
-def test_a_small_adapter_gets_settings_that_pass(how):
-    status, out, _ = matchproof("init", "--engine", small_book(how))
-    assert status == 0 and "Likely fault" not in out
-    settings = load()
-    assert settings.compare == "trades"
-    assert settings.rulebook == ("edga" if how == "edga_only" else "price-time",)
-    assert "cancel" in settings.features
-    assert {"ioc", "market", "replace", "quote", "invalid"}.isdisjoint(settings.features)
-    assert matchproof("conform", "--commands", 300).status == 0
-
-
-def test_it_overwrites_only_by_force_and_keeps_what_it_does_not_learn():
-    mine = 'seed = 7\nfeatures = ["hidden"]\n[fix]\nsymbols = ["A", "B"]\n'
-    Path("matchproof.toml").write_text(mine)
-    status, _, err = matchproof("init", "--engine", small_book("error"))
-    assert status == 2 and "--force" in err
-    assert Path("matchproof.toml").read_text() == mine
-    assert matchproof("init", "--engine", small_book("error"), "--force").status == 0
-    written = tomllib.loads(Path("matchproof.toml").read_text())
-    assert (written["seed"], written["fix"]) == (7, {"symbols": ["A", "B"]})
-    assert "hidden" not in written["features"]
-
-
-@pytest.mark.parametrize(
-    ("reply", "error"),
-    [
-        (json.dumps({"error": "no"}), "must answer `start` with no events"),
-        ("hello", "cannot be read"),
-    ],
-)
-def test_an_engine_that_cannot_be_questioned_gets_no_file(reply, error):
-    engine = shlex.join([sys.executable, "-Suc", f"for _ in open(0): print({reply!r})"])
-    status, _, err = matchproof("init", "--engine", engine)
-    assert status == 2 and error in err
-    assert not Path("matchproof.toml").exists()
+def test_a_claimed_feature_is_never_left_off():
+    bend = instead(lambda order: order.hidden, rejection)
+    profile = profile_of(bend=bend, claims=Claims(features=frozenset({"hidden", "tick"})))
+    assert {"hidden", "tick"} <= profile.features.keys()
+    assert [each.question.about for each in profile.faults] == [("hidden",)]

@@ -33,6 +33,8 @@ def fault_in(path):
     is_replaced = any(isinstance(each, Replace) for each in commands)
     if any(each.tif is Tif.FOK and each.stp for each in orders):
         return "a FOK order counts its own account's shares"
+    if any(each.tif is Tif.FOK and each.price is None for each in orders):
+        return "a market FOK fills in part"
     if is_replaced and any(each.stp for each in orders):
         return "a modified order loses its self-trade prevention"
     if is_replaced and any(each.post_only for each in orders):
@@ -51,8 +53,12 @@ def test_init_and_conform_find_its_faults_and_nothing_else(installed):
         "replace_qty": "open",
         "stp_needs": "incoming_marked",
     }
-    assert settings.never_together == (("market", "fok"),)
+    line = 'never_together = [["market", "fok"]]'
+    assert line in out and settings.never_together == ()
+    saved = {fault_in(path) for path in Path("matchproof-likely-faults").iterdir()}
+    assert "a market FOK fills in part" in saved
 
+    Path("matchproof.toml").write_text(f"{line}\n{settings.text}")
     assert matchproof("conform", "--commands", 15_000, "--out", "found").status == 1
     faults = {fault_in(path) for path in Path("found").iterdir()}
     assert faults - {"an order that has filled in part loses Post Only"} == {

@@ -1,126 +1,140 @@
-"""Commands put to the engine and to the spec, and whether the two agree."""
+"""Questions put to an engine, each once, and its answers held to any rulebook afterwards."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
+from matchproof_conformance.core.compare import Comparison
+from matchproof_conformance.core.mismatch import Mismatch
+from matchproof_conformance.core.scripts import Script, WatchedSpec
 from matchproof_conformance.engines.connection import CannotCarry, Connection, EngineFault, Fault
-from matchproof_conformance.engines.showing import shown_text
 from matchproof_conformance.formats.compare import Compare
-from matchproof_conformance.formats.fields import stated_fields
 from matchproof_messages import Command, Event, InputError, Rejected, Start, Trade
-from matchproof_messages.state import State
 from matchproof_spec.rulebook.selection import Selection
-from matchproof_spec.step import step
 
 Commands: TypeAlias = tuple[Command, ...]
 
 
 class Answers(NamedTuple):
-    """The events of each command, as far as the first that got none."""
+    """What an engine said to each command of a question, until it failed."""
 
-    events: tuple[list[Event], ...]
-    fault: EngineFault | None = None
+    events: Sequence[list[Event]]  # none for a command that got an error reply
+    errors: Mapping[int, EngineFault]  # the error replies, by place
+    failure: Mismatch | None = None  # a crash, a hang or a garbled reply, or a bad `start`
+    messages: tuple[str, ...] = ()
 
     def rejects(self, place: int) -> bool:
-        return place < len(self.events) and any(type(e) is Rejected for e in self.events[place])
+        return place < len(self.events) and has_rejection(self.events[place])
 
     @property
-    def is_costly(self) -> bool:
-        """The engine had to be started again."""
-        return self.fault is not None and self.fault.fault in (Fault.CRASH, Fault.HANG)
+    def trades(self) -> list[Trade]:
+        return [each for events in self.events for each in events if type(each) is Trade]
+
+
+def has_rejection(events: Sequence[Event]) -> bool:
+    return any(type(each) is Rejected for each in events)
 
 
 @lru_cache(maxsize=4096)
-def spec_answers(selection: Selection, commands: Commands) -> Answers:
-    rules, state = selection.rules, State()
-    events: list[list[Event]] = []
-    for command in commands:
-        try:
-            state, caused = step(rules, state, command)
-        except InputError as error:
-            return Answers(tuple(events), EngineFault(Fault.REFUSAL, str(error)))
-        events.append(caused)
-    return Answers(tuple(events))
+def spec_answers(selection: Selection, commands: Commands) -> Sequence[list[Event]]:
+    """The right events of each command, as far as the first that the spec cannot take."""
+    spec, answers = WatchedSpec(selection.rulebook_for), []
+    spec.apply(selection.start)
+    with suppress(InputError):
+        for command in commands:
+            answers.append(spec.apply(command))
+    return answers
 
 
 class Asker:
-    """Asks each thing once. Every question begins with the same `start`."""
+    """Every question begins with the same `start`.
 
-    def __init__(self, engine: Connection, start: Start, first_wait: float | None = None) -> None:
-        """An adapter may meet what it does not know with silence. So a kind of command that it
-        has never answered gets only `first_wait` seconds.
-        """
+    Under `trades` the engine's other events are still heard, for as long as they can be read,
+    since a rejection says more than silence.
+    """
+
+    def __init__(self, engine: Connection, start: Start) -> None:
         self.engine, self.start = engine, start
-        self._waits = first_wait or engine.timeout, engine.timeout
-        self._answered: set[tuple[str, ...]] = set()
-        self.trades_only = False  # a rejection is still heard, if the engine's events can be read
-        self._heard: dict[Commands, Answers] = {}
+        self.compare = Compare.EVENTS
+        self.heard: dict[Commands, Answers] = {}
 
     def ask(self, commands: Commands) -> Answers:
-        if commands not in self._heard:
-            self._heard[commands] = self._asked(commands)
-        return self._heard[commands]
-
-    def compare_trades_only(self) -> None:
-        self.trades_only = True
-        self._heard = {asked: heard for asked, heard in self._heard.items() if heard.fault is None}
-
-    def refusal_of(self, start: Start) -> EngineFault | None:
-        try:
-            self.engine.apply(start)
-        except EngineFault as fault:
-            return fault
-        return None
+        if commands not in self.heard:
+            self.heard[commands] = self._asked(commands)
+        failure = self.heard[commands].failure
+        if failure and failure.fault is Fault.GARBLED and self.engine.compare is not self.compare:
+            self.engine.compare = self.compare
+            self.heard = {
+                asked: answers
+                for asked, answers in self.heard.items()
+                if answers.failure and answers.failure.fault is not Fault.GARBLED
+            }
+            return self.ask(commands)
+        return self.heard[commands]
 
     def _asked(self, commands: Commands) -> Answers:
+        comparison = Comparison(self.engine)
+        if failure := comparison.check(self.start, []):
+            return Answers((), {}, failure)
         events: list[list[Event]] = []
-        try:
-            self.engine.apply(self.start)
-            for command in commands:
-                events.append(self._apply(command))
-        except CannotCarry as error:
-            return Answers(tuple(events), EngineFault(Fault.REFUSAL, str(error)))
-        except EngineFault as fault:
-            if (
-                fault.fault is Fault.GARBLED
-                and self.trades_only
-                and self.engine.compare is not Compare.TRADES
-            ):
-                self.engine.compare = Compare.TRADES  # its other events are its own affair
-                return self._asked(commands)
-            return Answers(tuple(events), fault)
-        return Answers(tuple(events))
+        errors: dict[int, EngineFault] = {}
+        for place, command in enumerate(commands):
+            try:
+                # Nothing is expected yet, since the rulebook's choices are still to be learnt.
+                mismatch = comparison.check(command, [])
+            except CannotCarry as error:
+                errors[place] = EngineFault(Fault.REFUSAL, str(error))
+                events.append([])
+                continue
+            if mismatch and mismatch.fault is Fault.REFUSAL:
+                errors[place] = EngineFault(Fault.REFUSAL, mismatch.detail)
+            elif mismatch and mismatch.fault is not Fault.DIVERGENCE:
+                return Answers(events, errors, mismatch, mismatch.messages)
+            events.append(comparison.actual[-1])
+        return Answers(events, errors, None, tuple(self.engine.messages()))
 
-    def _apply(self, command: Command) -> list[Event]:
-        kind = command.TYPE, *stated_fields(command)
-        is_known = kind in self._answered or not self._answered
-        self.engine.timeout = self._waits[is_known]
-        try:
-            events = self.engine.apply(command)
-        finally:
-            self.engine.timeout = self._waits[True]
-        self._answered.add(kind)
-        return events
-
-    def compared(self, events: Sequence[Event]) -> list[Event]:
+    def visible(self, events: list[Event]) -> list[Event]:
         """What `conform` will look at."""
-        kept = [each for each in events if type(each) is Trade or not self.trades_only]
-        return self.engine.visible(kept)
+        return self.engine.visible(self.compare.visible(events))
 
-    def written(self, events: Sequence[Event]) -> list[str]:
-        """Without the fields that the engine has no way to show."""
-        return [shown_text(each, self.engine) for each in self.compared(events)]
-
-    def first_difference(self, selection: Selection, commands: Commands) -> int | None:
-        """The place of the first command that the engine answers otherwise than the spec."""
-        expected, actual = spec_answers(selection, commands), self.ask(commands)
-        for place, events in enumerate(expected.events):
-            if place == len(actual.events):
-                return place
-            if self.compared(events) != self.compared(actual.events[place]):
-                return place
-        return None
+    def mismatch(self, selection: Selection, commands: Commands) -> Mismatch | None:
+        """The first place at which the engine's answers are not this rulebook's."""
+        answers, expected = self.ask(commands), spec_answers(selection, commands)
+        if answers.failure and answers.failure.commands == (self.start,):
+            return answers.failure._replace(commands=(selection.start,))
+        script = Script([selection.start, *commands[: len(expected)]], [[], *expected])
+        return Comparison(_Recording(self, answers)).run(script)
 
     def agrees(self, selection: Selection, commands: Commands) -> bool:
-        return self.first_difference(selection, commands) is None
+        return self.mismatch(selection, commands) is None
+
+
+class _Recording(Connection):
+    """An engine that gives the answers that were heard."""
+
+    def __init__(self, asker: Asker, answers: Answers) -> None:
+        super().__init__()
+        self._asker, self._answers = asker, answers
+        self.restart()
+
+    def restart(self) -> None:
+        self._replies = self._from_start()
+
+    def _from_start(self) -> Iterator[list[Event]]:
+        yield []
+        for place, events in enumerate(self._answers.events):
+            if place in self._answers.errors:
+                raise self._answers.errors[place]
+            yield events
+        assert self._answers.failure is not None
+        raise EngineFault(self._answers.failure.fault, self._answers.failure.detail)
+
+    def apply(self, command: Command) -> list[Event]:
+        return next(self._replies)
+
+    def visible(self, events: list[Event]) -> list[Event]:
+        return self._asker.visible(events)
+
+    def messages(self) -> Sequence[str]:
+        return self._answers.messages

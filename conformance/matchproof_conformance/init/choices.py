@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from matchproof_conformance.init.asking import Asker, Commands, spec_answers
-from matchproof_conformance.init.results import Profile, with_choice
+from matchproof_conformance.init.asking import Asker, Commands, has_rejection, spec_answers
+from matchproof_conformance.init.profile import Profile, with_choice
 from matchproof_messages import InputError
 from matchproof_messages.choices import CHOICES
 from matchproof_spec.rulebook.selection import Selection
@@ -102,7 +102,7 @@ def _shown(name: str, value: Any) -> str:
     if name == "round_lot":
         shares = "nothing" if value == 1 else f"fewer than {value} shares"
         return f"a reserve order reloads once it shows {shares}"
-    return _SHOWN[name][value]
+    return _SHOWN.get(name, {}).get(value, "it fits every answer")
 
 
 def _options(selection: Selection, name: str) -> Iterator[tuple[Any, Selection]]:
@@ -117,14 +117,14 @@ def _options(selection: Selection, name: str) -> Iterator[tuple[Any, Selection]]
 
 
 def _compared(asker: Asker, selection: Selection, cases: Sequence[Commands]) -> list[object]:
-    return [list(map(asker.compared, spec_answers(selection, each).events)) for each in cases]
+    return [list(map(asker.visible, spec_answers(selection, each))) for each in cases]
 
 
 def _same_rejections(asker: Asker, selection: Selection, cases: Sequence[Commands]) -> int:
     """Where the trades cannot tell two values apart, a rejection may."""
     return sum(
-        asker.ask(each).rejects(place) == spec_answers(selection, each).rejects(place)
+        asker.ask(each).rejects(place) == has_rejection(events)
         for each in cases
-        for place in range(len(each))
         if asker.agrees(selection, each)
+        for place, events in enumerate(spec_answers(selection, each))
     )

@@ -1,133 +1,126 @@
-"""Whether an engine has a feature.
+"""Whether an engine lacks a feature: it refuses it cleanly, or it has no effect in any question.
 
-It lacks one only if it refuses every use of it, or answers every time as it does without it. Both
-are judged against the engine's own answers, so that a fault elsewhere does not confuse them.
+Both are judged against the engine's own answers without the feature, so that a fault elsewhere
+does not confuse them. A crash, a hang and a garbled reply are neither.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-from matchproof_conformance.engines.connection import Fault
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.words import command_text
-from matchproof_conformance.generate.features import AMOUNTS, FIELD_OF, FLAGS
 from matchproof_conformance.generate.usage import uses
-from matchproof_conformance.init.asking import Answers, Asker, Commands, spec_answers
-from matchproof_messages import Command, Order, Rejected, Side, changed
+from matchproof_conformance.init.asking import (
+    Answers,
+    Asker,
+    Commands,
+    has_rejection,
+    spec_answers,
+)
+from matchproof_messages import Accepted, Command, InputError, Order, Rejected
 from matchproof_spec.rulebook.selection import Selection
 
-_PLAIN = Order("", Side.BUY, 0).fields()
-_FIELDS = {
-    **{name: name for name in (*FLAGS, *AMOUNTS)},
-    **{name: field for name, (field, _) in FIELD_OF.items()},
-    "symbols": "symbol",
-    "time": "time",
-}
-_HOW = {
-    Fault.REFUSAL: "refused",
-    Fault.CRASH: "refused by crashing, where an error reply would do",
-    Fault.HANG: "refused by silence (if it is only slow, give --timeout)",
-}
+# These change nothing when they work, so only an error reply shows that an engine lacks them.
+_HARMLESS = ("book", "unknown_orders")
+_ERROR_REPLY = "the engine answered with an error: "
 
 
 class Trial:
-    """One feature, or a pair that comes on one order, under the questions about it."""
+    """One feature, or those that come together, under the questions about it."""
 
     def __init__(self, asker: Asker, selection: Selection, features: Sequence[str]) -> None:
         self._asker, self._selection, self._features = asker, selection, features
 
     def lack(self, cases: Sequence[Commands]) -> str | None:
         """Why the feature is to be left off, if it is."""
-        asker = self._asker
-        if asker.ask(cases[0]).is_costly and self._is_refused(cases[0]):
-            # Each crash costs a launch, and each silence the whole timeout.
-            fault = asker.ask(cases[0]).fault
-            cases = cases[: 2 if fault and fault.fault is Fault.CRASH else 1]
-        if all(map(self._is_refused, cases)):
-            return self._refusal(cases[0])
-        wrong = [each for each in cases if not asker.agrees(self._selection, each)]
-        if not wrong or self._features[0] == "unknown_orders":
+        if not self._may_lack(cases):
             return None
-        example = command_text(wrong[0][self._places(wrong[0])[-1]])
+        if refusal := self.refusal(cases):
+            return refusal
+        if self._features[0] in _HARMLESS:
+            return None
         if all(map(self._is_ignored, cases)):
-            seen = "trades" if asker.trades_only else "answers"
-            return f"ignored: with `{example}`, the {seen} are as they are without it"
-        if all(self._is_refused(each) or self._is_dropped(each) for each in cases):
-            return f"ignored: `{example}` has no effect at all"
+            wrong = next(each for each in cases if not self._asker.agrees(self._selection, each))
+            if refused := self._asker.ask(wrong).errors.keys() & self._places(wrong):
+                return self._refusal_at(wrong, min(refused))
+            example = command_text(wrong[self._places(wrong)[-1]])
+            return f"ignored: with `{example}`, the answers are as they are without it"
         return None
 
     def refusal(self, cases: Sequence[Commands]) -> str | None:
-        """As `lack`, but only an engine that will not take the commands lacks the feature."""
-        if all(self._asker.agrees(self._selection, each) for each in cases):
+        """How the engine refuses every use, if it does."""
+        if not self._may_lack(cases) or not all(map(self._is_refused, cases)):
             return None
-        if all(map(self._is_refused, cases)):
-            return self._refusal(cases[0])
-        if self._asker.trades_only and all(map(self._is_dropped, cases)):
-            return f"`{command_text(cases[0][self._places(cases[0])[-1]])}` has no effect at all"
-        return None
+        return self._refusal_at(cases[0], self._refused(cases[0])[0])
+
+    def _refusal_at(self, commands: Commands, place: int) -> str:
+        answers, example = self._asker.ask(commands), command_text(commands[place])
+        if place in answers.errors:
+            said = str(answers.errors[place]).removeprefix(_ERROR_REPLY)
+            return f"refused: `{example}` gave: {said}"
+        if answers.rejects(place):
+            return f"refused: it rejects `{example}`"
+        return f"ignored: `{example}` has no effect at all"
+
+    def _may_lack(self, cases: Sequence[Commands]) -> bool:
+        if any(self._asker.ask(each).failure for each in cases):
+            return False
+        return not all(self._asker.agrees(self._selection, each) for each in cases)
 
     def _places(self, commands: Commands) -> list[int]:
         """Of the commands that use the feature."""
-        answers = spec_answers(self._selection, commands).events
+        answers = spec_answers(self._selection, commands)
         counts = [
             sum(uses(commands[:end], answers)[each] for each in self._features)
             for end in range(len(commands) + 1)
         ]
         return [place for place in range(len(commands)) if counts[place + 1] > counts[place]]
 
-    def _refused_at(self, commands: Commands) -> int | None:
-        """Only an error reply refuses a command that the spec rejects too."""
-        answers, expected = self._asker.ask(commands), spec_answers(self._selection, commands)
-        for place in self._places(commands):
-            if answers.fault is not None and place == len(answers.events):
-                refusing = (Fault.REFUSAL,) if expected.rejects(place) else _HOW
-                return place if answers.fault.fault in refusing else None
-            if answers.rejects(place) and not expected.rejects(place):
-                return place
-        return None
+    def _refused(self, commands: Commands) -> list[int]:
+        """The uses that got an error reply, a bare rejection, or silence where that may be one."""
+        answers = self._asker.ask(commands)
+
+        def is_refused(place: int) -> bool:
+            if place in answers.errors or self._features[0] in _HARMLESS:
+                return place in answers.errors
+            if events := answers.events[place]:
+                return has_rejection(events) and {*map(type, events)} <= {Accepted, Rejected}
+            return self._asker.compare is Compare.TRADES or type(commands[place]) is not Order
+
+        return [] if answers.failure else list(filter(is_refused, self._places(commands)))
 
     def _is_refused(self, commands: Commands) -> bool:
-        return self._refused_at(commands) is not None
-
-    def _refusal(self, commands: Commands) -> str:
-        answers, place = self._asker.ask(commands), self._refused_at(commands)
-        assert place is not None
-        example = command_text(commands[place])
-        if answers.fault is None or place < len(answers.events):
-            return f"refused: it rejects `{example}`"
-        said = str(answers.fault).split("\n")[-1].strip().removeprefix(_ERROR_REPLY)
-        return f"{_HOW[answers.fault.fault]}: `{example}` gave: {said}"
+        """Each use is refused, and leaves no trace. Of odd ids, an engine may refuse only some."""
+        refused = self._refused(commands)
+        if not refused or (refused != self._places(commands) and "odd_ids" not in self._features):
+            return False
+        return self._answers_alike(commands, dict.fromkeys(refused))
 
     def _is_ignored(self, commands: Commands) -> bool:
-        if (field := _FIELDS.get(self._features[0])) is None:
-            return False
-        plain: dict[str, Any] = {field: _PLAIN[field]}
-        return self._answers_alike(
-            commands, lambda each: [changed(each, **plain) if field in each.FIELDS else each]
-        )
+        """Its fields make no difference, and a command that is nothing without them is refused."""
+        instead = {place: self._without(commands[place]) for place in self._places(commands)}
+        dropped = {place for place, other in instead.items() if other is None}
+        return dropped <= {*self._refused(commands)} and self._answers_alike(commands, instead)
 
-    def _is_dropped(self, commands: Commands) -> bool:
-        return self._answers_alike(commands, lambda command: [])
+    def _without(self, command: Command) -> Command | None:
+        kept = {
+            name: value
+            for name, value in command.stated().items()
+            if command.DECLARED[name].feature_of(value) not in self._features
+        }
+        try:
+            return None if kept == command.stated() else type(command)(**kept)
+        except InputError:
+            return None
 
-    def _answers_alike(
-        self, commands: Commands, instead: Callable[[Command], list[Command]]
-    ) -> bool:
-        places = self._places(commands)
-        others = [instead(c) if place in places else [c] for place, c in enumerate(commands)]
+    def _answers_alike(self, commands: Commands, instead: Mapping[int, Command | None]) -> bool:
+        """Whether it answers the same with some commands changed, or left out."""
+        others = {n: c for n, each in enumerate(commands) if (c := instead.get(n, each))}
+        without = self._asker.ask(tuple(others.values()))
         answers = self._asker.ask(commands)
-        if answers.fault is not None:
+        if answers.failure or without.failure:
             return False
-        without = self._asker.ask(tuple(each for other in others for each in other))
-        return without.fault is None and self._seen(answers, others) == self._seen(without, ())
-
-    def _seen(self, answers: Answers, others: Iterable[list[Command]]) -> list[object]:
-        """The events, but for the rejection of a command that the other case goes without."""
-        dropped = {place for place, other in enumerate(others) if not other}
-        return [
-            each
-            for place, events in enumerate(answers.events)
-            for each in self._asker.compared(events)
-            if not (place in dropped and type(each) is Rejected)
-        ]
+        return all(_said(answers, old) == _said(without, new) for new, old in enumerate(others))
 
 
-_ERROR_REPLY = "the engine answered with an error: "
+def _said(answers: Answers, place: int) -> object:
+    return answers.events[place], place in answers.errors

@@ -1,17 +1,16 @@
 """An engine's tick and its limits on price and size, from which orders it refuses.
 
-A limit is a clean refusal at a figure that someone chose. An order that is mangled, or refused
-from a power of two, is an overflow: that is left for the questions to show as a fault.
+A limit is a clean refusal at a figure that someone chose. An order that is mangled, refused on one
+side only, or refused from a power of two is left for the questions to show as a fault.
 """
 
 from collections.abc import Callable, Iterator
 
-from matchproof_conformance.engines.connection import Fault
-from matchproof_conformance.formats.words import command_text
-from matchproof_conformance.init.asking import Asker, Commands
+from matchproof_conformance.formats.compare import Compare
+from matchproof_conformance.init.asking import Answers, Asker, Commands
+from matchproof_conformance.init.profile import Profile
 from matchproof_conformance.init.questions import CENTRE, Question
-from matchproof_conformance.init.results import Profile
-from matchproof_messages import InputError, Order, Trade, dollars
+from matchproof_messages import Order, dollars
 from matchproof_messages.checks import MAX_PRICE, MAX_SHARES
 from matchproof_messages.state import Price
 from matchproof_spec.terms.prices import (
@@ -26,6 +25,7 @@ from matchproof_spec.terms.prices import (
 _FINEST = HUNDREDTH_OF_A_CENT
 _TICKS = [tick for tick in range(_FINEST, ONE_DOLLAR + 1, _FINEST) if ONE_DOLLAR % tick == 0]
 _CENTRES = (CENTRE, 10 * CENTRE, 100 * CENTRE, 4 * ONE_DOLLAR)
+_STEPS_CHECKED = 12
 _AWKWARD = (130_000, 150_000, 290_000, 350_000, 570_000)  # cents that a float does not hold
 
 
@@ -33,50 +33,43 @@ def meeting(price: Price, qty: int = 100) -> Commands:
     return Order("1", SELL, qty, price), Order("2", BUY, qty, price)
 
 
+def ordinary_price(asker: Asker) -> Price:
+    """One at which two orders trade, or at least one that the engine does not refuse."""
+    for centre in _CENTRES:
+        answers = asker.ask(meeting(centre))
+        if answers.trades or answers.failure:
+            return centre
+    return CENTRE
+
+
 class Limits:
-    def __init__(self, asker: Asker, profile: Profile) -> None:
-        self._asker, self._profile = asker, profile
-        self.centre = self._centre()
+    def __init__(self, asker: Asker, profile: Profile, centre: Price) -> None:
+        self._asker, self._profile, self._centre = asker, profile, centre
+        self._probed = [meeting(CENTRE)]
 
-    def _centre(self) -> Price:
-        """An ordinary price for this engine."""
-        first = self._asker.ask(meeting(CENTRE))
-        if first.fault is not None and first.fault.fault is Fault.GARBLED:
-            self._asker.compare_trades_only()
-            first = self._asker.ask(meeting(CENTRE))
-        if first.fault is None or first.fault.fault is Fault.REFUSAL:
-            for centre in _CENTRES:
-                if self._trades(centre):
-                    return centre
-        if first.fault is not None:
-            order = command_text(meeting(CENTRE)[len(first.events)])
-            raise InputError(f"the engine cannot take a plain order, `{order}`: {first.fault}")
-        return CENTRE
-
-    def _trades(self, price: Price, qty: int = 100) -> bool:
-        answers = self._asker.ask(meeting(price, qty))
-        return any(type(each) is Trade for events in answers.events for each in events)
+    def _ask(self, price: Price, qty: int) -> Answers:
+        self._probed.append(meeting(price, qty))
+        return self._asker.ask(meeting(price, qty))
 
     def _trades_exactly(self, price: Price, qty: int = 100) -> bool:
-        events = [each for events in self._asker.ask(meeting(price, qty)).events for each in events]
-        return [(each.price, each.qty) for each in events if type(each) is Trade] == [(price, qty)]
+        return [(each.price, each.qty) for each in self._ask(price, qty).trades] == [(price, qty)]
 
     def _says_no(self, price: Price, qty: int = 100) -> bool:
-        answers = self._asker.ask(meeting(price, qty))
-        if answers.fault is not None:
-            return answers.fault.fault is Fault.REFUSAL
-        return answers.rejects(0) and answers.rejects(1)
+        answers = self._ask(price, qty)
+        return all(place in answers.errors or answers.rejects(place) for place in (0, 1))
 
     def _refuses(self, price: Price, qty: int = 100) -> bool:
         """An adapter that reports only trades can refuse an order in silence."""
         if self._says_no(price, qty):
             return True
-        is_whole = self._asker.ask(meeting(price, qty)).fault is None
-        return self._asker.trades_only and is_whole and not self._trades(price, qty)
+        answers = self._ask(price, qty)
+        if self._asker.compare is not Compare.TRADES or answers.failure or any(answers.events):
+            return False
+        (sell, buy), (usual_sell, usual_buy) = meeting(price, qty), meeting(self._centre)
+        alone = [self._asker.ask(each) for each in ((sell, usual_buy), (usual_sell, buy))]
+        return not any(each.trades or each.failure for each in alone)
 
     def learn(self) -> None:
-        if not self._trades(self.centre):
-            return
         steps = {
             "tick": self._tick,
             "min_price": self._min_price,
@@ -84,20 +77,24 @@ class Limits:
             "max_qty": self._max_qty,
         }
         for name, learn in steps.items():
-            if not self._profile.is_given(name):
+            if not self._profile.is_claimed(name):
                 learn()
 
     def _tick(self) -> None:
-        centre, usual = self.centre, self._profile.selection.rules.parameters.tick
+        centre, usual = self._centre, self._profile.selection.rules.parameters.tick
         takes_usual = not self._refuses(centre + usual)
         if takes_usual and not self._refuses(centre + _FINEST // 2):
             self._profile.choices["tick"] = f"it does not refuse {_usd(centre + _FINEST // 2)}"
             return
-        for tick in _TICKS if takes_usual else _TICKS[_TICKS.index(usual) :]:
-            if self._trades_exactly(centre + tick):
-                evidence = f"after {_usd(centre)}, the next price it takes is {_usd(centre + tick)}"
-                self._profile.choose("tick", tick, evidence)
-                return
+        ticks = [tick for tick in _TICKS if takes_usual or tick >= usual]
+        tick = next((each for each in ticks if self._trades_exactly(centre + each)), None)
+        # An engine that tests a price as a float refuses some cents and not others.
+        if tick is not None and all(
+            self._refuses(centre + step) == bool(step % tick)
+            for step in range(usual, _STEPS_CHECKED * usual, usual)
+        ):
+            evidence = f"after {_usd(centre)}, the next price it takes is {_usd(centre + tick)}"
+            self._profile.choose("tick", tick, evidence)
 
     def _min_price(self) -> None:
         tick = self._profile.selection.rules.parameters.tick
@@ -111,11 +108,11 @@ class Limits:
         def is_taken(price: int) -> bool:
             return not self._refuses(nearest(price))
 
-        lowest = nearest(_edge(self.centre, _FINEST, is_taken))
+        lowest = nearest(_edge(self._centre, _FINEST, is_taken))
         fraction = max(lowest, 50 * CENT) // CENT * CENT + 51 * _FINEST
-        if lowest < ONE_DOLLAR and fraction < ONE_DOLLAR and not self._trades_exactly(fraction):
+        if lowest < ONE_DOLLAR and fraction < ONE_DOLLAR and self._refuses(fraction):
             evidence = (
-                f"it refuses {_usd(_FINEST)} and cannot trade at {_usd(fraction)}, "
+                f"it refuses {_usd(_FINEST)} and {_usd(fraction)}, "
                 "and below $1.00 the rulebook has such prices"
             )
             self._profile.choose("min_price", ONE_DOLLAR, evidence)
@@ -127,7 +124,7 @@ class Limits:
         tick = parameters.tick
         ticks = self._highest(
             lambda count: (count * tick, 100),
-            (self.centre // tick, parameters.max_price // tick, MAX_PRICE // tick),
+            (self._centre // tick, parameters.max_price // tick, MAX_PRICE // tick),
             tick,
         )
         if ticks is None or ticks == parameters.max_price // tick:
@@ -139,7 +136,7 @@ class Limits:
 
     def _max_qty(self) -> None:
         usual = self._profile.selection.rules.parameters.max_qty
-        shares = self._highest(lambda qty: (self.centre, qty), (100, usual, MAX_SHARES), 1)
+        shares = self._highest(lambda qty: (self._centre, qty), (100, usual, MAX_SHARES), 1)
         if shares is None:
             self._profile.choices["max_qty"] = f"no lower limit than {usual:,} shares was found"
         else:
@@ -177,17 +174,27 @@ class Limits:
         """Plain orders at the ends of what is allowed, and at prices that a float mistakes."""
         parameters = self._profile.selection.rules.parameters
         tick, low = parameters.tick, parameters.min_price
-        asked = {
-            "an order trades at the lowest price": [meeting(rounded_back(SELL, low, tick))],
-            "an order trades at the highest price": [meeting(parameters.max_price // tick * tick)],
-            "an order of the largest size trades": [meeting(self.centre, parameters.max_qty)],
-            "a price is exact": [
-                *(meeting(ONE_DOLLAR + cents) for cents in _AWKWARD),
-                *(meeting(price) for price in (self.centre + tick, 50 * CENT + 51 * _FINEST)),
-            ],
-        }
-        for checks, meetings in asked.items():
-            yield from (Question(("order",), (), checks, each) for each in meetings)
+        lowest, highest = rounded_back(SELL, low, tick), parameters.max_price // tick * tick
+        exact = [*(ONE_DOLLAR + cents for cents in _AWKWARD), self._centre + tick]
+        whole_cents = 'min_price = "1.00"'
+        asked = [
+            ("an order trades at the lowest price", meeting(lowest), whole_cents),
+            ("a fraction of a cent is exact", meeting(50 * CENT + 51 * _FINEST), whole_cents),
+            ("an order trades at the highest price", meeting(highest), 'max_price = "ITS LIMIT"'),
+            (
+                "an order of the largest size trades",
+                meeting(self._centre, parameters.max_qty),
+                "max_qty = ITS_LIMIT",
+            ),
+            *(("a price is exact", meeting(price), "") for price in exact),
+        ]
+        for checks, commands, setting in asked:
+            yield Question(("order",), (), checks, commands, setting)
+
+    def probes(self) -> list[Question]:
+        """All that was sent in the search for the limits."""
+        checks = "an order within the limits trades"
+        return [Question(("order",), (), checks, each) for each in dict.fromkeys(self._probed)]
 
 
 def _edge(taken: int, refused: int, is_taken: Callable[[int], bool]) -> int:

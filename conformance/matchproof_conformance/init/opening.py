@@ -1,16 +1,16 @@
 """The first things to learn of an engine: which rulebook it is held to, and what it reports."""
 
-from matchproof_conformance.engines.connection import Connection
+from matchproof_conformance.engines.connection import Connection, Fault
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.words import command_text
 from matchproof_conformance.init.asking import Asker, spec_answers
 from matchproof_conformance.init.limits import meeting
-from matchproof_conformance.init.questions import questions
-from matchproof_conformance.init.results import Profile
-from matchproof_messages import Book, InputError, Stp
+from matchproof_conformance.init.profile import Claims, Profile
+from matchproof_conformance.init.questions import PLAIN_RULEBOOK, questions
+from matchproof_messages import Book, InputError, Posted, Stp
 from matchproof_messages.state import Price
-from matchproof_spec.rulebook.selection import Selection, built_in
+from matchproof_spec.rulebook.selection import built_in
 
-PLAIN_RULEBOOK = "price-time"
 # An adapter may know only some names.
 _NAMES = (PLAIN_RULEBOOK, "edga", "edgx", "bzx", "nyse")
 # From one rulebook to the next, on one answer. Each other version is one of these, less a feature.
@@ -22,52 +22,59 @@ _STEPS = (
 )
 
 
-def opening(
-    engine: Connection, named: Selection | None, first_wait: float | None
-) -> tuple[Asker, Profile]:
-    """Begin with the first rulebook whose `start` the engine takes."""
-    own = engine.default_rulebook
+def opening(engine: Connection, claims: Claims) -> tuple[Asker, Profile]:
+    """Begin with the first rulebook whose `start` the engine does not answer with an error."""
+    named, own = claims.selection, engine.default_rulebook
     offered = [named] if named else [built_in(name) for name in ([own] if own else _NAMES)]
     refusals: list[str] = []
     for selection in offered:
-        asker = Asker(engine, selection.start, first_wait)
-        if (fault := asker.refusal_of(selection.start)) is None:
+        asker = Asker(engine, selection.start)
+        asker.compare = Compare.TRADES if claims.compare is Compare.TRADES else Compare.EVENTS
+        if (failure := asker.ask(()).failure) is None:
             evidence = "a plain book: no away quote was seen to matter"
-            if named or selection.version != PLAIN_RULEBOOK:
-                evidence = "as was asked" if named else "that of the [fix] dialect"
             if refusals:
                 evidence = f"it refuses `start {PLAIN_RULEBOOK}`, and takes this"
-            return asker, Profile(selection, evidence)
-        refusals.append(f"`{command_text(selection.start)}`: {fault}")
+            elif named or own:
+                evidence = "as was asked" if named else "that of the [fix] dialect"
+            return asker, Profile(selection, claims, evidence)
+        refusals.append(f"`{command_text(selection.start)}`: {failure.detail or 'it gave some'}")
+        if failure.fault is not Fault.REFUSAL:
+            break
     raise InputError(f"the engine must answer `start` with no events, but {refusals[0]}")
 
 
 def learn_comparison(asker: Asker, profile: Profile, centre: Price) -> None:
-    """It can do `--compare events` if it reports that an order is taken, and lists its book."""
-    lists_book = "book" not in asker.engine.cannot_take
-    order = meeting(centre)[0]
-    commands = (order, Book()) if lists_book else (order,)
-    answers, expected = asker.ask(commands), spec_answers(profile.selection, commands)
-    given = {each.TYPE for events in answers.events for each in events}
-    shown = expected.events if asker.trades_only else map(asker.compared, expected.events)
-    wanted = [each.TYPE for events in shown for each in events]
-    if missing := [kind for kind in wanted if kind not in given]:
-        asker.compare_trades_only()
-        profile.trades_only = True
-        kinds = ", ".join(f"`{kind}`" for kind in missing)
-        profile.compare_evidence = f"these events are missing or unreadable: {kinds}"
-        return
-    profile.compare_evidence = f"it reports {', '.join(f'`{kind}`' for kind in wanted)}"
-    if lists_book:
-        profile.features["book"] = "it lists its resting orders"
+    if profile.claims.compare in (Compare.EVENTS, Compare.TRADES):
+        profile.compare, profile.compare_evidence = asker.compare, "the settings say so"
+    elif "book" in profile.claims.features:
+        profile.compare, profile.compare_evidence = Compare.EVENTS, "`book` is claimed"
+    else:
+        profile.compare, profile.compare_evidence = _comparison_shown(asker, profile, centre)
+    asker.compare = profile.compare
+
+
+def _comparison_shown(asker: Asker, profile: Profile, centre: Price) -> tuple[Compare, str]:
+    """An engine that reports its book at all is held to every event: what it omits is a fault."""
+    orders = meeting(centre)
+    heard = [asker.ask((order,)) for order in orders]
+    unreadable = [a.failure for a in heard if a.failure and a.failure.fault is Fault.GARBLED]
+    if len(unreadable) == len(heard):
+        return Compare.TRADES, f"its other events are its own: {unreadable[0].detail}"
+    given = {type(each) for answers in heard for events in answers.events for each in events}
+    wanted = {*map(type, asker.visible(spec_answers(profile.selection, orders)[0]))}
+    if Posted in given or given >= wanted:
+        return Compare.EVENTS, "it reports an order that rests"
+    if given and "book" not in asker.engine.cannot_take:
+        listed = asker.ask((orders[0], Book()))
+        if listed.failure or listed.events[-1]:
+            return Compare.EVENTS, "it takes `book`"
+    return Compare.TRADES, "it does not report an order that rests"
 
 
 def learn_venue(asker: Asker, profile: Profile, centre: Price) -> None:
     """An engine that keeps to away quotes whatever `start` says is an exchange's."""
     if profile.selection.version != PLAIN_RULEBOOK or "quote" in asker.engine.cannot_take:
         return
-    if not asker.agrees(profile.selection, meeting(centre)):
-        return  # an engine that never trades keeps to any quote
     for old, new, evidence in _STEPS:
         if profile.selection.start.rulebook == old:
             (telling,) = (each for each in questions(Stp.NEWEST, venue=True) if new in each.choices)

@@ -1,18 +1,20 @@
 """The questions: a few commands each, kept in the two files beside this one."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from matchproof_conformance.formats.mirror import reflected
 from matchproof_conformance.formats.words import command_of, split
-from matchproof_messages import Command, Order, Quote, Route, Security, StpLevel, changed
+from matchproof_messages import Command, Order, Route, Stp, StpLevel
 from matchproof_messages.state import Price
-from matchproof_spec.terms.prices import ONE_DOLLAR, opposite
+from matchproof_spec.terms.prices import ONE_DOLLAR
 
+PLAIN_RULEBOOK = "price-time"
 CENTRE: Price = 10 * ONE_DOLLAR  # of the prices as they are written
-_PRICES = ("price", "bid", "ask", "lower_band", "upper_band")
 # Instructions that an engine may take alone, and yet not together.
 _PAIRED = {
     "market": "",
@@ -30,23 +32,37 @@ class Question(NamedTuple):
     choices: tuple[str, ...]  # those that its answer turns on
     checks: str  # in words
     commands: tuple[Command, ...]
+    setting: str = ""  # a line of `[choices]` under which this would not be asked
+
+    @property
+    def is_pair(self) -> bool:
+        return len(self.about) == 2 and _PAIRED.keys() >= {*self.names}
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of a pair, as `never_together` takes it. One self-trade modifier stands for all."""
+        return tuple("stp" if each in list(Stp) else each for each in self.about)
 
     def on_both_sides(self) -> list["Question"]:
         """A fault on one side of the book must not pass for a rule."""
         if any(isinstance(each, Order) and _is_short(each) for each in self.commands):
             return [self]
-        return [self, self._replace(commands=tuple(map(_mirrored, self.commands)))]
+        return [self, self._reflected(2 * CENTRE)]
 
     def around(self, centre: Price) -> "Question":
-        moved = (_with_prices(each, 1, centre - CENTRE) for each in self.commands)
-        return self._replace(commands=tuple(moved))
+        """Two reflections move its prices, and leave its sides."""
+        return self if centre == CENTRE else self._reflected(2 * CENTRE)._reflected(CENTRE + centre)
+
+    def _reflected(self, pivot: Price) -> "Question":
+        return self._replace(commands=tuple(reflected(each, pivot) for each in self.commands))
 
 
 @cache
 def questions(mark: str, *, venue: bool) -> tuple[Question, ...]:
     """`mark` is a self-trade modifier that the engine has, for questions that need any one."""
-    texts = [_text("book"), *[_text("venue")] * venue]
-    blocks = [block for text in texts for block in text.split("\n\n")[1:]]
+    blocks = _blocks("book")
+    # A plain book must take no notice of a quote.
+    blocks += [each for each in _blocks("venue") if venue or each.startswith("# quote")]
     return tuple(_parsed(each, mark) for block in blocks for each in _variants(block))
 
 
@@ -56,7 +72,7 @@ def pair_questions(mark: str) -> Iterator[Question]:
         if (first, second) == ("ioc", "fok"):
             continue
         words = f"{_PAIRED[first]} {_PAIRED[second]}"
-        heading = f"# {first},{second}: an order with both {first} and {second}"
+        heading = f"# {first},{second}: one order can have both {first} and {second}"
         user = "user X mpid=XXXX\n" * (second == "stp")
         for size, limit in ((100, 10), (300, 10), (300, 9)):
             order = f"buy 2 {size} {'market' if first == 'market' else limit} {words}"
@@ -64,8 +80,8 @@ def pair_questions(mark: str) -> Iterator[Question]:
                 yield _parsed(f"{heading}\n{user}sell 1 100 10\n{order}", mark)
 
 
-def _text(name: str) -> str:
-    return files(__name__).joinpath(f"{name}.scenario").read_text("utf-8")
+def _blocks(name: str) -> list[str]:
+    return files(__name__).joinpath(f"{name}.scenario").read_text("utf-8").split("\n\n")[1:]
 
 
 def _variants(block: str) -> list[str]:
@@ -73,7 +89,7 @@ def _variants(block: str) -> list[str]:
     if "LEVEL" in block:
         levels = [each for each in StpLevel if each is not StpLevel.MPID]
         filled = [block.replace("stp_level:", "LEVEL:").replace("LEVEL", each) for each in levels]
-        return [each.replace("member=M member=M", "member=M") for each in filled]
+        return [re.sub(r"(member=\w) member=\w", r"\1", each) for each in filled]
     if "ROUTE" in block:
         return [block.replace("route:", "ROUTE:").replace("ROUTE", each) for each in Route]
     return [block]
@@ -90,23 +106,3 @@ def _parsed(block: str, mark: str) -> Question:
 
 def _is_short(order: Order) -> bool:
     return order.short or order.short_exempt
-
-
-def _mirrored(command: Command) -> Command:
-    fields = command.fields() | _prices(command, -1, 2 * CENTRE)
-    if isinstance(command, Order):
-        fields |= {"side": opposite(command.side), "offset": command.offset and -command.offset}
-    elif isinstance(command, Quote):
-        fields |= {"bid": fields["ask"], "ask": fields["bid"]}
-    elif isinstance(command, Security):
-        fields |= {"lower_band": fields["upper_band"], "upper_band": fields["lower_band"]}
-    return changed(command, **fields)
-
-
-def _with_prices(command: Command, sign: int, shift: Price) -> Command:
-    return changed(command, **_prices(command, sign, shift)) if shift else command
-
-
-def _prices(command: Command, sign: int, shift: Price) -> dict[str, Any]:
-    held = {name: getattr(command, name, None) for name in _PRICES}
-    return {name: sign * price + shift for name, price in held.items() if price is not None}
