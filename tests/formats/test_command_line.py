@@ -138,6 +138,14 @@ def test_serve_reads_a_saved_file_of_requests(encoding):
     assert matchproof("serve", stdin=BOOK.encode(encoding)).json_lines() == [{"events": []}]
 
 
+def test_an_id_in_a_windows_code_page_is_read_and_stays_apart_from_its_utf_8():
+    log = matchproof("run", "-", "--json", stdin=b"sell \xe9 100 10\nsell \xc3\xa9 100 10\n")
+    assert [row["events"][-1]["type"] for row in log.json_lines()[1:]] == ["posted"] * 2
+    assert matchproof("run", "-", stdin=log.out).status == 0
+    request = ORDER.encode().replace(b'"A"', b'"\xe9"')
+    assert matchproof("serve", stdin=request).json_lines()[0]["events"][0]["id"] == "\udce9"
+
+
 def test_serve_answers_at_once_loads_nothing_heavy_and_ends_quietly_on_ctrl_c():
     arguments = [sys.executable, "-X", "importtime", "-m", "matchproof", "serve"]
     with subprocess.Popen(arguments, stdin=PIPE, stdout=PIPE, stderr=PIPE, bufsize=0) as server:

@@ -65,7 +65,6 @@ def test_each_passage_is_found_and_is_the_right_one(read, filing):
     [
         lambda text: text.encode("utf-16"),
         lambda text: text.encode("utf-8-sig"),
-        lambda text: text.replace("Nothing", "“Nothing”").encode("cp1252"),
         lambda text: gzip.compress(text.encode()),
         lambda text: text.replace("\n", "\r\n"),
         lambda text: text.replace("\n", "\r"),
@@ -192,6 +191,11 @@ def test_an_excerpt_is_known_by_its_passages_or_its_number(read):
 def test_a_file_that_is_none_of_the_filings_is_refused(read, content):
     with pytest.raises(InputError, match=rf"copy\.txt: this is none of the filings .*{MPL}"):
         read(content)
+
+
+def test_a_filing_in_a_windows_code_page_is_refused(read):
+    with pytest.raises(InputError, match=r"copy\.txt:1: the line holds a byte that is not UTF-8"):
+        read(f"“{notice(MPL)}”".encode("cp1252"))
 
 
 def test_a_damaged_pdf_and_a_huge_file_are_refused(read):

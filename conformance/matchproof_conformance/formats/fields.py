@@ -141,7 +141,8 @@ def _flag(name: str, value: object) -> bool:
 def _text(name: str, value: object) -> str:
     if type(value) is not str:
         raise wrong(name, "a string", value)
-    if not value.isascii() and re.search("[\ud800-\udfff]", value):
+    # \udc80 to \udcff stand for the bytes of a file that are not UTF-8.
+    if not value.isascii() and re.search("[\ud800-\udc7f\udd00-\udfff]", value):
         raise InputError(f"{name} holds half of a UTF-16 surrogate pair")
     return checks.text(name, value)
 

@@ -18,7 +18,7 @@ from matchproof_conformance.formats.text import read_text
 from matchproof_conformance.generate.features import features_named
 from matchproof_conformance.generate.scope import scope_for
 from matchproof_conformance.settings import values
-from matchproof_conformance.settings.rulebooks import _DRAFT, choice_value, parse, with_choices
+from matchproof_conformance.settings.rulebooks import DRAFT, choice_value, parse, with_choices
 from matchproof_messages import InputError
 from matchproof_messages.choices import AMOUNTS, CHOICES
 from matchproof_messages.parameters import version_named
@@ -95,7 +95,7 @@ class Config:
 
     def _covers(self, own: str, other: Selection) -> bool:
         """A name covers its venue. A draft covers itself alone: only running it tells its venue."""
-        if draft := _DRAFT.fullmatch(own.strip()):
+        if draft := DRAFT.fullmatch(own.strip()):
             path = self._folder / Path(draft[1]).expanduser()
             return other.draft is not None and Path(other.draft.path).resolve() == path.resolve()
         return _venue(self._own(own)[0]) == _venue(other)

@@ -17,7 +17,7 @@ from matchproof_messages.choices import AMOUNTS, CHOICES
 from matchproof_spec.rulebook.drafts import DraftFile
 from matchproof_spec.rulebook.selection import Selection, built_in
 
-_DRAFT = re.compile(r"(.+\.py)(?:\s+(.*))?", re.IGNORECASE | re.DOTALL)
+DRAFT = re.compile(r"(.+\.py)(?:\s+(.*))?", re.IGNORECASE | re.DOTALL)
 
 
 def select(written: str, folder: Path = Path()) -> Selection:
@@ -30,9 +30,10 @@ def select(written: str, folder: Path = Path()) -> Selection:
 
 def parse(written: str, folder: Path = Path()) -> tuple[Selection, dict[str, Any]]:
     """The rulebook that the words begin with, and the choices that follow it."""
-    if found := _DRAFT.fullmatch(written.strip()):
+    if found := DRAFT.fullmatch(written.strip()):
         path = str(folder / Path(found[1]).expanduser())
-        draft = DraftFile(path, read_text(path))
+        # `compile` takes no byte that is not UTF-8, even in a comment.
+        draft = DraftFile(path, read_text(path).encode(errors="backslashreplace").decode())
         return Selection(draft.start, draft), _choices_in(found[2] or "")
     return _parse_built_in(written)
 

@@ -14,9 +14,12 @@ from matchproof.report.filings.matching import Stream, letters
 from matchproof.report.filings.sentences import Sentence, sentences_of
 from matchproof.report.filings.words import Word, paragraphs_of, words_of
 from matchproof_conformance.formats.text import (
+    NOT_UTF_8,
+    STRAY_BYTE,
     FilePath,
     Line,
     TextFile,
+    located,
     open_text,
     within_document_limit,
 )
@@ -116,6 +119,9 @@ def _read(path: FilePath) -> tuple[str, list[int], str]:
     else:
         numbered = TextFile(file.name, BytesIO(data)).lines()
         lines, pages = [line for _, line in within_document_limit(file.name, numbered)], []
+        for number, line in enumerate(lines, 1):
+            if STRAY_BYTE.search(line):  # its quotation marks and dashes would be misread
+                raise located(file.name, number, f"the line {NOT_UTF_8}")
     return "\n".join(lines), pages, sha256(data).hexdigest()
 
 
