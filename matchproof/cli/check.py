@@ -11,8 +11,9 @@ import typer
 from matchproof.cli.progress import progress
 from matchproof_conformance.conform import coverage
 from matchproof_conformance.conform.gate import choice_pairs
-from matchproof_conformance.core.finding import DEFAULT_FOLDER, distinct, publish
+from matchproof_conformance.core.finding import distinct, publish
 from matchproof_conformance.core.workers import default_jobs
+from matchproof_conformance.settings.options import FINDINGS_FOLDER
 from matchproof_invariants import outside
 from matchproof_spec.rulebook.clauses import CLAUSES
 
@@ -27,7 +28,7 @@ def command(
     ] = None,
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="Where findings are written, as scenarios.")
-    ] = DEFAULT_FOLDER,
+    ] = FINDINGS_FOLDER,
 ) -> None:
     """The release gate: scenarios, conformance, coverage and proofs for every rulebook."""
     from matchproof_conformance.conform.gate.gate import gate

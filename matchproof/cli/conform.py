@@ -3,31 +3,38 @@
 import errno
 import math
 import os
-import sys
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from matchproof import InputError
-from matchproof.cli.errors import INTERRUPTED
-from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
+from matchproof.cli.errors import end_with
+from matchproof.cli.options import ENGINE_HELP, RULEBOOK_HELP, ConfigOption, warn_of_dates
 from matchproof.cli.progress import progress
 from matchproof_conformance.conform import coverage
-from matchproof_conformance.conform.campaign import campaign
+from matchproof_conformance.conform.budget import Budget
+from matchproof_conformance.conform.conform import conform, written
 from matchproof_conformance.conform.export import export_logs
-from matchproof_conformance.conform.junit import junit_xml
-from matchproof_conformance.conform.known import read_known
-from matchproof_conformance.conform.result import result_of, summary
+from matchproof_conformance.conform.junit import junit_error, junit_xml
+from matchproof_conformance.conform.known.accept import accept
+from matchproof_conformance.conform.result import Result
+from matchproof_conformance.conform.summary import standing_text, summary
 from matchproof_conformance.conform.tally import Tally
-from matchproof_conformance.core.finding import DEFAULT_FOLDER, publish
-from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
+from matchproof_conformance.core.finding import publish
+from matchproof_conformance.core.saved import saved_in
+from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT, Fault
 from matchproof_conformance.formats.compare import Compare
+from matchproof_conformance.formats.display import counted, printable
 from matchproof_conformance.formats.output import write_text
-from matchproof_conformance.generate.features import features_named, stranded
-from matchproof_conformance.settings.file import load, pick
-from matchproof_conformance.settings.options import cannot_take, settings_from
+from matchproof_conformance.settings.file import load
+from matchproof_conformance.settings.options import (
+    FINDINGS_FOLDER,
+    settings_from,
+    taken_from,
+)
 from matchproof_conformance.settings.search import Settings
 
 _DEFAULT_SECONDS = 10
@@ -38,17 +45,22 @@ _MOST_JOBS = 1024
 def command(
     rulebook: Annotated[
         list[str] | None,
-        typer.Option(metavar="R", help=f"{RULEBOOK_HELP} May be repeated.", show_default="all"),
+        typer.Option(
+            metavar="R",
+            help=f"{RULEBOOK_HELP} May be repeated.",
+            show_default="price-time, or all for our own engine",
+        ),
     ] = None,
     engine: Annotated[
         str | None,
-        typer.Option(metavar="CMD", help="Test this program over the line protocol, or fix://..."),
+        typer.Option(metavar="CMD", help=ENGINE_HELP),
     ] = None,
     features: Annotated[
         str | None,
         typer.Option(
             metavar="A,B",
-            help="What to generate beside plain day limit orders, such as cancel,ioc; or all.",
+            help="What to generate beside plain day limit orders, such as cancel,ioc.",
+            show_default="all",
         ),
     ] = None,
     compare: Annotated[
@@ -60,8 +72,12 @@ def command(
         ),
     ] = None,
     known: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Accept the findings that are kept here.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Pass if nothing is worse than the baseline here."),
     ] = None,
+    accepts: Annotated[
+        bool, typer.Option("--accept", help="Record what fails now in --known, as the baseline.")
+    ] = False,
     seed: Annotated[
         int | None, typer.Option(help="The same seed draws the same commands.", show_default="0")
     ] = None,
@@ -97,7 +113,7 @@ def command(
         typer.Option(
             metavar="DIR",
             help="Where findings are written, as scenarios.",
-            show_default=str(DEFAULT_FOLDER),
+            show_default=str(FINDINGS_FOLDER),
         ),
     ] = None,
     junit: Annotated[
@@ -116,77 +132,118 @@ def command(
         raise InputError(
             "--export tests no engine, so it takes no --engine, --junit, --known or --scheduler"
         )
-    file = load(config)
-    settings = settings_from(
-        file,
-        engine=engine,
-        rulebooks=rulebook,
-        features=features,
-        compare=compare,
-        seed=seed,
-        timeout=timeout,
-        spec_judges=spec_judges or outcomes,
-        exports=export is not None,
+    with _junit_on_error(junit):
+        file = load(config)
+    has_budget, has_place = (commands, seconds) != (None, None), (jobs, scheduler) != (None, None)
+    options: dict[str, object] = {
+        "engine": engine,
+        "rulebook": rulebook,
+        "choices": None,
+        "features": features,
+    }
+    options |= {"never_together": None, "compare": compare, "seed": seed, "timeout": timeout}
+    # A budget among the options is the whole budget.
+    options |= dict.fromkeys(["commands", "seconds"], has_budget or None)
+    if export is None:
+        options |= {"known": known, "out": out, "junit": junit, "fix": None}
+        options |= dict.fromkeys(["jobs", "scheduler"], has_place or None)
+        options |= {"spec_judges": spec_judges or None}
+        junit = junit or file.junit
+    else:
+        del options["engine"]
+    if taken := taken_from(file, **options):
+        print(taken, flush=True)
+    budget = Budget(
+        *((commands, seconds) if has_budget else (file.commands, file.seconds)),
+        *((jobs or 1, scheduler) if has_place else (file.jobs or 1, file.scheduler)),
     )
-    _warn(settings, pick(features, file.features, ""), is_named=bool(rulebook or file.rulebook))
-    if commands is None and seconds is None:  # a budget among the options is the whole budget
-        commands, seconds = file.commands, file.seconds
-    if export is not None:
-        for path, count in export_logs(settings, export, commands or _DEFAULT_EXPORT, seconds):
-            print(f"{path}: {count:,} rows")
-        return
+    with _junit_on_error(junit):
+        settings = settings_from(
+            file,
+            engine=engine,
+            rulebooks=rulebook,
+            features=features,
+            compare=compare,
+            seed=seed,
+            timeout=timeout,
+            spec_judges=spec_judges or outcomes,
+            known=known,
+            out=out,
+            exports=export is not None,
+        )
+        if rulebook or file.rulebook:
+            warn_of_dates(*settings.selections)
+        if export is not None:
+            amount = budget.commands or _DEFAULT_EXPORT
+            for path, count in export_logs(settings, export, amount, budget.seconds):
+                print(f"{path}: {count:,} rows")
+            return
+        _refuse_spread(settings, budget.jobs, budget.scheduler)
+        folders = settings.out, junit and junit.parent, settings.known if accepts else None
+        for folder in filter(None, folders):
+            _refuse_unwritable(folder)
+        if accepts:
+            _accept(settings, budget)
+            return
+        if budget.commands is None and budget.seconds is None:
+            budget = budget._replace(seconds=_DEFAULT_SECONDS)
+        result, texts = _search(settings, budget)
+    if junit is not None:
+        write_text(junit, junit_xml(result, texts))
+    if outcomes and result.coverage:
+        print(*coverage.table(result.coverage), "", coverage.summary(result.coverage), sep="\n")
+    print(*summary(result), sep="\n")
+    if result.interrupted and not result.findings:
+        raise KeyboardInterrupt
+    end_with(result.verdict)
 
-    if jobs is None and scheduler is None:
-        jobs, scheduler = file.jobs, file.scheduler
-    _refuse_spread(settings, jobs or 1, scheduler)
-    out, junit, known = (
-        pick(out, file.out, DEFAULT_FOLDER),
-        junit or file.junit,
-        known or file.known,
-    )
-    for folder in (out, *([junit.parent] if junit else [])):
-        _refuse_unwritable(folder)
-    if commands is None and seconds is None:
-        seconds = _DEFAULT_SECONDS
-    replay, texts = _replay_options(settings, config), list[str]()
+
+def _search(settings: Settings, budget: Budget) -> tuple[Result, list[str]]:
+    """Each finding is printed and saved as it comes. Gives their texts too."""
+    texts: list[str] = []
     with progress("conform", 1) as update:
 
         def show(tally: Tally) -> None:
-            texts.extend(publish(tally.findings[len(texts) :], out, replay))
+            texts.extend(publish(tally.findings[len(texts) :], settings.out or Path(), settings))
             total = tally.commands.total()
-            done = max(total / (commands or math.inf), tally.seconds / (seconds or math.inf))
-            update(done, f"{total:,} commands, {len(tally.findings)} found")
+            done = (
+                total / (budget.commands or math.inf),
+                tally.seconds / (budget.seconds or math.inf),
+            )
+            update(max(done), f"{total:,} commands, {len(tally.findings)} found")
 
-        tally = campaign(
-            settings._replace(out=out if scheduler is None else None),
-            commands=commands,
-            seconds=seconds,
-            jobs=jobs or 1,
-            scheduler=scheduler,
-            known=read_known(known) if known else (),
-            on_progress=show,
-        )
-        show(tally)
-    result = result_of(settings, tally, commands)
-    if outcomes and tally.coverage:
-        print(*coverage.table(tally.coverage), "", coverage.summary(tally.coverage), sep="\n")
-    print(*summary(result), sep="\n")
-    if junit is not None:
-        write_text(junit, junit_xml(result, texts))
-    if result.no_verdict:
-        raise InputError(f"no verdict: {result.no_verdict}")
-    if not result.passed:
-        raise typer.Exit(1 if result.findings else INTERRUPTED)
+        return conform(settings, budget, show), texts
 
 
-def _warn(settings: Settings, features: Sequence[str], *, is_named: bool) -> None:
-    if is_named:
-        warn_of_dates(*settings.selections)
-    for reason, names in cannot_take(settings, features_named(features)).items():
-        print(f"matchproof: cannot test {', '.join(names)}: {reason}", file=sys.stderr)
-    for name, needed in stranded(settings.scope.features).items():
-        if name in features_named(features):
-            print(f"matchproof: to test {name}, also name {' or '.join(needed)}", file=sys.stderr)
+def _accept(settings: Settings, budget: Budget) -> None:
+    if (folder := settings.known) is None:
+        raise InputError("--accept needs a folder to record in: give --known DIR, or set known")
+    with progress("accept"):
+        accepted = accept(settings, budget, saved_in(folder), written(settings))
+    if unsure := [f for f in accepted.findings if f.mismatch.fault is Fault.UNREPEATABLE]:
+        publish(unsure, settings.out or Path(), settings)
+        raise InputError("nothing was accepted: the engine does not repeat itself")
+    publish(accepted.findings, folder, settings)
+    path = accepted.baseline.write(folder)
+    cases = accepted.baseline.cases
+    failing = sum(each.wrong is not None for each in cases)
+    print(*map(standing_text, accepted.replayed), sep="\n", end="\n" * bool(accepted.replayed))
+    print(
+        f"Accepted: {failing:,} of {counted(len(cases), 'case')} fail, and are cut short there. "
+        f"Saved {counted(len(accepted.findings), 'new finding')}.\n"
+        f"Wrote {printable(str(path))}. Commit its folder."
+    )
+
+
+@contextmanager
+def _junit_on_error(junit: Path | None) -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        if junit is not None:
+            with suppress(OSError):
+                write_text(junit, junit_error(str(error) or type(error).__name__))
+        raise
 
 
 def _refuse_spread(settings: Settings, jobs: int, scheduler: str | None) -> None:
@@ -201,16 +258,5 @@ def _refuse_unwritable(folder: Path) -> None:
     existing = next(each for each in (folder, *folder.absolute().parents) if each.exists())
     if not existing.is_dir():
         raise NotADirectoryError(errno.ENOTDIR, os.strerror(errno.ENOTDIR), str(existing))
-    if folder != DEFAULT_FOLDER and not os.access(existing, os.W_OK):
+    if folder != FINDINGS_FOLDER and not os.access(existing, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(existing))
-
-
-def _replay_options(settings: Settings, config: Path | None) -> list[str]:
-    if not isinstance(settings.engine, str):
-        return []
-    options = ["--engine", settings.engine]
-    if settings.compare != "events":
-        options += ["--compare", settings.compare]
-    if settings.timeout != DEFAULT_TIMEOUT:
-        options += ["--timeout", f"{settings.timeout:g}"]
-    return options + (["--config", str(config)] if config else [])

@@ -15,6 +15,8 @@ BAD_INPUT = 2
 INTERRUPTED = 130  # as a shell reports SIGINT
 CLOSED_PIPE = 141  # and SIGPIPE
 
+_signals: list[int] = []  # that have come, other than SIGINT
+
 
 @contextmanager
 def clean_exit() -> Iterator[None]:
@@ -30,9 +32,11 @@ def clean_exit() -> Iterator[None]:
         # Typer and Rich turn a closed pipe into status 1, which here would claim a finding.
         if isinstance(ending.__context__, BrokenPipeError):
             _leave(CLOSED_PIPE)
+        if ending.code == INTERRUPTED:  # Typer's word for any KeyboardInterrupt
+            _leave(_interrupted())
         raise
     except KeyboardInterrupt:
-        _leave(INTERRUPTED)
+        _leave(_interrupted())
     except InputError as error:
         _leave(BAD_INPUT, str(error))
     except OSError as error:
@@ -66,8 +70,13 @@ def _endings() -> list[int]:
 
 
 def _terminated(number: int, _frame: object) -> NoReturn:
-    """Unwind, so that draft files are removed and outside engines are stopped."""
-    sys.exit(128 + number)
+    """As Ctrl-C does, so that what has been found is kept, and outside engines are stopped."""
+    _signals.append(number)
+    raise KeyboardInterrupt
+
+
+def _interrupted() -> int:
+    return 128 + _signals.pop() if _signals else INTERRUPTED
 
 
 def _leave(status: int, cause: str = "") -> NoReturn:

@@ -12,9 +12,13 @@ from matchproof_spec.rulebook.versions import date_warning
 ConfigOption = Annotated[
     Path | None,
     typer.Option(
-        "--config", metavar="FILE", help="The settings.", show_default="matchproof.toml, if here"
+        "--config",
+        metavar="FILE",
+        help="The settings.",
+        show_default="matchproof.toml, or pyproject.toml",
     ),
 ]
+ENGINE_HELP = "A program that speaks the line protocol, py:MODULE:CLASS, or fix://..."
 RULEBOOK_HELP = 'A name such as edga, one with choices such as "price-time tick=0.05", or FILE.py.'
 
 

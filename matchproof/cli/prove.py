@@ -15,12 +15,12 @@ from matchproof.cli.errors import end_with
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
 from matchproof.cli.progress import progress
 from matchproof_conformance.conform.witness import witness
-from matchproof_conformance.core.finding import DEFAULT_FOLDER
 from matchproof_conformance.core.verdict import Verdict, decide
 from matchproof_conformance.core.workers import default_jobs, in_processes
 from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.formats.scenario import scenario_text
 from matchproof_conformance.settings.file import load, pick
+from matchproof_conformance.settings.options import FINDINGS_FOLDER
 from matchproof_invariants.guarantees import GROUPS, INVARIANTS
 from matchproof_invariants.proving.results import Result, Status
 from matchproof_invariants.terms.invariant import Invariant
@@ -48,7 +48,7 @@ def command(
         typer.Option(
             metavar="DIR",
             help="Where counterexamples are written, as scenarios.",
-            show_default=str(DEFAULT_FOLDER),
+            show_default=str(FINDINGS_FOLDER),
         ),
     ] = None,
     jobs: Annotated[
@@ -77,7 +77,7 @@ def command(
     print(_as_json(results) if as_json else "\n".join(_as_text(results, selections)), flush=True)
 
     by_name = {each.name: each for each in selections}
-    folder = pick(out, settings.out, DEFAULT_FOLDER)
+    folder = pick(out, settings.out, FINDINGS_FOLDER)
     refuted = {each.invariant: each for each in results if each.status is Status.REFUTED}
     for invariant in [each for each in INVARIANTS if each.name in refuted][:_MOST_WITNESSES]:
         said = _write_witness(invariant, by_name[refuted[invariant.name].rulebook], folder)

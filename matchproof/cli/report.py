@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from matchproof.cli.errors import end_with
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
 from matchproof.cli.progress import progress
 from matchproof_conformance.formats.compare import Compare
@@ -54,22 +55,40 @@ def command(
     from matchproof.report.pages import write_report
     from matchproof.report.provenance import Input, files_named, provenance
     from matchproof.report.whole import wholes
-    from matchproof_conformance.conform.known import read_known
-    from matchproof_conformance.conform.result import summary
+    from matchproof_conformance.conform.budget import Budget
+    from matchproof_conformance.conform.known.baseline import FILE_NAME
+    from matchproof_conformance.conform.known.files import Known, read_known
+    from matchproof_conformance.conform.summary import summary
     from matchproof_conformance.core.workers import default_jobs
-    from matchproof_conformance.settings.options import settings_from
+    from matchproof_conformance.settings.options import settings_from, taken_from
 
     # Bad input is reported before the checks, not after them.
     file, settings = load(config), None
+    asked: dict[str, object] = {
+        "engine": engine,
+        "rulebook": rulebook,
+        "features": features,
+        "compare": compare,
+    }
+    asked |= {"known": known, "commands": commands, "seconds": commands, "seed": seed}
+    others = dict.fromkeys(["choices", "never_together", "timeout", "spec_judges", "fix"])
+    if taken := taken_from(file, **asked, **others):
+        print(taken, flush=True)
     seed, known = pick(seed, file.seed, 0), known or file.known
     if pick(engine, file.engine, None) is not None:
         settings = settings_from(
-            file, engine=engine, rulebooks=rulebook, features=features, compare=compare, seed=seed
-        )
+            file,
+            engine=engine,
+            rulebooks=rulebook,
+            features=features,
+            compare=compare,
+            seed=seed,
+            known=known,
+        )._replace(out=None)
     elif any(each is not None for each in (features, compare, commands)):
         raise InputError("--features, --compare and --commands are about an engine: give --engine")
     selections = settings.selections if settings else file.rulebooks(rulebook)
-    kept = read_known(known) if known and settings else []
+    kept = read_known(known) if settings else Known()
     copies = wholes([copy for path in dict.fromkeys(filing or ()) for copy in copies_in(path)])
     _prepare(out)
     warn_of_dates(*(selections if rulebook or file.rulebook else ()))
@@ -88,7 +107,8 @@ def command(
         *files_named("Settings", [file.path] if file.path else []),
         *files_named("Named by the engine's command", _words(settings and settings.engine)),
         *files_named("Draft", [each.draft.path for each in selections if each.draft]),
-        *files_named("Known finding", [each.file for each in kept]),
+        *files_named("Known finding", [each.file for each in kept.findings]),
+        *files_named("Baseline", [known / FILE_NAME] if known and kept.baseline else []),
         *(Input(each.copy.filing, each.copy.file, each.copy.sha256) for each in copies),
     ]
     made = provenance(version(), seed, [w for pair in words for w in pair], inputs, file.text)
@@ -97,7 +117,7 @@ def command(
     with progress("report", 1) as update:
         if settings is not None:
             commands = commands or file.commands or (None if file.seconds else _DEFAULT_COMMANDS)
-            budget = gather.Budget(commands, None if commands else file.seconds, kept)
+            budget = Budget(commands, None if commands else file.seconds)
             results = gather.of_an_engine(made, settings, budget, jobs, update)
         elif selections:
             results = gather.of_rulebooks(made, selections, jobs, update)
@@ -115,10 +135,7 @@ def command(
     if not selections:
         print(*table(results.verdicts), sep="\n")
     print(f"\nWrote {printable(str(front_page))}")
-    if results.engine is not None and results.engine.no_verdict:
-        raise InputError(f"no verdict: {results.engine.no_verdict}")
-    if not results.passed:
-        raise typer.Exit(1)
+    end_with(results.verdict)
 
 
 def _words(engine: object) -> list[str]:

@@ -1,21 +1,28 @@
 """`matchproof run`"""
 
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from matchproof import Engine, InputError, Spec
-from matchproof.cli.options import RULEBOOK_HELP, ConfigOption
-from matchproof.cli.replay import Output, Replay
-from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT, Applies
+from matchproof.cli.errors import end_with
+from matchproof.cli.options import ENGINE_HELP, RULEBOOK_HELP, ConfigOption
+from matchproof.cli.printer import Output, Printer
+from matchproof_conformance.core.saved import whole
+from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.scenario import DEFAULT_RULEBOOK
-from matchproof_conformance.formats.steps import steps_in
+from matchproof_conformance.formats.steps import Stream, steps_in
 from matchproof_conformance.formats.text import open_text
+from matchproof_conformance.run.abilities import Abilities
+from matchproof_conformance.run.replay import Replay
+from matchproof_conformance.run.update import update
 from matchproof_conformance.settings.connect import connect
 from matchproof_conformance.settings.file import load, pick
+from matchproof_conformance.settings.options import taken_from
 
 
 def command(
@@ -41,7 +48,7 @@ def command(
     ] = None,
     engine: Annotated[
         str | None,
-        typer.Option(metavar="CMD", help="A program that speaks the line protocol, or fix://..."),
+        typer.Option(metavar="CMD", help=ENGINE_HELP),
     ] = None,
     compare: Annotated[
         Compare | None,
@@ -51,6 +58,16 @@ def command(
             show_default="as a finding records, or else events",
         ),
     ] = None,
+    features: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B", help="What --engine has. A scenario that needs more is skipped."
+        ),
+    ] = None,
+    updates: Annotated[
+        bool,
+        typer.Option("--update", help="Rewrite each file's start and events, under the settings."),
+    ] = False,
     timeout: Annotated[
         float | None,
         typer.Option(
@@ -66,28 +83,51 @@ def command(
         raise InputError("give --explain or --json, not both; --spec --json names the clauses")
     if timeout is not None and not timeout > 0:
         raise InputError("--timeout must be above zero")
+    if updates and (engine is not None or explain or as_json or "-" in files):
+        raise InputError("--update takes files, and the spec gives their events: run no engine")
     settings = load(config)
-    outside = None if spec else settings.engine if engine is None else engine
-    output = Output.LOG if as_json else Output.EXPLAINED if explain else Output.SCENARIO
+    printer = Printer(Output.LOG if as_json else Output.EXPLAINED if explain else Output.SCENARIO)
+    outside = None if spec or updates else pick(engine, settings.engine, None)
+    options: dict[str, object] = {"rulebook": rulebook, "choices": None}
     # How the settings compare their engine says nothing about the spec.
-    usual = Compare.EVENTS if spec else settings.compare or Compare.EVENTS
+    options |= {} if spec or updates else {"engine": engine, "compare": compare}
+    if outside is not None:
+        options |= {"features": features, "never_together": None, "timeout": timeout, "fix": None}
+    if taken := taken_from(settings, **options):
+        printer.say(taken)
     with ExitStack() as stack:
-        subject: Applies
-        if outside is None:
-            selection = settings.one_rulebook(rulebook, DEFAULT_RULEBOOK)
-            subject = Spec(selection) if spec or selection.draft else Engine(selection.version)
-        else:
+        default = DEFAULT_RULEBOOK
+        if outside is not None:
             waits = pick(timeout, settings.timeout, DEFAULT_TIMEOUT)
-            subject = stack.enter_context(connect(outside, waits, fix=settings.fix))
-            default = subject.default_rulebook or DEFAULT_RULEBOOK
-            selection = settings.one_rulebook(rulebook, default)
-        replay = Replay(subject, selection, output, compare, usual)
-        taken = [f"the engine {outside!r}"] if outside is not None and engine is None else []
-        taken += [f"compare = {usual}"] if compare is None and usual is not Compare.EVENTS else []
-        if taken:
-            replay.say(printable(f"From {settings.path}: {', '.join(taken)}"))
+            printer.engine = stack.enter_context(connect(outside, waits, fix=settings.fix))
+            default = printer.engine.default_rulebook or default
+        selections = settings.rulebooks(None if rulebook is None else [rulebook], default)
+        is_named = rulebook is not None or bool(settings.rulebook)
+        named = selections if is_named else ()
+        if updates:
+            for path in files:
+                is_changed = update(Path(path), selections[0], named, settings)
+                printer.say(f"{'Updated' if is_changed else 'Unchanged'}: {printable(path)}")
+            return
+        first, abilities = selections[0], None
+        subject = printer.engine or (Spec(first) if spec or first.draft else Engine(first.version))
+        if outside is not None:
+            is_bound = rulebook is None and is_named
+            abilities = Abilities.of(settings, named, features, is_bound=is_bound)
+        else:
+            selections = selections[:1]
+        usual = Compare.EVENTS if spec else settings.compare or Compare.EVENTS
+        replay = Replay(subject, selections, printer, usual, compare, abilities)
         for path in files:
             with open_text(path) as file:
-                replay.steps(file.name, steps_in(file, selection.start))
-    if not replay.sum_up():
-        raise typer.Exit(1)
+                found = steps_in(file, first.start)
+                if isinstance(found, Stream):
+                    replay.stream(file.name, *found)
+                else:
+                    for scenario in whole(found):
+                        replay.play(scenario)
+        replay.finish()
+    verdict = replay.verdict()
+    if (totals := replay.totals()) and not verdict.why and (verdict.status or not as_json):
+        printer.say(totals)
+    end_with(verdict)

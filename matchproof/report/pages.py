@@ -23,6 +23,7 @@ from matchproof.report.walkthrough import walk
 from matchproof.report.whole import Whole
 from matchproof_conformance.conform import coverage
 from matchproof_conformance.conform.gate.choice_pairs import text_of
+from matchproof_conformance.conform.summary import baseline_text
 from matchproof_conformance.core.finding import distinct
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.output import write_text
@@ -148,6 +149,7 @@ def _templates(results: Results, wholes: Sequence[Whole]) -> Environment:
         script=Markup(script),
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
         COUNTED_COMMANDS=COUNTED_COMMANDS,
+        baseline_text=baseline_text,
     )
     return templates
 

@@ -5,13 +5,16 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from matchproof.report.provenance import Provenance
+from matchproof_conformance.conform.budget import Budget
 from matchproof_conformance.conform.campaign import campaign
+from matchproof_conformance.conform.conform import conform
 from matchproof_conformance.conform.gate.gate import Verdict, gate
-from matchproof_conformance.conform.result import Result, result_of
+from matchproof_conformance.conform.known.files import read_known
+from matchproof_conformance.conform.result import Result
+from matchproof_conformance.core import verdict as core
 from matchproof_conformance.core.workers import in_processes, workers
 from matchproof_conformance.diff import Comparison, amendments, compare
 from matchproof_conformance.formats.compare import Compare
-from matchproof_conformance.formats.scenario import Scenario
 from matchproof_conformance.generate.features import EVERYTHING, PLAIN
 from matchproof_conformance.readings import Reading, readings
 from matchproof_conformance.scenarios import Shipped, scenarios_by_clause, shipped
@@ -50,14 +53,14 @@ class Results(NamedTuple):
         return [verdict for verdict in self.verdicts if not verdict.passed]
 
     @property
+    def verdict(self) -> core.Verdict:
+        findings, why = (self.engine.findings, self.engine.verdict.why) if self.engine else ((), "")
+        failures = len(self.failed) + len(findings)
+        return core.decide(failures=failures, judged=len(self.verdicts), gaps=filter(None, [why]))
+
+    @property
     def passed(self) -> bool:
-        return not self.failed and (self.engine is None or self.engine.passed)
-
-
-class Budget(NamedTuple):
-    commands: int | None
-    seconds: float | None
-    known: Sequence[Scenario] = ()
+        return self.verdict.status is core.Status.PASS
 
 
 def of_the_model(provenance: Provenance, jobs: int, on_progress: OnProgress) -> Results:
@@ -95,22 +98,22 @@ def of_an_engine(
 ) -> Results:
     """Search the engine as `conform` does, and prove the rulebooks that it is held to."""
     on_progress(0, "the engine")
-    commands, seconds, known = budget
-    tally = campaign(settings, commands=commands, seconds=seconds, known=known)
-    if tally.interrupted:
+    result = conform(settings, budget)
+    if result.interrupted:
         raise KeyboardInterrupt
     coverage = {}
-    if settings.compare is not Compare.GUARANTEES and not tally.stopped:
+    if settings.compare is not Compare.GUARANTEES and not result.stopped:
         judged, count = settings._replace(spec_judges=True), COUNTED_COMMANDS
-        counted = campaign(judged, commands=min(commands or count, count), known=known)
-        coverage = counted.coverage
-        seen = [each.cause for each in tally.findings]
-        tally.findings += [each for each in counted.findings if not any(map(each.repeats, seen))]
+        known = read_known(settings.known)._replace(findings=())
+        if known.baseline is not None:  # its suite has just been run
+            known = known._replace(baseline=known.baseline._replace(cases=[]))
+        counted = campaign(judged, commands=min(budget.commands or count, count), known=known)
+        coverage, result = counted.coverage, result.with_findings(counted.findings)
     results = of_rulebooks(provenance, settings.selections, jobs, on_progress)
     for verdict in results.verdicts:
         verdict.coverage.update(coverage.pop(verdict.version, {}))
     left_out = sorted(EVERYTHING - PLAIN - settings.generated.features, key=str.lower)
-    return results._replace(engine=result_of(settings, tally, commands), left_out=left_out)
+    return results._replace(engine=result, left_out=left_out)
 
 
 def needing(

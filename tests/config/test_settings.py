@@ -196,7 +196,7 @@ RESTS = "buy 1 100 10\n> posted id=1\n"
 def test_run_takes_its_engine_and_comparison_from_the_settings_and_says_so():
     loaded(f"engine = '''{SILENT}'''\ncompare = 'trades'")
     status, out, _ = matchproof("run", "-", stdin=RESTS)
-    assert status == 0 and out.startswith("# From matchproof.toml: the engine")
+    assert status == 0 and out.startswith("# From matchproof.toml: engine = ")
     assert matchproof("run", "-", "--compare", "events", stdin=RESTS).status == 1
     assert matchproof("run", "-", "--spec", stdin=RESTS.replace("id=1", "id=2")).status == 1
 
@@ -205,7 +205,7 @@ def test_run_gives_the_choices_only_to_commands_with_no_start():
     loaded('rulebook = "price-time"\n[choices]\ntick = 0.05')
     order = "buy 1 100 10.02\n"
     out = matchproof("run", "-", stdin=f"{order}start price-time\n{order}").out
-    assert out.startswith("start price-time tick=0.05\n")
+    assert out.split("\n")[1] == "start price-time tick=0.05"
     assert out.count("> rejected") == out.count("> posted") == 1
 
 

@@ -5,17 +5,21 @@ import time
 import pytest
 
 from conformance import books
-from conformance.causes import LABELLED, findings_of
 from matchproof import Cancel, Engine, Order, ReplaceQty, Start, Trade, assert_conforms
 from matchproof_conformance.conform.campaign import campaign
 from matchproof_conformance.core import confirm, judge
-from matchproof_conformance.core.cause.identity import Cause
 from matchproof_conformance.core.mismatch import Mismatch
+from matchproof_conformance.core.signature import Signature
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.generate.scope import scope_for
 from matchproof_conformance.settings.search import Settings
 from matchproof_messages import changed
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path_factory, monkeypatch):
+    monkeypatch.chdir(tmp_path_factory.mktemp("project"))
 
 
 def search(*faults, features=books.FEATURES, commands=2500, **settings):
@@ -26,20 +30,24 @@ def search(*faults, features=books.FEATURES, commands=2500, **settings):
 
 
 @pytest.mark.parametrize(
-    ("fault", "title", "clause"),
+    ("fault", "title", "cause"),
     [
-        (books.IncomingPrice, "Traded at the incoming order's price", "equal_or_better"),
-        (books.NewestFirst, "Filled orders at one price out of turn", "price_class_time"),
-        (books.FokNeedsOneOrder, "Missed a trade, with FOK", "fill_in_full"),
-        (books.CancelSparesTraded, "Traded a cancelled order", "cancel_takes_open_shares"),
+        (books.IncomingPrice, "Traded at the incoming order's price", None),
+        (books.NewestFirst, "Filled orders at one price out of turn", None),
+        (books.FokNeedsOneOrder, "Missed a trade, with FOK", None),
+        (
+            books.CancelSparesTraded,
+            "Traded where no trade is due after a cancel",
+            "it breaks the guarantee shares-conserved",
+        ),
     ],
 )
-def test_one_fault_is_one_finding(fault, title, clause):
+def test_one_fault_is_one_finding_with_a_cause_only_if_there_is_evidence(fault, title, cause):
     tally = search(fault)
     (finding,) = tally.findings
     assert finding.title.startswith(title)
-    assert finding.subject == clause
-    assert "the rulebook that you declared" in finding.text()
+    assert (finding.cause and str(finding.cause)) == cause
+    assert ("No cause was found. The rules behind" in finding.text()) == (cause is None)
     assert tally.commands.total() == 2500
 
 
@@ -47,19 +55,44 @@ def test_a_crash_on_either_side_is_one_cause():
     def crash(side, line):
         detail = f'exited\nFile "book.py", line {line}\nKeyError: no 10.{line} in book.{side}s.keys'
         commands = (Start("edga"), Cancel("1"))
-        return Cause.of_shrunk(Mismatch(Fault.CRASH, commands, [], [], detail, answers=[[], []]))
+        return Signature.of_shrunk(
+            Mismatch(Fault.CRASH, commands, [], [], detail, answers=[[], []])
+        )
 
-    assert crash("bid", 20).covers(crash("ask", 24))
-    assert not crash("level", 20).covers(crash("level", 24))
+    assert crash("bid", 20).repeats([crash("ask", 24)])
+    assert not crash("level", 20).repeats([crash("level", 24)])
 
 
 def test_two_faults_are_two_findings_and_each_says_what_would_explain_it():
-    rests, overfills = sorted(
-        search(books.Overfills, books.IocRests).findings, key=lambda each: each.title
-    )
-    assert overfills.title == "Overfilled an order after a replace"
+    found = search(books.Overfills, books.IocRests).findings
+    overfills, rests = sorted(found, key=lambda each: each.cause.choice is None)
     assert '    replace_qty = "open"' in overfills.text().splitlines()
-    assert "as if it ignores `tif`" in rests.text()
+    assert "It breaks the guarantee ioc-never-rests" in rests.text()
+    assert "as if it ignores `tif=ioc`" in rests.text()
+
+
+def test_a_choice_that_spoils_a_case_that_passed_is_not_offered():
+    class OverfillsSells(books.PlainBook):
+        def __init__(self, rulebook):
+            self.right, self.wrong = Engine(rulebook), OtherRules(rulebook)
+
+        def apply(self, command):
+            if command.TYPE == "start":
+                self.sells = set()
+            if command.TYPE == "order" and command.side == "sell":
+                self.sells.add(command.id)
+            if command.TYPE == "replace" and command.id in self.sells and command.qty:
+                self.right.apply(command)
+                return self.wrong.apply(command)
+            self.wrong.apply(command)
+            return self.right.apply(command)
+
+    scope = scope_for("replace_size", outside=True)
+    findings = campaign(Settings(OverfillsSells, ("price-time",), scope), commands=1000).findings
+    assert findings
+    for finding in findings:
+        assert "A choice explains it" not in finding.text()
+        assert "only differs" not in finding.text()
 
 
 def test_the_search_goes_on_past_a_crash():
@@ -87,6 +120,8 @@ def test_a_large_case_is_saved_at_once_and_confirmed_by_the_spec(tmp_path, capsy
     assert finding.title == "Stopped matching too soon, with many orders"
     assert f"Saved as {tmp_path}" in capsys.readouterr().err
     assert confirmed == [True, True]
+    (announced,) = tmp_path.iterdir()
+    assert [finding.save_in(tmp_path)] == [*tmp_path.iterdir()] != [announced]
     assert len(finding.text().splitlines()) < 60
 
 
@@ -103,30 +138,24 @@ def test_a_difference_that_the_spec_does_not_confirm_is_no_finding(monkeypatch):
     assert "no fault of yours" in "".join(tally.notes)
 
 
-@pytest.mark.parametrize(
-    ("rulebook", "dropped", "words"),
-    [
-        ("edga", {"post_only": False}, "It breaks a filed rule"),
-        ("edga", {"hidden": None}, "as if it ignores `hidden`"),
-    ],
-)
-def test_a_finding_says_what_its_clause_rests_on(rulebook, dropped, words):
+@pytest.mark.parametrize("dropped", [{"post_only": False}, {"hidden": None}])
+def test_an_instruction_that_is_ignored_is_named(dropped):
     class Ignores(Engine):
         def apply(self, command):
             is_order = isinstance(command, Order)
             return super().apply(changed(command, **dropped) if is_order else command)
 
-    with pytest.raises(AssertionError, match=words):
-        assert_conforms(Ignores, rulebook, features=list(dropped))
+    with pytest.raises(AssertionError, match=f"as if it ignores `{next(iter(dropped))}`"):
+        assert_conforms(Ignores, "edga", features=list(dropped))
 
 
 def test_a_rejection_that_trades_alone_would_hide_is_told():
-    with pytest.raises(AssertionError, match=r"The spec rejected .* as bad_"):
+    with pytest.raises(AssertionError, match=r"The spec rejected .* as (bad_|duplicate_id)"):
         assert_conforms(books.PlainBook, "price-time", features="invalid", compare="trades")
 
 
-def test_an_assumption_is_not_called_a_rule():
-    with pytest.raises(AssertionError, match="only differs from an assumption"):
+def test_with_no_cause_the_rules_are_listed_with_their_basis():
+    with pytest.raises(AssertionError, match=r"(?s)No cause was found.* \[(assumed|documented)"):
         assert_conforms(books.NewestFirst, "edga", features="", compare="trades")
 
 
@@ -155,9 +184,3 @@ def test_an_engine_that_blocks_is_timed_out():
 
     with pytest.raises(AssertionError, match="Gave no answer on a cancel"):
         assert_conforms(Blocks, "price-time", features="cancel", compare="trades", timeout=0.2)
-
-
-@pytest.mark.parametrize("part", ["keeps its rank", "passes over discretion"])
-def test_a_planted_fault_is_put_down_to_its_clause(part, tmp_path):
-    fault, clauses = next(each for each in LABELLED if part in each[0].name)
-    assert findings_of(fault, tmp_path, 0, most_failures=1)[0].subject in clauses

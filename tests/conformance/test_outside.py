@@ -64,7 +64,7 @@ def test_trades_alone_expose_a_wrong_book(tmp_path):
     assert result.status == 1
     ((first, cancel, second),) = written(tmp_path)
     assert (type(first), cancel, type(second)) == (Order, Cancel("1"), Order)
-    assert "cancel_takes_open_shares [assumed]" in result.out
+    assert "It breaks the guarantee shares-conserved" in result.out
     replay = replay_line(result)
     assert matchproof(*replay).status == 1
     assert (
@@ -202,27 +202,6 @@ def test_too_little_compared_is_no_pass(tmp_path):
     assert "too few to pass" in result.err
     assert "No divergence" not in result.out
     assert ElementTree.parse(tmp_path / "junit.xml").getroot().get("errors") == "1"
-
-
-def test_a_known_finding_is_accepted_until_it_is_mended_or_changes(tmp_path):
-    known, new = tmp_path / "known", tmp_path / "new"
-    assert conform(flawed("ignores_cancel"), known).status == 1
-    (file,) = known.iterdir()
-    assert matchproof("run", file, "--engine", flawed("none")).status == 0
-
-    options = ("--known", known, "--seed", 7, "--junit", tmp_path / "junit.xml")
-    result = conform(flawed("ignores_cancel"), new, *options)
-    assert (result.status, written(new)) == (0, [])
-    assert f"Known: {file}: Traded a cancelled order" in result.out
-    root = ElementTree.parse(tmp_path / "junit.xml").getroot()
-    assert root.attrib.keys() == {"tests", "failures", "errors", "time"}
-    assert root.find("testsuite").get("skipped") == "1"
-    assert all(case.get("time") for case in root.iter("testcase"))
-
-    result = conform(flawed("none"), new, *options)
-    assert (result.status, f"Mended: {file}" in result.out) == (0, True)
-    result = conform(flawed("refuse"), new, *options)
-    assert (result.status, f"Changed: {file}" in result.out) == (1, True)
 
 
 def test_the_settings_file_is_the_whole_command(tmp_path, monkeypatch):

@@ -132,4 +132,4 @@ def test_a_fault_that_does_not_recur_is_still_reported():
                 raise failures.pop()
             return super().apply(command)
 
-    assert "A new engine passed these commands" in finding_for(Flaky).text()
+    assert "The engine does not repeat itself" in finding_for(Flaky).text()

@@ -32,7 +32,9 @@ class _Recorder:
 def recording(settings: Settings, shard: Shard) -> list[Row]:
     """All that the shard sends to an engine, with the spec's answers."""
     recorder = _Recorder(settings)
-    if run_shard(settings._replace(engine=recorder.engine, monitored=False), shard).interrupted:
+    if run_shard(
+        settings._replace(engine=recorder.engine, monitored=False, out=None), shard
+    ).interrupted:
         raise KeyboardInterrupt
     return recorder.rows
 

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from matchproof_conformance.conform.known import Standing
-from matchproof_conformance.conform.result import Result, summary
+from matchproof_conformance.conform.known.files import Standing
+from matchproof_conformance.conform.result import Result
+from matchproof_conformance.conform.summary import summary
 from matchproof_conformance.formats.display import printable
 
 
@@ -21,16 +22,24 @@ def junit_xml(result: Result, texts: Sequence[str]) -> str:
         if known.standing is not Standing.MENDED:
             SubElement(case, "skipped", message=printable(f"{known.standing}: {known.detail}"))
     failed = {finding.version.name for finding in result.findings}
-    for version, count in result.commands.items():
+    for version, count in result.by_rulebook.items():
         if version not in failed:
             case = _case(suite, "matchproof", version)
-            if result.no_verdict:
-                SubElement(case, "error", message=printable(result.no_verdict))
+            if result.verdict.why:
+                SubElement(case, "error", message=printable(f"no verdict: {result.verdict.why}"))
             elif result.interrupted or not count:
                 SubElement(case, "skipped", message="the search ended before it had a verdict")
             SubElement(case, "system-out").text = f"{count} commands compared"
     SubElement(suite, "system-out").text = _plain("\n".join(summary(result)))
     return _document(suite, result.seconds)
+
+
+def junit_error(cause: str) -> str:
+    """For a run that could not go on, so that no earlier file stands in for it."""
+    suite = Element("testsuite", name="matchproof conform")
+    error = SubElement(_case(suite, "matchproof", "conform"), "error", message="no verdict")
+    error.text = _plain(cause)
+    return _document(suite, 0)
 
 
 def _case(suite: Element, group: str, name: str) -> Element:

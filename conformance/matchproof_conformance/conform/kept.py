@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from uuid import uuid4
 
 from matchproof_conformance.engines.connection import Connection, EngineFault
 from matchproof_conformance.settings.search import Settings
@@ -18,9 +19,9 @@ class Kept:
     """An engine, and the latest cases that it was sent."""
 
     def __init__(self, engine: Connection) -> None:
-        self.engine = engine
+        self.engine, self.name = engine, uuid4().hex
         self.history: deque[Sequence[Command]] = deque()
-        self.takes_no_burst = False
+        self.takes_no_burst = self.is_finished = False
         self._remembered = 0
 
     def remember(self, case: Sequence[Command]) -> None:
@@ -28,6 +29,11 @@ class Kept:
         self._remembered += len(case)
         while self._remembered > _COMMANDS_REMEMBERED and len(self.history) > 1:
             self._remembered -= len(self.history.popleft())
+
+    def forget(self) -> None:
+        """The engine has been started afresh."""
+        self.history.clear()
+        self._remembered = 0
 
     def greet(self, start: Start, *, may_send_ahead: bool) -> None:
         """Wait for its first reply, and see whether it can take several commands at once."""
@@ -56,14 +62,14 @@ _ended: set[str] = set()
 @contextmanager
 def borrowed(settings: Settings, campaign: str) -> Iterator[Kept]:
     """An engine that this process has kept for the campaign, or else a new one."""
-    if not isinstance(settings.engine, str):
-        with settings.subject() as engine:
+    if (subject := settings.subject()).is_in_process:
+        with subject as engine:
             yield Kept(engine)
         return
     with _lock:
         place = next((n for n, (owner, _) in enumerate(_idle) if owner == campaign), None)
-        kept = Kept(settings.subject()) if place is None else _idle.pop(place)[1]
-    is_kept = False
+        kept = Kept(subject) if place is None else _idle.pop(place)[1]
+    stays = False
     try:
         if place is None:
             selection = settings.selections[0]
@@ -71,11 +77,17 @@ def borrowed(settings: Settings, campaign: str) -> Iterator[Kept]:
             kept.greet(start, may_send_ahead=not settings.spec_judges)
         yield kept
         with _lock:
-            if is_kept := bool(campaign) and campaign not in _ended:
+            if stays := bool(campaign) and campaign not in _ended and not kept.is_finished:
                 _idle.append((campaign, kept))
     finally:
-        if not is_kept:
+        if not stays:
             kept.engine.close()
+
+
+def is_kept(campaign: str) -> bool:
+    """Whether this process has an idle engine for the campaign."""
+    with _lock:
+        return any(owner == campaign for owner, _ in _idle)
 
 
 @atexit.register

@@ -1,14 +1,10 @@
 """What a worker does before the clock starts."""
 
-from collections.abc import Sequence
-
 from matchproof_conformance.conform.kept import borrowed
-from matchproof_conformance.conform.known import replay
+from matchproof_conformance.conform.known.files import Known, Standing, replay
+from matchproof_conformance.conform.known.suite import hold_to
 from matchproof_conformance.conform.tally import Tally
-from matchproof_conformance.core.cause.traits import features_of
-from matchproof_conformance.core.examine import Form
 from matchproof_conformance.engines.connection import CannotCarry, EngineFault, Fault
-from matchproof_conformance.formats.scenario import Scenario
 from matchproof_conformance.settings.search import Settings
 from matchproof_messages import Book, Order, Side, price
 
@@ -18,13 +14,29 @@ def wait_for_engine(settings: Settings, campaign: str) -> None:
         pass
 
 
-def replay_known(settings: Settings, campaign: str, scenarios: Sequence[Scenario]) -> Tally:
-    with borrowed(settings, campaign) as kept:
-        known = [replay(settings, kept.engine, each) for each in scenarios]
-    findings = [each.finding for each in known if each.finding]
-    forms = [each.form for each in known if each.form]
-    forms += [Form(each.cause, features_of(each.mismatch)) for each in findings]
-    return Tally(known=known, findings=findings, forms=forms)
+def try_known(settings: Settings, campaign: str, known: Known) -> Tally:
+    """Where there is a baseline, it alone says whether anything has changed."""
+    tally = Tally()
+    try:
+        with borrowed(settings, campaign) as kept:
+            tally.engines.add(kept.name)
+            tally.known = [replay(settings, kept.engine, each) for each in known.findings]
+            if known.baseline is None:
+                changed = (each for each in tally.known if each.standing is Standing.CHANGED)
+                tally.findings = [each.finding for each in changed if each.finding]
+            else:
+                tally.known = [
+                    each._replace(standing=Standing.ACCEPTED) if each.finding else each
+                    for each in tally.known
+                ]
+                signatures = [each.finding.signature for each in tally.known if each.finding]
+                hold_to(known.baseline, settings, kept.engine, signatures, tally)
+            for commands, _ in known.baseline.cases if known.baseline else ():
+                kept.remember(commands)
+    except KeyboardInterrupt:
+        tally.interrupted = True
+    tally.signatures = [each.signature for each in tally.findings]
+    return tally
 
 
 def opened(settings: Settings) -> Settings:
@@ -38,7 +50,7 @@ def opened(settings: Settings) -> Settings:
             try:
                 engine.apply(command)
             except (EngineFault, CannotCarry) as error:
-                is_unreadable = isinstance(error, EngineFault) and error.fault is Fault.GARBLED
-                has_own_events = is_unreadable and not isinstance(command, Book)
+                fault = error.fault if isinstance(error, EngineFault) else Fault.REFUSAL
+                has_own_events = fault is Fault.GARBLED and not isinstance(command, Book)
                 return settings._replace(answers_book=False, has_own_events=has_own_events)
     return settings

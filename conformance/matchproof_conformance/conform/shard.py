@@ -3,24 +3,28 @@
 import gc
 import time
 from collections import Counter
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import count
 from typing import NamedTuple
 
 from matchproof_conformance.conform.coverage import Meter
-from matchproof_conformance.conform.kept import Kept, borrowed
+from matchproof_conformance.conform.kept import Kept, borrowed, is_kept
+from matchproof_conformance.conform.known.files import fitted_finding
 from matchproof_conformance.conform.steering import Steering
 from matchproof_conformance.conform.tally import Tally
-from matchproof_conformance.core.examine import ONE_AT_A_TIME, Examiner, Form
+from matchproof_conformance.core.examine import ONE_AT_A_TIME, Examiner
+from matchproof_conformance.core.fitting import DoesNotFit
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.mismatch import Mismatch
+from matchproof_conformance.core.saved import marked
 from matchproof_conformance.core.scripts import Script, WatchedSpec, only_looks, script_of
-from matchproof_conformance.engines.connection import Applies, Fault, LateReport
+from matchproof_conformance.core.signature import Signature
+from matchproof_conformance.engines.connection import Applies, EngineFault, Fault, LateReport
+from matchproof_conformance.formats.scenario import Scenario
 from matchproof_conformance.generate.cases import Case
-from matchproof_conformance.generate.usage import uses
 from matchproof_conformance.settings.search import Settings
-from matchproof_messages import InputError, Trade
+from matchproof_messages import InputError, Start
 from matchproof_spec.rulebook.drafts import raised_in_draft
 
 SHARD_COMMANDS = 5_000
@@ -29,6 +33,7 @@ _ONE_CASE_MONITORED_IN = 61
 _ONE_CASE_REPEATED_IN = 3
 _LONGEST_MONITORED = 300  # commands: the monitor sets every move against each resting order
 _SECONDS_TO_SHRINK = 15  # past the deadline
+_SECONDS_TO_STAND_ASIDE = 0.05  # so that the next task goes to another worker
 # A search gives up if restarts come this often, of which a hang counts as several.
 _MOST_RESTARTS, _COMMANDS_A_RESTART, _RESTARTS_A_HANG = 40, 25, 10
 
@@ -40,7 +45,8 @@ class Shard(NamedTuple):
     deep: int | None = None  # which of the large cases it begins with
     most_findings: int = 1
     campaign: str = ""  # a name under which the engine is kept for the next shard
-    forms: tuple[Form, ...] = ()  # of what earlier shards found
+    written: Sequence[Scenario] = ()  # cases to send first, if they fit
+    signatures: tuple[Signature, ...] = ()  # of what earlier shards found
     repeats: Counter[Hashable] | None = None
 
     def is_late(self) -> bool:
@@ -49,10 +55,12 @@ class Shard(NamedTuple):
 
 def run_shard(settings: Settings, shard: Shard) -> Tally:
     """Ctrl-C returns what there is, and so does an engine that is lost after a finding."""
-    tally, examiner, meter = Tally(), Examiner(shard.forms, shard.repeats), Meter()
+    tally, examiner, meter = Tally(), Examiner(shard.signatures, shard.repeats), Meter()
     try:
         with collecting_rarely(), borrowed(settings, shard.campaign) as kept:
+            tally.engines.add(kept.name)
             _Run(settings, shard, kept, examiner, meter, tally).run()
+            examiner.conclude()
     except KeyboardInterrupt:
         tally.interrupted = True
     except InputError as error:
@@ -61,7 +69,10 @@ def run_shard(settings: Settings, shard: Shard) -> Tally:
         tally.stopped = str(error)
     except Exception as error:
         raise raised_in_draft(error) or error from error.__cause__
-    tally.findings, tally.forms = examiner.findings, examiner.forms[len(shard.forms) :]
+    tally.findings, tally.signatures = (
+        examiner.findings,
+        examiner.signatures[len(shard.signatures) :],
+    )
     tally.repeats, tally.coverage = examiner.repeats, meter.counts()
     tally.notes |= examiner.notes
     return tally
@@ -78,7 +89,9 @@ def collecting_rarely() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-class _Turn(NamedTuple):
+class _Ready(NamedTuple):
+    """A case, and the script that is to be sent for it."""
+
     judge: Judge
     case: Case
     script: Script
@@ -97,31 +110,58 @@ class _Run:
         self._settings, self._shard, self._kept = settings, shard, kept
         self._examiner, self._meter, self._tally = examiner, meter, tally
         self._judges = [Judge(settings, each, kept.engine) for each in settings.selections]
-        self._steering = Steering(settings, shard.number, examiner.forms)
+        self._steering = Steering(settings, shard.number, examiner.signatures)
         self._numbers = count(shard.number)
         self._left, self._restarts = shard.commands, 0
 
     def run(self) -> None:
+        self._run_written()
         if self._shard.deep is not None and not self._shard.is_late():
             self._run_deep(self._shard.deep)
-        turn = self._next_turn()
+        ready = self._next()
         for number in count(self._shard.number):
             if self._is_over():
                 break
-            turn = self._cut(turn)
-            self._kept.engine.send(turn.script.commands)
-            following = self._next_turn()  # while the engine works
-            passed = self._collect(turn, self._shard.deadline)
+            ready = self._cut(ready)
+            self._kept.engine.send(ready.script.commands)
+            following = self._next()  # while the engine works
+            passed = self._collect(ready, self._shard.deadline)
             if passed and self._settings.looks and number % _ONE_CASE_REPEATED_IN == 0:
-                self._repeat(turn.judge, turn.script.without_looks())
-            turn = following
+                self._repeat(ready.judge, ready.script.without_looks())
+            ready = following
         self._tally.cannot_show.update(self._kept.engine.cannot_show)
         self._tally.notes.update([ONE_AT_A_TIME] * self._kept.takes_no_burst)
-        for judge in self._judges:
-            self._tally.guarantees.update(judge.monitor.counts if judge.monitor else {})
+        self._tally.count_guarantees(self._judges)
+
+    def _run_written(self) -> None:
+        """They may take half of the time that is left."""
+        settings, tally, deadline = self._settings, self._tally, self._shard.deadline
+        halfway = deadline and (time.time() + deadline) / 2
+        for scenario in self._shard.written:
+            try:
+                selection, commands = fitted_finding(settings, scenario)
+            except DoesNotFit:
+                continue
+            if self._is_over() or (halfway and time.time() > halfway):
+                tally.written_late += 1
+                continue
+            judge = self._judges[settings.selections.index(selection)]
+            is_finding = marked("finding", scenario.comment) is not None
+            script = script_of(judge.model(), commands, looking=settings.looks and not is_finding)
+            self._kept.engine.send(script.commands)
+            mismatch = judge.collect(script)
+            tally.count(judge, is_written=True)
+            tally.written += 1
+            if self._take(judge, script, mismatch) and is_finding:
+                tally.passed_files.add(scenario.file)
 
     def _is_over(self) -> bool:
         compared = self._shard.commands - self._left
+        if any(each.fault is Fault.UNREPEATABLE for each in self._examiner.signatures):
+            self._tally.stopped = (
+                "no other finding can be confirmed until the engine repeats itself"
+            )
+            return True
         if self._restarts >= max(_MOST_RESTARTS, compared // _COMMANDS_A_RESTART):
             self._tally.stopped = "the engine fails too often for the search to get past it"
             return True
@@ -129,13 +169,13 @@ class _Run:
         has_enough = len(self._examiner.findings) >= self._shard.most_findings
         return self._left <= 0 or is_late or has_enough
 
-    def _next_turn(self) -> _Turn:
+    def _next(self) -> _Ready:
         place, case = self._steering.next_case()
         judge, settings = self._judges[place], self._settings
         if not (settings.looks or settings.is_judged_by_spec):
-            return _Turn(judge, case, Script(case.commands, case.answers))
+            return _Ready(judge, case, Script(case.commands, case.answers))
         model = self._model(judge, case)
-        return _Turn(judge, case, script_of(model, case.commands, looking=settings.looks))
+        return _Ready(judge, case, script_of(model, case.commands, looking=settings.looks))
 
     def _model(self, judge: Judge, case: Case) -> Applies:
         if not self._settings.is_judged_by_spec or judge.selection.draft is not None:
@@ -146,13 +186,14 @@ class _Run:
             self._meter.rulebook_for, monitored=self._settings.monitored and is_watched
         )
 
-    def _cut(self, turn: _Turn) -> _Turn:
+    def _cut(self, ready: _Ready) -> _Ready:
         """No further than the shard's last command."""
-        if len(turn.case.commands) - 1 <= self._left:
-            return turn
-        case = turn.case._replace(commands=turn.case.commands[: self._left + 1])
-        script = script_of(turn.judge.model(), case.commands, looking=self._settings.looks)
-        return _Turn(turn.judge, case, script)
+        own = [place for place, each in enumerate(ready.case.commands) if not only_looks(each)]
+        if len(own) - 1 <= self._left:
+            return ready
+        case = ready.case._replace(commands=ready.case.commands[: own[self._left] + 1])
+        script = script_of(ready.judge.model(), case.commands, looking=self._settings.looks)
+        return _Ready(ready.judge, case, script)
 
     def _run_deep(self, number: int) -> None:
         """It may take half of the time that is left, since some sound engines are slow at depth."""
@@ -162,52 +203,62 @@ class _Run:
         if self._settings.looks:
             script = script_of(judge.model(), case.commands, looking=True, only_at_end=True)
         self._kept.engine.send(script.commands)
-        if self._collect(_Turn(judge, case, script), deadline and (time.time() + deadline) / 2):
+        if self._collect(_Ready(judge, case, script), deadline and (time.time() + deadline) / 2):
             self._tally.deep.append(len(case.commands) - 1)
 
-    def _collect(self, turn: _Turn, deadline: float | None) -> bool:
+    def _collect(self, ready: _Ready, deadline: float | None) -> bool:
         """Whether all was answered, and rightly."""
-        judge, case, script = turn
+        judge, _, script = ready
         mismatch = judge.collect(script, deadline)
-        is_whole = judge.answered == len(script.commands) and mismatch is None
-        end = len(case.commands)
-        if not is_whole:
-            end = _own_commands(case, script, judge.answered + (mismatch is not None))
-            self._tally.too_slow_for_deep |= mismatch is None and deadline != self._shard.deadline
-        self._count(case, end)
-        if mismatch is not None:
-            self._examine(judge, script, mismatch)
-        self._kept.remember(script.commands)
-        return is_whole
-
-    def _count(self, case: Case, end: int) -> None:
-        tally, answers = self._tally, case.answers[:end]
-        self._left -= max(end - 1, 1)
-        tally.commands[case.version] += max(end - 1, 0)
-        tally.trades += sum([type(event) is Trade for events in answers for event in events])
-        tally.used.update(uses(case.commands, answers))
+        self._left -= max(self._tally.count(judge), 1)
+        passed = self._take(judge, script, mismatch)
+        is_cut = not passed and mismatch is None
+        self._tally.too_slow_for_deep |= is_cut and deadline != self._shard.deadline
+        return passed
 
     def _repeat(self, judge: Judge, script: Script) -> None:
         self._kept.engine.send(script.commands)
-        if mismatch := judge.collect(script, self._shard.deadline):
-            self._examine(judge, script, mismatch)
-        self._kept.remember(script.commands)
+        self._take(judge, script, judge.collect(script, self._shard.deadline))
 
-    def _examine(self, judge: Judge, script: Script, mismatch: Mismatch) -> None:
+    def _take(self, judge: Judge, script: Script, mismatch: Mismatch | None) -> bool:
+        """Note how a case ended, and say whether it passed."""
+        kept = self._kept
+        if mismatch is None:
+            kept.remember(script.commands)
+            if passed := judge.answered == len(script.commands):
+                self._examiner.passed.append(script)
+            return passed
         deadline = self._shard.deadline and self._shard.deadline + _SECONDS_TO_SHRINK
-        self._examiner.examine(judge, script, mismatch, [*self._kept.history], deadline)
+        is_lost = mismatch.fault in (Fault.CRASH, Fault.GARBLED, Fault.HANG)
+        if self._examiner.examine(judge, script, mismatch, [*kept.history], deadline) or is_lost:
+            kept.forget()
+        else:
+            kept.remember(script.commands)
         self._steering.met(mismatch.fault)
         if mismatch.fault is Fault.HANG:
             self._restarts += _RESTARTS_A_HANG
-        elif mismatch.fault in (Fault.CRASH, Fault.GARBLED) or len(mismatch.commands) == 1:
+        elif is_lost or len(mismatch.commands) == 1:
             self._restarts += 1
+        return False
 
 
-def _own_commands(case: Case, script: Script, sent: int) -> int:
-    """How many of the case's commands are among the first so many of its script."""
-    own = 0
-    for command in script.commands[:sent]:
-        own += not only_looks(command) or (
-            own < len(case.commands) and command is case.commands[own]
-        )
-    return own
+def finish_engine(settings: Settings, campaign: str) -> Tally:
+    """End the input of an engine that this process has kept. It must not exit with an error."""
+    if not is_kept(campaign):
+        time.sleep(_SECONDS_TO_STAND_ASIDE)
+        return Tally()
+    examiner = Examiner()
+    with borrowed(settings, campaign) as kept:
+        kept.is_finished = True
+        *earlier, last = kept.history or [[settings.selections[0].start]]
+        start = last[0]
+        assert isinstance(start, Start)
+        judge = Judge(settings, settings.selection_for(start), kept.engine)
+        script = script_of(judge.model(), last)
+        try:
+            kept.engine.finish()
+        except EngineFault as error:
+            ending = Mismatch(error.fault, tuple(last), [], [], str(error), answers=script.answers)
+            with suppress(KeyboardInterrupt):  # the finding is kept as it stands
+                examiner.examine(judge, script, ending, earlier)
+    return Tally(findings=examiner.findings, signatures=examiner.signatures, engines={kept.name})

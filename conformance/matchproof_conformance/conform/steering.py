@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import count
 
-from matchproof_conformance.core.cause.traits import EARLIER_CASE, LONG_CASE
-from matchproof_conformance.core.examine import Form
+from matchproof_conformance.core.signature import Signature
+from matchproof_conformance.core.traits import EARLIER_CASE, LONG_CASE
 from matchproof_conformance.engines.connection import Applies, Fault
 from matchproof_conformance.generate.cases import Case, ModelFailed, cases, deep_case
 from matchproof_conformance.generate.scope import Scope
@@ -21,13 +21,13 @@ _STREAMS_A_SHARD = 10_000
 
 
 class Steering:
-    def __init__(self, settings: Settings, shard: int, forms: Sequence[Form]) -> None:
-        """`forms` may grow."""
-        self._settings, self._shard, self._forms = settings, shard, forms
+    def __init__(self, settings: Settings, shard: int, found: Sequence[Signature]) -> None:
+        """`found` may grow."""
+        self._settings, self._shard, self._found = settings, shard, found
         self._selections = settings.selections
         self._turns = count(shard)
         self._streams: dict[tuple[int, Scope], Iterator[Case]] = {}
-        self._clear_for, self._forms_seen = 0, -1
+        self._clear_for, self._found_seen = 0, -1
 
     def met(self, fault: Fault) -> None:
         is_costly = fault in (Fault.CRASH, Fault.HANG, Fault.GARBLED)
@@ -66,17 +66,15 @@ class Steering:
         return place, deep_case(self._clear, (self._selections[place],), seed, number, Engine())
 
     def _update(self) -> None:
-        if self._forms_seen != len(self._forms):
-            self._forms_seen, scope = len(self._forms), self._settings.generated
-            shrunk = [
-                f for f in self._forms if f.cause.traits.isdisjoint((LONG_CASE, EARLIER_CASE))
-            ]
-            hangs = [form for form in shrunk if form.cause.fault is Fault.HANG]
+        if self._found_seen != len(self._found):
+            self._found_seen, scope = len(self._found), self._settings.generated
+            shrunk = [f for f in self._found if f.traits.isdisjoint((LONG_CASE, EARLIER_CASE))]
+            hangs = [each for each in shrunk if each.fault is Fault.HANG]
             self._clear, self._free = avoiding(scope, shrunk), avoiding(scope, hangs)
 
 
-def avoiding(scope: Scope, forms: Sequence[Form]) -> Scope:
-    return reduce(Scope.avoiding, [form.features & scope.features for form in forms], scope)
+def avoiding(scope: Scope, found: Sequence[Signature]) -> Scope:
+    return reduce(Scope.avoiding, [each.features & scope.features for each in found], scope)
 
 
 def _model(selection: Selection) -> Applies:

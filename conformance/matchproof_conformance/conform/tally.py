@@ -1,13 +1,19 @@
-"""What some part of a search did."""
+"""What some part of a search did. It counts what the engine was asked, and what it answered."""
 
 from collections import Counter
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field, fields
 
 from matchproof_conformance.conform.coverage import Counts
-from matchproof_conformance.conform.known import Known
-from matchproof_conformance.core.examine import Form
+from matchproof_conformance.conform.known.files import Replayed
 from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.judge import Judge
+from matchproof_conformance.core.scripts import only_looks
+from matchproof_conformance.core.signature import Signature
+from matchproof_conformance.formats.compare import Compare
+from matchproof_conformance.generate.usage import uses
+from matchproof_impl.engine import Engine
+from matchproof_messages import Event, InputError, Rejected, Trade
 
 
 @dataclass
@@ -15,15 +21,23 @@ class Tally:
     """Commands leave out `start`, the `book` after each, and cases that are sent again."""
 
     commands: Counter[str] = field(default_factory=Counter)  # by rulebook version
-    trades: int = 0  # that were due
+    trades: int = 0  # that the engine made
+    trades_due: int = 0
     used: Counter[str] = field(default_factory=Counter)  # commands, by feature
     deep: list[int] = field(default_factory=list)  # the length of each large case run to its end
     coverage: dict[str, Counts] = field(default_factory=dict)  # only where the spec judges
     guarantees: Counter[str] = field(default_factory=Counter)  # how often each was tested
+    drafts_at_work: set[str] = field(default_factory=set)  # that changed an expected answer
+    written: int = 0  # cases that were sent before the search
+    written_late: int = 0  # and those that there was no time for
+    passed_files: set[str] = field(default_factory=set)  # of the findings among them
     findings: list[Finding] = field(default_factory=list)
-    known: list[Known] = field(default_factory=list)
-    forms: list[Form] = field(default_factory=list)
+    known: list[Replayed] = field(default_factory=list)
+    suite: Counter[str] = field(default_factory=Counter)  # the baseline's cases, by their course
+    cut_short: int = 0  # commands of that suite, which come after an accepted failure
+    signatures: list[Signature] = field(default_factory=list)
     repeats: Counter[Hashable] = field(default_factory=Counter)
+    engines: set[str] = field(default_factory=set)  # the kept ones that were used
     notes: set[str] = field(default_factory=set)
     cannot_show: set[str] = field(default_factory=set)
     seconds: float = 0.0  # from the first reply
@@ -31,20 +45,62 @@ class Tally:
     stopped: str = ""  # why the search gave up before its budget was spent
     interrupted: bool = False
 
+    def count(self, judge: Judge, *, is_written: bool = False) -> int:
+        """The judge's latest case, as far as the engine answered it. Gives its commands."""
+        case = judge.latest
+        every = zip(case.commands, case.expected, case.actual, strict=True)
+        rows = [row for row in every if not only_looks(row[0])]
+        if not rows:
+            return 0
+        length = len(rows) - 1
+        if judge.settings.compare is Compare.GUARANTEES:  # what it refused has tested nothing
+            rows = [row for row in rows if _is_rejection(row[1]) or not _is_rejection(row[2])]
+            rows = [row for row in rows if row[0] not in case.refused]
+        commands, expected, actual = zip(*rows, strict=True)
+        self.used.update(uses(commands, expected))
+        draft = judge.selection.draft
+        if draft and draft.path not in self.drafts_at_work and _turns_on_draft(judge):
+            self.drafts_at_work.add(draft.path)
+        if not is_written:
+            self.commands[judge.selection.version] += length
+            self.trades += _trades(actual)
+            self.trades_due += _trades(case.expected)
+        return length
+
+    def count_guarantees(self, judges: Iterable[Judge]) -> None:
+        for judge in judges:
+            self.guarantees.update(judge.monitor.counts if judge.monitor else {})
+
     def add(self, other: "Tally") -> None:
-        """All but the findings, which the caller may have met before."""
-        self.commands.update(other.commands)
-        self.trades += other.trades
-        self.used.update(other.used)
-        self.deep += other.deep
+        """A finding of a fault that has been found before is left out."""
+        new = [each for each in other.findings if not each.signature.repeats(self.signatures)]
+        self.findings += new
+        self.signatures += [each for each in other.signatures if each not in self.signatures]
         for version, counts in other.coverage.items():
             self.coverage.setdefault(version, Counts()).update(counts)
-        self.guarantees.update(other.guarantees)
-        self.known += other.known
-        self.forms += [form for form in other.forms if form not in self.forms]
-        self.repeats.update(other.repeats)
-        self.notes |= other.notes
-        self.cannot_show |= other.cannot_show
-        self.too_slow_for_deep |= other.too_slow_for_deep
-        self.stopped = self.stopped or other.stopped
-        self.interrupted |= other.interrupted
+        for name in {each.name for each in fields(self)} - {"findings", "signatures", "coverage"}:
+            own, more = getattr(self, name), getattr(other, name)
+            if isinstance(own, bool | str):
+                setattr(self, name, own or more)
+            elif isinstance(own, set | Counter):
+                own.update(more)
+            else:
+                setattr(self, name, own + more)
+
+
+def _trades(answers: Iterable[list[Event]]) -> int:
+    return sum([type(event) is Trade for events in answers for event in events])
+
+
+def _is_rejection(events: list[Event]) -> bool:
+    return bool(events) and type(events[0]) is Rejected
+
+
+def _turns_on_draft(judge: Judge) -> bool:
+    """Whether the version that the draft amends would have been answered otherwise."""
+    case, visible, plain = judge.latest, judge.engine.visible, Engine()
+    try:
+        rows = zip(case.commands, case.expected, strict=True)
+        return any(visible(plain.apply(command)) != visible(events) for command, events in rows)
+    except InputError:
+        return True

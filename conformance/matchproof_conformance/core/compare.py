@@ -25,7 +25,8 @@ class Comparison:
         self.commands: list[Command] = []
         self.expected: list[list[Event]] = []
         self.actual: list[list[Event]] = []  # all that the engine said; nothing after a fault
-        self.error: EngineFault | None = None  # behind the mismatch, if the engine gave no events
+        self.refused: list[Command] = []  # with an error that was no fault
+        self.error: EngineFault | None = None  # the latest, in place of events
 
     def check(
         self, command: Command, expected: list[Event], *, was_sent: bool = False
@@ -48,6 +49,15 @@ class Comparison:
             for breach in self._monitor.see(command, actual):
                 found = self._mismatch(Fault.BREACH, breach.detail)
                 return found._replace(guarantee=breach.guarantee)
+        return None
+
+    def finish(self) -> Mismatch | None:
+        """End the engine's input, after the last command."""
+        try:
+            self._engine.finish()
+        except EngineFault as error:
+            self.error = error
+            return self._mismatch(error.fault, str(error))
         return None
 
     def run(self, script: Script, *, ahead: bool = False) -> Mismatch | None:
@@ -82,11 +92,12 @@ class Comparison:
         return script.violation if self._must_agree else None
 
     def _after_fault(self, command: Command, error: EngineFault) -> Mismatch | None:
+        self.error = error
         # Under the engine's own rules, the order that such a command names may be gone.
         names_order = isinstance(command, Cancel | Replace | RouteReport)
         if error.fault is Fault.REFUSAL and names_order and not self._must_agree:
+            self.refused.append(command)
             return None
-        self.error = error
         return self._mismatch(error.fault, str(error))
 
     def _mismatch(self, fault: Fault, detail: str = "") -> Mismatch:

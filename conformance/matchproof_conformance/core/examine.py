@@ -3,21 +3,24 @@
 import sys
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from typing import NamedTuple
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
 
-from matchproof_conformance.core.cause.diagnosis import diagnose, fitting
-from matchproof_conformance.core.cause.identity import Cause
-from matchproof_conformance.core.cause.traits import EARLIER_CASE, features_of
+from matchproof_conformance.core.cause import Cause, Rows, name_cause
+from matchproof_conformance.core.cause.evidence import LONGEST_TRIED
+from matchproof_conformance.core.cause.neighbours import neighbours
 from matchproof_conformance.core.confirm import by_the_spec
 from matchproof_conformance.core.finding import Finding
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.core.reduction import Reduction
-from matchproof_conformance.core.scripts import LARGE, Script, script_of
-from matchproof_conformance.engines.connection import Connection, LateReport
+from matchproof_conformance.core.scripts import LARGE, Script
+from matchproof_conformance.core.signature import Signature
+from matchproof_conformance.core.traits import EARLIER_CASE
+from matchproof_conformance.engines.connection import Connection, Fault, LateReport
+from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.output import write_text
-from matchproof_conformance.generate.features import Features
 from matchproof_conformance.settings.search import Settings
 from matchproof_messages import Command, InputError
 
@@ -29,27 +32,22 @@ _OUR_ERROR = (
     "matchproof's own engine gave an answer that the spec did not confirm. That is no fault of "
     "yours: please report it, with these options and this seed."
 )
-_UNREPEATABLE = "A new engine passed these commands, so they could not be shrunk."
 _UNFINISHED = "The search ended before this was confirmed and shrunk."
-
-
-class Form(NamedTuple):
-    """One way in which a finding shows. A finding may have several."""
-
-    cause: Cause
-    features: Features
+_MOST_NEIGHBOURS, _LONGEST_WITH_NEIGHBOURS = 60, 25
 
 
 class Examiner:
     """Remembers what has been found, so that a fault met a thousand times costs little."""
 
     def __init__(
-        self, forms: Sequence[Form] = (), repeats: Counter[Hashable] | None = None
+        self, signatures: Sequence[Signature] = (), repeats: Counter[Hashable] | None = None
     ) -> None:
-        self.forms, self.findings = list(forms), list[Finding]()
+        self.signatures, self.findings = list(signatures), list[Finding]()
         self._earlier_repeats = repeats or Counter()
         self.repeats: Counter[Hashable] = Counter()  # by the look of the mismatch
         self.notes: set[str] = set()
+        self.passed: list[Script] = []  # the caller adds each case that the engine gets right
+        self._explained: dict[int, tuple[Judge, list[Rows]]] = {}  # findings, with neighbours
 
     def examine(
         self,
@@ -58,110 +56,125 @@ class Examiner:
         mismatch: Mismatch,
         history: Sequence[Sequence[Command]] = (),
         deadline: float | None = None,
-    ) -> None:
-        """`history` holds the cases that this engine was sent before.
+    ) -> bool:
+        """`history` holds the cases that the engine has been sent since it was started.
 
-        Of mismatches that look alike and have proved to be repeats, ever fewer are examined.
+        Of mismatches that look alike and have proved to be repeats, ever fewer are examined. One
+        that is leaves the engine to start afresh, and gives True.
         """
-        sight = Cause.at_first_sight(mismatch)
-        suspects = [f.cause for f in self.forms if f.cause.traits - {EARLIER_CASE} <= sight.traits]
-        possible = frozenset(each.traits for each in suspects)
+        sight, found = Signature.of(mismatch), len(self.findings)
+        suspects = (each.traits for each in self.signatures)
+        possible = frozenset(each for each in suspects if each - {EARLIER_CASE} <= sight.traits)
         look = (sight.symptom, sight.error, mismatch.commands[-1].TYPE, possible)
-        guesses = [guess for each in suspects for guess in each.exact[:1]]
-        found = len(self.findings)
         is_due = _is_due(self._earlier_repeats[look] + self.repeats[look])
-        if is_due and not fitting(judge, mismatch, guesses):
-            reduction = Reduction(judge, sent, mismatch, self._looks_known, deadline)
+        if is_due := is_due and not self._is_explained(judge, mismatch):
+            reduction, saved = Reduction(judge, sent, mismatch, self._looks_known, deadline), None
             try:
-                with self._saved_meanwhile(judge, reduction):
-                    self._examine(judge, reduction, history)
+                saved = self._save_at_once(judge, reduction)
+                self._examine(judge, reduction, history)
+                judge.engine.restart()
             except (KeyboardInterrupt, InputError) as error:
                 if not isinstance(error, LateReport) and not self._looks_known(reduction.best):
-                    self._add(_plain(judge, reduction.best, _UNFINISHED))
+                    self._add(Finding.of(judge, reduction.best, caveat=_UNFINISHED))
                 raise
+            finally:
+                self.findings[found:] = [
+                    f._replace(supersedes=saved) for f in self.findings[found:]
+                ]
         self.repeats[look] += len(self.findings) == found
+        return is_due
+
+    def conclude(self) -> None:
+        """A choice or a loss must spoil none of the cases that have passed since, either."""
+        for place, (judge, near) in self._explained.items():
+            finding = self.findings[place]
+            cause = self._cause(judge, finding.mismatch, near)
+            self.findings[place] = finding._replace(cause=cause)
+            self.signatures[self.signatures.index(finding.signature)] = self.findings[
+                place
+            ].signature
 
     def _looks_known(self, mismatch: Mismatch) -> bool:
-        if not self.forms:
+        sight = Signature.of(mismatch) if self.signatures else None
+        return sight is not None and any(each.resembles(sight) for each in self.signatures)
+
+    def _is_explained(self, judge: Judge, mismatch: Mismatch) -> bool:
+        """Whether the change that explains an earlier finding gives these answers too."""
+        if mismatch.fault is not Fault.DIVERGENCE or len(mismatch.commands) > LONGEST_TRIED:
             return False
-        sight = Cause.at_first_sight(mismatch)
-        return any(form.cause.resembles(sight) for form in self.forms)
+        changes = {each.change for each in self.signatures if each.change}
+        return any(
+            c.reproduces(judge.selection, mismatch.rows, judge.engine.visible) for c in changes
+        )
 
     def _examine(
         self, judge: Judge, reduction: Reduction, history: Sequence[Sequence[Command]]
     ) -> None:
-        first, case = reduction.best, reduction.case
-        leaks = any(EARLIER_CASE in form.cause.traits for form in self.forms)
-        if leaks and not reduction.confirms(case):
+        first = reduction.best
+        leaks = any(EARLIER_CASE in each.traits for each in self.signatures)
+        if leaks and not reduction.confirms(reduction.case):
             return
         reduction.quickly()
-        if self._is_repeat(judge, reduction.best):
+        if self._is_explained(judge, reduction.best):
             return
-        if not reduction.confirms(reduction.best.commands) or reduction.best.fault != first.fault:
-            earlier = [[*each, *case] for each in history[-1:]]
-            earlier += [[command for each in (*history, case) for command in each]]
-            if not any(map(reduction.confirms, [case, *earlier])):
-                self._take_unrepeatable(judge, first, earlier[-1])
+        if not reduction.holds_up():
+            if not reduction.recurs(history):
+                self._take_unrepeatable(judge, reduction, first, history)
                 return
             reduction.slowly()
         confirmed = by_the_spec(judge, reduction.best)
         if confirmed is None:
             self.notes.add(_OUR_ERROR)
             return
-        finding = _plain(judge, confirmed)
-        self._add(finding._replace(cause=diagnose(judge, confirmed, reduction.attempt)))
+        near = list(_answered_neighbours(judge, reduction, confirmed))
+        cause = self._cause(judge, confirmed, near)
+        if self._add(Finding.of(judge, confirmed, cause)) and cause and cause.change:
+            self._explained[len(self.findings) - 1] = judge, near
 
-    def _is_repeat(self, judge: Judge, shrunk: Mismatch) -> bool:
-        guesses = [each for form in self.forms for each in form.cause.exact]
-        cause = Cause.of_shrunk(shrunk)._replace(fitting=fitting(judge, shrunk, guesses))
-        for form in self.forms:
-            if form.cause.covers(cause):
-                self._add_form(Form(cause._replace(exact=form.cause.exact), features_of(shrunk)))
-                return True
+    def _cause(self, judge: Judge, mismatch: Mismatch, near: Sequence[Rows]) -> Cause | None:
+        if mismatch.fault is not Fault.DIVERGENCE:
+            return None
+        passed = [[*zip(each.commands, each.answers, strict=True)] for each in self.passed]
+        return name_cause(judge.selection, mismatch.rows, judge.engine.visible, passed, near)
+
+    def _take_unrepeatable(
+        self,
+        judge: Judge,
+        reduction: Reduction,
+        first: Mismatch,
+        history: Sequence[Sequence[Command]],
+    ) -> None:
+        if judge.engine.sends_ahead and reduction.needs_a_burst(history):
+            judge.engine.sends_ahead = False
+            self.notes.add(ONE_AT_A_TIME)
+        elif confirmed := by_the_spec(judge, first):
+            self._add(Finding.of(judge, confirmed._replace(fault=Fault.UNREPEATABLE)))
+
+    def _add(self, finding: Finding) -> bool:
+        """Whether it is new. A repeat is remembered too, if it needs other features."""
+        signature = finding.signature
+        if not signature.repeats(self.signatures):
+            self.findings.append(finding)
+            self.signatures.append(signature)
+            return True
+        alike = (each for each in self.signatures if each.resembles(signature))
+        if not any(each.features <= signature.features for each in alike):
+            self.signatures.append(signature._replace(is_reported=False))
         return False
 
-    def _take_unrepeatable(self, judge: Judge, mismatch: Mismatch, sent: list[Command]) -> None:
-        engine = judge.engine
-        if engine.sends_ahead:
-            engine.restart()
-            if judge.run(script_of(judge.model(), sent), ahead=True):
-                engine.restart()
-                engine.sends_ahead = False
-                self.notes.add(ONE_AT_A_TIME)
-                return
-        if confirmed := by_the_spec(judge, mismatch):
-            finding = _plain(judge, confirmed, _UNREPEATABLE)
-            self._add(finding._replace(cause=finding.cause._replace(traits=frozenset())))
-
-    def _add(self, finding: Finding) -> None:
-        if not any(finding.repeats(form.cause) for form in self.forms):
-            self.findings.append(finding)
-        self._add_form(Form(finding.cause, features_of(finding.mismatch)))
-
-    def _add_form(self, form: Form) -> None:
-        alike = (each for each in self.forms if each.cause.resembles(form.cause))
-        if not any(each.features <= form.features for each in alike):
-            self.forms.append(form)
-
-    @contextmanager
-    def _saved_meanwhile(self, judge: Judge, reduction: Reduction) -> Iterator[None]:
-        """A large case takes a while to shrink, so it is first shown and saved as it is."""
-        folder, path = judge.settings.out, None
-        is_large = len(reduction.best.commands) > LARGE and not self._looks_known(reduction.best)
-        if folder and is_large and reduction.confirms(reduction.case):  # noqa: SIM102
-            if confirmed := by_the_spec(judge, reduction.best):
-                finding = _plain(judge, confirmed, _UNFINISHED)
-                with suppress(OSError):
-                    write_text(path := finding.path_in(folder), finding.scenario())
-                    print(
-                        f"matchproof: {finding.heading}, after {finding.length:,} commands. "
-                        f"Saved as {path} while it is shrunk.",
-                        file=sys.stderr,
-                        flush=True,
-                    )
-        yield
-        if path is not None:
-            path.unlink(missing_ok=True)
+    def _save_at_once(self, judge: Judge, reduction: Reduction) -> Path | None:
+        """A large case takes a while to shrink, so it is first announced and saved as it is."""
+        folder = judge.settings.out
+        if not folder or len(reduction.best.commands) <= LARGE or self._looks_known(reduction.best):
+            return None
+        if reduction.confirms(reduction.case) and (confirmed := by_the_spec(judge, reduction.best)):
+            finding = Finding.of(judge, confirmed, caveat=_UNFINISHED)
+            with suppress(OSError):
+                write_text(path := finding.path_in(folder), finding.scenario())
+                said = f"{finding.heading}, after {finding.length:,} commands. Saved as {path}"
+                print(f"matchproof: {printable(said)} while it is shrunk.", file=sys.stderr)
+                return path
+        return None
 
 
 def _is_due(repeats: int) -> bool:
@@ -169,10 +182,15 @@ def _is_due(repeats: int) -> bool:
     return repeats == 0 or (repeats.bit_count() == 1 and repeats.bit_length() % 2 == 1)
 
 
-def _plain(judge: Judge, mismatch: Mismatch, caveat: str = "") -> Finding:
-    unshown = tuple((kind, blank) for kind, blank in judge.engine.unshown.items() if blank)
-    cause = Cause.of_shrunk(mismatch)
-    return Finding(mismatch, cause, judge.selection, judge.settings.compare, unshown, caveat)
+def _answered_neighbours(judge: Judge, reduction: Reduction, mismatch: Mismatch) -> Iterator[Rows]:
+    """Each as far as the engine's first wrong answer, if it gave one."""
+    if mismatch.fault is Fault.DIVERGENCE and len(mismatch.commands) <= _LONGEST_WITH_NEIGHBOURS:
+        for case in islice(dict.fromkeys(neighbours(mismatch.commands)), _MOST_NEIGHBOURS):
+            script, found = reduction.attempt(case)
+            if found is None and script.commands and judge.answered == len(script.commands):
+                yield [*zip(script.commands, script.answers, strict=True)]
+            elif found is not None and found.fault is Fault.DIVERGENCE:
+                yield found.rows
 
 
 def finding_of(
@@ -183,4 +201,4 @@ def finding_of(
     judge, examiner = Judge(settings, settings.selection_for(mismatch.start), engine), Examiner()
     sent = Script(list(mismatch.commands), list(mismatch.answers))
     examiner.examine(judge, sent, mismatch, [history] if history else [])
-    return examiner.findings[0] if examiner.findings else _plain(judge, mismatch)
+    return examiner.findings[0] if examiner.findings else Finding.of(judge, mismatch)

@@ -7,32 +7,45 @@ from pathlib import Path
 from typing import NamedTuple
 
 from matchproof_conformance.core import wording
-from matchproof_conformance.core.cause.identity import Cause
-from matchproof_conformance.core.cause.traits import circumstances
-from matchproof_conformance.core.marks import mark
+from matchproof_conformance.core.cause import Cause
+from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.mismatch import Mismatch
+from matchproof_conformance.core.saved import mark
+from matchproof_conformance.core.signature import Signature
+from matchproof_conformance.core.symptom import symptom_of
+from matchproof_conformance.core.traits import circumstances
+from matchproof_conformance.engines.connection import Fault
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.output import file_name, write_text
 from matchproof_conformance.formats.scenario import recorded, scenario_text
 from matchproof_conformance.formats.words import command_text
+from matchproof_conformance.settings.options import replay_options
+from matchproof_conformance.settings.search import Settings
 from matchproof_messages.parameters import Parameters, version_named
 from matchproof_spec.rulebook.selection import Selection
 
-DEFAULT_FOLDER = Path("matchproof-findings")
 _COMMANDS_SHOWN = 40
 
 
 class Finding(NamedTuple):
     mismatch: Mismatch
-    cause: Cause
     selection: Selection
-    compare: str = "events"
+    compare: Compare = Compare.EVENTS
+    cause: Cause | None = None
     unshown: wording.Unshown = ()
     caveat: str = ""  # what could not be done to confirm or shrink it
+    supersedes: Path | None = None  # the file that held it while it was shrunk
 
     @classmethod
-    def of(cls, mismatch: Mismatch) -> "Finding":
-        """As it stands, with no experiment made."""
-        return cls(mismatch, Cause.of_shrunk(mismatch), Selection(mismatch.start))
+    def of(
+        cls, judge: Judge, mismatch: Mismatch, cause: Cause | None = None, caveat: str = ""
+    ) -> "Finding":
+        unshown = tuple((kind, blank) for kind, blank in judge.engine.unshown.items() if blank)
+        return cls(mismatch, judge.selection, judge.settings.compare, cause, unshown, caveat)
+
+    @property
+    def signature(self) -> Signature:
+        return Signature.of_shrunk(self.mismatch, self.cause)._replace(is_reported=True)
 
     @property
     def version(self) -> Parameters:
@@ -44,15 +57,11 @@ class Finding(NamedTuple):
         return len(self.mismatch.commands) - 1
 
     @property
-    def subject(self) -> str:
-        """The likeliest clause, or else the type of the last command."""
-        return next(iter(self.cause.clauses), self.mismatch.commands[-1].TYPE)
-
-    @property
     def title(self) -> str:
-        """What went wrong: `Overfilled an order after a replace`."""
-        symptom = self.cause.plain_words
-        context = circumstances(symptom, self.cause.traits, self.mismatch)
+        """What went wrong, and what it needs: `Missed a trade after a replace, with FOK`."""
+        symptom, traits = symptom_of(self.mismatch), self.signature.traits
+        is_shrunk = self.mismatch.fault is not Fault.UNREPEATABLE
+        context = circumstances(symptom, traits, self.mismatch) if is_shrunk else ""
         return symptom[0].upper() + symptom[1:] + context
 
     @property
@@ -82,8 +91,8 @@ class Finding(NamedTuple):
         """The commands with the right answers, as a file holds them."""
         comment = "\n".join([self.heading, "At the last command:", *self._details()])
         rows = zip(self.mismatch.commands, self.mismatch.answers, strict=True)
-        marks = [mark("finding", self.cause.symptom)]
-        if self.compare != "events":
+        marks = [mark("finding", symptom_of(self.mismatch))]
+        if self.compare is not Compare.EVENTS:
             marks.append(mark("compare", self.compare))
         return "".join(marks) + scenario_text(recorded(rows, comment))
 
@@ -94,21 +103,29 @@ class Finding(NamedTuple):
         words = self.title.lower().replace("'", "").split(", with")[0][:60]
         return folder / f"{file_name(f'{self.version.name}-{words}-{digest}')}.scenario"
 
-    def replay(self, folder: Path, options: Sequence[str]) -> str:
-        """`options` are those of `run` that reach the engine."""
-        draft = ["--rulebook", self.selection.name] if self.selection.draft else []
-        return shlex.join(["matchproof", "run", str(self.path_in(folder)), *draft, *options])
+    def replay(self, folder: Path, settings: Settings | None = None) -> str:
+        """The command that sends it to the engine of this search, and does not skip it."""
+        is_named = self.selection.draft or (settings and settings.overrules_rulebook)
+        rulebook = ["--rulebook", self.selection.name] if is_named else []
+        options = replay_options(settings) if settings else []
+        return shlex.join(["matchproof", "run", str(self.path_in(folder)), *rulebook, *options])
 
-    def repeats(self, earlier: Cause) -> bool:
-        return earlier.covers(self.cause) or self.cause.covers(earlier)
+    def save_in(self, folder: Path) -> Path:
+        """The file that was announced before it goes only once this one is written."""
+        write_text(path := self.path_in(folder), self.scenario())
+        if self.supersedes is not None and self.supersedes != path:
+            self.supersedes.unlink(missing_ok=True)
+        return path
 
 
-def publish(findings: Sequence[Finding], folder: Path, options: Sequence[str] = ()) -> list[str]:
+def publish(
+    findings: Sequence[Finding], folder: Path, settings: Settings | None = None
+) -> list[str]:
     """Print each finding and write its scenario."""
-    texts = [f"{each.text()}\n\n  Replay: {each.replay(folder, options)}" for each in findings]
+    texts = [f"{each.text()}\n\n  Replay: {each.replay(folder, settings)}" for each in findings]
     try:
         for finding in findings:
-            write_text(finding.path_in(folder), finding.scenario())
+            finding.save_in(folder)
     finally:  # a full disk must not hide what was found
         for text in texts:
             print(f"{text}\n", flush=True)
@@ -116,9 +133,9 @@ def publish(findings: Sequence[Finding], folder: Path, options: Sequence[str] = 
 
 
 def distinct(findings: Iterable[Finding]) -> list[Finding]:
-    """The shortest for each cause, shortest first."""
+    """The shortest for each fault, shortest first."""
     kept: list[Finding] = []
     for finding in sorted(findings, key=lambda each: each.length):
-        if not any(finding.repeats(each.cause) for each in kept):
+        if not finding.signature.repeats(each.signature for each in kept):
             kept.append(finding)
     return kept

@@ -26,9 +26,11 @@ class Judge:
             return WatchedSpec(self.selection.rulebook_for, monitored=monitored)
         return Engine()
 
-    def run(self, script: Script, *, ahead: bool) -> Mismatch | None:
+    def run(self, script: Script, *, ahead: bool, to_the_end: bool = False) -> Mismatch | None:
+        """With `to_the_end`, the engine's input then ends, and it must exit in good order."""
         self.latest = self._comparison()
-        return self._counted(self.latest.run(script, ahead=ahead))
+        mismatch = self._counted(self.latest.run(script, ahead=ahead))
+        return mismatch or (self.latest.finish() if to_the_end and self.answered else None)
 
     def collect(self, script: Script, deadline: float | None = None) -> Mismatch | None:
         self.latest = self._comparison()

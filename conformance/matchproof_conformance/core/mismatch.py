@@ -25,6 +25,11 @@ class Mismatch(NamedTuple):
     def start(self) -> Start:
         return next(each for each in reversed(self.commands) if isinstance(each, Start))
 
+    @property
+    def rows(self) -> list[tuple[Command, list[Event]]]:
+        """The case as the engine answered it. It was right, as far as it shows, until the last."""
+        return [*zip(self.commands, [*self.answers[:-1], self.actual], strict=True)]
+
 
 class Difference(NamedTuple):
     """The first place at which two answers part. One of the two events may be absent."""

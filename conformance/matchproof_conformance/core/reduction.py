@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import filterfalse
 
 from matchproof_conformance.core.judge import Judge
@@ -9,7 +10,7 @@ from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.core.scripts import LARGE, Script, only_looks, script_of
 from matchproof_conformance.core.shrink import Case, OutOfBudget, drop_commands, shrink
 from matchproof_conformance.core.simpler import without_ids
-from matchproof_conformance.engines.connection import Fault
+from matchproof_conformance.engines.connection import CannotCarry, EngineFault, Fault
 from matchproof_conformance.generate.usage import features_used, is_within
 from matchproof_messages import Command, Event, InputError
 
@@ -17,6 +18,7 @@ from matchproof_messages import Command, Event, InputError
 _MOST_EFFORT, _MOST_IN_ONE_SESSION = 250_000, 5_000
 _EFFORT_OF_A_LAUNCH = 3_000
 _SHORT_TIMEOUT = 0.25
+_REPEATS = 8  # of a shrunk case, to see that the engine repeats itself
 # An engine that dies may take with it its replies to the commands before.
 _UNPLACED = (Fault.CRASH, Fault.HANG, Fault.GARBLED)
 
@@ -38,13 +40,14 @@ class Reduction:
     ) -> None:
         self._judge, self._engine = judge, judge.engine
         self.best, self._is_known, self._deadline = mismatch, is_known, deadline
-        self._is_placed = mismatch.fault not in _UNPLACED
+        self._first, self._is_placed = mismatch, mismatch.fault not in _UNPLACED
+        self._ends = mismatch.fault is Fault.BAD_EXIT
         self.case = mismatch.commands if self._is_placed else tuple(sent.commands)
         declared = tuple(judge.settings.declared(judge.selection).items())
         # Nothing is sent that the failing case lacked, and the user's choices stay on `start`.
         self._scope = judge.settings.scope._replace(features=frozenset({"book"}), on_start=declared)
         self._allow(self.case, mismatch.answers if self._is_placed else sent.answers)
-        self._restarts = not isinstance(judge.settings.engine, str)
+        self._restarts = judge.engine.is_in_process
         self._effort = 0
 
     def _allow(self, commands: Case, answers: Sequence[list[Event]]) -> None:
@@ -78,13 +81,48 @@ class Reduction:
     def confirms(self, commands: Sequence[Command]) -> bool:
         """Whether a new engine fails on them, asked one command at a time."""
         self._engine.restart()
-        script = script_of(self._judge.model(monitored=self._is_violation), commands)
-        mismatch = self._judge.run(script, ahead=False)
+        mismatch = self._asked(commands)
         if mismatch is not None:
             self.best = mismatch
             self._is_placed = mismatch.fault not in _UNPLACED
             self._allow(mismatch.commands, mismatch.answers)
         return mismatch is not None
+
+    def holds_up(self) -> bool:
+        """Whether a new engine fails on the best case, and in the same way each time."""
+        if not self.confirms(self.best.commands) or self.best.fault is not self._first.fault:
+            return False
+        if self.best.fault is Fault.HANG or len(self.best.commands) > LARGE:
+            return True
+        self._engine.restart()
+        is_cheap = self._is_placed and not (self._ends or self._engine.one_session)
+        asked = (self._asked(self.best.commands) for _ in range(_REPEATS if is_cheap else 1))
+        return all(_is_same(each, self.best) for each in asked)
+
+    def recurs(self, history: Sequence[Sequence[Command]]) -> bool:
+        """Whether the first mismatch comes again, twice, on a new engine or after earlier cases."""
+        for earlier in dict.fromkeys(map(_joined, ([], history[-1:], history))):
+            if all(self._comes_after(earlier, ahead=False) for _ in range(2)):
+                return self.confirms([*earlier, *self.case])
+        return False
+
+    def needs_a_burst(self, history: Sequence[Sequence[Command]]) -> bool:
+        """Whether it comes again each time that the commands are sent ahead."""
+        return all(self._comes_after(_joined(history), ahead=True) for _ in range(2))
+
+    def _comes_after(self, earlier: Case, *, ahead: bool) -> bool:
+        self._engine.restart()
+        with suppress(EngineFault, CannotCarry):  # the answers to these were judged at the time
+            for command in earlier:
+                self._engine.apply(command)
+        found = self._asked(self.case, ahead=ahead)
+        if self._first.fault in _UNPLACED:
+            return found is not None and found.fault is self._first.fault
+        return _is_same(found, self._first)
+
+    def _asked(self, commands: Sequence[Command], *, ahead: bool = False) -> Mismatch | None:
+        script = script_of(self._judge.model(monitored=self._is_violation), commands)
+        return self._judge.run(script, ahead=ahead, to_the_end=self._ends)
 
     @property
     def _is_violation(self) -> bool:
@@ -134,7 +172,17 @@ class Reduction:
         if self._restarts:
             engine.restart()
         launches = engine.launches
-        mismatch = judge.run(script, ahead=self._is_placed)
+        mismatch = judge.run(script, ahead=self._is_placed, to_the_end=self._ends)
         self._effort += len(script.commands) - len(case)
         self._effort += (engine.launches - launches) * _EFFORT_OF_A_LAUNCH
         return script, mismatch
+
+
+def _is_same(found: Mismatch | None, other: Mismatch) -> bool:
+    return found is not None and all(
+        getattr(found, name) == getattr(other, name) for name in ("fault", "commands", "actual")
+    )
+
+
+def _joined(cases: Sequence[Sequence[Command]]) -> Case:
+    return tuple(command for case in cases for command in case)

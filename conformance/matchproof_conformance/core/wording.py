@@ -1,13 +1,12 @@
 """The parts of a finding's text, each as indented lines."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import TypeAlias
 
-from matchproof_conformance.core.cause.experiments import Experiment, Kind
-from matchproof_conformance.core.cause.identity import Cause
-from matchproof_conformance.core.mismatch import Mismatch
+from matchproof_conformance.core.cause import Cause, Change
+from matchproof_conformance.core.mismatch import Mismatch, first_difference
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.citations import cite
 from matchproof_conformance.formats.display import printable
@@ -15,7 +14,7 @@ from matchproof_conformance.formats.expectations import Expected
 from matchproof_conformance.formats.words import command_text, event_text
 from matchproof_invariants.outside import coverage
 from matchproof_messages import Event, Rejected
-from matchproof_spec.rulebook.clauses import CLAUSES, Basis
+from matchproof_spec.rulebook.clauses import clause_labelled
 from matchproof_spec.rulebook.selection import Selection
 
 # For each type of event, the fields that the engine's connection cannot show.
@@ -23,13 +22,12 @@ Unshown: TypeAlias = tuple[tuple[str, tuple[str, ...]], ...]
 
 _WIDTH = 100
 _EVENTS_SHOWN, _EVENTS_BEFORE, _MESSAGES_SHOWN = 20, 5, 30
-_AS_IF = {
-    Kind.IGNORED: "it ignores `{name}`",
-    Kind.LEFT_OUT: "a `{name}` changes nothing",
-    Kind.LOST: "a replace drops the order's `{name}`",
-    Kind.MISTAKEN: "it takes every `{name}` as `{value}`",
-    Kind.OWN_SHARES: "it forgets self-trade prevention when it asks whether a FOK order can fill",
-}
+_RULES_SHOWN = 5
+_UNREPEATABLE = (
+    "The engine does not repeat itself: when it was asked the same again, it answered otherwise. "
+    "So the case is not shrunk, and a replay may pass. Look for a race, a random choice, a clock, "
+    "or memory that was never set."
+)
 
 
 def paragraph(text: str, indent: int = 2) -> list[str]:
@@ -47,7 +45,10 @@ def outcome(mismatch: Mismatch, unshown: Unshown) -> Iterator[str]:
         yield from (f"  > {line}" for line in lines(mismatch.actual)[:_EVENTS_SHOWN])
         yield from paragraph(printable(mismatch.detail))
         return
-    is_answered = mismatch.fault is Fault.DIVERGENCE
+    if mismatch.fault is Fault.BAD_EXIT:
+        yield from (f"  {line}" for line in mismatch.detail.splitlines())
+        return
+    is_answered = not mismatch.detail
     actual = lines(mismatch.actual) if is_answered else [f"({mismatch.fault})"]
     rows = [*zip_longest(lines(mismatch.expected), actual, fillvalue="")]
     if len(rows) > _EVENTS_SHOWN:
@@ -70,42 +71,63 @@ def _shown(event: Event, unshown: Unshown) -> str:
     return event_text(Expected(event.TYPE, {k: v for k, v in fields.items() if k not in blank}))
 
 
-def explanation(cause: Cause, mismatch: Mismatch, selection: Selection) -> Iterator[str]:
-    for each in coverage({}):
-        if each.guarantee == mismatch.guarantee:
-            yield from paragraph(f"It breaks a guarantee of any venue: {each.statement}")
-    plain = [each for each in cause.exact if each.kind is not Kind.CLAUSE]
-    for experiment in plain[:1]:
-        yield from _as_if(experiment, mismatch)
+def explanation(cause: Cause | None, mismatch: Mismatch, selection: Selection) -> Iterator[str]:
+    """The evidence for a cause. Without any, only the rules that the spec went by."""
+    if mismatch.fault is Fault.UNREPEATABLE:
+        yield from paragraph(_UNREPEATABLE)
+    if mismatch.guarantee:
+        yield from _broken(mismatch.guarantee)
+    if cause and cause.choice:
+        yield from _choice(cause.choice, mismatch)
+    if cause and cause.breach:
+        yield from _broken(cause.breach.guarantee)
+        yield from paragraph(printable(cause.breach.detail), 4)
+    if cause and cause.loss:
+        others = f"{cause.confirmed_on:,} other case{'s' * (cause.confirmed_on != 1)}"
+        yield from paragraph(f"The engine acts as if {cause.loss}, here and in {others}.")
     yield from _rejections(mismatch)
-    version = selection.version
-    if cause.clauses and mismatch.fault is Fault.DIVERGENCE:
-        yield from paragraph(_standing(cause.clauses[0], selection))
-    for place, clause in enumerate(CLAUSES[name] for name in cause.clauses):
-        yield f"    {'or ' * bool(place)}{cite(clause.label(version), version)}"
-        if not place:
-            yield from paragraph(clause.statement, 8)
-            if clause.assumes and clause.source(version):
-                yield from paragraph(f"Assumed: {clause.assumes}", 8)
+    if mismatch.fault is Fault.VIOLATION:
+        yield from _rules("These clauses made the move:", mismatch.clauses, selection)
+    elif mismatch.fault is Fault.DIVERGENCE and not (cause and cause.breach):
+        heading = "No cause was found. " * (cause is None) + "The rules behind the expected events:"
+        yield from _rules(heading, _behind_expected(mismatch), selection)
 
 
-def _as_if(experiment: Experiment, mismatch: Mismatch) -> Iterator[str]:
-    if experiment.kind is not Kind.CHOICE:
-        guess = _AS_IF[experiment.kind].format(**experiment._asdict())
-        yield from paragraph(f"The engine acts as if {guess}.")
-    elif getattr(mismatch.start, experiment.name) is not None:
-        own = getattr(mismatch.start, experiment.name)
-        yield from paragraph(
-            f"`start` sets {experiment.name}={own}, but the engine acts as if it were another. "
-            "If that is your rule, put this under [choices] in matchproof.toml:"
+def _broken(guarantee: str) -> list[str]:
+    statement = next(each.statement for each in coverage({}) if each.guarantee == guarantee)
+    return paragraph(f"It breaks the guarantee {guarantee}: {statement}")
+
+
+def _choice(choice: Change, mismatch: Mismatch) -> Iterator[str]:
+    said = "A choice explains it. If that is your rule, add this"
+    if (own := getattr(mismatch.start, choice.name)) is not None:
+        said = (
+            f"`start` sets {choice.name}={own}, but the engine acts as if it were another. "
+            "If that is your rule, put this"
         )
-        yield f'    {experiment.name} = "{experiment.value}"'
-    else:
-        yield from paragraph(
-            "A choice explains it. If that is your rule, add this under [choices] in "
-            "matchproof.toml:"
-        )
-        yield f'    {experiment.name} = "{experiment.value}"'
+    yield from paragraph(f"{said} under [choices] in matchproof.toml:")
+    yield f"    {choice}"
+
+
+def _behind_expected(mismatch: Mismatch) -> list[str]:
+    """Those of the event that the engine got wrong, or else of the last command that has any."""
+    difference = first_difference(mismatch.expected, mismatch.actual)
+    if difference and difference.expected and difference.expected.rules:
+        return list(difference.expected.rules)
+    cited = ([label for e in events for label in e.rules] for events in reversed(mismatch.answers))
+    return next(filter(None, cited), [])
+
+
+def _rules(heading: str, labels: Sequence[str], selection: Selection) -> Iterator[str]:
+    shown = list(dict.fromkeys(labels))
+    yield from paragraph(heading) if shown else ()
+    for label in shown[:_RULES_SHOWN]:
+        clause = clause_labelled(label)
+        yield f"    {cite(label, selection.version)}"
+        yield from paragraph(clause.statement, 8)
+        if clause.assumes and clause.source(selection.version):
+            yield from paragraph(f"Assumed: {clause.assumes}", 8)
+    yield from (f"    {cite(label, selection.version)}" for label in shown[_RULES_SHOWN:])
 
 
 def _rejections(mismatch: Mismatch) -> Iterator[str]:
@@ -115,17 +137,6 @@ def _rejections(mismatch: Mismatch) -> Iterator[str]:
         refused = [(c, e) for c, events in rows for e in events if isinstance(e, Rejected)]
         for command, event in refused[-3:]:
             yield f"  The spec rejected `{command_text(command)}` as {event.reason}."
-
-
-def _standing(name: str, selection: Selection) -> str:
-    basis = CLAUSES[name].basis(selection.version)
-    if basis is not Basis.ASSUMED:
-        kind, _, assumptions = str(basis).partition(",")
-        unless = ", unless it turns on the part that we assume" if assumptions else ""
-        return f"It breaks a {kind} rule{unless}:"
-    if selection.draft is not None or selection.version == "price-time":
-        return "It breaks the rulebook that you declared, for which there is no filing:"
-    return "It only differs from an assumption of ours, so check this against your own rulebook:"
 
 
 def messages(mismatch: Mismatch) -> Iterator[str]:

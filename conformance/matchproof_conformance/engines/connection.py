@@ -23,6 +23,8 @@ class Fault(StrEnum):
     REFUSAL = "error reply"
     VIOLATION = "broken invariant"  # the spec's own
     BREACH = "broken guarantee"  # the engine's, as the outside monitor sees it
+    BAD_EXIT = "bad exit"  # it answered everything, and then ended with an error
+    UNREPEATABLE = "unrepeatable answer"  # it went wrong once, and not when asked again
     MISREPORT = "wrong report"  # its own figures do not add up
 
 
@@ -46,7 +48,7 @@ class Applies(Protocol):
     def apply(self, command: Command) -> list[Event]: ...
 
 
-MakeEngine: TypeAlias = Callable[[str], Applies]
+MakeEngine: TypeAlias = Callable[[str], Applies] | Callable[[], Applies]
 
 
 class Connection(ABC):
@@ -58,6 +60,7 @@ class Connection(ABC):
 
     launches = 0  # costly starts so far, which shrinking counts against its budget
     sends_ahead = False  # whether `send` really does so. Clear it to ask one command at a time.
+    is_in_process = False  # so a new engine costs next to nothing
     one_session = False  # slow, and for one client at a time: keep this connection throughout
     default_rulebook: str | None = None  # where `start` cannot choose one
     cannot_take: Mapping[str, str] = MappingProxyType({})  # features never to be sent, and why
@@ -79,6 +82,10 @@ class Connection(ABC):
     @abstractmethod
     def restart(self) -> None:
         """Let go of the engine, so that the next command meets it afresh."""
+
+    def finish(self) -> None:
+        """Tell the engine that its input has ended. Raises `EngineFault` if it ends badly."""
+        self.restart()
 
     def close(self) -> None:
         self.restart()

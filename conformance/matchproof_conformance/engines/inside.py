@@ -1,7 +1,14 @@
 """A Python engine in this process, whose exceptions and endless waits become faults."""
 
+import importlib
+import inspect
+import os
+import pkgutil
 import signal
 import threading
+import traceback
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Self
 
 from matchproof_conformance.engines.connection import (
@@ -17,6 +24,7 @@ from matchproof_conformance.formats.display import printable
 from matchproof_messages import Command, Event, Start
 
 _TICK_SECONDS = 0.05
+_FRAMES_SHOWN = 8
 
 
 class _TimedOut(BaseException):
@@ -29,6 +37,8 @@ class InsideEngine(Connection):
     The timeout needs a signal, so it works only on a POSIX main thread. A thread counts the ticks
     and sends it, which leaves the alarm clock to the user's test runner.
     """
+
+    is_in_process = True
 
     def __init__(
         self, make_engine: MakeEngine, timeout: float, *, compare: Compare = Compare.EVENTS
@@ -91,13 +101,42 @@ class InsideEngine(Connection):
         if self._engine is None:
             assert isinstance(command, Start)
             self._left = max(self.timeout, LAUNCH_SECONDS)
-            self._engine = self._make_engine(command.rulebook)
+            self._engine = made_by(self._make_engine, command.rulebook)
         try:
             self._left = self.timeout
             events = list(self._engine.apply(command))
             self._left = None
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             self._left = self._engine = None
-            cause = printable(f"the engine raised {type(error).__name__}: {error}"[:500])
-            raise EngineFault(Fault.CRASH, cause) from error
+            raise EngineFault(Fault.CRASH, f"the engine {raised(error)}") from error
         return events
+
+
+def raised(error: BaseException) -> str:
+    """The exception, and below it the end of its traceback, less the frames that called it."""
+    own = [
+        each for each in traceback.extract_tb(error.__traceback__) if not _is_ours(each.filename)
+    ]
+    frames = traceback.format_list(own[-_FRAMES_SHOWN:])
+    said = f"{type(error).__name__}: {error}"[:500]
+    lines = [f"raised {said}", *"".join(frames).splitlines(), *[f"  {said}"] * bool(frames)]
+    return "\n  ".join(map(printable, lines))
+
+
+def _is_ours(file: str) -> bool:
+    return file.startswith(
+        (os.path.dirname(__file__), "<frozen ", pkgutil.__file__, importlib.__file__)
+    )
+
+
+def made_by(make_engine: Callable[..., Applies], rulebook: str) -> Applies:
+    """An engine that knows one rulebook need not take its name."""
+    return make_engine(rulebook) if _takes_a_name(make_engine) else make_engine()
+
+
+@lru_cache(maxsize=16)
+def _takes_a_name(make_engine: Callable[..., Applies]) -> bool:
+    try:
+        return bool(inspect.signature(make_engine).parameters)
+    except ValueError:  # a compiled class has no signature
+        return True

@@ -51,6 +51,13 @@ class OutsideEngine(Connection):
     def restart(self) -> None:
         self._end(0 if self._owed else GRACE_SECONDS)
 
+    def finish(self) -> None:
+        try:
+            if self._process is not None and not self._owed:
+                self._process.finish(self.timeout)
+        finally:
+            self._end(grace=0)
+
     def _end(self, grace: float) -> None:
         process, self._process, self._owed = self._process, None, 0
         super().abandon()

@@ -15,6 +15,8 @@ from matchproof_conformance.formats.text import MAX_LINE_LENGTH, TOO_LONG
 
 GRACE_SECONDS = 0.5  # for a process to end by itself
 _CHUNK = 2**16
+# Its input closes when this process ends, however that comes about.
+_WATCH = 'exec >/dev/null 2>&1; read _; kill -s KILL -- "-$0"'
 _STDERR_KEPT = 2**13  # bytes, at each end
 # A stack trace has its message last in Python, and first in Java, Go, Rust and Node.
 _FIRST_LINES, _LAST_LINES, _LINE_WIDTH = 15, 25, 300
@@ -23,13 +25,17 @@ _FIRST_LINES, _LAST_LINES, _LINE_WIDTH = 15, 25, 300
 class Process:
     """Writes whenever there is room and reads whenever it waits, so a full pipe stops neither.
 
-    The program runs in a process group of its own, which is killed whole at the end.
+    The program runs in a process group of its own, which is killed whole at the end. A shell sees
+    to that if this process is killed first.
     """
 
     def __init__(self, arguments: list[str]) -> None:
         pipe = subprocess.PIPE
         self._child = child = subprocess.Popen(
             arguments, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0, start_new_session=True
+        )
+        self._watcher = subprocess.Popen(
+            ["/bin/sh", "-c", _WATCH, str(child.pid)], stdin=pipe, start_new_session=True
         )
         assert child.stdin and child.stdout and child.stderr
         self._pipes: tuple[IO[bytes], ...] = (child.stdin, child.stdout, child.stderr)
@@ -112,7 +118,7 @@ class Process:
         except subprocess.TimeoutExpired:
             how = "closed its output"
         else:
-            how = f"exited with status {status}" if status >= 0 else f"died of signal {-status}"
+            how = _ending(status)
         return EngineFault(Fault.CRASH, f"the engine {how}{self._stderr()}")
 
     def _stderr(self) -> str:
@@ -127,6 +133,23 @@ class Process:
         shown = "".join(f"\n    {printable(line.expandtabs(4)[:_LINE_WIDTH])}" for line in lines)
         return f"; its standard error ends:{shown}" if shown else ""
 
+    def finish(self, timeout: float) -> None:
+        """Close its input, and raise if it then ends with an error. It need not end at all."""
+        self._pipes[0].close()
+        deadline = time.monotonic() + timeout
+        while time.monotonic() < deadline:
+            has_ended = self._child.poll() is not None
+            ready = [key.fd for key, _ in self._selector.select(0 if has_ended else 0.01)]
+            if self._errors in ready:
+                self._read_errors()
+            if self._output in ready and not os.read(self._output, _CHUNK):
+                self._selector.unregister(self._output)
+            if has_ended and self._errors not in ready:
+                break
+        if status := self._child.returncode:
+            said = f"at the end of its input, the engine {_ending(status)}{self._stderr()}"
+            raise EngineFault(Fault.BAD_EXIT, said)
+
     def end(self, grace: float) -> None:
         try:
             self._pipes[0].close()
@@ -135,7 +158,13 @@ class Process:
         finally:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._child.pid, signal.SIGKILL)
+            self._watcher.kill()
+            self._watcher.communicate()
             self._child.wait()
             self._selector.close()
             for pipe in self._pipes:
                 pipe.close()
+
+
+def _ending(status: int) -> str:
+    return f"exited with status {status}" if status >= 0 else f"died of signal {-status}"

@@ -39,3 +39,7 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     if close := get_close_matches(word[:_EXCERPT_LENGTH].lower(), by_lower_case, 1):
         return f"did you mean {by_lower_case[close[0]]!r}?"
     return f"choose from {', '.join(by_lower_case.values())}"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matchproof_conformance.core.examine import finding_of
 from matchproof_conformance.core.finding import Finding
-from matchproof_conformance.core.marks import mark
+from matchproof_conformance.core.saved import mark
 from matchproof_conformance.engines.connection import Connection, Fault
 from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.init.profile import Profile
@@ -20,7 +20,7 @@ def findings_of(profile: Profile, settings: Settings, engine: Connection) -> lis
     """A hang is left as it came, since each try at a smaller case would cost a wait."""
     engine.compare = profile.compare
     return [
-        Finding.of(mismatch)._replace(selection=profile.selection, compare=profile.compare)
+        Finding(mismatch, profile.selection, profile.compare)
         if mismatch.fault is Fault.HANG
         else finding_of(settings, engine, mismatch)
         for _, mismatch in profile.faults

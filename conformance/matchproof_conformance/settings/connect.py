@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT, Connection, MakeEngine
+from matchproof_conformance.engines.imported import PREFIX, ImportedEngine
 from matchproof_conformance.engines.inside import InsideEngine
 from matchproof_conformance.engines.outside import OutsideEngine
 from matchproof_conformance.formats.compare import Compare
@@ -19,6 +20,8 @@ def connect(
     """Nothing is started until the first command. `fix` is that table of the settings file."""
     if not isinstance(engine, str):
         return InsideEngine(engine, timeout, compare=compare)
+    if engine.strip().startswith(PREFIX):
+        return ImportedEngine(engine, timeout, compare=compare)
     if engine.strip().lower().startswith("fix:"):
         from matchproof_conformance.fix.tester.engine import FixEngine  # few runs need it
 

@@ -1,48 +1,59 @@
-"""From what a user wrote, in options or in matchproof.toml, to the settings of a search."""
+"""From what a user wrote, in options or in the settings file, to the settings of a search."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
-from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
+from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT, MakeEngine
+from matchproof_conformance.engines.imported import name_of
 from matchproof_conformance.formats.compare import Compare
+from matchproof_conformance.formats.display import printable
+from matchproof_conformance.formats.words import value_text
+from matchproof_conformance.generate.features import words_in
 from matchproof_conformance.generate.scope import scope_for
 from matchproof_conformance.settings.connect import connect
-from matchproof_conformance.settings.file import Config, pick
+from matchproof_conformance.settings.file import DEFAULT_FILE, PROJECT_FILE, Config, pick
 from matchproof_conformance.settings.search import Settings
 from matchproof_impl.engine import Engine
 from matchproof_messages import InputError
 from matchproof_spec.rulebook.versions import RULEBOOKS
 
+PLAIN_RULEBOOK = "price-time"  # for a user's engine, if none is named
+FINDINGS_FOLDER = Path("matchproof-findings")
+LIKELY_FAULTS_FOLDER = Path("matchproof-likely-faults")  # beside the settings file
+
 
 def settings_from(
     config: Config,
     *,
-    engine: str | None = None,
+    engine: MakeEngine | str | None = None,
     rulebooks: Sequence[str] | None = None,
-    features: str | None = None,
+    features: str | Iterable[str] | None = None,
+    never_together: Iterable[Iterable[str]] | None = None,
     compare: Compare | None = None,
     seed: int | None = None,
     timeout: float | None = None,
     spec_judges: bool = False,
+    known: Path | None = None,
+    out: Path | None = None,
     exports: bool = False,
 ) -> Settings:
     """Each argument outranks the file. What the engine's connection cannot carry is left out."""
-    engine = None if exports else pick(engine, config.engine, None)
+    engine = None if exports else config.engine if engine is None else engine
     compare = pick(compare, config.compare, Compare.EVENTS)
     timeout = pick(timeout, config.timeout, DEFAULT_TIMEOUT)
     connection = connect(Engine if engine is None else engine, timeout, fix=config.fix)
-    scope = scope_for(
-        config.features if features is None else features,
-        outside=engine is not None or exports,
-        never_together=config.never_together,
-    ).without(*connection.cannot_take)
+    is_outside = engine is not None or exports
+    named = config.features if features is None else tuple(words_in(features))
+    apart = config.never_together if never_together is None else never_together
+    scope = scope_for(named, outside=is_outside, never_together=apart)
+    scope = scope.without(*connection.cannot_take)
     scope = scope._replace(never_together=scope.never_together + connection.cannot_combine)
-    own = connection.default_rulebook
-    usual = ["price-time"] if engine is not None or exports else list(RULEBOOKS)
-    selections = config.rulebooks(rulebooks, *([own] if own else usual))
+    usual = [connection.default_rulebook or PLAIN_RULEBOOK] if is_outside else RULEBOOKS
+    selections = config.rulebooks(rulebooks, *usual)
     drafts = [each.draft.path for each in selections if each.draft]
     if drafts and engine is None:
         raise InputError(f"matchproof's own engine does not know {drafts[0]}: give --engine too")
-    is_ours = engine is None and not exports and compare is not Compare.GUARANTEES
     return Settings(
         Engine if engine is None else engine,
         selections,
@@ -50,17 +61,56 @@ def settings_from(
         pick(seed, config.seed, 0),
         compare,
         timeout,
-        monitored=is_ours,
+        monitored=not is_outside and compare is not Compare.GUARANTEES,
         fix=config.fix,
         spec_judges=spec_judges or bool(config.spec_judges),
         answers_book="book" not in connection.cannot_take,
+        named=named or (),
+        known=known or config.known,
+        out=pick(out, config.out, FINDINGS_FOLDER),
+        likely_faults=config.path and config.path.parent / LIKELY_FAULTS_FOLDER,
+        file=config.path,
+        overrules_rulebook=bool(rulebooks and config.rulebook),
+        overrules_features=features is not None and config.features is not None,
     )
 
 
-def cannot_take(settings: Settings, named: frozenset[str]) -> Mapping[str, list[str]]:
-    """Of the features that the user named, those that cannot be sent, under each reason."""
-    reasons: dict[str, list[str]] = {}
-    for feature, reason in settings.subject().cannot_take.items():
-        if feature in named:
-            reasons.setdefault(reason, []).append(feature)
-    return reasons
+def taken_from(config: Config, **options: object) -> str:
+    """A line that names what the file gives, among these settings, where the option is None.
+
+    Say it before anything is run, since an engine and a draft are code.
+    """
+    taken = []
+    for key, option in options.items():
+        value = getattr(config, key)
+        if option is None and (value not in (None, (), {}) or (key, value) == ("features", ())):
+            taken.append(f"{key} = {_written(key, value)}")
+    return printable(f"From {config.path}: {', '.join(taken)}") if taken else ""
+
+
+def _written(key: str, value: object) -> str:
+    if key == "fix":
+        return "(its table)"  # which may hold a password
+    if key == "choices" and isinstance(value, dict):
+        value = " ".join(f"{name}={value_text(name, each)}" for name, each in value.items())
+    elif isinstance(value, tuple) and key == "features":
+        value = ",".join(value)
+    elif isinstance(value, tuple) and len(value) == 1 and key == "rulebook":
+        value = value[0]
+    return f'"{value}"' if isinstance(value, str | Path) else json.dumps(value)
+
+
+def replay_options(settings: Settings) -> list[str]:
+    """Those with which `run` reaches the same engine, with the same features."""
+    if not settings.is_outside:
+        return []
+    engine = settings.engine if isinstance(settings.engine, str) else name_of(settings.engine)
+    options = ["--engine", engine]
+    if settings.compare is not Compare.EVENTS:
+        options += ["--compare", settings.compare]
+    if settings.timeout != DEFAULT_TIMEOUT:
+        options += ["--timeout", f"{settings.timeout:g}"]
+    if settings.overrules_features:
+        options += ["--features", ",".join(settings.named)]
+    is_elsewhere = settings.file is not None and settings.file not in (DEFAULT_FILE, PROJECT_FILE)
+    return options + (["--config", str(settings.file)] if is_elsewhere else [])

@@ -26,7 +26,19 @@ class Settings(NamedTuple):
     spec_judges: bool = False  # every command, and one at a time
     has_own_events: bool = False  # whether only its trades can be read
     answers_book: bool = True
-    out: Path | None = None  # where a large case is saved before it is shrunk
+    has_large_cases: bool = True
+    named: tuple[str, ...] = ()  # the user's words for the features, each of which must be tested
+    known: Path | None = None
+    out: Path | None = None  # where findings are saved
+    likely_faults: Path | None = None  # where `init` saved them
+    file: Path | None = None  # that the settings were read from
+    overrules_rulebook: bool = False  # whether an option stands in for the file's
+    overrules_features: bool = False
+
+    @property
+    def is_outside(self) -> bool:
+        """Whether the engine is a user's, and not our own."""
+        return self.scope.only_modelled
 
     @property
     def selections(self) -> tuple[Selection, ...]:

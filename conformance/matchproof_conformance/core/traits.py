@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
-from matchproof_conformance.core.mismatch import Mismatch, trades_in
+from matchproof_conformance.core.mismatch import Mismatch, ids_in, trades_in
 from matchproof_conformance.core.scripts import only_looks
 from matchproof_conformance.generate.features import FIELD_OF, ON_START, Features
 from matchproof_conformance.generate.usage import features_used
@@ -15,7 +15,6 @@ Traits: TypeAlias = frozenset[str]
 EARLIER_CASE = "what an earlier case left behind"
 LARGE_SIZE, HIGH_PRICE, LOW_PRICE = "a large size", "a high price", "a price below $1.00"
 LONG_CASE, LATE_TIME = "many orders", "a late time"
-MAGNITUDES = frozenset({LARGE_SIZE, HIGH_PRICE, LOW_PRICE, LONG_CASE, LATE_TIME, "odd_ids"})
 
 _FAMILIES = {
     **{name: field for name, (field, _) in FIELD_OF.items() if field in ("stp", "route")},
@@ -72,6 +71,12 @@ def traits_of(mismatch: Mismatch) -> Traits:
     return frozenset({*families, *_magnitudes(mismatch)})
 
 
+def with_their_kin(features: Features) -> Features:
+    """A fault that needs one self-trade modifier, or one kind of replace, may show with another."""
+    families = {_FAMILIES.get(name, name) for name in features}
+    return features.union(name for name, family in _FAMILIES.items() if family in families)
+
+
 def _magnitudes(mismatch: Mismatch) -> Iterator[str]:
     commands = [each for each in mismatch.commands if not only_looks(each)]
     prices = [price for each in commands if (price := getattr(each, "price", None))]
@@ -89,20 +94,16 @@ def _magnitudes(mismatch: Mismatch) -> Iterator[str]:
         yield LATE_TIME
 
 
-def word_for(trait: str) -> str:
-    return _WORDS.get(trait, trait)
-
-
 def circumstances(symptom: str, traits: Traits, mismatch: Mismatch) -> str:
     """` after a replace, with a hidden order`, less what the symptom has said."""
-    said = symptom.lower() + (" self-trade prevention" if "a firm" in symptom else "")
+    said = symptom.lower()
     last = next(each for each in reversed(mismatch.commands) if not only_looks(each)).TYPE
     named = [name for name in _COMMANDS if name in traits and name not in said]
     steps = [f" {'on' if name == last else 'after'} {_COMMANDS[name]}" for name in named]
     if "filled" not in said and LONG_CASE not in traits and _follows_a_fill(mismatch):
         steps.append(" after a partial fill")
     rest = sorted(traits - _COMMANDS.keys(), key=_place)
-    words = [word_for(name) for name in rest]
+    words = [_WORDS.get(name, name) for name in rest]
     words = [each for each in words if each.lower() not in said][:_MOST_NAMED]
     listed = " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
     return ",".join(steps) + (f", with {listed}" if listed else "")
@@ -112,7 +113,7 @@ def _follows_a_fill(mismatch: Mismatch) -> bool:
     """Whether an order in the events that differ had traded before."""
 
     def ids(events: Iterable[Event]) -> set[str]:
-        return {getattr(e, name, "") for e in events for name in ("id", "buy", "sell")} - {""}
+        return {id for event in events for id in ids_in(event)}
 
     earlier = [event for events in mismatch.answers[:-1] for event in trades_in(events)]
     return not ids(earlier).isdisjoint(ids({*mismatch.expected} ^ {*mismatch.actual}))

@@ -1,0 +1,122 @@
+"""Small changes to what the spec is told, under which it may answer as an engine did."""
+
+from collections.abc import Callable, Iterator, Sequence
+from enum import Enum, auto
+from typing import Any, NamedTuple, TypeAlias
+
+from matchproof_conformance.formats.fields import REQUIRED, stated_fields
+from matchproof_messages import Book, Command, Event, InputError, Order, Replace, Start, changed
+from matchproof_messages.choices import CHOICES
+from matchproof_messages.state import Entry, Owner, State
+from matchproof_spec.rulebook.selection import Selection
+from matchproof_spec.step import trace
+
+# A case from its `start`, each command with what the other side answered.
+Rows: TypeAlias = Sequence[tuple[Command, list[Event]]]
+Visible: TypeAlias = Callable[[list[Event]], list[Event]]
+
+
+class Kind(Enum):
+    CHOICE = auto()  # `name` is set to `value` on `start`
+    IGNORED = auto()  # every order loses the instruction `name`, if it has `value` or that is None
+    LOST_ON_REPLACE = auto()  # an order loses it when it is replaced
+    LEFT_OUT = auto()  # commands of the type `name` change nothing
+
+
+class Change(NamedTuple):
+    kind: Kind
+    name: str
+    value: Any = None
+
+    def __str__(self) -> str:
+        """To follow "the engine acts as if"."""
+        return {
+            Kind.CHOICE: f'{self.name} = "{self.value}"',
+            Kind.IGNORED: f"it ignores `{self.name}{f'={self.value}' if self.value else ''}`",
+            Kind.LOST_ON_REPLACE: f"a replace drops the order's `{self.name}`",
+            Kind.LEFT_OUT: f"a `{self.name}` changes nothing",
+        }[self.kind]
+
+    def reproduces(self, selection: Selection, rows: Rows, visible: Visible) -> bool:
+        """Whether the spec, so changed, gives each of these answers."""
+        try:
+            answers = self._answers(selection, [command for command, _ in rows])
+            return all(
+                events is None or visible(events) == visible(given)
+                for events, (_, given) in zip(answers, rows, strict=True)
+            )
+        except InputError:  # the rulebook cannot take this choice, or a command that follows
+            return False
+
+    def touches(self, rows: Rows) -> bool:
+        """Whether it could make any difference to a case."""
+        return self.kind is Kind.CHOICE or self in losses_in([command for command, _ in rows])
+
+    def _answers(
+        self, selection: Selection, commands: Sequence[Command]
+    ) -> Iterator[list[Event] | None]:
+        """None for a command that is left out, to which an engine may still say something."""
+        rules, state = selection.rules, State()
+        for command in commands:
+            if self.kind is Kind.LEFT_OUT and self.name == command.TYPE:
+                yield None
+                continue
+            if isinstance(command, Start):
+                made = {self.name: self.value} if self.kind is Kind.CHOICE else {}
+                rules = selection.rulebook_for(changed(command, **made))
+            elif isinstance(command, Order) and self.kind is Kind.IGNORED:
+                if self.value in (None, getattr(command, self.name)):
+                    command = without(command, self.name)
+            elif isinstance(command, Replace) and self.kind is Kind.LOST_ON_REPLACE:
+                state = _stripped(state, command, self.name)
+            state, events, _ = trace(rules, state, command)
+            yield events
+
+
+def choices_under(selection: Selection, start: Start) -> Iterator[Change]:
+    """Every other value of each choice that the rulebook has."""
+    parameters = selection.rulebook_for(start).parameters
+    for name, values in CHOICES.items():
+        if (own := getattr(parameters, name)) is not None:
+            yield from (Change(Kind.CHOICE, name, value) for value in values if value != own)
+
+
+def losses_in(commands: Sequence[Command]) -> list[Change]:
+    """The loss of each instruction, and of each kind of command, that a case has."""
+    kinds = dict.fromkeys(type(each) for each in commands)
+    orders = [each for each in commands if isinstance(each, Order)]
+    given = dict.fromkeys((n, getattr(each, n)) for each in orders for n in instructions_on(each))
+    names = dict.fromkeys(name for name, _ in given)
+    return [
+        *(Change(Kind.IGNORED, name) for name in names),
+        *(Change(Kind.IGNORED, name, value) for name, value in given if isinstance(value, Enum)),
+        *(Change(Kind.LOST_ON_REPLACE, name) for name in names if Replace in kinds),
+        *(Change(Kind.LEFT_OUT, each.TYPE) for each in kinds if each not in (Start, Order, Book)),
+    ]
+
+
+def instructions_on(order: Order) -> list[str]:
+    plain = (*REQUIRED["order"], "price", "user", "symbol", "time")
+    return [name for name in stated_fields(order) if name not in plain]
+
+
+def without(order: Order, instruction: str) -> Order:
+    dropped = (instruction, "stp_level") if instruction == "stp" else (instruction,)
+    return Order(**{k: v for k, v in stated_fields(order).items() if k not in dropped})
+
+
+def _stripped(state: State, replace: Replace, instruction: str) -> State:
+    def strip(order: Entry) -> Entry:
+        if order.terms.id != replace.id:
+            return order
+        terms = without(order.terms, instruction)
+        if instruction == "stp":
+            return order._replace(terms=without(terms, "user"), owner=Owner())
+        if instruction == "show":
+            return order._replace(terms=terms, shown=None)
+        return order._replace(terms=terms, hidden=order.hidden and instruction != "hidden")
+
+    if (book := state.books.get(replace.symbol)) is None:
+        return state
+    book = book._replace(bids=tuple(map(strip, book.bids)), offers=tuple(map(strip, book.offers)))
+    return state._replace(books={**state.books, replace.symbol: book})

@@ -1,0 +1,85 @@
+"""Cases that were written or saved earlier, and whether today's settings let them be sent."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from matchproof_conformance.core.scripts import only_looks
+from matchproof_conformance.formats.scenario import Scenario, Step
+from matchproof_conformance.generate.scope import Scope
+from matchproof_conformance.generate.usage import features_used, is_within
+from matchproof_conformance.scenarios import runs
+from matchproof_conformance.settings.search import Settings
+from matchproof_impl.engine import Engine
+from matchproof_messages import Command, Event, InputError, Start, changed
+from matchproof_spec.rulebook.selection import Selection
+from matchproof_spec.runner import Spec
+
+
+class DoesNotFit(Exception):
+    """Its text says why, to follow a colon."""
+
+
+def fitted(settings: Settings, commands: Sequence[Command]) -> tuple[Selection, list[Command]]:
+    """The case under today's choices, with its rulebook. Raises `DoesNotFit`."""
+    first = commands[0]
+    assert isinstance(first, Start)
+    selection = settings.selection_for(first)
+    if selection not in settings.selections:
+        raise DoesNotFit(f"it is for {selection.version}")
+    declared = settings.declared(selection)
+    restated = [
+        changed(each, rulebook=selection.start.rulebook, **declared)
+        if type(each) is Start
+        else each
+        for each in commands
+        if settings.looks or not only_looks(each)
+    ]
+    scope = settings.generated._replace(on_start=tuple(declared.items()))
+    scope = scope._replace(features=scope.features.union(["book"] * settings.looks))
+    try:
+        model = Spec(selection) if selection.draft else Engine()
+        reason = lacking(scope, restated, [*map(model.apply, restated)])
+    except InputError as error:
+        reason = str(error)
+    if reason:
+        raise DoesNotFit(reason)
+    return selection, restated
+
+
+def lacking(scope: Scope, commands: Sequence[Command], answers: Sequence[list[Event]]) -> str:
+    """What keeps these commands from an engine with this scope, if anything does."""
+    starts = [place for place, each in enumerate(commands) if type(each) is Start]
+    for begin, end in pairwise([*starts, len(commands)]):
+        if not is_within(scope, commands[begin:end], answers[begin:end]):
+            undeclared = changed(commands[begin], **dict.fromkeys(dict(scope.on_start)))
+            used = features_used([undeclared, *commands[begin + 1 : end]], answers[begin:end])
+            if missing := used - scope.features:
+                return f"it needs {', '.join(sorted(missing))}"
+            if any(each <= used for each in scope.never_together):
+                return "it needs features that are never sent together"
+            return "it has an order that the rulebook does not model"
+    return ""
+
+
+def shipped_that_fit(settings: Settings) -> Iterator[Scenario]:
+    """Their commands alone, since today's choices may call for other events.
+
+    The ids become numbers, which any engine takes.
+    """
+    for selection in settings.selections:
+        for scenario in runs(selection.version):
+            try:
+                _, commands = fitted(settings, _numbered(scenario.commands))
+            except DoesNotFit:
+                continue
+            first = scenario.steps[0]._replace(command=commands[0], expected=())
+            yield scenario._replace(steps=(first, *map(Step, commands[1:])))
+
+
+def _numbered(commands: Sequence[Command]) -> list[Command]:
+    ids = dict.fromkeys(getattr(each, "id") for each in commands if "id" in each.FIELDS)  # noqa: B009
+    numbers = {id: str(number) for number, id in enumerate(ids, 1)}
+    return [
+        changed(each, id=numbers[id]) if (id := getattr(each, "id", None)) in numbers else each
+        for each in commands
+    ]
