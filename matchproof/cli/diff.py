@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from matchproof.cli.errors import end_with
 from matchproof.cli.options import RULEBOOK_HELP, warn_of_dates
 
 
@@ -13,14 +14,14 @@ def command(
     b: Annotated[str, typer.Argument(metavar="B", help="Another, such as edga or nyse.")],
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Write each difference here, as a scenario file."),
+        typer.Option(metavar="DIR", help="Write each difference here, as a test of B."),
     ] = None,
 ) -> None:
-    """Show the smallest scenarios on which two rulebooks differ. Exit 1 if there are any."""
+    """Prove two rulebooks alike, or show the smallest scenarios on which they differ (exit 1)."""
     from matchproof.cli.progress import progress
     from matchproof_conformance.diff import compare
-    from matchproof_conformance.diff.generation import COMMANDS
-    from matchproof_conformance.diff.text import comparison_lines, scenario_files
+    from matchproof_conformance.diff.result import RANDOM_COMMANDS
+    from matchproof_conformance.diff.text import diff_lines, scenario_files
     from matchproof_conformance.formats.display import printable
     from matchproof_conformance.formats.output import write_text
     from matchproof_conformance.settings.rulebooks import select
@@ -30,12 +31,12 @@ def command(
     warn_of_dates(*sides)
     if out is not None:
         out.mkdir(parents=True, exist_ok=True)
-    with progress("diff", COMMANDS) as update:
-        comparison = compare(*sides, update)
-    lines = list(comparison_lines(comparison))
+    with progress("diff", RANDOM_COMMANDS) as update:
+        diff = compare(*sides, update)
+    lines = list(diff_lines(diff))
     if out is not None:
-        for name, text in scenario_files(comparison).items():
+        for name, text in scenario_files(diff).items():
             write_text(out / name, text)
             lines.append(f"Wrote {printable(str(out / name))}")
     print("\n".join(map(printable, lines)))
-    raise typer.Exit(1 if comparison.differences else 0)
+    end_with(diff.verdict)

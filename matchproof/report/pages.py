@@ -25,6 +25,7 @@ from matchproof_conformance.conform import coverage
 from matchproof_conformance.conform.gate.choice_pairs import text_of
 from matchproof_conformance.conform.summary import baseline_text
 from matchproof_conformance.core.finding import distinct
+from matchproof_conformance.diff.text import conclusions
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.formats.words import command_text, event_text, value_text
@@ -122,7 +123,7 @@ def _templates(results: Results, wholes: Sequence[Whole]) -> Environment:
         prose=_prose,
     )
     script = _packaged("templates/search.js")
-    called = (Basis, Kind, Start, beside, clause_labelled, clauses_of, walk)
+    called = (Basis, Kind, Start, beside, clause_labelled, clauses_of, conclusions, walk)
     called_too = (date_warning, value_text, version_named, versions_of, entries.is_filed)
     templates.globals.update(
         _summaries(results),

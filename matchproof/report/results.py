@@ -13,7 +13,7 @@ from matchproof_conformance.conform.known.files import read_known
 from matchproof_conformance.conform.result import Result
 from matchproof_conformance.core import verdict as core
 from matchproof_conformance.core.workers import in_processes, workers
-from matchproof_conformance.diff import Comparison, amendments, compare
+from matchproof_conformance.diff import Diff, amendments, compare
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.generate.features import EVERYTHING, PLAIN
 from matchproof_conformance.readings import Reading, readings
@@ -32,19 +32,19 @@ COUNTED_COMMANDS = 3_000  # on a user's engine, with the spec judging each so as
 class Results(NamedTuple):
     provenance: Provenance
     verdicts: Sequence[Verdict]
-    comparisons: Sequence[Comparison]  # one for each amendment
+    comparisons: Sequence[Diff]  # one for each amendment
     scenarios: Sequence[Shipped]
     exercising: Mapping[str, Sequence[Shipped]]  # by the name of the clause
     readings: Sequence[Reading]
     needs: Mapping[str, Sequence[str]] = {}  # the guarantees that need each clause
     selections: Sequence[Selection] = ()  # one for each verdict, unless the whole gate ran
-    changes: Mapping[Selection, Comparison] = {}  # how each differs from its built-in version
+    changes: Mapping[Selection, Diff] = {}  # how each differs from its built-in version
     engine: Result | None = None  # of the search of a user's engine
     left_out: Sequence[str] = ()  # the features that it was not sent
 
     @classmethod
     def of(
-        cls, provenance: Provenance, verdicts: Sequence[Verdict], comparisons: Sequence[Comparison]
+        cls, provenance: Provenance, verdicts: Sequence[Verdict], comparisons: Sequence[Diff]
     ) -> "Results":
         return cls(provenance, verdicts, comparisons, shipped(), scenarios_by_clause(), readings())
 
@@ -130,8 +130,6 @@ def _proved(selections: Sequence[Selection], jobs: int) -> list[list[Proof]]:
     return [proofs[start : start + size] for start in range(0, len(proofs), size)]
 
 
-def _compared(
-    pairs: Sequence[tuple[str | Selection, str | Selection]], jobs: int
-) -> list[Comparison]:
+def _compared(pairs: Sequence[tuple[str | Selection, str | Selection]], jobs: int) -> list[Diff]:
     with workers(min(jobs, max(len(pairs), 1)), None) as pool:
         return [pool.result(search) for search in [pool.submit(compare, *pair) for pair in pairs]]

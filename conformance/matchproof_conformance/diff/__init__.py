@@ -1,6 +1,7 @@
 """What one rulebook does that another does not."""
 
 from matchproof_conformance.diff.changes import ParameterChange, amendments
-from matchproof_conformance.diff.comparison import Comparison, Difference, compare
+from matchproof_conformance.diff.result import Diff, compare
+from matchproof_conformance.diff.ways import Way
 
-__all__ = ["Comparison", "Difference", "ParameterChange", "amendments", "compare"]
+__all__ = ["Diff", "ParameterChange", "Way", "amendments", "compare"]

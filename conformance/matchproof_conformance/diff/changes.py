@@ -1,15 +1,14 @@
 """What differs on paper between two rulebooks: their clauses and their parameters."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from matchproof_conformance.diff.fork import Both
 from matchproof_conformance.formats.words import value_text
 from matchproof_messages.choices import AMOUNTS, CHOICES
 from matchproof_messages.parameters import VENUES, Parameters, versions_of
 from matchproof_spec.rulebook.clauses import Clause
-from matchproof_spec.rulebook.form import QUESTIONS, Rulebook, answers_to, clauses_of
+from matchproof_spec.rulebook.form import Rulebook, clauses_of
 
 
 class ParameterChange(NamedTuple):
@@ -38,21 +37,3 @@ def parameter_changes(
 def only_in(rules: Rulebook, other: Rulebook) -> tuple[Clause, ...]:
     shared = {clause.name for clause in clauses_of(other)}
     return tuple(clause for clause in clauses_of(rules) if clause.name not in shared)
-
-
-def with_counterparts(both: Both, names: Collection[str]) -> set[str]:
-    """The names, and the other side's answers to the same question under the same paragraph."""
-    found = set(names)
-    for own, other in (both, both[::-1]):
-        places = {place for name, place in _places(own, other) if name in names}
-        found |= {name for name, place in _places(other, own) if place in places}
-    return found
-
-
-def _places(rules: Rulebook, other: Rulebook) -> list[tuple[str, tuple[str, str]]]:
-    return [
-        (clause.name, (question, clause.paragraph))
-        for clause in only_in(rules, other)
-        for question in QUESTIONS
-        if clause.function in answers_to(rules, question)
-    ]

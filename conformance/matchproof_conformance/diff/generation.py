@@ -1,13 +1,19 @@
-"""Commands for two rulebooks: examples, every simple meeting of two orders, then seeded cases."""
+"""The search that is not aimed: examples, every simple meeting of two orders, then seeded cases."""
 
-from collections.abc import Callable, Iterator
-from itertools import chain, combinations, count, islice, product
+from collections.abc import Iterator
+from itertools import chain, combinations, count, cycle, islice, product
 from math import lcm
 from typing import Any
 
 from matchproof_conformance.core.shrink import Case
-from matchproof_conformance.diff.examples import ORDINARY, at_the_limits, from_scenarios
-from matchproof_conformance.diff.fork import Abreast, Attempt, Both, Fork, fork_at_end
+from matchproof_conformance.diff.divergence import (
+    Attempt,
+    Both,
+    BothBooks,
+    attempts,
+    divergence_at_end,
+)
+from matchproof_conformance.diff.edits import ORDINARY, edited
 from matchproof_conformance.generate.drawing.episodes import draw_case
 from matchproof_conformance.generate.draws import Seeded
 from matchproof_conformance.generate.features import ON_START
@@ -15,6 +21,7 @@ from matchproof_conformance.generate.plans.plan import Plan, draw_plan
 from matchproof_conformance.generate.plans.space import Space, Style, fixed_fields, space_for
 from matchproof_conformance.generate.plans.styles import instructions_in
 from matchproof_conformance.generate.scope import Scope
+from matchproof_conformance.scenarios.catalogue import shipped
 from matchproof_messages import (
     Book,
     Command,
@@ -30,23 +37,51 @@ from matchproof_messages.state import Price
 from matchproof_spec.driver.events import resting_orders
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.step import EMPTY
-from matchproof_spec.terms.prices import BUY, CENT, SELL
+from matchproof_spec.terms.prices import BUY, CENT, SELL, rounded_back
 
-COMMANDS = 9_000
+_EDITED_CASES = 250
 
 # One symbol, under each rulebook's own amounts and choices.
 _SCOPE = Scope().without(*ON_START, "symbols", "time", "reused_ids", "odd_ids", "book")
 
 
-def forks(
-    sides: tuple[Selection, Selection], advance: Callable[[int], None]
-) -> Iterator[tuple[Case, Fork]]:
+def random_attempts(sides: tuple[Selection, Selection]) -> Iterator[Attempt]:
+    """They have no end, and the same two rulebooks always get the same ones."""
     both, spaces = (sides[0].rules, sides[1].rules), [space_for(each, _SCOPE) for each in sides]
-    written = chain(at_the_limits(both), from_scenarios(both), _enumerated(both, spaces))
-    for tried, attempt in enumerate(islice(chain(written, _seeded(both, spaces)), COMMANDS)):
-        advance(tried)
-        if attempt is not None:
-            yield attempt
+    return chain(
+        _at_the_limits(both),
+        _from_scenarios(both),
+        _enumerated(both, spaces),
+        _seeded(both, spaces),
+    )
+
+
+def _at_the_limits(both: Both) -> Iterator[Attempt]:
+    """An order that is just within each side's amounts."""
+    for each in (rules.parameters for rules in both):
+        low = rounded_back(SELL, each.min_price, each.tick)
+        high = rounded_back(BUY, each.max_price, each.tick)
+        usual = min(max(ORDINARY, low), high)
+        for price in (usual + each.tick, low, high):
+            yield from attempts(both, [Order("1", BUY, min(100, each.max_qty), price)])
+        yield from attempts(both, [Order("1", BUY, each.max_qty, usual)])
+
+
+def _from_scenarios(both: Both) -> Iterator[Attempt]:
+    """Between them they make every clause decide something.
+
+    One difference may hide another, so those on which the two part are then edited.
+    """
+    versions, telling = {rules.parameters.name for rules in both}, []
+    for each in shipped():
+        if not versions.isdisjoint(each.versions):
+            tried = list(attempts(both, each.scenario.commands[1:]))
+            yield from tried
+            if any(found and Rejected not in map(type, found.difference) for found in tried):
+                telling.append(each.scenario.commands[1:])
+    choose = Seeded("edits")
+    for commands in islice(cycle(telling), _EDITED_CASES):
+        yield from attempts(both, edited(choose, commands, both[0].parameters.tick))
 
 
 def _enumerated(both: Both, spaces: list[Space]) -> Iterator[Attempt]:
@@ -75,9 +110,7 @@ def _enumerated(both: Both, spaces: list[Space]) -> Iterator[Attempt]:
                 (start, quote, _order("1", SELL, limit, resting), _order("2", BUY, price, incoming))
                 for price in (limit - tick, limit, limit + tick)
             ]
-    for case in cases:
-        fork = fork_at_end(both, case)
-        yield fork and (case, fork)
+    yield from (divergence_at_end(both, case) for case in cases)
 
 
 def _order(id: str, side: Side, limit: Price, style: Style) -> Order:
@@ -99,28 +132,26 @@ def _seeded(both: Both, spaces: list[Space]) -> Iterator[Attempt]:
         draw_case(choose, plan, model)
         for attempt in model.attempts:
             yield attempt
-            if attempt is not None and not attempt[1].refusal:
-                fruitful.setdefault(attempt[1].kind, (side, plan))
+            if attempt is not None and Rejected not in (kinds := (*map(type, attempt.difference),)):
+                fruitful.setdefault(kinds, (side, plan))
 
 
 class _OneSide:
-    """Answers the generator as one rulebook does. A command that forks is called rejected."""
+    """Answers the generator as one rulebook does. A command that is taken back is rejected."""
 
     def __init__(self, both: Both, side: int) -> None:
-        self._abreast, self._rules, self._side = Abreast(both), both[side], side
-        self._agreed: list[Command] = []
+        self._books, self._rules, self._side = BothBooks(both), both[side], side
         self.attempts: list[Attempt] = []
 
     def apply(self, command: Command) -> list[Event]:
-        state = self._abreast.state_of(self._side)()
         if isinstance(command, Book):
-            return resting_orders(self._rules, state.books.get(command.symbol, EMPTY))
-        fork = self._abreast.offer(command)
-        self.attempts.append(fork and ((*self._agreed, command), fork))
-        if fork is not None or not self._abreast.events:
-            return [Rejected("", RejectReason.UNSUPPORTED)]
-        self._agreed.append(command)
-        return self._abreast.events[self._side]
+            books = self._books.states[self._side].books
+            return resting_orders(self._rules, books.get(command.symbol, EMPTY))
+        if isinstance(command, Start):
+            return []
+        self.attempts.append(self._books.offer(command))
+        events = self._books.events
+        return [Rejected("", RejectReason.UNSUPPORTED)] if events is None else events
 
 
 def _plan(choose: Seeded, space: Space) -> Plan:

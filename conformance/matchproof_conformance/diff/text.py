@@ -1,4 +1,4 @@
-"""A comparison as text for a terminal, and each difference as a scenario file."""
+"""A diff as text for a terminal, and each difference as a scenario file."""
 
 import shlex
 import textwrap
@@ -6,14 +6,16 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from pathlib import Path
 
+from matchproof_conformance.core.verdict import Status
 from matchproof_conformance.diff.changes import ParameterChange
-from matchproof_conformance.diff.comparison import Comparison, Difference
+from matchproof_conformance.diff.result import Diff
+from matchproof_conformance.diff.ways import Way
 from matchproof_conformance.formats.citations import cite
-from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.output import file_name
 from matchproof_conformance.formats.scenario import recorded, scenario_text
 from matchproof_conformance.formats.words import command_text, event_text
-from matchproof_messages import Accepted, Command, Event, changed
+from matchproof_invariants.equivalence.witness import described
+from matchproof_messages import Accepted, Event, changed
 from matchproof_spec.rulebook.clauses import Clause
 from matchproof_spec.rulebook.selection import Selection
 
@@ -36,19 +38,55 @@ def change_text(change: ParameterChange) -> str:
     return f"{change.name}: {change.a} -> {change.b}"
 
 
-def comparison_lines(comparison: Comparison) -> Iterator[str]:
-    a, b = comparison.sides
-    yield from dict.fromkeys(map(_introduced, comparison.sides))
-    yield from _section("Parameters", [change_text(each) for each in comparison.parameters])
-    for side, clauses in ((a, comparison.only_a), (b, comparison.only_b)):
+def diff_lines(diff: Diff) -> Iterator[str]:
+    a, b = diff.sides
+    yield from dict.fromkeys(map(_introduced, diff.sides))
+    yield from _section("Parameters", [change_text(each) for each in diff.parameters])
+    for side, clauses in ((a, diff.only_a), (b, diff.only_b)):
         cites = [cited(clause, side.version) for clause in clauses]
         yield from _section(f"Clauses only in {side.name}", cites)
-    for number, difference in enumerate(comparison.differences, 1):
-        yield from ["", *wrapped(f"Difference {number}: {difference.title}")]
-        yield from [*wrapped(difference.cause, 2), ""]
-        yield from (f"  {line}".rstrip() for line in _side_by_side(comparison, difference))
-    yield ""
-    yield from wrapped(comparison.explanation or _closing(comparison))
+    for number, way in enumerate(diff.differences, 1):
+        yield from ["", *wrapped(f"Difference {number}: {way.title}")]
+        for clause in diff.cited_in(way):
+            side = a if clause in diff.only_a else b
+            yield from wrapped(f"{side.name} cites {clause.name}: {clause.statement}", 2)
+        yield from ["", *(f"  {line}".rstrip() for line in _side_by_side(diff, way))]
+    for doubt in diff.doubts:
+        if doubt.witness is not None and not diff.differences:
+            yield from ["", f"They may differ in {doubt.question}. z3 gives this case:"]
+            yield from described(doubt.witness, (a.name, b.name))
+    for paragraph in conclusions(diff):
+        yield from ["", *wrapped(paragraph)]
+
+
+def conclusions(diff: Diff) -> Iterator[str]:
+    """What is proved and what is not, in paragraphs."""
+    built_in = " or ".join(dict.fromkeys(side.name for side in diff.sides if side.draft is None))
+    if diff.verdict.status is Status.PASS:
+        count = len(diff.alike) + len(diff.alike_if_reachable)
+        yield (
+            f"Proved alike: the two give the same answer to each of the {count} questions that the"
+            f" driver asks, and so the same events for any commands. {diff.caveat}".strip()
+        )
+        if diff.alike_if_reachable:
+            yield (
+                f"For {'; '.join(diff.alike_if_reachable)}, this rests on the premises of the"
+                f" proofs of {built_in}."
+            )
+        return
+    if not diff.differences:
+        yield "No verdict: they are not proved alike, and no scenario was found that parts them."
+    lists = {
+        "Proved unchanged": diff.alike,
+        f"Proved unchanged in any state that {built_in} can reach": diff.alike_if_reachable,
+        "Not proved unchanged": [each.question for each in diff.doubts],
+    }
+    yield from (f"{heading}: {'; '.join(each)}." for heading, each in lists.items() if each)
+    yield from dict.fromkeys(f"Not decided: {each.why}." for each in diff.doubts if each.why)
+    count = len(diff.differences)
+    found = f"{count or 'No'} difference{'s' * (count > 1)} in {diff.commands_tried:,} commands."
+    more = f" Another {diff.unexamined:,} kinds of case differed, and were too many to shrink."
+    yield found + more * bool(diff.unexamined)
 
 
 def _introduced(side: Selection) -> str:
@@ -61,14 +99,14 @@ def _section(heading: str, lines: list[str]) -> list[str]:
     return ["", heading, *(f"  {line}" for line in lines)] if lines else []
 
 
-def _side_by_side(comparison: Comparison, difference: Difference) -> Iterator[str]:
+def _side_by_side(diff: Diff, way: Way) -> Iterator[str]:
     """The commands, and under the last of them its two outcomes."""
-    for command, events in zip(difference.commands[:-1], difference.events_a, strict=False):
+    for command, events in zip(way.commands[:-1], way.events_a, strict=False):
         yield command_text(command)
         yield from (f"> {event_text(event)}" for event in events if event.TYPE != Accepted.TYPE)
-    yield command_text(difference.commands[-1])
-    names = [textwrap.wrap(side.name, _COLUMN, break_on_hyphens=False) for side in comparison.sides]
-    outcomes = [_column(difference.events_a[-1]), _column(difference.events_b[-1])]
+    yield command_text(way.commands[-1])
+    names = [textwrap.wrap(side.name, _COLUMN, break_on_hyphens=False) for side in diff.sides]
+    outcomes = [_column(way.events_a[-1]), _column(way.events_b[-1])]
     for left, right in (names, outcomes):
         yield from (f"  {a:<{_COLUMN}} | {b}" for a, b in zip_longest(left, right, fillvalue=""))
 
@@ -81,43 +119,21 @@ def _column(events: Sequence[Event]) -> list[str]:
     return ["-" * _COLUMN, *lines]
 
 
-def _closing(comparison: Comparison) -> str:
-    count = len(comparison.differences)
-    found = f"{count} difference{'s' * (count != 1)} in {comparison.commands_tried:,} commands."
-    if not comparison.unshown:
-        return found
-    names = ", ".join(clause.name for clause in comparison.unshown)
-    return (
-        f"{found} No scenario turns on these clauses, which may matter only after another"
-        f" difference, or too seldom for this search: {names}."
-    )
-
-
-def scenario_files(comparison: Comparison) -> dict[str, str]:
-    """By file name. Each scenario is written twice, expecting what each rulebook does.
-
-    The two share a file, unless one is for a draft: that must be run with `--rulebook`.
-    """
-    a, b = comparison.sides
-    stem, files = f"{_stem(a)}-vs-{_stem(b)}", {}
-    for number, each in enumerate(comparison.differences, 1):
-        lines = [each.title, *wrapped(each.cause)]
-        heading = "".join(f"# {printable(line)}\n" for line in lines)
-        texts = (
-            _scenario(a, each.commands, each.events_a),
-            _scenario(b, each.commands, each.events_b),
-        )
-        parts = {"-a": texts[:1], "-b": texts[1:]} if a.draft or b.draft else {"": texts}
-        for mark, scenarios in parts.items():
-            files[f"{stem}-{number:02}{mark}.scenario"] = "\n".join([heading, *scenarios])
+def scenario_files(diff: Diff) -> dict[str, str]:
+    """By file name. Each is a test of the second rulebook, which an engine for the first fails."""
+    a, b = diff.sides
+    files = {}
+    for number, way in enumerate(diff.differences, 1):
+        comment = [way.title, f"On {a.name} the last command gives:"]
+        comment += [f"  {event_text(event)}" for event in way.events_a[-1]] or ["  (no event)"]
+        if b.draft:
+            comment.append(f"Run it with --rulebook {shlex.quote(b.draft.path)}")
+        start = changed(b.start, rulebook=b.version)
+        rows = [(start, []), *zip(way.commands, way.events_b, strict=True)]
+        text = scenario_text(recorded(rows, "\n".join(comment)))
+        files[f"{_stem(a)}-vs-{_stem(b)}-{number:02}.scenario"] = text
     return files
 
 
 def _stem(side: Selection) -> str:
     return file_name(Path(side.draft.path).stem if side.draft else side.name)
-
-
-def _scenario(side: Selection, commands: Sequence[Command], events: Sequence[list[Event]]) -> str:
-    start = changed(side.start, rulebook=side.version)
-    comment = f"Run it with --rulebook {shlex.quote(side.draft.path)}" if side.draft else ""
-    return scenario_text(recorded([(start, []), *zip(commands, events, strict=True)], comment))

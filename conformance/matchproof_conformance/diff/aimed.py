@@ -1,0 +1,164 @@
+"""The search that is aimed at z3's model: commands that should build it, and edits of those."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from matchproof_conformance.diff.divergence import Both, BothBooks, Divergence, attempts
+from matchproof_conformance.diff.edits import ORDINARY, edited
+from matchproof_conformance.generate.draws import Seeded
+from matchproof_invariants.equivalence.proof import Gap
+from matchproof_invariants.equivalence.questions import Quoted, Sought
+from matchproof_invariants.equivalence.wishes import Scene
+from matchproof_invariants.equivalence.witness import Witness, witness_of
+from matchproof_messages import (
+    Cancel,
+    Command,
+    InputError,
+    Order,
+    Quote,
+    Replace,
+    RouteReport,
+    Security,
+    Side,
+    Tif,
+    User,
+    changed,
+)
+from matchproof_messages.parameters import Parameters
+from matchproof_messages.security import first_listing
+from matchproof_messages.state import Entry, Listing, Owner, Quotes
+from matchproof_spec.terms import facts
+from matchproof_spec.terms.prices import opposite, rounded_back
+from matchproof_spec.terms.questions import asks_to_route
+
+_PLAIN = Order("a", Side.BUY, 100, ORDINARY)
+_LONGEST = 12  # commands, in a case that is edited again
+
+
+class Aimed(NamedTuple):
+    found: list[Divergence]
+    tried: int  # commands
+    witness: Witness | None  # the plainest
+
+
+def aim_at(both: Both, gaps: Sequence[Gap], rounds: int, commands: int) -> Aimed:
+    """Each round asks z3 for other cases, and tries so many commands, until something is found."""
+    found: list[Divergence] = []
+    tried, plainest = 0, None
+    for seed in range(rounds):
+        witnesses = [each for gap in gaps if (each := witness_of(both[0], gap, seed))]
+        plainest = plainest or next(iter(witnesses), None)
+        for case, divergences in _tries(both, [each.scene for each in witnesses], Seeded(seed)):
+            found += divergences
+            tried += len(case)
+            if found or tried >= (seed + 1) * commands:
+                break
+        if found:
+            break
+    return Aimed(found, tried, plainest)
+
+
+def _tries(
+    both: Both, scenes: Sequence[Scene], choose: Seeded
+) -> Iterator[tuple[list[Command], list[Divergence]]]:
+    """The scenes' own commands all count as the first try. Edits follow without end."""
+    starts: list[tuple[list[Command], int]] = []
+    for scene in scenes:
+        with suppress(InputError):  # z3 chose what no command can say
+            starts += [(case, scene.market.tick) for case in _cases(scene, both[0].parameters)]
+    direct = [each for case, _ in starts for each in attempts(both, case) if each]
+    yield [command for case, _ in starts for command in case], direct
+
+    hiding: list[tuple[list[Command], int]] = []  # they leave books that differ, but look alike
+    while starts:
+        case, tick = choose.pick(hiding if hiding and choose.chance(70) else starts)
+        case, books = edited(choose, case, tick), BothBooks(both)
+        yield case, [each for each in map(books.offer, case) if each]
+        if books.states[0] != books.states[1] and len(case) < _LONGEST:
+            hiding.append((case, tick))
+
+
+def _cases(scene: Scene, parameters: Parameters) -> Iterator[list[Command]]:
+    """The bands and the price test come before the resting orders, and then after them."""
+    market, usual = scene.market, first_listing(parameters)._asdict()
+    stated = {n: getattr(market, n) for n in Listing._fields if getattr(market, n) != usual[n]}
+    first = _security({n: stated.pop(n) for n in list(stated) if n in Parameters._fields})
+    halt = _security({"halted": stated.pop("halted")} if market.halted else {})
+    resting, entering = _orders(scene)
+    last = [*halt, *entering, *_requests(scene.case)]
+    yield [*first, *_security(stated), *resting, *last] or [_PLAIN]
+    if stated:
+        yield [*first, *resting, *_security(stated), *last]
+
+
+def _orders(scene: Scene) -> tuple[list[Command], list[Command]]:
+    """The commands that build the book, and those that then meet it."""
+    case, market = scene.case, scene.market
+    is_away = isinstance(case, facts.Report) or getattr(case, "is_away", False)
+    orders = sorted(zip(scene.orders, scene.earlier, strict=True), key=lambda each: each[0].arrival)
+    resting: list[Command] = []
+    entering: list[Command] = []
+    away = Quotes()
+    for id, (order, earlier) in zip("ab", orders, strict=False):
+        sent = _sent(id, order)
+        if asks_to_route(order.terms) and not order.may_route and not is_away:
+            sent.append(RouteReport(id, 0))
+        if order.entering and not is_away:
+            resting[:0] = _filling(id, order, scene.orders[-1], market.tick)
+            entering += sent
+        else:
+            resting += [Quote(*earlier)] * (earlier != away)
+            resting, away = [*resting, *sent, *_filling(id, order, order, market.tick)], earlier
+    now = Quotes(market.bids.away, market.offers.away)
+    resting += [Quote(*now)] * (now != away)
+    for side, (shown, hidden) in ((Side.BUY, scene.bids), (Side.SELL, scene.offers)):
+        resting += [Order(f"shown-{side}", side, market.round_lot, shown)] * bool(shown)
+        resting += [Order(f"hidden-{side}", side, 100, hidden, hidden=True)] * bool(hidden)
+    return resting, entering
+
+
+def _security(fields: dict[str, Any]) -> list[Command]:
+    return [Security(**fields)] if fields else []
+
+
+def _owned(id: str, terms: Order, owner: Owner) -> list[Command]:
+    order = changed(terms, id=id, symbol="")
+    if not any(owner):
+        return [order]
+    user = order.user or id.upper()
+    return [User(user, **owner._asdict()), changed(order, user=user)]
+
+
+def _sent(id: str, order: Entry) -> list[Command]:
+    commands, total = _owned(id, order.terms, order.owner), order.open + order.filled
+    if (order.terms.qty, order.terms.price) != (total, order.limit):
+        commands.append(Replace(id, qty=total, price=order.limit))
+    return commands
+
+
+def _filling(id: str, order: Entry, priced_as: Entry, tick: int) -> list[Command]:
+    """An order to trade the shares that this one has had filled."""
+    if not order.filled:
+        return []
+    price = rounded_back(order.side, priced_as.ranked or ORDINARY, tick)
+    tif = Tif.DAY if order.entering else Tif.IOC
+    return [Order(f"fill-{id}", opposite(order.side), order.filled, price, tif=tif)]
+
+
+def _requests(case: object) -> list[Command]:
+    """What makes the driver ask about the case, once its orders are there."""
+    match case:
+        case facts.Application(order, _, id_in_use, owner):
+            return [_PLAIN] * id_in_use + _owned("a", order, owner)
+        case facts.Withdrawal() | Sought():
+            return [Cancel("a")]
+        case facts.Amendment(_, _, qty, limit):
+            return [Replace("a", qty=qty, price=limit)]
+        case facts.Report(_, cancel_pending, filled, price):
+            return [*[Cancel("a")] * cancel_pending, RouteReport("a", filled, price)]
+        case Quoted(shares):
+            return [changed(_PLAIN, qty=shares)]
+        case Quotes(bid, ask):
+            return [Quote(bid, ask)]
+    return []

@@ -1,0 +1,148 @@
+"""z3 decides, question by question, whether two rulebooks answer alike."""
+
+from collections.abc import Iterator, Sequence
+from enum import Enum, auto
+from functools import cache
+from typing import NamedTuple, get_type_hints
+
+from matchproof_invariants.equivalence.questions import QUESTIONS, Facing, Question, move, refusal
+from matchproof_invariants.promises import promises_of
+from matchproof_invariants.proving.obligations import holds
+from matchproof_invariants.solver import NoAnswer, model_of, suspects
+from matchproof_invariants.symbolic.evaluator import evaluate
+from matchproof_invariants.symbolic.unknowns import unknown
+from matchproof_invariants.symbolic.values import (
+    Truth,
+    Unsupported,
+    Value,
+    all_of,
+    any_of,
+    equal,
+    not_,
+)
+from matchproof_messages import Order, Side
+from matchproof_messages.parameters import Parameters
+from matchproof_messages.state import Entry, Listing
+from matchproof_spec.rulebook.form import AnyClause, Rulebook, amended
+from matchproof_spec.rulebook.guard import DRAFT_FILES
+from matchproof_spec.terms.facts import Market, Prevented
+
+# All that `start` and `security` allow: the multiples of $0.0001 that divide $1.00.
+TICKS = (10_000, *(n for n in range(100, 1_000_001, 100) if 1_000_000 % n == 0 and n != 10_000))
+# What a rulebook fixes for good. A symbol's tick and round lot can change, so they are unknowns.
+_AMOUNTS = [n for n in Market._fields if n in Parameters._fields and n not in Listing._fields]
+
+
+class Result(Enum):
+    """From the best to the worst."""
+
+    ALIKE = auto()  # in any case at all
+    ALIKE_IF_REACHABLE = auto()  # in any case that a sound one of the two can reach
+    UNDECIDED = auto()
+    MAY_DIFFER = auto()
+
+
+class Gap(NamedTuple):
+    """The cases, on one side, in which two rulebooks may answer a question differently."""
+
+    question: Question
+    side: Side
+    case: Value
+    market: Value
+    answers: tuple[Value, ...]
+    differs: Truth
+
+
+class Ruling(NamedTuple):
+    question: Question
+    result: Result
+    gaps: tuple[Gap, ...] = ()
+    why: str = ""  # it is undecided
+
+
+def rulings(a: Rulebook, b: Rulebook, sound: Sequence[Rulebook]) -> Iterator[Ruling]:
+    """`sound` are those of the two that are known to keep the premises of the proofs.
+
+    No draft is. But until the two first part they are in one state, so the premises of a sound one
+    hold of both: if every question is alike, they never part.
+    """
+    for question in QUESTIONS:
+        found = [_ruling(a, b, sound, question, side) for side in _sides_of(question)]
+        worst = max(found, key=lambda each: each.result.value)
+        yield worst._replace(gaps=tuple(gap for each in found for gap in each.gaps))
+
+
+def _sides_of(question: Question) -> Sequence[Side]:
+    """The driver always names the bid of two facing orders first."""
+    has_an_order = {Entry, Order} & {*get_type_hints(question.case).values()}
+    return list(Side) if has_an_order and question.case is not Facing else [Side.BUY]
+
+
+def _ruling(
+    a: Rulebook, b: Rulebook, sound: Sequence[Rulebook], question: Question, side: Side
+) -> Ruling:
+    try:
+        gap = _gap(a, b, question, side)
+    except Unsupported as error:
+        return Ruling(question, Result.UNDECIDED, why=_outside_the_subset(error))
+    if not [*suspects(True, [gap.differs], TICKS)]:
+        return Ruling(question, Result.ALIKE)
+    promised = (promises_of(each.parameters) for each in sound or (a, b))
+    premises = any_of(*(holds(question.premises, each, gap.case, gap.market) for each in promised))
+    likely = gap._replace(differs=all_of(premises, gap.differs))
+    try:
+        if model_of(likely.differs, TICKS) is not None:
+            return Ruling(question, Result.MAY_DIFFER, (likely,))
+        if sound:
+            return Ruling(question, Result.ALIKE_IF_REACHABLE)
+        if model_of(gap.differs, TICKS) is None:
+            return Ruling(question, Result.ALIKE)
+    except NoAnswer:
+        return Ruling(question, Result.UNDECIDED, (likely,), "z3 gave up")
+    return Ruling(question, Result.MAY_DIFFER, (gap,))
+
+
+def _outside_the_subset(error: Unsupported) -> str:
+    own = (f"{file}:{line}: {name}" for file, line, name in error.places if file in DRAFT_FILES)
+    return f"{next(own, 'a clause')} is outside the subset that can be proved, because of {error}"
+
+
+def turning_on(gap: Gap, rules: Rulebook, clause: AnyClause) -> Gap | None:
+    """The part of a gap in which one of the two would answer otherwise without this clause."""
+    try:
+        matters = _gap(rules, amended(rules, {clause: ()}), gap.question, gap.side).differs
+    except (Unsupported, ValueError):  # its question cannot do without it
+        return None
+    return None if matters is False else gap._replace(differs=all_of(gap.differs, matters))
+
+
+def _gap(a: Rulebook, b: Rulebook, question: Question, side: Side) -> Gap:
+    """An error is an answer too. A request that either rulebook refuses leads to no move."""
+    told = [(rules, _any_case(rules, question, side)) for rules in (a, b)]
+    x, y = (evaluate(question.answer, rules, case) for rules, case in told)
+    both_answer = all_of(not_(x.raises), not_(y.raises))
+    differs = any_of(
+        not_(equal(x.raises, y.raises)), all_of(both_answer, not_(equal(x.value, y.value)))
+    )
+    if question.answer is move:
+        refusals = (evaluate(refusal, rules, case) for rules, case in told)
+        differs = all_of(differs, *(any_of(r.raises, equal(r.value, None)) for r in refusals))
+    return Gap(question, side, told[0][1], _any_market(a), (x.value, y.value), differs)
+
+
+def _any_market(rules: Rulebook) -> Value:
+    amounts = {name: getattr(rules.parameters, name) for name in _AMOUNTS}
+    return _market_with(**amounts)
+
+
+@cache
+def _market_with(**amounts: int) -> Value:
+    return unknown(Market, "case.market")._replace(**amounts)
+
+
+def _any_case(rules: Rulebook, question: Question, side: Side) -> Value:
+    case = unknown(question.case, "case", side)
+    if isinstance(case, Prevented):
+        contra = Side.SELL if side is Side.BUY else Side.BUY
+        return case._replace(incoming=unknown(Entry, "case.incoming", contra))
+    return case._replace(market=_any_market(rules)) if "market" in case._fields else case

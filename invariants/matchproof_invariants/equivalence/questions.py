@@ -1,0 +1,179 @@
+"""Every question that the driver asks, with all of the answer that it acts on."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from matchproof_invariants.premises.cases import is_proper_case
+from matchproof_invariants.premises.market import is_sound_market
+from matchproof_invariants.premises.orders import has_sound_prices, is_sound
+from matchproof_invariants.promises import Promises
+from matchproof_invariants.questions import DECIDERS, as_the_driver_puts_it, refusal_of
+from matchproof_invariants.terms.words import reaches
+from matchproof_messages import RejectReason
+from matchproof_messages.state import Entry, Quotes
+from matchproof_spec.driver.decide.meeting import is_suspended
+from matchproof_spec.driver.decide.placing import bypasses
+from matchproof_spec.driver.decide.queueing import goes_before, quoted_shares
+from matchproof_spec.driver.moves import Case, Move
+from matchproof_spec.rulebook.form import Rulebook, first
+from matchproof_spec.terms import facts
+from matchproof_spec.terms.facts import Market, Pair
+
+_DECIDED = tuple(DECIDERS.items())
+
+
+class Arriving(NamedTuple):
+    order: Entry
+    market: Market
+
+
+class Queued(NamedTuple):
+    """Two resting orders on one side."""
+
+    order: Entry
+    other: Entry
+
+
+class Facing(NamedTuple):
+    """A resting bid, and a resting offer."""
+
+    bid: Entry
+    resting: Entry
+
+
+class Displayed(NamedTuple):
+    order: Entry
+
+
+class Quoted(NamedTuple):
+    """All the shares that are displayed at a price or better."""
+
+    shares: int
+    market: Market
+
+
+class Sought(NamedTuple):
+    """The order that a cancel, a replace or a route report names."""
+
+    found: bool
+
+
+class Trading(NamedTuple):
+    market: Market
+
+
+def refusal(rules: Rulebook, case: Case) -> RejectReason | None:
+    return refusal_of(rules, as_the_driver_puts_it(rules, case))
+
+
+def move(rules: Rulebook, case: Case) -> Move | None:
+    """Without the names of the clauses that spoke, which no engine is held to."""
+    for kind, decide in _DECIDED:
+        if isinstance(case, kind):
+            decided = decide(rules, as_the_driver_puts_it(rules, case))
+            return decided._replace(case=None, clauses=())  # type: ignore[arg-type]
+    return None
+
+
+def arrival(rules: Rulebook, case: Arriving) -> tuple[bool, int | None]:
+    return bypasses(rules, case.order, case.market)[0], first(rules.minimum_fill, case.order)[0]
+
+
+def priority(rules: Rulebook, case: Queued) -> bool:
+    return goes_before(rules, case.order, case.other)
+
+
+def turn(rules: Rulebook, case: Facing) -> bool:
+    return rules.acts_first(case.bid, case.resting)
+
+
+def quoted(rules: Rulebook, case: Displayed) -> int:
+    return quoted_shares(rules, case.order)
+
+
+def protection(rules: Rulebook, case: Quoted) -> bool:
+    return rules.is_protected(case.shares, case.market.round_lot)
+
+
+def lookup(rules: Rulebook, case: Sought) -> RejectReason | None:
+    return rules.lookup_check(case.found)
+
+
+def away_quote(rules: Rulebook, sent: Quotes) -> Quotes:
+    taken = first(rules.quote_taken_as, sent)[0]
+    return sent if taken is None else taken
+
+
+def suspension(rules: Rulebook, case: Trading) -> bool:
+    return is_suspended(rules, case.market)
+
+
+def period(rules: Rulebook, case: facts.Depletion) -> int | None:
+    return first(rules.qdp_triggers, case)[0]
+
+
+def is_on_the_book(promises: Promises, order: Entry, market: Market) -> bool:
+    """A peg may not yet have followed the market."""
+    is_whole = is_sound(promises, order, market) and has_sound_prices(order, market)
+    return is_whole and not order.entering
+
+
+def of_case(promises: Promises, case: Case, market: Market) -> bool:
+    """The driver pairs only orders that reach each other."""
+    if isinstance(case, Pair):
+        incoming, furthest = case.incoming, case.resting.reach
+        if furthest is None:
+            return False
+        if incoming.reach is not None and not reaches(incoming.side, incoming.reach, furthest):
+            return False
+    return is_sound_market(promises, market) and is_proper_case(promises, case, market)
+
+
+def of_arriving(promises: Promises, case: Arriving, market: Market) -> bool:
+    return case.order.entering and is_sound(promises, case.order, market)
+
+
+def of_two(promises: Promises, case: Queued | Facing, market: Market) -> bool:
+    return is_on_the_book(promises, case[0], market) and is_on_the_book(promises, case[1], market)
+
+
+def of_displayed(promises: Promises, case: Displayed, market: Market) -> bool:
+    return case.order.displayed is not None and is_on_the_book(promises, case.order, market)
+
+
+def of_any(promises: Promises, case: object, market: Market) -> bool:
+    return market.round_lot > 0
+
+
+class Question(NamedTuple):
+    words: str
+    case: type
+    answer: Callable[[Rulebook, Any], object]
+    premises: Callable[[Promises, Any, Market], bool] = of_case
+
+
+QUESTIONS = (
+    Question("whether an order is valid", facts.Application, refusal),
+    Question("whether it is hidden", facts.Application, move),
+    Question("its price on entry", facts.Entering, move),
+    Question("its minimum fill and whether it skips the book", Arriving, arrival, of_arriving),
+    Question("what two orders do when they meet", Pair, move),
+    Question("what stands of a failed fill", facts.Prevented, move),
+    Question("what becomes of a remainder", facts.Remainder, move),
+    Question("priority in the queue", Queued, priority, of_two),
+    Question("which resting order acts first", Facing, turn, of_two),
+    Question("how a reserve reloads", facts.Reloading, move),
+    Question("how a limit order is re-priced", facts.Repricing, move),
+    Question("how a peg moves", facts.Repegging, move),
+    Question("the shares that count toward the quote", Displayed, quoted, of_displayed),
+    Question("when a quote is protected", Quoted, protection, of_any),
+    Question("how an away quote is taken", Quotes, away_quote, of_any),
+    Question("when trading is suspended", Trading, suspension, of_any),
+    Question("when a QDP period starts", facts.Depletion, period, of_any),
+    Question("the answer to an unknown id", Sought, lookup, of_any),
+    Question("what a cancel takes", facts.Withdrawal, move),
+    Question("whether a replace is valid", facts.Amendment, refusal),
+    Question("what a replace does", facts.Amendment, move),
+    Question("whether a route report is valid", facts.Report, refusal),
+    Question("what a route report does", facts.Report, move),
+)
