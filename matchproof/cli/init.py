@@ -3,7 +3,6 @@
 import math
 import os
 import shlex
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,10 +12,17 @@ from matchproof.cli.options import RULEBOOK_HELP, warn_of_dates
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.settings.connect import connect
-from matchproof_conformance.settings.file import DEFAULT_FILE, Config, load, pick
-from matchproof_conformance.settings.options import settings_from
+from matchproof_conformance.settings.file import DEFAULT_FILE, load, pick
+from matchproof_conformance.settings.options import (
+    LIKELY_FAULTS_FOLDER,
+    PLAIN_RULEBOOK,
+    settings_from,
+    taken_from,
+)
 from matchproof_messages import InputError
 from matchproof_spec.rulebook.selection import Selection
+
+_ALWAYS_TAKEN = ("compare", "features", "never_together", "choices", "fix")
 
 
 def command(
@@ -54,7 +60,6 @@ def command(
 ) -> None:
     """Question an engine, and write its features and choices to matchproof.toml."""
     from matchproof_conformance.init import faults
-    from matchproof_conformance.init.questions import PLAIN_RULEBOOK
     from matchproof_conformance.init.settings_file import SettingsFile
     from matchproof_conformance.init.summary import fault_lines, summary_lines
     from matchproof_conformance.init.survey import survey
@@ -67,8 +72,9 @@ def command(
         raise InputError(f"{file.path} already holds settings: --force updates them")
     if (asked := engine or earlier.engine) is None:
         raise InputError('name the engine to question, as in --engine "python adapter.py"')
-    if taken := list(_taken(earlier, engine=engine, rulebook=rulebook, timeout=timeout)):
-        print(printable(f"From {file.path}: {'; '.join(taken)}"), flush=True)
+    overridden = {"engine": engine, "rulebook": rulebook, "timeout": timeout}
+    if taken := taken_from(earlier, **overridden, **dict.fromkeys(_ALWAYS_TAKEN)):
+        print(taken, flush=True)
 
     waits = pick(timeout, earlier.timeout, DEFAULT_TIMEOUT)
     with connect(asked, waits, fix=earlier.fix) as connection:
@@ -84,7 +90,7 @@ def command(
         print("\n".join(summary_lines(profile)), flush=True)
         settings = settings_from(load(file.path), compare=profile.compare, timeout=waits)
         findings = faults.findings_of(profile, settings, connection)
-    faults.save(findings, folder := file.path.parent / faults.FOLDER)
+    faults.save(findings, folder := file.path.parent / LIKELY_FAULTS_FOLDER)
 
     ending = [*fault_lines(profile, findings, file.dotted), ""]
     ending += [f"Changed {change}." for change in changes]
@@ -93,21 +99,6 @@ def command(
     elsewhere = "" if config is None else f" --config {shlex.quote(str(config))}"
     ending.append(printable(f"Wrote {file.path}. Next: matchproof conform{elsewhere}"))
     print("\n".join(ending))
-
-
-def _taken(earlier: Config, **options: object) -> Iterator[str]:
-    """Each setting that the questions follow, but for those that an option overrides."""
-    settings = {
-        "engine": earlier.engine,
-        "rulebook": ", ".join(earlier.rulebook),
-        "compare": earlier.compare,
-        "features": ", ".join(earlier.features or ()),
-        "never_together": ", ".join(map(" and ".join, earlier.never_together)),
-        "[choices]": ", ".join(earlier.choices),
-        "timeout": earlier.timeout and f"{earlier.timeout:g}",
-        "[fix]": ", ".join(earlier.fix),
-    }
-    return (f"{key} {value}" for key, value in settings.items() if value and not options.get(key))
 
 
 def _name(selection: Selection, settings: Path) -> str:

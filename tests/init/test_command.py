@@ -66,6 +66,33 @@ def test_a_crash_stays_on_and_is_saved_until_it_is_mended():
     assert [each.name for each in FAULTS.iterdir()] == ["mine.scenario"]
 
 
+def test_a_bad_exit_is_a_likely_fault():
+    out = init("--engine", engine("exits_badly"))
+    assert "it ends with no error" in out and "heap-use-after-free" in out
+    assert conform() == 1
+
+
+def test_a_python_engine_is_questioned_in_process(monkeypatch):
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    Path("raises_on_fok.py").write_text(
+        "from matchproof import Engine\n"
+        "class Mine:\n"
+        "    def __init__(self, rulebook):\n"
+        "        self.inner = Engine(rulebook)\n"
+        "    def apply(self, command):\n"
+        "        assert getattr(command, 'tif', '') != 'fok', 'no FOK yet'\n"
+        "        return self.inner.apply(command)\n"
+    )
+    assert "no FOK yet" in init("--engine", "py:raises_on_fok:Mine")
+    assert load().engine == "py:raises_on_fok:Mine" and "fok" in load().features
+    assert conform() == 1
+
+
+def test_conform_replays_a_fault_that_a_short_search_would_miss():
+    init("--engine", engine("market_fok_is_ioc"))
+    assert matchproof("conform", "--commands", 1).status == 1
+
+
 def test_a_hang_stays_on():
     init("--engine", engine("hangs_on_clock"), "--timeout", 2)
     (saved,) = FAULTS.iterdir()
@@ -187,7 +214,7 @@ def test_a_draft_in_the_settings_is_named_and_runs_only_if_not_overridden():
     init("--engine", small_book("error"), "--force", "--rulebook", "price-time tick=0.01")
     assert not Path("ran").exists() and load().choices == {"tick": 10_000}
     SETTINGS.write_text('rulebook = "mine.py"\n')
-    assert "rulebook mine.py" in init("--engine", small_book("error"), "--force")
+    assert 'rulebook = "mine.py"' in init("--engine", small_book("error"), "--force")
     assert Path("ran").exists() and load().rulebook == ("mine.py",)
 
 

@@ -224,6 +224,10 @@ def test_a_fault_in_the_events_does_not_narrow_the_comparison(name):
     assert_stays_a_fault(profile, feature)
 
 
+def test_a_fault_that_shows_in_every_question_is_told_once():
+    assert len(profile_of(bend=without(Posted)).faults) == 1
+
+
 def test_what_a_failing_feature_hides_is_said_not_to_be_asked():
     profile = profile_of(bend=on(User, crash))
     assert [each.mismatch.fault for each in profile.faults] == [Fault.CRASH]

@@ -12,7 +12,6 @@ from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.init.profile import Profile
 from matchproof_conformance.settings.search import Settings
 
-FOLDER = "matchproof-likely-faults"
 _OURS = mark("by", "init")
 
 

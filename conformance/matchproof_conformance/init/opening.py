@@ -6,7 +6,8 @@ from matchproof_conformance.formats.words import command_text
 from matchproof_conformance.init.asking import Asker, spec_answers
 from matchproof_conformance.init.limits import meeting
 from matchproof_conformance.init.profile import Claims, Profile
-from matchproof_conformance.init.questions import PLAIN_RULEBOOK, questions
+from matchproof_conformance.init.questions import questions
+from matchproof_conformance.settings.options import PLAIN_RULEBOOK
 from matchproof_messages import Book, InputError, Posted, Stp
 from matchproof_messages.state import Price
 from matchproof_spec.rulebook.selection import built_in

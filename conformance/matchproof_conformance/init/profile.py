@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from matchproof_conformance.core.mismatch import Mismatch
+from matchproof_conformance.core.mismatch import Mismatch, first_difference
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.generate.features import Features
 from matchproof_conformance.generate.usage import features_used
@@ -38,13 +38,21 @@ class LikelyFault(NamedTuple):
         """The features that came up before it went wrong."""
         return features_used(self.mismatch.commands[1:], self.mismatch.answers[1:])
 
+    @property
+    def _shape(self) -> tuple[object, ...]:
+        difference = first_difference(self.mismatch.expected, self.mismatch.actual)
+        parting = difference and (type(difference.expected), type(difference.actual))
+        return self.mismatch.fault, parting, difference and difference.wrong_fields()
+
     def repeats(self, earlier: "LikelyFault") -> bool:
         if self.question.checks == earlier.question.checks:
             return True
         if self.mismatch.commands == earlier.mismatch.commands:
             return True
         if earlier.question.about == ("order",):
-            return self.question.about != ("order",) and not self.used
+            is_plain = self.question.about != ("order",) and not self.used
+            # A fault at an ordinary price and size shows again in most questions.
+            return is_plain or (not earlier.question.setting and self._shape == earlier._shape)
         # An instruction that is wrong alone is no less so beside another.
         return self.question.is_pair and bool(earlier.used) and earlier.used < self.used
 

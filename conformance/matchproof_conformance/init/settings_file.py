@@ -20,9 +20,9 @@ from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.formats.text import read_text
 from matchproof_conformance.generate.features import PLAIN, Features, features_named
 from matchproof_conformance.init.profile import Claims, Profile
-from matchproof_conformance.init.questions import PLAIN_RULEBOOK
 from matchproof_conformance.init.summary import by_reason, feature_words
 from matchproof_conformance.settings.file import DEFAULT_FILE, Config, load
+from matchproof_conformance.settings.options import PLAIN_RULEBOOK
 from matchproof_messages import dollars
 from matchproof_messages.declared import ON_START, Kind
 

@@ -22,13 +22,9 @@ from matchproof_conformance.init.features import Trial
 from matchproof_conformance.init.limits import Limits, meeting, ordinary_price
 from matchproof_conformance.init.opening import learn_comparison, learn_venue, opening
 from matchproof_conformance.init.profile import Claims, LikelyFault, Profile
-from matchproof_conformance.init.questions import (
-    PLAIN_RULEBOOK,
-    Question,
-    pair_questions,
-    questions,
-)
+from matchproof_conformance.init.questions import Question, pair_questions, questions
 from matchproof_conformance.init.validation import invalid_questions, own_checks
+from matchproof_conformance.settings.options import PLAIN_RULEBOOK
 from matchproof_messages import Book, Command, Order, Quote, Start, Stp
 from matchproof_spec.terms.prices import BUY, ONE_DOLLAR, SELL
 
@@ -116,9 +112,12 @@ class _Survey:
         return Scope(PLAIN.union(features), together)
 
     def _askable(
-        self, asked: Iterable[Question], *trying: str, as_written: bool = False
+        self, asked: Iterable[Question], *trying: str, as_written: bool = False, whole: bool = False
     ) -> list[Question]:
-        """Those that use only what the engine has, and what is being tried, ready to be sent."""
+        """Those that use only what the engine has, and what is being tried, ready to be sent.
+
+        With `whole`, even a slow engine is asked each on both sides.
+        """
         selection = self._profile.selection
         scope = self._scope([*self._profile.features.keys() - self._failing, *trying])
         if "invalid" not in trying:
@@ -127,7 +126,7 @@ class _Survey:
         for question in asked:
             if not scope.features.issuperset(question.about):
                 continue
-            one_side = as_written or (self._is_slow and not question.choices)
+            one_side = as_written or (self._is_slow and not whole and not question.choices)
             for each in [question] if one_side else question.on_both_sides():
                 commands = (each if as_written else each.around(self._centre)).commands
                 answers = spec_answers(selection, commands)
@@ -172,8 +171,10 @@ class _Survey:
         evidence = f"asked whether {(telling or [asked[0].checks])[-1]}"
         # Each crash costs a launch, and each hang the whole timeout.
         is_failing = self._fails(asked[:2])
-        cases = [each.commands for each in asked]
-        lack = None if is_failing else Trial(self._asker, profile.selection, together).lack(cases)
+        trial, lack = Trial(self._asker, profile.selection, together), None
+        if not is_failing and trial.lack([each.commands for each in asked]):
+            whole = self._askable(about, *together, whole=True)
+            lack = trial.lack([each.commands for each in whole])
         if lack and profile.claims.on.isdisjoint(together):
             profile.left_off |= dict.fromkeys(together, lack)
             return
@@ -196,11 +197,13 @@ class _Survey:
         """Two instructions are kept apart only if the engine refuses them on one order."""
         profile = self._profile
         pairs: dict[tuple[str, ...], list[Question]] = {}
-        for each in self._askable(pair_questions(self._mark())):
+        for each in pair_questions(self._mark()):
             pairs.setdefault(each.about, []).append(each)
-        for pair, asked in pairs.items():
-            trial = Trial(self._asker, profile.selection, pair)
-            why = trial.refusal([each.commands for each in asked])
+        for pair, written in pairs.items():
+            trial, asked = Trial(self._asker, profile.selection, pair), self._askable(written)
+            if why := trial.refusal([each.commands for each in asked]):
+                asked = self._askable(written, whole=True)
+                why = trial.refusal([each.commands for each in asked])
             if why and not profile.claims.were_on.issuperset(pair):
                 profile.never_together[asked[0].names] = why
             else:
@@ -265,11 +268,12 @@ class _Survey:
                     profile.faults.append(LikelyFault(question, mismatch))
 
     def _judge_ends(self) -> None:
-        """The engine must take the `start` that `conform` will send."""
-        start = self._profile.selection.start
-        if mismatch := Comparison(self._asker.engine).check(start, []):
-            question = Question((), (), "it takes a `start` that carries the choices", ())
-            self._profile.faults.append(LikelyFault(question, mismatch))
+        """The engine must take the `start` that `conform` will send, and then end in good order."""
+        comparison, checks = Comparison(self._asker.engine), "it takes the choices on `start`"
+        if not (mismatch := comparison.check(self._profile.selection.start, [])):
+            mismatch, checks = comparison.finish(), "it ends with no error"
+        if mismatch:
+            self._profile.faults.append(LikelyFault(Question((), (), checks, ()), mismatch))
 
     def _account_for_the_rest(self, reason: str | None) -> None:
         """A claim stays on unasked. Any other feature that the rulebook can use gets a reason."""

@@ -13,7 +13,6 @@ from matchproof_messages import Command, Order, Route, Stp, StpLevel
 from matchproof_messages.state import Price
 from matchproof_spec.terms.prices import ONE_DOLLAR
 
-PLAIN_RULEBOOK = "price-time"
 CENTRE: Price = 10 * ONE_DOLLAR  # of the prices as they are written
 # Instructions that an engine may take alone, and yet not together.
 _PAIRED = {
