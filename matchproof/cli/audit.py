@@ -12,15 +12,18 @@ from typing import IO, Annotated
 
 import typer
 
+from matchproof.cli.errors import end_with
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
 from matchproof.cli.progress import read_with_progress
 from matchproof_conformance.audit.files import Format, audit_file
 from matchproof_conformance.audit.findings import Finding, Kind, Totals
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.audit.wording import Groups, finding_json, totals_lines
+from matchproof_conformance.core.verdict import Verdict
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.text import open_text
 from matchproof_conformance.settings.file import load
+from matchproof_conformance.settings.options import taken_from
 
 _BYTES_IN_MEMORY = 2**20
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # by default Python walks a growing book again and again
@@ -51,8 +54,13 @@ def command(
     """Find where a log or an order feed departs from the rules."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     options = Options(rulebook, cross_check, compare, load(config))
+    taken = taken_from(options.settings, rulebook=rulebook, choices=None, compare=compare, fix=None)
+    if taken and not as_json:
+        print(taken, flush=True)
+    draft = None
     if rulebook is not None or options.settings.rulebook:
-        warn_of_dates(options.selection())
+        warn_of_dates(named := options.selection())
+        draft = named.draft.path if named.draft else None
     counts: Counter[Kind] = Counter()
 
     def run(take: Callable[[Finding], None]) -> Totals:
@@ -65,7 +73,9 @@ def command(
 
     if as_json:
         with _lists() as lists:
-            _print_json(run(lambda finding: lists[finding.kind].add(finding)), lists)
+            totals = run(lambda finding: lists[finding.kind].add(finding))
+            totals.notes[:0] = filter(None, [taken])
+            _print_json(totals, totals.verdict(counts, draft), lists)
     else:
         groups = Groups()
         try:
@@ -73,8 +83,7 @@ def command(
         finally:  # a bad row must not cost the findings above it
             sys.stdout.writelines(line + "\n" for line in groups.lines())
         print(*totals_lines(totals, counts), sep="\n")
-    if counts[Kind.DEPARTURE] or counts[Kind.DISAGREEMENT]:
-        raise typer.Exit(1)
+    end_with(totals.verdict(counts, draft))
 
 
 class _List:
@@ -97,15 +106,16 @@ class _List:
 def _lists() -> Iterator[dict[Kind, _List]]:
     with ExitStack() as stack:
         yield {
-            verdict: _List(stack.enter_context(SpooledTemporaryFile(_BYTES_IN_MEMORY, "w+")))
-            for verdict in Kind
+            kind: _List(stack.enter_context(SpooledTemporaryFile(_BYTES_IN_MEMORY, "w+")))
+            for kind in Kind
         }
 
 
-def _print_json(totals: Totals, lists: dict[Kind, _List]) -> None:
-    sys.stdout.write(json.dumps(asdict(totals)).removesuffix("}"))
-    for verdict, found in lists.items():
-        sys.stdout.write(f', "{verdict}": [')
+def _print_json(totals: Totals, verdict: Verdict, lists: dict[Kind, _List]) -> None:
+    head = {"verdict": str(verdict.status), "why": verdict.why or None, **asdict(totals)}
+    sys.stdout.write(json.dumps(head).removesuffix("}"))
+    for kind, found in lists.items():
+        sys.stdout.write(f', "{kind}": [')
         sys.stdout.writelines(", " * (at > 0) + item for at, item in enumerate(found.items()))
         sys.stdout.write("]")
     print("}")

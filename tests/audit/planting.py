@@ -220,6 +220,11 @@ def departures(findings):
     return [finding.row for finding in findings if finding.kind is Kind.DEPARTURE]
 
 
+def unmarked(findings):
+    """The departures that are not marked as perhaps following from another."""
+    return departures(each for each in findings if each.follows is None)
+
+
 if __name__ == "__main__":
     logs = [
         each
@@ -230,4 +235,5 @@ if __name__ == "__main__":
         len(logs), "logs;", sum(departures(f)[:1] == [row] for row, f in logs), "found at the row"
     )
     print("departures a log:", sorted(Counter(len(departures(f)) for _, f in logs).items()))
+    print("unmarked:", sorted(Counter(len(unmarked(f)) for _, f in logs).items()))
     print("logs with unjudged rows:", sum(len(f) > len(departures(f)) for _, f in logs))

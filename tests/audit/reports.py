@@ -12,9 +12,10 @@ from formats.invoke import matchproof
 
 def audited(data, *options):
     result = matchproof("audit", "-", "--json", *options, stdin=data)
-    assert result.status in (0, 1), result.err
+    assert result.out, result.err
     report = json.loads(result.out)
-    assert result.status == bool(report["departures"] or report["disagreements"])
+    assert report["verdict"] == ("pass", "fail", "no verdict")[result.status]
+    assert (result.status == 1) == bool(report["departures"] or report["disagreements"])
     return report
 
 

@@ -73,25 +73,25 @@ def test_however_it_was_saved(tmp_path, save):
     assert audited(save(transcoded(tmp_path, "csv"))) == audited(encoded(FEED))
 
 
-TWO = "1/1 A B 1 100 10; 1/1 A B 2 100 10;"
-FILL_2 = "1/1 T A 0 9 10 & 1/1 F B 2 9 10 & 1/1 C B 2 9 10"
+TWO = "8/1 A B 1 100 10; 8/1 A B 2 100 10;"
+FILL_2 = "8/1 T A 0 9 10 & 8/1 F B 2 9 10 & 8/1 C B 2 9 10"
 
 
 @pytest.mark.parametrize(
     ("feed", "departures", "unjudged"),
     [
-        (TWO + "1/1 M B 1 50 10;" + FILL_2, [5], []),
-        (TWO + "1/1 M B 1 150 10;" + FILL_2, [], []),
-        (TWO + "1/1 M B 1 100 9.99;" + FILL_2, [], []),
-        (TWO + "1/1 R N 0 0 -; 1/1 A B 2 100 10; 1/1 A B 1 100 10;" + FILL_2, [], []),
-        (TWO + "1/1 T A 0 9 10 & 1/1 F B 1 9 10 & 1/1 M B 1 91 10; 1/1 C B 1 91 10", [], []),
-        (TWO + "1/1 C B 1 101 10", [3], []),
-        (TWO + "1/1 C B 2 100 10;" + FILL_2, [5], []),
-        (TWO + "1/1 A A 3 100 9.99", [3], []),
-        (TWO + "1/1 T A 0 9 10.01 & 1/1 F B 2 9 10.01 & 1/1 C B 2 9 10", [], [4]),
-        (TWO + "1/1 T A 0 9 9.99 & 1/1 F B 1 9 9.99 & 1/1 C B 1 9 10", [4], []),
+        (TWO + "8/1 M B 1 50 10;" + FILL_2, [5], []),
+        (TWO + "8/1 M B 1 150 10;" + FILL_2, [], []),
+        (TWO + "8/1 M B 1 100 9.99;" + FILL_2, [], []),
+        (TWO + "8/1 R N 0 0 -; 8/1 A B 2 100 10; 8/1 A B 1 100 10;" + FILL_2, [], []),
+        (TWO + "8/1 T A 0 9 10 & 8/1 F B 1 9 10 & 8/1 M B 1 91 10; 8/1 C B 1 91 10", [], []),
+        (TWO + "8/1 C B 1 101 10", [3], []),
+        (TWO + "8/1 C B 2 100 10;" + FILL_2, [5], []),
+        (TWO + "8/1 A A 3 100 9.99", [3], []),
+        (TWO + "8/1 T A 0 9 10.01 & 8/1 F B 2 9 10.01 & 8/1 C B 2 9 10", [], [4]),
+        (TWO + "8/1 T A 0 9 9.99 & 8/1 F B 1 9 9.99 & 8/1 C B 1 9 10", [4], []),
         (  # a book that is crossed until its auction
-            TWO + "1/1 A A 3 9 9; 1/1 F B 2 9 9.5 & 1/1 F A 3 9 9.5 & 1/1 T N 0 9 9.5",
+            TWO + "8/1 A A 3 9 9; 8/1 F B 2 9 9.5 & 8/1 F A 3 9 9.5 & 8/1 T N 0 9 9.5",
             [],
             [4, 5],
         ),
@@ -103,16 +103,16 @@ def test_what_the_actions_mean(feed, departures, unjudged):
 
 
 def test_a_modify_follows_the_rulebooks_choice():
-    feed = encoded(TWO + "1/1 M B 1 50 10;" + FILL_2)
+    feed = encoded(TWO + "8/1 M B 1 50 10;" + FILL_2)
     assert audited(feed, "--rulebook", "price-time replace_priority=always_lost")["agreed"] == 1
 
 
 @pytest.mark.parametrize(("publisher", "verdict"), [(2, "added_late"), (5, "departures")])
 def test_only_nasdaq_adds_orders_late(publisher, verdict):
-    late = "1/1 A B 3 100 10; 1/1 A B 2 100 10;" + FILL_2
-    assert rows(audited(encoded(late.replace("1/1", f"{publisher}/1"))), verdict) == [4]
-    moved = "1/1 A B 2 100 10; 1/1 A B 3 100 10; 1/1 M B 2 200 10;" + FILL_2
-    assert rows(audited(encoded(moved.replace("1/1", f"{publisher}/1"))), "departures") == [5]
+    late = "8/1 A B 3 100 10; 8/1 A B 2 100 10;" + FILL_2
+    assert rows(audited(encoded(late.replace("8/1", f"{publisher}/1"))), verdict) == [4]
+    moved = "8/1 A B 2 100 10; 8/1 A B 3 100 10; 8/1 M B 2 200 10;" + FILL_2
+    assert rows(audited(encoded(moved.replace("8/1", f"{publisher}/1"))), "departures") == [5]
 
 
 def test_an_order_from_before_a_gap_is_no_evidence():
@@ -131,7 +131,7 @@ def test_time_may_go_back_as_in_a_snapshot_and_the_queue_keeps_the_files_order()
 def test_a_status_record_halts_trading():
     halt = dbn.StatusMsg(1, 1, OPEN, OPEN, is_trading=dbn.TriState.NO)
     trade = dbn.MBOMsg(1, 1, OPEN + 9, 1, 10**10, 9, dbn.Action.FILL, dbn.Side.BID, OPEN)
-    report = audited(encoded("1/1 A B 1 100 10") + bytes(halt) + bytes(trade))
+    report = audited(encoded("8/1 A B 1 100 10") + bytes(halt) + bytes(trade))
     assert [each["cause"] for each in report["departures"]] == ["a trade in a halt"]
 
 

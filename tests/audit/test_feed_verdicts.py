@@ -208,7 +208,7 @@ def test_findings_are_grouped_and_the_totals_come_last():
     feed = lobster("add 1 1 10;" + jumps + "reduce 1 5 10")
     text = matchproof("audit", "-", stdin=feed).out
     assert text.count(": departure: ") == 3 + 1
-    assert "... and 37 more of one cause, a trade ahead of an earlier order: rows 9, 11" in text
+    assert "... and 37 more of one kind, a trade ahead of an earlier order: rows 9, 11" in text
     assert text.splitlines()[-1].startswith("agreed, the engine left to its own fills")
     assert len(audited(feed)["departures"]) == 41
 

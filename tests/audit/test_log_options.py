@@ -6,11 +6,11 @@ from random import Random
 
 import pytest
 
-from audit.planting import TRADING_DAY, audited, departures, history
+from audit.planting import TRADING_DAY, audited, history
 from audit.reports import rows
 from formats.invoke import matchproof
 from matchproof import Accepted, Cancel, Engine, Order, Posted, Side, Start, Trade, price
-from matchproof_conformance.audit.logs import log_audit, weighing
+from matchproof_conformance.audit.logs import log_audit
 from matchproof_conformance.formats.jsonl import encode_row
 from matchproof_conformance.formats.scenario import parse_scenarios
 from matchproof_messages import Book, Peg, changed
@@ -40,7 +40,7 @@ def log_of(text, *options):
 
 def report_of(log, *options):
     result = matchproof("audit", "-", "--json", *options, stdin=log)
-    assert result.status in (0, 1), result.err
+    assert result.out, result.err
     return json.loads(result.out)
 
 
@@ -70,7 +70,7 @@ def test_a_draft_judges_on_the_spec_alone():
     report = report_of(drafted, "--rulebook", "draft.py")
     assert (report["agreed"], report["departures"], report["disagreements"]) == (2, [], [])
     (departure,) = report_of(usual, "--rulebook", "draft.py")["departures"]
-    assert departure["clauses"][0]["name"] == "whole_lots_trade"
+    assert "whole_lots_trade" in [clause["name"] for clause in departure["clauses"]]
     assert rows(report_of(drafted), "departures") == [3]
 
 
@@ -143,27 +143,17 @@ def deep_log(count, seed, every=40):
     return [*log, (Book(), engine.apply(Book()))], wrong
 
 
-def test_a_departure_in_a_deep_book_shows_the_spec_only_the_orders_involved(monkeypatch):
-    sizes, trace = [], weighing.trace
+def test_a_departure_in_a_deep_book_shows_the_spec_only_that_row_and_its_orders(monkeypatch):
+    sizes, trace = [], log_audit.trace
 
     def counted(rules, state, command):
         sizes.append(len(state.books[""].bids) + len(state.books[""].offers))
         return trace(rules, state, command)
 
-    monkeypatch.setattr(weighing, "trace", counted)
+    monkeypatch.setattr(log_audit, "trace", counted)
     log, wrong = deep_log(1000, seed=1)
     findings, _ = audited(log)
-    assert [finding.row for finding in findings] == departures(findings) == wrong
+    first = [each.row for each in findings if each.kind == "departures" and not each.follows]
+    assert first == wrong
     assert len(log[-1][1]) > 400
-    assert sorted(sizes)[len(sizes) * 9 // 10] < 30
-
-
-def test_the_engine_takes_over_again_and_forgets_no_reading(monkeypatch):
-    monkeypatch.setattr(log_audit, "_FEWEST_QUIET_ROWS", 5)
-    monkeypatch.setattr(log_audit, "_ORDERS_PER_QUIET_ROW", 1000)
-    weighed, weigh = [], weighing.Scales.weigh
-    monkeypatch.setattr(weighing.Scales, "weigh", lambda *a: weighed.append(1) or weigh(*a))
-    log, wrong = deep_log(500, seed=2)
-    findings, _ = audited(log)
-    assert [finding.row for finding in findings] == departures(findings) == wrong
-    assert len(weighed) < 250
+    assert len(sizes) < 3 * len(wrong) and sorted(sizes)[-2] < 15

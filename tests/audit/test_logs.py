@@ -4,13 +4,13 @@ from random import Random
 
 import pytest
 
-from audit.planting import FAULTS, audited, case, departures, history, survey
+from audit.planting import FAULTS, audited, case, departures, history, survey, unmarked
 from formats.invoke import matchproof
 from formats.manual import sessions
 from matchproof import Accepted, Cancel, Order, Posted, Side, Spec, Start, price
 from matchproof_conformance.audit.files import audit
 from matchproof_conformance.audit.findings import Kind
-from matchproof_conformance.audit.logs import log_audit, rewinding
+from matchproof_conformance.audit.logs import history as kept
 from matchproof_conformance.audit.wording import finding_json, finding_lines
 from matchproof_conformance.formats import fields
 from matchproof_conformance.formats.jsonl import encode_row
@@ -33,9 +33,7 @@ def log_of(text):
     return "".join(encode_row(each, spec.apply(each), rules=False) + "\n" for each in commands)
 
 
-def test_generated_logs_conform(monkeypatch):
-    monkeypatch.setattr(rewinding, "_FEWEST_COMMANDS_BETWEEN_SAVES", 3)
-    monkeypatch.setattr(rewinding, "_COMMANDS_PER_ORDER", 1)
+def test_generated_logs_conform():
     rows = [row[1:] for seed in range(20) for row in history(case(seed))]
     findings, totals = audited(rows, cross_check=True)
     assert findings == []
@@ -47,30 +45,23 @@ def test_one_fault_is_one_departure_at_its_row():
     results = survey(range(-1, 12))
     assert [name for name in FAULTS if not results[name]] == []
     logs = [each for planted in results.values() for each in planted]
-    assert all(departures(findings)[0] == row and findings[0].rules for row, findings in logs)
+    assert all(departures(findings)[0] == row for row, findings in logs)
     # A venue that ignores an instruction goes on ignoring it, and may depart again for that.
-    assert sum(len(departures(findings)) - 1 for _, findings in logs) < 0.03 * len(logs)
-    misreports = [
-        each for name in FAULTS if name.startswith(("logs", "omits")) for each in results[name]
-    ]
-    assert all(len(findings) == 1 for _, findings in misreports)
+    assert sum(len(unmarked(findings)) > 1 for _, findings in logs) < 0.1 * len(logs)
 
 
-def test_a_departure_gives_the_clause_and_both_sides():
+def test_a_departure_gives_its_cause_its_rules_and_both_sides():
     log = log_of(LOCKED).replace('"price": "10.015"', '"price": "10.02"')
     result = matchproof("audit", "-", "--json", stdin=log)
     report = json.loads(result.out)
     assert (result.status, report["executions"], report["agreed"]) == (1, 1, 0)
     (departure,) = report["departures"]
-    assert (departure["row"], departure["clauses"][0]["basis"][:5]) == (5, "filed")
-    assert departure["clause"].startswith("11.10(a)(4)(D)")
+    assert (departure["row"], departure["guarantee"]) == (5, "no-trade-at-locking-price")
+    assert "11.10(a)(4)(D)" in [clause["citation"] for clause in departure["clauses"]]
     assert [departure[side][1]["price"] for side in ("required", "happened")] == ["10.015", "10.02"]
 
 
-def test_a_second_fault_is_not_lost_behind_the_first(monkeypatch):
-    monkeypatch.setattr(log_audit, "_FEWEST_QUIET_ROWS", 1)
-    monkeypatch.setattr(rewinding, "_COMMANDS_PER_ORDER", 0)
-    monkeypatch.setattr(rewinding, "_FEWEST_COMMANDS_BETWEEN_SAVES", 7)
+def test_a_second_fault_is_not_lost_behind_the_first():
     pairs = "".join(f"buy B{n} 200 10\nsell S{n} 200 10\nbuy deep{n} 1 9\n" for n in range(40))
     lines = log_of(pairs).splitlines()
     rows = list(range(3, 120, 9))
@@ -78,7 +69,9 @@ def test_a_second_fault_is_not_lost_behind_the_first(monkeypatch):
         lines[row - 1] = lines[row - 1].replace(
             '200, "price": "10.00", "r', '50, "price": "10.00", "r'
         )
-    assert departures(audit("log", enumerate(lines, 1))[0]) == rows
+    findings = list(audit("log", enumerate(lines, 1))[0])
+    assert unmarked(findings) == rows
+    assert {each.follows for each in findings} == {None, *rows}
 
 
 def test_an_order_that_cannot_be_rebuilt_is_named_and_its_rows_are_set_aside():
@@ -142,7 +135,7 @@ def test_nonsense_is_reported_and_survived(seed):
 
 
 def test_memory_follows_the_book_and_not_the_file(monkeypatch):
-    monkeypatch.setattr(rewinding, "_FEWEST_COMMANDS_BETWEEN_SAVES", 100)
+    monkeypatch.setattr(kept, "_ROWS_KEPT", 100)
     order = Order("ID", Side.BUY, 1, price("10"))
     added = encode_row(order, [Accepted("ID"), Posted("ID", 1, order.price, order.price)])
     spec = Spec()

@@ -87,6 +87,7 @@ def _names(session):
 
 
 def main(port, folder, lag=0, **venue):
+    assert "loopback.so" in Path("/proc/self/maps").read_text(), "it would listen on every address"
     venue, folder = Venue(**venue), Path(folder)
     (folder / "acceptor.cfg").write_text(
         "[DEFAULT]\nConnectionType=acceptor\nStartTime=00:00:00\nEndTime=00:00:00\n"

@@ -1,10 +1,9 @@
 """FIX logs of made-up trading days, and the verdict on one."""
 
-import json
 import random
 
+from audit.reports import audited
 from fix.venue import Venue
-from formats.invoke import matchproof
 
 
 class Day:
@@ -54,9 +53,7 @@ def text_of(messages, separator="|"):
 
 def verdict(messages, *options):
     text = messages if isinstance(messages, str) else text_of(messages)
-    result = matchproof("audit", "-", "--json", *options, stdin=text)
-    assert result.status in (0, 1), result.err
-    return json.loads(result.out)
+    return audited(text, *options)
 
 
 def summaries(found, kind="departures"):
@@ -65,6 +62,7 @@ def summaries(found, kind="departures"):
 
 def assert_clean(found, executions=50):
     assert (summaries(found), summaries(found, "unjudged"), found["disagreements"]) == ([], [], [])
+    assert found["verdict"] == "pass"
     assert found["agreed"] == found["executions"] >= executions
 
 

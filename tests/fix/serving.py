@@ -2,7 +2,9 @@
 
 import importlib.util
 import json
+import os
 import queue
+import shutil
 import socket
 import subprocess
 import sys
@@ -16,8 +18,10 @@ import pytest
 from fix.venue import Venue
 
 needs_quickfix = pytest.mark.skipif(
-    importlib.util.find_spec("quickfix") is None,
-    reason="QuickFIX has wheels only for Python 3.11 and 3.12 on x86-64 Linux",
+    importlib.util.find_spec("quickfix") is None
+    or not shutil.which("cc")
+    or sys.platform != "linux",
+    reason="needs QuickFIX, whose wheels are for Python 3.11 and 3.12 on Linux, and a C compiler",
 )
 
 
@@ -31,7 +35,12 @@ def quickfix(folder, **options):
         port = probe.getsockname()[1]
     given = json.dumps({"port": port, "folder": str(folder), **options})
     program = [sys.executable, str(Path(__file__).with_name("acceptor.py")), given]
-    with subprocess.Popen(program, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+    library, source = folder / "loopback.so", Path(__file__).with_name("loopback.c")
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, source], check=True)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(
+        program, env=os.environ | {"LD_PRELOAD": str(library)}, **pipes
+    ) as process:
         try:
             assert process.stdout.readline() == b"ready\n"
             yield url_for(port)

@@ -70,13 +70,15 @@ def test_conform_shrinks_a_fault_on_one_logon(tmp_path, fault, length):
     assert result.out.count("sent 35=D") == length
 
 
-def test_a_pass_says_what_was_left_out_and_why():
+def test_a_pass_says_what_is_not_shown_and_a_feature_that_fix_lacks_is_no_verdict():
     with Mock() as mock:
-        arguments = ("--engine", mock.url, "--features", "quote,stp,ioc", "--commands", 30)
-        result = matchproof("conform", *arguments)
-    assert result.status == 0 and "on price-time" in result.out
-    assert "cannot set other venues' quotes" in result.err and "has no tag for it" in result.err
-    assert "who removed" in " ".join(result.out.split())
+        passed, lacking = (
+            matchproof("conform", "--engine", mock.url, "--features", features, "--commands", 300)
+            for features in ("ioc", "quote,stp,ioc")
+        )
+    assert passed.status == 0 and "who removed" in " ".join(passed.out.split())
+    assert lacking.status == 2
+    assert "cannot set other venues' quotes" in lacking.err and "has no tag for it" in lacking.err
 
 
 class FillsLag(Mock):

@@ -8,7 +8,7 @@ import pytest
 from fix.days import Day, assert_clean, small_day, summaries, verdict
 from fix.venue import FAULTS, QUIRKS
 from formats.invoke import matchproof
-from matchproof_conformance.audit.logs import fix_audit
+from matchproof_conformance.fix.log import reader
 
 REAL = Path(__file__).parents[3] / "shared" / "data" / "fix"
 
@@ -32,7 +32,7 @@ def test_the_choices_given_are_the_ones_judged_by():
 
 
 def test_a_long_log_is_judged_as_it_is_read(monkeypatch):
-    monkeypatch.setattr(fix_audit, "_WAIT", 40)
+    monkeypatch.setattr(reader, "_WAIT", 40)
     assert_clean(verdict(Day().trade_at_random(600).messages))
 
 
@@ -88,7 +88,7 @@ def test_one_members_side_says_so_and_raises_no_false_alarm():
         day.order("A", f"p{number}", "21"[number % 2], 100, "10.00", {18: "6"})
         day.order("A", f"a{number}", "21"[number % 2], 100, "10.00")
     found = verdict(one_side(day.messages))
-    assert_clean(found, executions=30)
+    assert (found["verdict"], found["executions"], found["departures"]) == ("no verdict", 30, [])
     assert "cannot show priority" in found["notes"][0]
     assert "cannot show priority" not in str(verdict(day.messages)["notes"])
 
@@ -115,6 +115,14 @@ def test_a_fill_after_a_cancel_is_found_through_a_chain_of_ids():
         "a is filled for 50 at 10.00 after it was cancelled"
     ]
     assert len(verdict(day.messages)["departures"]) == 1
+
+
+@pytest.mark.parametrize("seed", range(100, 104))
+@pytest.mark.parametrize("left_out", ["BC", "C"])
+def test_a_log_that_lacks_some_members_raises_no_false_alarm(left_out, seed):
+    messages = Day().trade_at_random(400, seed).messages
+    found = verdict([each for each in messages if not {each[49], each[56]} & set(left_out)])
+    assert (summaries(found), found["agreed"] > 5) == ([], True)
 
 
 def test_a_drop_copy_is_checked_order_by_order():
@@ -163,7 +171,7 @@ def test_real_logs():
 
 
 def test_a_sweep_may_be_longer_than_the_wait_for_reports(monkeypatch):
-    monkeypatch.setattr(fix_audit, "_WAIT", 10)
+    monkeypatch.setattr(reader, "_WAIT", 10)
     day = Day()
     for number in range(40):
         day.order("A", f"a{number}", "1", 100, "10.00")

@@ -1,6 +1,8 @@
 """Against real QuickFIX as the acceptor, which validates every message by its dictionary."""
 
 import re
+from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -14,6 +16,14 @@ pytestmark = needs_quickfix
 
 def log_in(folder):
     return next(folder.glob("FIX*.messages.current.log"))
+
+
+def test_the_acceptor_listens_on_loopback_alone(tmp_path):
+    with quickfix(tmp_path) as url:
+        sockets = [line.split() for line in Path("/proc/net/tcp").read_text().splitlines()]
+    port = f":{urlsplit(url).port:04X}"
+    listening = [each[1] for each in sockets if each[1].endswith(port) and each[3] == "0A"]
+    assert listening == ["0100007F" + port]
 
 
 @pytest.mark.parametrize(

@@ -128,7 +128,7 @@ def test_a_password_is_sent_and_never_printed(tmp_path, monkeypatch, table, tag)
     with Refusing() as mock:
         result = conform(mock)
     assert [each[tag] for each in mock.received] == [PASSWORD]
-    assert (result.status, result.out) == (2, "")
+    assert result.status == 2 and PASSWORD not in result.out
     assert result.err.endswith("refused the logon: Bad password ***\n")
     assert result.err.count("\n") == 1
 

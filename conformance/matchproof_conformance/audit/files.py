@@ -37,7 +37,7 @@ class Reader(NamedTuple):
 
 
 def _log(lines: Iterator[Line], totals: Totals, options: Options) -> Iterator[Finding]:
-    if (options.compare or options.settings.compare) is Compare.GUARANTEES:
+    if options.compared is Compare.GUARANTEES:
         from matchproof_conformance.audit.logs.guarantees import breaches  # slow to import
 
         return breaches(lines, totals, options)

@@ -1,10 +1,12 @@
 """What an audit reports: findings as it goes, and totals at the end."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
+from matchproof_conformance.core.cause import Cause
+from matchproof_conformance.core.verdict import Verdict, decide
 from matchproof_messages import Command, Event, InputError
 
 
@@ -32,22 +34,26 @@ class Finding(NamedTuple):
     line: int
     summary: str
     venue: str = ""  # or its version, on which the basis of each clause depends
-    rules: Sequence[str] = ()  # clause labels, the most telling first
+    rules: Sequence[str] = ()  # the clauses behind the required event. They are not a cause
     command: Command | None = None
     required: Sequence[Event] = ()
     happened: Sequence[Event] = ()
     in_doubt: Sequence[str] = ()  # orders whose state could not be rebuilt afterwards
     cause: str = ""  # what it shares with others of its kind: a phrase with no id or figure in it
     guarantee: str = ""  # the one that is broken, where no rulebook is asked
+    evidence: Cause | None = None
+    follows: int | None = None  # the row of an earlier departure that involves the same orders
 
 
 @dataclass
 class Totals:
     format: str
     rulebooks: list[str] = field(default_factory=list)
+    draft: str | None = None  # if any row was held to one
     rows: int = 0
     executions: int = 0
     agreed: int = 0
+    executions_not_judged: int = 0
     hidden_executions: int | None = None  # feeds only
     agreed_uncorrected: int | None = None  # feeds only: the engine left to its own fills
     cross_checked: int | None = None  # commands that both the spec and the engine ran
@@ -55,3 +61,16 @@ class Totals:
     unknown_messages: int | None = None  # feeds only
     guarantees: list[dict[str, object]] | None = None  # how far each was put to the test
     notes: list[str] = field(default_factory=list)  # what the verdict rests on, each said once
+
+    def verdict(self, counts: Mapping[Kind, int], draft: str | None) -> Verdict:
+        """`counts` are of the findings, and `draft` is the one that the user named."""
+        unjudged = self.executions_not_judged
+        judged, gaps = self.executions - unjudged, []
+        if not judged:
+            gaps.append("no execution could be judged" if unjudged else "there is no execution")
+        elif judged < unjudged:
+            gaps.append(f"only {judged:,} of {self.executions:,} executions could be judged")
+        if draft is not None and self.draft is None:
+            gaps.append(f"the draft {draft} applied to no row")
+        failures = counts[Kind.DEPARTURE] + counts[Kind.DISAGREEMENT]
+        return decide(failures=failures, judged=judged, gaps=gaps)

@@ -17,6 +17,10 @@ class Options(NamedTuple):
     compare: Compare | None = None  # as `--compare` gave it
     settings: Config = Config()
 
+    @property
+    def compared(self) -> Compare:
+        return self.compare or self.settings.compare or Compare.EVENTS
+
     def selection(self, default: str = DEFAULT_RULEBOOK) -> Selection:
         """The rules of a record that does not name its own."""
         return self.settings.one_rulebook(self.rulebook, default)

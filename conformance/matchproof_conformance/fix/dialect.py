@@ -11,6 +11,9 @@ from matchproof_messages import InputError, Order, Side, dollars
 _PLAIN = Order("", Side.BUY, 1).fields()
 _NO_INSTRUCTIONS = ("id", "side", "qty", "price", "user", "symbol", "time")
 _IN_DOLLARS = ("discretion", "offset")
+_EXEC_INST = 18
+# Not held, work, held, OK to cross, do not increase or reduce, and what to do in an outage or halt.
+_IDLE_EXEC_INSTS = frozenset("125BEFHJKQno")
 
 
 class Unsaid(InputError):
@@ -23,6 +26,7 @@ class Row(NamedTuple):
     instructions: Mapping[str, Any]
     tags: Fields
     confirmed: bool = True  # by the dialect's source
+    is_sent: bool = True  # or only read, in a log
 
 
 class Amount(NamedTuple):
@@ -30,6 +34,7 @@ class Amount(NamedTuple):
 
     name: str
     tag: int
+    is_sent: bool = True  # or only read, in a log
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,7 @@ class Dialect:
     rows: tuple[Row, ...]  # one with several instructions comes before those with fewer
     amounts: tuple[Amount, ...]
     unmodelled: frozenset[int]  # tags that change how an order trades, in ways that no row has
+    declining: frozenset[int] = frozenset()  # that at most cancel an order in place of a trade
 
     # Sessions.
     comp_ids: frozenset[str] = frozenset()  # the venue's own, which give a log's dialect away
@@ -66,12 +72,15 @@ class Dialect:
         left = {n for n, value in given.items() if value != _PLAIN[n]}.difference(_NO_INSTRUCTIONS)
         written: dict[int, str] = {}
         for row in self.rows:
-            applies = all(given[name] == value for name, value in row.instructions.items())
+            applies = row.is_sent and all(
+                given[name] == value for name, value in row.instructions.items()
+            )
             if applies and left & row.instructions.keys() and not written.keys() & row.tags:
                 written |= row.tags
                 left -= row.instructions.keys()
-        for name, tag in self.amounts:
-            if name in left and tag not in written and given[name]:  # a zero would mean "none"
+        for name, tag, is_sent in self.amounts:
+            # A zero would mean "none".
+            if is_sent and name in left and tag not in written and given[name]:
                 written[tag] = dollars(given[name]) if name in _IN_DOLLARS else str(given[name])
                 left.remove(name)
         if left:
@@ -88,24 +97,30 @@ class Dialect:
     def instructions_in(self, message: Fields) -> dict[str, Any]:
         """The fields of `Order` that a message's tags stand for."""
         left = {tag: value for tag, value in message.items() if tag in self.instruction_tags}
+        if _EXEC_INST in left:  # a list, of which some values have nothing to do with matching
+            telling = [each for each in left[_EXEC_INST].split() if each not in _IDLE_EXEC_INSTS]
+            left[_EXEC_INST] = " ".join(telling)
         found: dict[str, Any] = {}
         for row in self._rows_to_read:
             if row.tags.items() <= left.items():
                 found |= row.instructions
                 left = {tag: value for tag, value in left.items() if tag not in row.tags}
-        for name, tag in self.amounts:
+        for name, tag, _ in self.amounts:
             read = money if name in _IN_DOLLARS else whole
             if left.pop(tag, None) and (amount := read(message, tag)):
                 found[name] = amount
         for tag, value in left.items():
-            if value.strip("0."):  # a zero is how many systems write "not used"
+            # A zero is how many systems write "not used".
+            if value.strip("0.") and tag not in self.declining:
                 raise Unsaid(f"{tag}={value}")
         return found
 
     @cached_property
     def instruction_tags(self) -> frozenset[int]:
         in_rows = [tag for row in self.rows for tag in row.tags]
-        return self.unmodelled.union(in_rows, (tag for _, tag in self.amounts))
+        return self.unmodelled.union(
+            self.declining, in_rows, (amount.tag for amount in self.amounts)
+        )
 
     @cached_property
     def _rows_to_read(self) -> list[Row]:

@@ -24,9 +24,18 @@ _COMMON = (
 _FOK = Row({"tif": Tif.FOK}, {59: "4"})
 _SHORT = (Row({"short": True}, {54: "5"}), Row({"short_exempt": True}, {54: "6"}))
 _SHORT_AND_LOCATED = tuple(row._replace(tags={**row.tags, 114: "N"}) for row in _SHORT)
-_SIZES = (Amount("min_qty", 110), Amount("show", 111))
-# ExecInst, a stop price, a cash size, an effective time, MaxShow, discretion, and DisplayQty.
-_UNMODELLED = frozenset({18, 99, 152, 168, 210, 388, 389, 1138})
+_SIZES = (Amount("min_qty", 110), Amount("show", 111), Amount("show", 1138, is_sent=False))
+# Read in any log, and never sent: DisplayMethod, DisplayQty, MaxShow, and Nasdaq's Display.
+_OTHER_WAYS_TO_SHOW = (
+    *(
+        Row({"hidden": True}, {tag: value}, is_sent=False)
+        for tag, value in ((1084, "4"), (1138, "0"), (210, "0"))
+    ),
+    Row({"hidden": True}, {9140: "N"}, confirmed=False, is_sent=False),
+    *(Row({}, {tag: value}) for tag, value in ((1084, "1"), (9140, "Y"), (9140, "A"))),
+)
+# ExecInst, a stop price, a cash size, an effective time, MaxShow, and discretion.
+_UNMODELLED = frozenset({18, 99, 152, 168, 210, 388, 389})
 
 PLAIN = Dialect(
     "plain",
@@ -41,9 +50,12 @@ PLAIN = Dialect(
         Row({"peg": Peg.MIDPOINT}, {40: "P", 18: "M"}),
         Row({"peg": Peg.PRIMARY}, {40: "P", 18: "R"}),
         Row({"peg": Peg.MARKET}, {40: "P", 18: "P"}),
+        *(Row({}, {9303: routing}) for routing in "BNR"),  # not to route, or to
+        *_OTHER_WAYS_TO_SHOW,
     ),
     amounts=(*_SIZES, Amount("offset", 211)),
-    unmodelled=_UNMODELLED | {2362, 2964, 7928, 9303},  # self-trade marks and routing, by any name
+    unmodelled=_UNMODELLED,
+    declining=frozenset({2362, 2964, 7928}),  # self-trade marks, by any name
     resets_sequence=True,
     defaults={21: "1", 59: "0"},
     names_order_id=True,
@@ -58,6 +70,7 @@ CBOE = Dialect(
         *_COMMON,
         _FOK,
         *_SHORT,
+        *(Row({}, {59: lasting}) for lasting in "RETX"),  # for some of the day's sessions
         Row({}, {9303: "B"}),
         Row({"post_only": True}, {9303: "P"}),
         Row({"swap": True}, {9303: "N"}),
@@ -80,9 +93,11 @@ CBOE = Dialect(
         Row({"peg": Peg.MARKET}, {40: "P", 18: "P"}),
         Row({"iso": True}, {18: "f"}),
         *(Row({"stp": stp}, {7928: f"{letter}M"}) for letter, stp in _CBOE_STP.items()),
+        *_OTHER_WAYS_TO_SHOW,
     ),
     amounts=(*_SIZES, Amount("offset", 211), Amount("discretion", 9622)),
     unmodelled=_UNMODELLED | {8020},  # a random range for a reserve order
+    declining=frozenset({7928}),  # at a level other than the MPID
     comp_ids=frozenset({"BATS", "EDGA", "EDGX"}),
     marks=frozenset({9400, 9479, 9622}),
     header={tags.TARGET_SUB_ID: "TEST"},
@@ -112,6 +127,7 @@ NYSE = Dialect(
         Row({"slide": Slide.NONE}, {20003: "3"}),
         *(Row({"stp": stp}, {7928: letter}) for letter, stp in _NYSE_STP.items()),
         Row({}, {7928: "T"}),
+        *_OTHER_WAYS_TO_SHOW,
     ),
     amounts=_SIZES,
     unmodelled=_UNMODELLED | {9403},  # an offset, on the sister markets

@@ -11,6 +11,7 @@ from matchproof_conformance.fix.orders import Chain
 from matchproof_messages import Side, Trade
 
 _REMOVED = {"1": False, "2": True, "A": False, "R": True}
+_ROUTED = ("3", "X")
 _FINEST_TRADE = 50  # millionths: half of the smallest tick
 
 
@@ -22,6 +23,7 @@ class Fill:
     average: int | None = None  # AvgPx, where the price had to be worked out from it
     removed: bool | None = None
     match_id: str | None = None
+    is_routed: bool = False  # so its other side is at another venue
     seen: int = 0  # by the same count as `Chain.since`
     entered: int = 0  # the order's, at the time
     step: int = 0  # by the same count as `entered`
@@ -40,6 +42,14 @@ class Match(NamedTuple):
             if fill.removed is not None and fill.removed != other.removed:
                 return fill.order if fill.removed else other.order
         return None
+
+    @property
+    def is_sure(self) -> bool:
+        """The venue names the trade, or told of both halves as one of the two came in."""
+        buy, sell = self.buy, self.sell
+        is_together = buy.step == sell.step or abs(buy.seen - sell.seen) == 1
+        is_on_entry = any(fill.entered == fill.step for fill in (buy, sell))
+        return bool(buy.match_id and sell.match_id) or (is_together and is_on_entry)
 
     def trade(self) -> Trade:
         """Unless the venue says otherwise, the later order is taken to have removed."""
@@ -67,7 +77,9 @@ def fill_in(order: Chain, report: Fields) -> Fill:
     liquidity = report.get(dialect.liquidity_tag or 0) or report.get(tags.LAST_LIQUIDITY_IND, "")
     match_id = report.get(dialect.match_tag or tags.TRD_MATCH_ID)
     fill = Fill(order, qty, price or 0, None, _REMOVED.get(liquidity[:1]), match_id)
+    fill.is_routed = liquidity[:1] in _ROUTED
     if price is None:
+        order.knows_paid = False
         _price_from_average(fill, report)
     return fill
 
@@ -109,6 +121,9 @@ class Pairing:
 
     def __len__(self) -> int:
         return sum(map(len, self._waiting.values()))
+
+    def oldest_step(self) -> int:
+        return min(waiting[0].step for waiting in self._waiting.values() if waiting)
 
     def add(self, fill: Fill) -> list[Match]:
         """The oldest fill on the other side with the same size and price is its partner.

@@ -1,16 +1,18 @@
 """Finds the order that each report is about, through its chain of ClOrdIDs."""
 
-from collections import deque
+from collections import OrderedDict, deque
 from typing import TypeAlias
 
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.orders import Chain, Request
 from matchproof_conformance.fix.reports import Reading, is_first_answer, read
+from matchproof_conformance.formats.display import excerpt
+from matchproof_messages import Rejected
 
 Key: TypeAlias = tuple[str, ...]
 
-_FINISHED_KEPT = 100_000
+_FINISHED_KEPT = _EXEC_IDS_KEPT = 100_000
 
 
 class Ledger:
@@ -21,6 +23,7 @@ class Ledger:
         self._sent: dict[Key, Request] = {}  # the unanswered, by sequence number
         self._numbers: dict[Request, Key] = {}
         self._finished: deque[Chain] = deque()
+        self._exec_ids: OrderedDict[int, tuple[str, str | None]] = OrderedDict()
 
     def order_with(self, member: str, client_id: str | None) -> Chain | None:
         return self._orders.get(("11", member, client_id or ""))
@@ -69,6 +72,11 @@ class Ledger:
         """Raises `Garbled` for a figure that cannot be read."""
         was_live, venue_id = order.is_live, order.venue_id
         reading = read(order, report, seen, self._request_in(member, report))
+        if self._repeats_exec_id(member, reading, report) and order.is_checked:
+            order.is_checked = False
+            reading.wrong_sum = (
+                f"ExecID (17) is {excerpt(report[tags.EXEC_ID])}, as on an earlier one"
+            )
         if reading.answers is not None:
             self.forget(reading.answers)
         if order.venue_id and order.venue_id != venue_id:
@@ -78,6 +86,22 @@ class Ledger:
         if (was_live or reading.answers) and not order.is_live:
             self._retire(order)
         return reading
+
+    def _repeats_exec_id(self, member: str, reading: Reading, report: Fields) -> bool:
+        """On one venue and day. A copy of a report, to another session, is the same report."""
+        exec_id, is_refusal = report.get(tags.EXEC_ID), isinstance(reading.answer, Rejected)
+        if not exec_id or is_refusal or not (reading.answer or reading.fill or reading.cuts):
+            return False
+        if exec_id == "0" and reading.fill is None:  # as FIX has it for a mere status
+            return False
+        day = report.get(tags.SENDING_TIME, "")[:8]
+        key, owner = hash((report.get(tags.SENDER_COMP_ID), day, exec_id)), reading.order.venue_id
+        if (earlier := self._exec_ids.get(key)) is not None:
+            return earlier[0] == member or earlier[1] != owner
+        self._exec_ids[key] = member, owner
+        if len(self._exec_ids) > _EXEC_IDS_KEPT:
+            self._exec_ids.popitem(last=False)
+        return False
 
     def _request_in(self, member: str, reject: Fields) -> Request | None:
         number = reject.get(tags.REF_SEQ_NUM, "").lstrip("0")

@@ -12,7 +12,7 @@ class Chain:
     """One order, through every ClOrdID that it has had."""
 
     name: str  # its id in matchproof's commands and events
-    symbol: str
+    symbol: str  # of its book
     side: Side
     limit: int | None
     leaves: int
@@ -20,12 +20,20 @@ class Chain:
     client_id: str  # the latest that the venue accepted
     terms: Order | None = None  # None if the rules cannot follow it
     fields: Fields = field(default_factory=dict)  # its instructions, which a replace may repeat
+    member: str = ""  # its session
+    firm: str | None = None  # on whose behalf (115) it was sent
+    ticker: str | None = None  # Symbol (55), as it was sent
+    size: int | None = None  # OrderQty (38), as it was last accepted
+    may_decline: bool = False  # a tag that the rules lack may cancel it in place of a trade
     venue_id: str | None = None
     filled: int = 0
     paid: int = 0  # shares times price, over its fills
+    knows_paid: bool = True  # until a fill has no price, or is not in the record
     ended: str | None = None  # "cancelled" or "rejected"; a filled order only has no leaves
     is_checked: bool = True  # until its figures are once wrong, or cannot be known
     was_corrected: bool = False  # a fill was broken or changed afterwards
+    met_unseen: bool = False  # it has a fill with no other side, and no sign of routing
+    is_unreadable: bool = False  # a value in one of its messages is
     has_departed: bool = False  # an audit has a finding that names it
     waiting: list["Request"] = field(default_factory=list)  # oldest first
     keys: list[tuple[str, ...]] = field(default_factory=list)  # under which a ledger files it

@@ -54,7 +54,9 @@ def read(order: Chain, report: Fields, seen: int, sent: Request | None) -> Readi
         order.venue_id = report.get(tags.ORDER_ID) or order.venue_id
         _progress(reading, kind, report)
         if order.is_checked and (was_live or reading.answers):
-            reading.wrong_sum = wrong_sum(order, report, is_replace=kind == _REPLACED)
+            reading.wrong_sum = wrong_sum(
+                order, report, is_replace=kind == _REPLACED, is_fill=kind in _FILLS
+            )
             order.is_checked = reading.wrong_sum is None
     return reading
 
@@ -96,7 +98,7 @@ def _progress(reading: Reading, kind: str, report: Fields) -> None:
     elif kind == _REPLACED:  # the request is not in the record, as in a drop copy
         order.limit = money(report, tags.PRICE) or order.limit
         order.leaves = max(order.leaves, whole(report, tags.LEAVES_QTY) or 0)
-        kind = _RESTATED
+        kind, order.size = _RESTATED, None
 
     if kind in _FILLS:
         reading.fill = fill = fill_in(order, report)
@@ -173,7 +175,7 @@ def _replace(request: Request, report: Fields, is_acknowledgement: bool) -> Even
     """The open shares are the venue's word. Whether they are the right number is for the rules."""
     order, command = request.order, request.command
     assert isinstance(command, Replace)
-    order.client_id = request.client_id
+    order.client_id, order.size = request.client_id, command.qty
     leaves = whole(report, tags.LEAVES_QTY)
     if leaves is None:
         leaves = order.leaves if command.qty is None else command.qty - order.filled

@@ -30,6 +30,7 @@ class Shown(msgspec.Struct, eq=False, gc=False):  # a struct is several times fa
     is_displayed: bool = True
     doubted: bool = False  # a message that we could not read named it
     was_moved: bool = False  # so its id no longer tells when it took its place
+    is_older: bool = False  # than the file, which showed it first in a modify, and not its place
 
     @property
     def is_queued_by_id(self) -> bool:
@@ -156,6 +157,7 @@ class Book:
         self.auction_ns = self.resumed_ns = -1
         self.auction_row = self.gap_row = 0
         self.may_add_late = traits.may_add_late(symbol)
+        self.allocation = traits.allocation(symbol)
         self.has_questions = False  # that wait for the end of this timestamp
 
     def is_crossed(self) -> bool:

@@ -6,11 +6,12 @@ from functools import cache, partial
 from matchproof_conformance.audit.cross_check import CrossCheck
 from matchproof_conformance.audit.feeds.book import Send
 from matchproof_conformance.audit.feeds.follower import Follower
-from matchproof_conformance.audit.feeds.records import Batches, Record, Traits
+from matchproof_conformance.audit.feeds.records import Allocation, Batches, Record, Traits
 from matchproof_conformance.audit.feeds.reporter import Reporter, type_of
 from matchproof_conformance.audit.findings import Finding, RowError, Totals
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.formats.compare import Compare
+from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.scenario import DEFAULT_RULEBOOK
 from matchproof_impl.engine import Engine
 from matchproof_messages import Command, Event, InputError, changed
@@ -26,7 +27,9 @@ class FeedAudit:
             raise InputError("--compare guarantees needs a log: a feed does not show the commands")
         selection = options.selection()
         self._traits, self._totals, self._rules = traits, totals, selection.rules
-        self._reporter = Reporter(self._rules.parameters.name, cache(self._labels))
+        self._reporter = Reporter(
+            self._rules.parameters.name, cache(self._labels), traits.hides_halts
+        )
         self._follower = Follower(traits, self._rules.parameters, self._reporter, self._sender)
         self._start, self._is_draft = selection.start, selection.draft is not None
         if self._is_draft:
@@ -54,11 +57,23 @@ class FeedAudit:
         yield from self._found()
         totals.rows = follower.rows
         totals.executions = follower.executions
-        totals.agreed = follower.executions - self._reporter.disputed
+        totals.executions_not_judged = self._reporter.not_judged
+        totals.agreed = follower.executions - self._reporter.departed - self._reporter.not_judged
+        others = [book for book in follower.books if book.allocation is not Allocation.TIME]
+        if others:
+            books = printable(others[0].symbol) + f" and {len(others) - 1:,} more" * (
+                len(others) > 1
+            )
+            totals.notes.append(
+                f"We do not model the venue's allocation in {books}. There no rulebook applies, "
+                "and only what is impossible is a departure."
+            )
+        if len(others) == len(follower.books) > 0:
+            totals.rulebooks = []
         totals.hidden_executions = follower.hidden
         totals.agreed_uncorrected = None if self._is_draft else follower.sweeps.hits
         totals.cross_checked = self._cross_check.commands if self._cross_check else None
-        totals.unknown_messages, totals.books = follower.unknown, follower.books
+        totals.unknown_messages, totals.books = follower.unknown, len(follower.books)
 
     def _check_format(self) -> None:
         first, unknown = self._follower.first_unknown, self._follower.unknown

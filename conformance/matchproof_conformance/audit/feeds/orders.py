@@ -1,11 +1,11 @@
 """What each row of a feed does to its orders."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from matchproof_conformance.audit.feeds.book import Book, Send, Shown
 from matchproof_conformance.audit.feeds.closed import ClosedIds
 from matchproof_conformance.audit.feeds.questions import Questions
-from matchproof_conformance.audit.feeds.records import Action, Record, Traits
+from matchproof_conformance.audit.feeds.records import Action, Allocation, Record, Traits
 from matchproof_conformance.audit.feeds.reporter import Reporter
 from matchproof_conformance.audit.feeds.sight import Sight
 from matchproof_conformance.audit.feeds.sweeps import Sweeps
@@ -51,8 +51,8 @@ class Orders:
         self._undisplayed: dict[str, tuple[Shown, int]] = {}  # just cancelled, and when
 
     @property
-    def books(self) -> int:
-        return len(self._books)
+    def books(self) -> Collection[Book]:
+        return self._books.values()
 
     def finish(self) -> None:
         self._questions.finish()
@@ -141,6 +141,8 @@ class Orders:
             self._questions.about_halted_trade(record, queue.book)
         elif not fits or queue.first() is not order:
             self._questions.about_fill((record, order, had))
+        elif queue.book.allocation is not Allocation.TIME:
+            self._reporter.not_modelled(record)
         elif self._sight.aside:
             self._sight.agreed((record, order, had))
         self.sweeps.take(record, queue, price or order.price)
@@ -176,14 +178,14 @@ class Orders:
         price = order.price if order.row == order.seen else None
         return Replace(order.id, qty, price)
 
-    def _leave(self, order: Shown) -> None:
+    def _leave(self, order: Shown, is_cancelled: bool = False) -> None:
         if order.queue.book.has_questions:
-            self._questions.before_cancel(order)
+            self._questions.before_leaving(order, is_cancelled)
         if not self._sight.drop(order):
             order.queue.remove(order)
 
     def _cancel(self, record: Record, order: Shown) -> None:
-        self._leave(order)
+        self._leave(order, is_cancelled=True)
         self._close(order, record[0])
         self._send(Cancel(order.id), order)
         if not order.is_displayed:
@@ -201,11 +203,12 @@ class Orders:
         key = id if book is None else book.prefix + id
         if action is Action.MODIFY and book and side and record[5]:
             self._add((*record[:3], Action.ADD, *record[4:]), book, None)
+            self._orders[key].is_older = True
             return
         self.executions += action in _FILLS
         if key in self._closed:
             if action is not Action.MODIFY:
-                self._reporter.closed(record, self._closed.recent.get(key))
+                self._reporter.closed(record, self._closed.recent.get(key), book)
         elif action is Action.EXECUTE and book and book.halted_at:
             self._questions.about_halted_trade(record, book)
         elif action in _FILLS:

@@ -6,7 +6,7 @@ A venue may publish one event's fills out of order, or an auction's fills before
 from dataclasses import dataclass, field
 
 from matchproof_conformance.audit.feeds.book import Book, Fill, Queue, Shown
-from matchproof_conformance.audit.feeds.records import Record, Traits
+from matchproof_conformance.audit.feeds.records import Allocation, Record, Traits
 from matchproof_conformance.audit.feeds.reporter import Reporter
 from matchproof_conformance.audit.feeds.sight import Passing, Sight
 
@@ -17,6 +17,7 @@ _DOLLAR, _CENT, _SMALLEST_TICK = 1_000_000, 10_000, 100
 class _Asked:
     fills: list[Fill] = field(default_factory=list)
     last_filled: dict[Queue, Shown] = field(default_factory=dict)  # the furthest back of those
+    cancelled: dict[Queue, Shown] = field(default_factory=dict)  # after one of those passed it
     halted: list[tuple[Record, int]] = field(default_factory=list)  # and the row of the halt
     crossing: list[tuple[Record, Shown]] = field(default_factory=list)
     crossed: tuple[Record, Shown, Shown] | None = None  # since an earlier timestamp
@@ -45,12 +46,15 @@ class Questions:
     def about_crossing(self, record: Record, order: Shown) -> None:
         self._of(order.queue.book).crossing.append((record, order))
 
-    def before_cancel(self, order: Shown) -> None:
-        """An order that was passed and then cancelled was not merely filled out of order."""
+    def before_leaving(self, order: Shown, is_cancelled: bool) -> None:
+        """An order that was passed and then left was not merely filled out of order."""
         book = order.queue.book
         asked = self._asked[book]
         if (last := asked.last_filled.get(order.queue)) and order.is_ahead_of(last):
-            self._judge_fills(book, asked)
+            if is_cancelled and self._traits.cancels_after_fills:
+                asked.cancelled[order.queue] = order
+            else:
+                self._judge_fills(book, asked)
 
     def settle(self, book: Book, is_last: bool = False) -> None:
         asked = self._asked[book]
@@ -87,20 +91,30 @@ class Questions:
                 self._reporter.in_an_auction(record)
             elif self._traits.gives_fill_prices and qty <= had and _has_slid(order, price):
                 self._reporter.ranked_ahead(fill)
+            elif book.allocation is Allocation.UNKNOWN and (
+                qty > had or price not in (None, order.price)
+            ):
+                self._reporter.not_modelled(record)
             elif qty > had:
                 self._reporter.overfilled(fill)
             elif price not in (None, order.price) or side not in (None, order.queue.side):
                 self._reporter.mispriced(fill)
             else:
-                self._judge_priority(fill)
+                self._judge_priority(fill, asked.cancelled.get(order.queue))
         asked.fills.clear()
+        asked.cancelled.clear()
         asked.last_filled.clear()
 
-    def _judge_priority(self, fill: Fill) -> None:
+    def _judge_priority(self, fill: Fill, cancelled: Shown | None) -> None:
         (record, order, _), sight = fill, self._sight
         row, queue, lost_one = record[0], order.queue, False
         while (head := queue.first_ahead(order, row)) is not None:
             first: Shown | None = head
+            if head.price == order.price and queue.book.allocation is not Allocation.TIME:
+                break
+            if head.price == order.price and order.is_older:
+                self._reporter.older_than_the_file(record, head)
+                return
             if order.is_queued_by_id and head.price == order.price:
                 first = head if int(head.id) < int(order.id) else queue.ahead_with_lower_id(order)
             if first is None:
@@ -116,7 +130,13 @@ class Questions:
                 return
             sight.set_aside(first, Passing(record, order, fill))
             lost_one = True
-        if not lost_one and sight.aside:
+        if lost_one:
+            return
+        if queue.book.allocation is not Allocation.TIME:
+            self._reporter.not_modelled(record)
+        elif cancelled is not None and cancelled.is_ahead_of(order):
+            self._reporter.passed_cancelled(record, cancelled)
+        elif sight.aside:
             sight.agreed(fill)
 
     def _judge_crossing(self, asked: _Asked, record: Record, order: Shown) -> None:
@@ -125,6 +145,9 @@ class Questions:
             return
         while (other := queue.opposite.first()) and other.rank + order.rank >= 0:
             if other.row > row or not other.is_displayed:
+                return
+            if queue.book.allocation is Allocation.UNKNOWN:
+                self._reporter.not_modelled(record)  # such a book may cross until it opens
                 return
             # In a file of the best levels, the likelier cause is that the other order is long gone.
             if other.seen > row or not (self._traits.may_lose_orders or other.may_have_changed):

@@ -43,12 +43,23 @@ Record: TypeAlias = tuple[int, int, int, Action, str, int, Side | None, int | No
 Batches: TypeAlias = Iterator[Iterable[Record]]  # one record for each row
 
 
+class Allocation(Enum):
+    """How a venue shares out the trades at one price."""
+
+    TIME = auto()
+    PARITY = auto()  # in some other way, in a stock
+    UNKNOWN = auto()  # as for futures, where an order may also trade more than it shows
+
+
 class Traits(NamedTuple):
     """What a format lets us conclude."""
 
     may_lose_orders: bool = False  # it shows only the best levels, and not what happens behind
     # Of a book: its ids rise with arrival, and an order may be shown some time after it arrived.
     may_add_late: Callable[[str], bool] = lambda symbol: False
+    allocation: Callable[[str], Allocation] = lambda symbol: Allocation.TIME  # of a book
+    hides_halts: bool = False
+    cancels_after_fills: bool = False  # an event's cancels may be listed after its fills
     has_global_ids: bool = False  # an id alone names an order, whatever its symbol
     keeps_time_order: bool = True  # within a symbol
     gives_fill_prices: bool = False  # the trade's own, which need not be the displayed price

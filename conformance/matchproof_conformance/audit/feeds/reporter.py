@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from matchproof_conformance.audit.feeds.book import Book, Fill, Shown
-from matchproof_conformance.audit.feeds.records import Action, Record, Unknown
+from matchproof_conformance.audit.feeds.records import Action, Allocation, Record, Unknown
 from matchproof_conformance.audit.feeds.sweeps import inferred_id
 from matchproof_conformance.audit.findings import Finding, Kind
 from matchproof_conformance.formats.display import excerpt, printable
@@ -14,6 +14,7 @@ _LOST = (
     "an order in the way may have left the file's levels and been deleted unseen,"
     " and the file never names it again"
 )
+_NOT_MODELLED = "we do not model this venue's allocation"
 _FILLS = (Action.EXECUTE, Action.EXECUTE_IN_AUCTION)
 
 
@@ -31,13 +32,19 @@ def _trade(row: int, resting: str, side: Side, qty: int, price: int) -> Trade:
 
 
 class Reporter:
-    def __init__(self, version: str, labels: Callable[[str], list[str]]) -> None:
+    def __init__(
+        self, version: str, labels: Callable[[str], list[str]], hides_halts: bool = False
+    ) -> None:
         self.found: list[Finding] = []
-        self.disputed = 0  # the executions among them
+        self.departed = self.not_judged = 0  # the executions among them
+        self._hides_halts = hides_halts
         self._version, self._labels = version, labels
 
     def _say(self, kind: Kind, record: Record, cause: str, summary: str) -> None:
-        self.disputed += record[3] in _FILLS
+        if record[3] in _FILLS and kind is Kind.DEPARTURE:
+            self.departed += 1
+        elif record[3] in _FILLS:
+            self.not_judged += 1
         self.found.append(Finding(kind, record[0], record[1], summary, cause=cause))
 
     def _wrong_fill(self, fill: Fill, due: Shown, has: int, asked: str, *words: str) -> None:
@@ -45,7 +52,7 @@ class Reporter:
         (row, line, _, _, _, qty, side, price, _), order, _ = fill
         own = order.queue.side
         cause, summary = words
-        self.disputed += 1
+        self.departed += 1
         self.found.append(
             Finding(
                 Kind.DEPARTURE,
@@ -53,7 +60,7 @@ class Reporter:
                 line,
                 summary,
                 self._version,
-                self._labels(asked),
+                self._labels(asked) if order.queue.book.allocation is Allocation.TIME else (),
                 required=[_trade(row, due.id, own, min(qty, has), due.price)],
                 happened=[_trade(row, order.id, side or own, qty, price or order.price)],
                 cause=cause,
@@ -83,8 +90,11 @@ class Reporter:
         summary = f"order {order.id} had {record[5]} shares cancelled, and only {order.open} open"
         self._say(Kind.DEPARTURE, record, "more shares cancelled than rest", summary)
 
-    def closed(self, record: Record, closed_at: int | None) -> None:
+    def closed(self, record: Record, closed_at: int | None, book: Book | None) -> None:
         is_fill = record[3] in _FILLS
+        if is_fill and book is not None and book.allocation is Allocation.UNKNOWN:
+            self.not_modelled(record)  # it may have had more than it showed
+            return
         where = "earlier" if closed_at is None else f"at row {closed_at}"
         summary = f"order {record[4]} {'traded' if is_fill else 'was cancelled'}"
         cause = f"a {'trade' if is_fill else 'cancel'} of a closed order"
@@ -93,6 +103,8 @@ class Reporter:
     def crossed(self, record: Record, order: Shown, other: Shown) -> None:
         verb = "locks" if order.price == other.price else "crosses"
         summary = f"{described(order)} {verb} {described(other)}, and they did not trade"
+        if self._hides_halts:
+            summary += ". This schema hides halts, in which a book may cross"
         self._say(Kind.DEPARTURE, record, "a locked or crossed display", summary)
 
     def in_a_halt(self, record: Record, book: Book, halted_at: int) -> None:
@@ -116,6 +128,20 @@ class Reporter:
     def in_an_auction(self, record: Record) -> None:
         cause = "an auction has its own priority and price"
         self._say(Kind.UNJUDGED, record, cause, f"order {record[4]} traded in an auction")
+
+    def not_modelled(self, record: Record) -> None:
+        what = "traded" if record[3] in _FILLS else "reaches the other side"
+        self._say(Kind.UNJUDGED, record, _NOT_MODELLED, f"order {record[4]} {what}")
+
+    def older_than_the_file(self, record: Record, first: Shown) -> None:
+        cause = "the order is older than the file, and a modify does not tell its place"
+        summary = f"order {record[4]} traded ahead of {described(first)}"
+        self._say(Kind.UNJUDGED, record, cause, summary)
+
+    def passed_cancelled(self, record: Record, first: Shown) -> None:
+        cause = "the order ahead was cancelled in the same event, as by self-trade prevention"
+        summary = f"order {record[4]} traded ahead of {described(first)}"
+        self._say(Kind.UNJUDGED, record, cause, summary)
 
     def passed_undisplayed(self, record: Record, first: Shown) -> None:
         summary = f"order {record[4]} traded ahead of {described(first)}"

@@ -6,7 +6,8 @@ from matchproof_conformance.audit.findings import Finding, Kind, RowError, Total
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.formats.jsonl import decode_row
 from matchproof_conformance.formats.text import Line
-from matchproof_invariants.outside import Monitor, coverage, coverage_lines
+from matchproof_conformance.formats.words import command_text
+from matchproof_invariants.outside import NOT_JUDGED, Monitor, coverage, coverage_lines
 from matchproof_messages import InputError, Trade
 
 
@@ -22,10 +23,16 @@ def breaches(lines: Iterable[Line], totals: Totals, options: Options) -> Iterato
         except InputError as error:
             raise RowError(number, error) from None
         totals.rows += 1
+        passed_over = [monitor.counts[why] for why in NOT_JUDGED]
         found = monitor.see(command, events)
         trades = [event for event in events if isinstance(event, Trade)]
         blamed = {id for breach in found for id in breach.ids}
         totals.executions += len(trades)
+        for why, before in zip(NOT_JUDGED, passed_over, strict=True):
+            if monitor.counts[why] > before and not found:
+                totals.executions_not_judged += len(trades)
+                trades, summary = [], command_text(command)
+                yield Finding(Kind.UNJUDGED, totals.rows, number, summary, cause=why)
         totals.agreed += sum(blamed.isdisjoint((trade.buy, trade.sell)) for trade in trades)
         for name, detail, _ in found[:1]:
             others = [*dict.fromkeys(each.guarantee for each in found if each.guarantee != name)]

@@ -1,67 +1,102 @@
 """Holding a log to the rules.
 
-The engine runs the rows for as long as they agree with it. At the first that does not, the spec
-takes over, and hands the books back once enough rows have agreed again to pay for that.
+The engine gives each row's events. Where the log differs, the spec is asked about the orders
+involved, and the book is rebuilt as the log has it. So there is one reading of the book throughout.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache, partial
+from typing import NamedTuple, TypeAlias
 
 from matchproof_conformance.audit.cross_check import CrossCheck, disagreement
-from matchproof_conformance.audit.findings import Finding, RowError, Totals
-from matchproof_conformance.audit.logs.differences import named_in
-from matchproof_conformance.audit.logs.rewinding import Rewindable
-from matchproof_conformance.audit.logs.strangers import Excuse, Strangers
-from matchproof_conformance.audit.logs.trades import by_trades
-from matchproof_conformance.audit.logs.weighing import Happened, Scales, Unsure
+from matchproof_conformance.audit.findings import Finding, Kind, RowError, Totals
+from matchproof_conformance.audit.logs.books import EngineBooks, SpecBooks
+from matchproof_conformance.audit.logs.doubts import Doubts, named_in, shares_left
+from matchproof_conformance.audit.logs.history import History
+from matchproof_conformance.audit.logs.rebuild import overdue, rebuilt
+from matchproof_conformance.audit.logs.trades import filled_in
 from matchproof_conformance.audit.options import Options
+from matchproof_conformance.audit.wording import kind_of_difference, summary_of
+from matchproof_conformance.core.cause import Cause
+from matchproof_conformance.core.cause.changes import Visible
+from matchproof_conformance.core.mismatch import Difference, first_difference, ids_in
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.jsonl import decode_row
 from matchproof_conformance.formats.quick import quick_row, same_events
 from matchproof_conformance.formats.text import Line
-from matchproof_messages import Clock, Command, Event, InputError, Start, Trade, changed
-from matchproof_messages.state import State
+from matchproof_messages import (
+    Accepted,
+    Book,
+    Clock,
+    Command,
+    Event,
+    InputError,
+    Order,
+    Rejected,
+    Resting,
+    Start,
+    Trade,
+    changed,
+)
+from matchproof_messages.state import OrderBook, State, live_in
+from matchproof_spec.driver.events import resting_orders
 from matchproof_spec.rulebook.selection import Selection
-from matchproof_spec.rulebook.versions import date_warning
+from matchproof_spec.rulebook.versions import date_warning, is_modelled
+from matchproof_spec.step import EMPTY, Trace, trace
 
-_FEWEST_QUIET_ROWS = 200  # before the engine takes over again
-_ORDERS_PER_QUIET_ROW = 2
+_NOT_MODELLED = "it involves an order with instructions that this rulebook does not model"
+_IN_DOUBT = "an earlier row left an order here in doubt"
+_TRIES_OF_A_KIND, _TRIES_IN_ALL = 3, 12  # to name a cause
+
+
+class Excuse(NamedTuple):
+    """Why a row that differs is not judged."""
+
+    why: str
+    unplaced: Sequence[str] = ()  # orders whose place in the book can no longer be told
+
+
+# A row's events. A record that shows only part of them fills in the rest from those required.
+Happened: TypeAlias = list[Event] | Callable[[list[Event]], list[Event]]
+Excuses: TypeAlias = Callable[[list[Event], list[Event]], Excuse | None]  # required, and logged
+
+
+class _Row(NamedTuple):
+    """One that is not as the spec requires."""
+
+    line: int
+    command: Command
+    before: State
+    required: Trace
+    logged: list[Event]
+    difference: Difference
 
 
 class LogAudit:
-    def __init__(self, totals: Totals, options: Options, excuse: Excuse | None = None) -> None:
-        """A row that has an `excuse` is not judged, and the book goes on as it was logged."""
-        self._totals, self._options, self._excuse = totals, options, excuse
+    def __init__(self, totals: Totals, options: Options, visible: Visible | None = None) -> None:
+        """`visible` is for a record that can show less than `--compare` asks for."""
+        self._totals, self._options = totals, options
+        self._visible, self._shows_all = visible or options.compared.visible, visible is None
         self._selection_for = lru_cache(maxsize=256)(options.selection_for)
         self._cross_check: CrossCheck | None = None
-        self._engine: Rewindable | None = None
-        self._scales: Scales | None = None  # while there is no engine
-        self._unsure: Unsure = {}  # the orders that the engine has in one way of several
-        self._has_questions = False  # about those, or about strangers
-        self._quiet_rows = self._next_try = 0
+        self._tries: Counter[str] = Counter()
 
     def findings(self, lines: Iterable[Line]) -> Iterator[Finding]:
         totals, options = self._totals, self._options
-        trades_only = (options.compare or options.settings.compare) is Compare.TRADES
-        may_hurry = not (trades_only or options.cross_check)
-        if trades_only:
+        may_hurry = options.compared is Compare.EVENTS and not options.cross_check
+        if options.compared is Compare.TRADES:
             totals.notes.append("Only trades were compared.")
         for number, line in lines:
             try:
-                quick = quick_row(line) if self._engine and may_hurry else None
-                if quick and self._engine and type(quick[0]) is not Start:
+                quick = quick_row(line) if may_hurry and totals.rows else None
+                if quick and type(command := quick[0]) is not Start:
                     totals.rows += 1
-                    events = self._engine.apply(quick[0])
-                    if not same_events(events, quick[1]) or (
-                        self._has_questions and self._is_in_question(quick[0], events)
-                    ):
-                        yield from self._compare(number, quick[0], decode_row(line).events, events)
-                        continue
-                    for event in events:
-                        if type(event) is Trade:
-                            totals.executions += 1
-                            totals.agreed += 1
+                    events = self._books.apply(command)
+                    if same_events(events, quick[1]):
+                        self._agree(command, events)
+                    else:
+                        yield from self._compare(number, command, events, decode_row(line).events)
                     continue
                 if not line.strip():
                     continue
@@ -73,92 +108,180 @@ class LogAudit:
             except InputError as error:
                 raise RowError(number, error) from None
             if totals.rows == 1 and not totals.rulebooks:
-                self.begin(options.selection())  # a log with no `start`
-            yield from self.row(
-                number, command, by_trades(command, logged) if trades_only else logged
-            )
+                self.begin(options.selection(), is_whole=False)  # a log with no `start`
+            if options.compared is Compare.TRADES:
+                yield from self.row(number, command, partial(filled_in, command, logged))
+            else:
+                yield from self.row(number, command, logged)
 
-    def begin(self, selection: Selection) -> None:
+    def begin(self, selection: Selection, is_whole: bool = True) -> None:
         """Start with empty books and no doubts."""
-        self._rules, self._is_draft = selection.rules, selection.draft is not None
-        self._strangers, self._has_departed = Strangers(self._excuse), False
+        self._rules, self._history = selection.rules, History(selection, is_whole)
+        self._books = (EngineBooks if selection.draft is None else SpecBooks)(self._rules)
+        self._doubts: dict[str, Doubts] = defaultdict(Doubts)  # by symbol
+        self._was_amended = False
         if self._options.cross_check:
             self._cross_check = self._cross_check or CrossCheck(selection)
             self._cross_check.begin(selection)
         if selection.name not in self._totals.rulebooks:
             self._totals.rulebooks.append(selection.name)
+        if selection.draft is not None:
+            self._totals.draft = selection.draft.path
         warning = None if self._options.rulebook else date_warning(selection.start.rulebook)
         if warning is not None and warning not in self._totals.notes:
             self._totals.notes.append(warning)
-        self._to_engine(State(), {})
-        if self._is_draft:
-            self._to_spec(State())
 
-    def row(self, line: int, command: Command, happened: Happened) -> Iterator[Finding]:
+    def row(
+        self, line: int, command: Command, happened: Happened, excuses: Excuses | None = None
+    ) -> Iterator[Finding]:
         """Judge the row that `totals.rows` counts up to. It is not a `start`: see `begin`."""
         try:
-            if self._engine is None:
-                yield from self._weigh(line, command, happened)
-            else:
-                yield from self._compare(line, command, happened, self._engine.apply(command))
+            yield from self._compare(line, command, self._books.apply(command), happened, excuses)
             if self._cross_check is not None:
                 yield from self._cross_check.check(self._totals.rows, line, command)
                 self._totals.cross_checked = self._cross_check.commands
         except InputError as error:
             raise RowError(line, error) from None
 
+    def _agree(self, command: Command, events: list[Event]) -> None:
+        self._history.rows.append((command, events))
+        if self._doubts and command.symbol in self._doubts:
+            self._doubts[command.symbol].follow(events)
+        for event in events:
+            if type(event) is Trade:
+                self._totals.executions += 1
+                self._totals.agreed += 1
+
     def _compare(
-        self, line: int, command: Command, happened: Happened, events: list[Event]
+        self,
+        line: int,
+        command: Command,
+        events: list[Event],
+        happened: Happened,
+        excuses: Excuses | None = None,
     ) -> Iterator[Finding]:
-        """The engine has run the row. It knows only one way for each order to stand."""
+        """The books have run the command, and gave `events`."""
         logged = happened if isinstance(happened, list) else happened(events)
-        if logged == events and not self._is_in_question(command, events):
-            self._count(logged, logged)
+        if logged == events:
+            self._agree(command, events)
+            is_hidden = self._options.compared is Compare.TRADES and self._shows_all
+            if is_hidden and isinstance(command, Order) and self._is_unmodelled(command, events):
+                self._doubts[command.symbol].doubt(command.id, _NOT_MODELLED, command.qty)
             return
-        assert self._engine is not None
-        self._to_spec(self._engine.before_last())
-        yield from self._weigh(line, command, happened)
-        if not self._has_departed:
-            yield disagreement(self._totals.rows, line, command, logged, events)
+        named = named_in([*events, *logged], command)
+        required = trace(self._rules, before := self._books.before_last(named), command)
+        if required.events != events:  # an order that was left out may have mattered
+            required = trace(self._rules, before := self._books.before_last(None), command)
+            logged = happened if isinstance(happened, list) else happened(required.events)
+        if (difference := first_difference(required.events, logged)) is None:
+            after = required.state
+            self._agree(command, logged)
+            if not self._was_amended:
+                yield disagreement(self._totals.rows, line, command, logged, events)
+        else:
+            self._history.rows.append((command, logged))
+            row = _Row(line, command, before, required, logged, difference)
+            book, finding = self._differ(row, excuses and excuses(required.events, logged))
+            after = required.state._replace(books={**required.state.books, command.symbol: book})
+            yield from [finding] if finding else []
+        self._books.amend(before, after._replace(books={**before.books, **after.books}), named)
+        self._was_amended = True
 
-    def _is_in_question(self, command: Command, events: list[Event]) -> bool:
-        if not self._has_questions:
-            return False
-        ids, symbol = named_in(events, command), command.symbol
-        unsure = self._unsure.get(symbol, {})
-        return any(id in unsure for id in ids) or bool(self._strangers.cause_in(symbol, ids))
+    def _differ(self, row: _Row, excuse: Excuse | None) -> tuple[OrderBook, Finding | None]:
+        """The book as the log leaves it, and what is to be said."""
+        command, logged, required = row.command, row.logged, row.required.events
+        doubts, (at, due, seen) = self._doubts[command.symbol], row.difference
+        book, guessed = rebuilt(self._rules, row.before, command, row.required, logged)
+        late = overdue(self._rules, row.before, command.symbol) if self._was_amended else set()
+        if late and self._is_merely_overdue(row, late):
+            self._count(row, is_judged=True)
+            doubts.follow(logged)
+            return book, None
 
-    def _weigh(self, line: int, command: Command, happened: Happened) -> Iterator[Finding]:
-        assert self._scales is not None
-        logged, required, finding = self._scales.weigh(command, happened)
-        self._count(logged, required)
-        self._quiet_rows += 1
-        if finding is not None:
-            self._has_departed, self._quiet_rows, self._next_try = True, 0, _FEWEST_QUIET_ROWS
-            yield finding._replace(row=self._totals.rows, line=line)
-        elif self._quiet_rows >= self._next_try and not self._is_draft:
-            self._next_try = 2 * self._quiet_rows
-            pays = self._scales.size() <= _ORDERS_PER_QUIET_ROW * self._quiet_rows
-            if pays and (whole := self._scales.as_one()) is not None:
-                self._to_engine(*whole)
+        # A `book` reply names every order, so there only the one that differs counts.
+        at_stake = named_in([due, seen], command)
+        so_far = at_stake | (set() if isinstance(command, Book) else named_in(logged[:at]))
+        is_unmodelled = isinstance(command, Order) and self._is_unmodelled(command, required)
+        why = (excuse and excuse.why) or (_NOT_MODELLED if is_unmodelled else doubts.why(so_far))
+        why = why or (_IN_DOUBT if late & at_stake else None)
+        finding = self._finding(row, why)._replace(in_doubt=sorted(guessed))
+        self._count(row, is_judged=finding.kind is Kind.DEPARTURE)
+        follows = doubts.first_dispute(at_stake) if finding.kind is Kind.DEPARTURE else None
 
-    def _to_engine(self, state: State, unsure: Unsure) -> None:
-        self._engine, self._scales = Rewindable(self._rules.parameters, state), None
-        self._unsure = unsure
-        self._has_questions = bool(unsure or self._strangers.open)
+        doubts.follow(logged)
+        unplaced = set(excuse.unplaced if excuse else ())
+        if isinstance(due, Trade) and (follows or why == _IN_DOUBT):
+            # An order that is passed over yet again would stay in the way of every later row.
+            passed = set(ids_in(due)) - named_in(logged, command)
+            unplaced |= {id for id in passed if id in doubts.disputed or doubts.why([id])}
+        for order in live_in(book):
+            if (id := order.terms.id) in guessed | unplaced:
+                doubts.doubt(id, why if excuse and why else _IN_DOUBT, order.open)
+        if isinstance(command, Order) and command.id in guessed and Accepted(command.id) in logged:
+            cause = _NOT_MODELLED if is_unmodelled else _IN_DOUBT
+            doubts.doubt(command.id, cause, shares_left(command, logged))
+        if finding.kind is Kind.DEPARTURE:
+            differing = named_in(set(required) ^ set(logged)) | at_stake
+            doubts.disputed |= dict.fromkeys(differing, follows or finding.row)
+            finding = finding._replace(follows=follows)
+            if not follows and not finding.guarantee:
+                finding = finding._replace(evidence=self._cause(row, finding.cause, differing))
+        return _without(book, unplaced), finding
 
-    def _to_spec(self, state: State) -> None:
-        # A draft's clauses might act on an order deep in the book, so it is shown them all.
-        self._scales = Scales(self._rules, state, self._unsure, self._strangers, not self._is_draft)
-        self._engine = None
-        self._quiet_rows, self._next_try = 0, _FEWEST_QUIET_ROWS
+    def _finding(self, row: _Row, why_not_judged: str | None) -> Finding:
+        due = row.difference.expected
+        finding = Finding(
+            Kind.UNJUDGED if why_not_judged else Kind.DEPARTURE,
+            self._totals.rows,
+            row.line,
+            summary_of(row.difference),
+            self._rules.parameters.name,
+            due.rules if due else (),
+            row.command,
+            row.required.events,
+            row.logged,
+            cause=why_not_judged or kind_of_difference(row.difference),
+        )
+        if why_not_judged and self._shows_all:
+            for name, detail, _ in self._history.breaches():
+                broken = finding._replace(kind=Kind.DEPARTURE, summary=f"{name}: {detail}")
+                return broken._replace(rules=(), cause=name, guarantee=name)
+        return finding
 
-    def _count(self, logged: list[Event], required: list[Event]) -> None:
-        if trades := [event for event in logged if type(event) is Trade]:
-            self._totals.executions += len(trades)
-            agreed = (
-                trades
-                if logged is required
-                else [*(Counter[Event](trades) & Counter(required)).elements()]
-            )
-            self._totals.agreed += len(agreed)
+    def _cause(self, row: _Row, kind: str, ids: set[str]) -> Cause | None:
+        if self._tries[kind] == _TRIES_OF_A_KIND or self._tries.total() == _TRIES_IN_ALL:
+            return None
+        self._tries[kind] += 1
+        return self._history.cause(row.required.events, ids, self._visible)
+
+    def _is_unmodelled(self, order: Order, required: list[Event]) -> bool:
+        is_refused = any(isinstance(event, Rejected) for event in required)
+        return is_refused and not is_modelled(self._rules, order)
+
+    def _is_merely_overdue(self, row: _Row, late: set[str]) -> bool:
+        """What an earlier row failed to do is still not done. That was reported then."""
+        if any(isinstance(event, Resting) for event in row.logged):
+            book = row.before.books.get(row.command.symbol, EMPTY)
+            return row.logged == resting_orders(self._rules, book)
+        matched = 0
+        for event in row.required.events:
+            if row.logged[matched : matched + 1] == [event]:
+                matched += 1
+            elif late.isdisjoint(ids_in(event)):
+                return False
+        return matched == len(row.logged)
+
+    def _count(self, row: _Row, is_judged: bool) -> None:
+        trades = Counter(Compare.TRADES.visible(row.logged))
+        agreed = (trades & Counter(row.required.events)).total()
+        self._totals.executions += trades.total()
+        self._totals.agreed += agreed
+        self._totals.executions_not_judged += 0 if is_judged else trades.total() - agreed
+
+
+def _without(book: OrderBook, ids: set[str]) -> OrderBook:
+    bids, offers = (
+        tuple(order for order in side if order.terms.id not in ids)
+        for side in (book.bids, book.offers)
+    )
+    return book._replace(bids=bids, offers=offers)

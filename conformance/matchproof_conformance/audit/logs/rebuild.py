@@ -1,16 +1,16 @@
 """The book of a venue that did what its log says, whatever the rules required."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cmp_to_key
 from itertools import groupby, pairwise
 
 import matchproof_messages as m
-from matchproof_conformance.audit.logs.differences import ids_in
-from matchproof_conformance.audit.logs.readings import in_priority
+from matchproof_conformance.core.mismatch import ids_in
 from matchproof_messages.state import Away, Entry, OrderBook, Owner, Price, State
 from matchproof_spec.driver.commands import new_listing, new_quote, resting_order, routed_order
 from matchproof_spec.driver.decide.meeting import is_suspended
 from matchproof_spec.driver.decide.placing import dispose, enter, moved
-from matchproof_spec.driver.decide.queueing import goes_before
+from matchproof_spec.driver.decide.queueing import goes_before, standing_of
 from matchproof_spec.driver.decide.requests import admit, is_hidden, lessened, off_the_book, resized
 from matchproof_spec.driver.moves import Change, Kind
 from matchproof_spec.driver.progress import Progress, changed
@@ -18,7 +18,7 @@ from matchproof_spec.driver.repricing import reload_all, repeg_all
 from matchproof_spec.driver.settling import at_rest, settle
 from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.step import EMPTY, Trace, without_ended_periods
-from matchproof_spec.terms.decisions import Placement
+from matchproof_spec.terms.decisions import Placement, Standing
 from matchproof_spec.terms.facts import Application, Entering, Market, Remainder
 from matchproof_spec.terms.prices import at_least
 
@@ -38,18 +38,18 @@ def rebuilt(
     """The book after the logged events, and the orders whose terms had to be guessed."""
     now_ns = required.state.time_ns
     book = without_ended_periods(before.books.get(command.symbol, EMPTY), now_ns)
-    ledger = _Ledger(Progress(rules, now_ns, book))
+    rebuilding = _Rebuilding(Progress(rules, now_ns, book))
     if not any(isinstance(event, m.Rejected) for event in logged):
-        ledger.begin(command, required)
+        rebuilding.begin(command, required)
     for event in logged:
-        ledger.enter(event)
-    ledger.move_silently()
+        rebuilding.enter(event)
+    rebuilding.move_silently()
     if isinstance(command, m.Book):
-        ledger.adopt([event for event in logged if isinstance(event, m.Resting)])
-    return at_rest(ledger.book), ledger.guessed
+        rebuilding.adopt([event for event in logged if isinstance(event, m.Resting)])
+    return at_rest(rebuilding.book), rebuilding.guessed
 
 
-class _Ledger:
+class _Rebuilding:
     """One book, to which events are done without asking whether they were allowed."""
 
     def __init__(self, progress: Progress) -> None:
@@ -213,7 +213,7 @@ class _Ledger:
             order for _, level in levels for order in self._requeued([*level]) if order.open > 0
         ]
         bids, offers = (
-            in_priority(self._rules, [order for order in queued if order.side is side])
+            _in_priority(self._rules, [order for order in queued if order.side is side])
             for side in (m.Side.BUY, m.Side.SELL)
         )
         self._set(self.book._replace(bids=bids, offers=offers))
@@ -242,6 +242,14 @@ class _Ledger:
             return order
         shown = order.terms.show if event.shown is None else event.shown
         return order._replace(shown=max(0, min(shown, order.open)))
+
+
+def _in_priority(rules: Rulebook, orders: Iterable[Entry]) -> tuple[Entry, ...]:
+    def compared(one: tuple[Standing, Entry], other: tuple[Standing, Entry]) -> int:
+        return -1 if rules.has_priority(one[0], other[0]) else 1
+
+    ranked = [(standing_of(rules, order)[0], order) for order in orders]
+    return tuple(order for _, order in sorted(ranked, key=cmp_to_key(compared)))
 
 
 def _limited(order: Entry, limit: Price | None) -> Entry:

@@ -3,15 +3,39 @@
 A visible fill comes as a trade (T), the fill (F), and then a cancel (C) of the same shares.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
-from matchproof_conformance.audit.feeds.records import Action, Batches, Record, Traits, Unknown
+from matchproof_conformance.audit.feeds.records import (
+    Action,
+    Allocation,
+    Batches,
+    Record,
+    Traits,
+    Unknown,
+)
 from matchproof_conformance.audit.findings import RowError
 from matchproof_messages import InputError, Side, checks
 
 _NASDAQ = ("publisher 2]", "publisher 3]", "publisher 4]")  # the ends of its three books' names
+# Publishers of stock exchanges, by the ids in the `dbn` library's `Publisher`. Nasdaq PSX (4) may
+# share a price pro rata, and NYSE (9, 53) on parity.
+_BY_TIME = {2, 3, 5, 6, 7, 8, 10, 11, 12, 15, 16, 39, 40, 42, 43, 48, 49, 51, 52}
+_ALLOCATIONS = dict.fromkeys(_BY_TIME, Allocation.TIME) | dict.fromkeys(
+    (4, 9, 53), Allocation.PARITY
+)
+
+
+def _allocation(book: str) -> Allocation:
+    publisher = re.search(r"publisher (\d{1,9})\]$", book)
+    return _ALLOCATIONS.get(int(publisher[1]), Allocation.UNKNOWN) if publisher else Allocation.TIME
+
+
 TRAITS = Traits(
+    allocation=_allocation,
+    hides_halts=True,
+    cancels_after_fills=True,
     may_add_late=lambda book: book.endswith(_NASDAQ),
     keeps_time_order=False,  # a snapshot gives each order with the time at which it was entered
     gives_fill_prices=True,

@@ -16,12 +16,22 @@ class Breach(NamedTuple):
     summary: str
     clause: str = ""  # by name
     order: Chain | None = None  # if a departure that names it would say as much
+    is_departure: bool = True  # or else a value that cannot be read
     row: int = 0
     line: int = 0
 
 
-def breach_in(reading: Reading, *, replace_sets_total: bool) -> Breach | None:
+def breach_in(reading: Reading, *, replace_sets_total: bool, checks_sums: bool) -> Breach | None:
     """The order has taken the report in."""
+    if breach := _in_terms(reading, replace_sets_total):
+        return breach._replace(order=reading.order)
+    if checks_sums and reading.wrong_sum:
+        summary = f"in a report on {shown(reading.order.name)}, {reading.wrong_sum}"
+        return Breach(f"a wrong {reading.wrong_sum.partition(' is ')[0]}", summary)
+    return None
+
+
+def _in_terms(reading: Reading, replace_sets_total: bool) -> Breach | None:
     order, name = reading.order, shown(reading.order.name)
     if reading.fill is not None and (breach := _in_fill(reading.fill, reading.ended_before)):
         return breach

@@ -4,6 +4,7 @@ from collections import Counter
 
 from matchproof_conformance.fix.log.timeline import Effect, Step, Timeline
 from matchproof_conformance.fix.shown import shown
+from matchproof_conformance.formats.compare import Compare
 from matchproof_messages import (
     Accepted,
     Cancelled,
@@ -23,11 +24,11 @@ class Happened:
     """Chooses the step's effects when it is first called, and is pure from then on."""
 
     def __init__(
-        self, timeline: Timeline, step: Step, command: Command, sees_book: bool, trades_only: bool
+        self, timeline: Timeline, step: Step, command: Command, sees_book: bool, compare: Compare
     ) -> None:
         self._timeline, self._step, self._command = timeline, step, command
         self._sees_book = sees_book  # no order is known to rest there that the rules cannot see
-        self._trades_only = trades_only
+        self._compare = compare
         self.answer = [] if step.answer is None else [step.answer]
         self.effects: list[Effect] = []
         self._has_chosen = False
@@ -64,10 +65,9 @@ class Happened:
     def _agrees(self, required: list[Event]) -> bool:
         if not self.effects and [*map(type, required)] == [Accepted, Posted]:
             return True  # by far the commonest step
-        due, seen = (shown(each, remover=False) for each in (required, self._events()))
-        if self._trades_only:
-            due = [each for each in due if isinstance(each, Trade)]
-            seen = [each for each in seen if isinstance(each, Trade)]
+        due, seen = (
+            self._compare.visible(shown(each, remover=False)) for each in (required, self._events())
+        )
         # Without a match id, FIX does not say which of two like fills came first.
         if due != seen and (Counter(due), self._fills(due)) != (Counter(seen), self._fills(seen)):
             return False

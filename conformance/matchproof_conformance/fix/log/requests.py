@@ -4,21 +4,24 @@ from collections import Counter
 from typing import NamedTuple
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import Fields, Garbled, money, number, whole
+from matchproof_conformance.fix.codec import Fields, money, number, whole
 from matchproof_conformance.fix.dialect import Dialect, Unsaid
 from matchproof_conformance.fix.dialects import dialect_of
 from matchproof_conformance.fix.ledger import Ledger
 from matchproof_conformance.fix.orders import Chain, Request
 from matchproof_conformance.fix.reports import is_fill
 from matchproof_conformance.formats.display import printable
-from matchproof_messages import Cancel, Order, Replace, Side, changed
+from matchproof_messages import Cancel, InputError, Order, Replace, Side, changed
 from matchproof_messages.checks import MAX_SHARES, MAX_TEXT_LENGTH
 
-_BUYS = ("1", "3")
 _PRICED = ("2", "P")
 _MOST_REASONS = 100
 _SECURITY_ID = 48
 _SUFFIX = 65  # SymbolSfx, which tells one class of shares from another
+
+
+# ExDestination, SecurityExchange, maturity by month, day and date, put or call, and strike.
+_QUALIFIERS = (100, 207, 200, 205, 541, 201, 202)
 
 
 class Rebuilt(NamedTuple):
@@ -31,10 +34,19 @@ class Rebuilder:
 
     def __init__(self, ledger: Ledger, dialect: Dialect | None) -> None:
         self._ledger, self._dialect = ledger, dialect
-        self._named: dict[tuple[str, str], tuple[str, Chain]] = {}  # with the member
+        self._named: dict[tuple[str, str], Chain] = {}
         self._next_pruning = 10_000
         self.not_modelled: Counter[str] = Counter()  # orders, by the tag or instruction
         self.never_entered = 0
+        self._firsts: dict[tuple[str, str, int], str] = {}  # by venue, instrument and qualifier
+        self._venues: dict[str, str] = {}  # the first on which each instrument was seen
+        self.books: dict[str, tuple[str, str | None]] = {}  # with the venue and the Symbol (55)
+
+    def named(self, book: str, name: str) -> Chain | None:
+        return self._named.get((book, name))
+
+    def live_orders(self, member: str) -> list[Chain]:
+        return [each for each in self._named.values() if each.member == member and each.is_live]
 
     def request(self, member: str, message: Fields, row: int) -> Rebuilt | None:
         """None for a cancel or replace of an order that the log has not shown."""
@@ -48,10 +60,10 @@ class Rebuilder:
         client_id = message.get(tags.CL_ORD_ID, "")
         if kind == tags.CANCEL_REQUEST:
             return Rebuilt(Request(Cancel(order.name, symbol=order.symbol), order, client_id))
-        qty, price = _shares(message), _limit(message)
+        qty, price = _shares(message), limit_in(message)
         terms = order.dialect.instruction_tags & message.keys() - {tags.SIDE}
         differs = any(order.fields.get(tag, "0") != message[tag] for tag in terms)
-        if qty is None and price is None:
+        if qty is None and (price is None or message.get(tags.ORDER_QTY)):
             qty, differs = order.filled + order.leaves, True
         replace = Replace(order.name, qty, price, symbol=order.symbol)
         return Rebuilt(Request(replace, order, client_id), differs)
@@ -59,14 +71,16 @@ class Rebuilder:
     def _new(self, member: str, message: Fields, row: int) -> Request:
         dialect = self._dialect or dialect_of(message)
         qty = _shares(message)
+        try:
+            instructions, unsaid = dialect.instructions_in(message), None
+        except Unsaid as error:
+            instructions, unsaid = {}, error
         order = self._chain(member, message, dialect, qty)
         order.since = row
         order.fields = {tag: message[tag] for tag in dialect.instruction_tags & message.keys()}
         plain = Order(order.name, order.side, order.leaves, order.limit, symbol=order.symbol)
-        try:
-            instructions = dialect.instructions_in(message)
-        except Unsaid as error:
-            self._count(printable(str(error)[:40]))
+        if unsaid is not None:
+            self._count(printable(str(unsaid)[:40]))
         else:
             mpid = next(filter(None, map(message.get, dialect.mpid_tags)), None)
             user = (mpid or member)[:MAX_TEXT_LENGTH] if dialect.mpid_tags else None
@@ -77,6 +91,11 @@ class Rebuilder:
             elif not message.get(tags.SIDE):
                 self._count("no side")
             else:
+                if instructions.get("hidden") or instructions.get("show", 0) > qty:
+                    instructions.pop("show", None)
+                order.may_decline = "stp" not in instructions and any(
+                    map(message.get, dialect.declining)
+                )
                 order.terms = plain = changed(plain, user=user, **instructions)
         return Request(plain, order, order.client_id)
 
@@ -92,7 +111,8 @@ class Rebuilder:
         is_known = filled is not None and leaves is not None and last is not None
         shares = (leaves or 0) + (last or 0) if is_known else None
         order = self._chain(member, report, self._dialect or dialect_of(as_request), shares)
-        order.filled = (filled or 0) - (last or 0)
+        order.filled, order.size = (filled or 0) - (last or 0), None
+        order.knows_paid = order.filled == 0
         order.leaves = order.leaves or 1  # its last report, which must find it live
         for tag in (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID):
             if client_id := report.get(tag):
@@ -102,22 +122,37 @@ class Rebuilder:
 
     def _chain(self, member: str, message: Fields, dialect: Dialect, shares: int | None) -> Chain:
         client_id = message.get(tags.CL_ORD_ID) or message.get(tags.ORDER_ID, "")
-        symbol = message.get(tags.SYMBOL) or message.get(_SECURITY_ID, "")
-        symbol += f".{message[_SUFFIX]}" if message.get(_SUFFIX) else ""
+        symbol = self._book_of(member.partition(">")[2], message)
         if max(len(client_id), len(symbol)) > MAX_TEXT_LENGTH:
-            raise Garbled(f"a ClOrdID or a symbol is longer than {MAX_TEXT_LENGTH} characters")
-        side = Side.BUY if message.get(tags.SIDE) in _BUYS else Side.SELL
+            raise InputError(f"a ClOrdID or a symbol is longer than {MAX_TEXT_LENGTH} characters")
+        side = Side.BUY if message.get(tags.SIDE) in tags.BUYS else Side.SELL
         leaves = MAX_SHARES if shares is None else shares
-        order = Chain(client_id, symbol, side, _limit(message), leaves, dialect, client_id)
-        order.is_checked = shares is not None
+        order = Chain(client_id, symbol, side, limit_in(message), leaves, dialect, client_id)
+        order.member, order.firm = member, message.get(tags.ON_BEHALF_OF_COMP_ID)
+        order.ticker, order.size = message.get(tags.SYMBOL), shares
+        order.is_checked = shares is not None and tags.SIDE in message
         self._name(member, order)
         return order
 
+    def _book_of(self, venue: str, message: Fields) -> str:
+        """One venue's and one instrument's. The name says only how it differs from the first."""
+        instrument = message.get(tags.SYMBOL) or message.get(_SECURITY_ID, "")
+        instrument += f".{message[_SUFFIX]}" if message.get(_SUFFIX) else ""
+        name = instrument
+        for tag in _QUALIFIERS:
+            value = message.get(tag)
+            if value and self._firsts.setdefault((venue, instrument, tag), value) != value:
+                name += f" {tag}={value}"
+        if self._venues.setdefault(instrument, venue) != venue:
+            name += f" at {venue}"
+        self.books.setdefault(name, (venue, message.get(tags.SYMBOL)))
+        return name
+
     def _name(self, member: str, order: Chain) -> None:
         """Its first ClOrdID, unless that could be taken for another order's."""
-        holder_member, holder = self._named.get((order.symbol, order.name), (member, None))
+        holder = self._named.get((order.symbol, order.name))
         is_same_id = holder is not None and holder.client_id == order.client_id
-        if holder is not None and (holder_member != member or (holder.is_live and not is_same_id)):
+        if holder is not None and (holder.member != member or (holder.is_live and not is_same_id)):
             sender = member.partition(">")[0]
             order.name = name = f"{sender[:50]}:{order.name[:190]}"
             for again in range(2, len(self._named) + 2):
@@ -126,11 +161,11 @@ class Rebuilder:
                 order.name = f"{name}:{again}"
         if len(self._named) >= self._next_pruning:
             recent = list(self._named)[-5000:]
-            kept = {*recent, *(key for key, (_, each) in self._named.items() if each.is_live)}
+            kept = {*recent, *(key for key, each in self._named.items() if each.is_live)}
             self._named = {key: each for key, each in self._named.items() if key in kept}
             self._next_pruning = 10_000 + 2 * len(kept)
         if holder is None or not holder.is_live or order.name != holder.name:
-            self._named[order.symbol, order.name] = (member, order)
+            self._named[order.symbol, order.name] = order
 
 
 def _shares(message: Fields) -> int | None:
@@ -139,6 +174,6 @@ def _shares(message: Fields) -> int | None:
     return None if written is None or written != int(written) else whole(message, tags.ORDER_QTY)
 
 
-def _limit(message: Fields) -> int | None:
+def limit_in(message: Fields) -> int | None:
     """A market order's Price (44) is not read: systems put 0 or a word there."""
     return money(message, tags.PRICE) if message.get(tags.ORD_TYPE, "2") in _PRICED else None

@@ -5,10 +5,10 @@ to different sessions overtake each other. So an effect belongs to some step fro
 its orders came to the book, to the one in hand when it was reported, and the rules say which.
 """
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count, islice, product
+from itertools import islice, product
 
 from matchproof_conformance.fix.fills import Fill, Match, Pairing, exchanged
 from matchproof_conformance.fix.log.breaches import Breach
@@ -17,6 +17,7 @@ from matchproof_conformance.fix.reports import Reading
 from matchproof_messages import Cancelled, Event, Reduced, Rejected, Side, Trade
 
 NOBODY = "?"  # the other side of a fill that has none in the log
+_PAIRS_TO_A_LONE_FILL = 4
 _NEAR = 100  # steps, or trades, among which fills may be paired again
 
 
@@ -30,6 +31,7 @@ class Effect:
     is_followed: bool  # the rules can follow all its orders
     match: Match | None = None
     is_taken: bool = False
+    is_routed: bool = False
 
     @property
     def says_who_removed(self) -> bool:
@@ -50,8 +52,10 @@ class Step:
     answer_row: int = 0
     last_row: int = 0  # a long sweep keeps its step open
     is_followed: bool = False
+    why_not_judged: str = ""  # if it is not as required
     begun: list[Effect] = field(default_factory=list)  # for which this is the earliest step
     reported: list[Effect] = field(default_factory=list)  # and the latest
+    unsure: list[Effect] = field(default_factory=list)  # trades that may be no true pairs
     breaches: list[Breach] = field(default_factory=list)
 
 
@@ -64,9 +68,10 @@ def key_of(event: Event) -> Hashable | None:
 class Timeline:
     def __init__(self) -> None:
         self.steps: deque[Step] = deque()
-        self.paired = 0  # trades
-        self.is_one_sided = False  # no fill is to be paired
-        self._numbers = count(1)
+        self._paired: Counter[str] = Counter()  # trades, by symbol
+        self._alone: Counter[str] = Counter()  # fills with no other side, and no sign of routing
+        self.has_ended = False  # the log has
+        self._last_number = 0
         self._by_number: dict[int, Step] = {}
         self._latest: dict[str, Step] = {}  # by symbol
         self._unplaced: dict[tuple[str, str], deque[Step]] = defaultdict(deque)
@@ -74,8 +79,19 @@ class Timeline:
         self._pairings: dict[str, Pairing] = defaultdict(Pairing)
         self._untaken: dict[tuple[str, Hashable], list[tuple[int, Effect]]] = defaultdict(list)
 
-    def unpaired(self) -> int:
-        return sum(map(len, self._pairings.values()))
+    def has_both_sides(self, symbol: str) -> bool:
+        """In a venue's own log, all but a few fills have their other side."""
+        alone = self._alone[symbol] + len(self._pairings[symbol])
+        return self._paired[symbol] >= max(1, _PAIRS_TO_A_LONE_FILL * alone)
+
+    def lacks_orders(self, symbol: str) -> bool:
+        """Whether some fill, however far on the log has been read, has no other side."""
+        if self._alone[symbol]:
+            return True
+        pairing = self._pairings[symbol]
+        if not (pairing.imbalance and len(pairing)):
+            return False
+        return self.has_ended or pairing.oldest_step() < self._last_number - _NEAR
 
     def ask(self, member: str, step: Step) -> None:
         assert step.request is not None
@@ -83,27 +99,46 @@ class Timeline:
         self._unplaced[member, step.symbol].append(step)
 
     def _place(self, step: Step, row: int) -> Step:
-        step.number, step.last_row = next(self._numbers), row
+        self._last_number += 1
+        step.number, step.last_row = self._last_number, row
         self.steps.append(step)
         self._by_number[step.number] = self._latest[step.symbol] = step
         return step
 
     def in_hand(self, symbol: str, row: int, line: int) -> Step:
-        return self._latest.get(symbol) or self._place(Step(symbol, row, line), row)
+        return self._latest.get(symbol) or self.begin_step(symbol, row, line)
 
-    def take(self, member: str, reading: Reading, row: int, line: int) -> None:
+    def begin_step(self, symbol: str, row: int, line: int) -> Step:
+        """One with no request, for what is reported from now on."""
+        return self._place(Step(symbol, row, line), row)
+
+    def take(self, member: str, reading: Reading, row: int, line: int) -> Step:
         order = reading.order
         if reading.answers is not None:
             self._answer(member, reading, row, line)
         step = self.in_hand(order.symbol, row, line)
-        if (fill := reading.fill) is not None and not self.is_one_sided:
+        if (fill := reading.fill) is not None:
             step.last_row = row if step.request else step.last_row
             fill.entered, fill.step = order.entered, step.number
-            for match in self._pairings[order.symbol].add(fill):
-                self._trade(match, step)
+            if fill.is_routed:
+                self._lone(fill, fill.qty, step)
+            else:
+                for match in self._pairings[order.symbol].add(fill):
+                    self._trade(match, step)
         for cut in reading.cuts:
             assert isinstance(cut, Cancelled | Reduced)
-            self._add(Effect(cut, (order,), row, order.terms is not None), order.entered, step)
+            self.cut(order, cut, row, line)
+        return step
+
+    def cut(self, order: Chain, cut: Cancelled | Reduced, row: int, line: int) -> None:
+        effect = Effect(cut, (order,), row, order.terms is not None)
+        self._add(effect, order.entered, self.in_hand(order.symbol, row, line))
+
+    def _lone(self, fill: Fill, qty: int, step: Step) -> None:
+        effect = Effect(_with_nobody(fill, qty), (fill.order,), fill.seen, is_followed=False)
+        effect.is_routed = fill.is_routed
+        fill.order.met_unseen |= not fill.is_routed
+        self._add(effect, fill.entered, step)
 
     def _answer(self, member: str, reading: Reading, row: int, line: int) -> None:
         order, request = reading.order, reading.answers
@@ -126,7 +161,10 @@ class Timeline:
         orders = (match.buy.order, match.sell.order)
         is_followed = all(order.terms is not None for order in orders)
         effect = Effect(match.trade(), orders, later.seen, is_followed, match)
-        self.paired += 1
+        self._paired[step.symbol] += 1
+        if not match.is_sure:
+            firsts = sorted((later.entered, match.buy.step, match.sell.step))
+            next(filter(None, map(self._by_number.get, firsts)), step).unsure.append(effect)
         self._add(effect, later.entered, step)
 
     def _add(self, effect: Effect, earliest: int, latest: Step) -> None:
@@ -135,17 +173,25 @@ class Timeline:
             self._by_number[earliest].begun.append(effect)
         self._untaken[latest.symbol, key_of(effect.event)].append((earliest, effect))
 
-    def next_step(self) -> tuple[Step, int]:
-        """The oldest, and how many fills in it have no other side. `finish` must follow."""
-        step, alone = self.steps.popleft(), 0
+    def next_step(self) -> Step:
+        """The oldest. `finish` must follow."""
+        step = self.steps.popleft()
         for each in self._pairings[step.symbol].settle(step.number):
             if isinstance(each, Fill):
-                alone += 1
-                effect = Effect(_with_nobody(each), (each.order,), each.seen, is_followed=False)
-                self._add(effect, each.entered, step)
+                self._alone[step.symbol] += 1
+                self._lone(each, each.qty, step)
             else:
                 self._trade(each, self._last_step(each, step))
-        return step, alone
+        for effect in step.unsure:
+            if effect.match and not effect.is_taken and self.lacks_orders(step.symbol):
+                self._part(effect, effect.match, step)
+        return step
+
+    def _part(self, effect: Effect, match: Match, oldest: Step) -> None:
+        """Each half may have had another side that the log does not show."""
+        effect.is_taken = True
+        for fill in (match.buy, match.sell):
+            self._lone(fill, match.qty, self._by_number.get(fill.step, oldest))
 
     def _last_step(self, match: Match, oldest: Step) -> Step:
         return self._by_number.get(max(match.buy.step, match.sell.step), oldest)
@@ -178,12 +224,14 @@ class Timeline:
             is_like = one is not other and (buy.qty, buy.price) == (trade.qty, trade.price)
             if is_like and (matches := exchanged(buy, sell)):
                 one.is_taken = other.is_taken = True
-                self.paired -= len(matches)
+                self._paired[step.symbol] -= len(matches)
                 for match in matches:
                     self._trade(match, self._last_step(match, step))
                 return
 
     def finish(self, step: Step) -> None:
+        for effect in step.reported:
+            effect.is_taken = True
         del self._by_number[step.number]
         if step.request is not None:
             self._asked.pop(step.request, None)
@@ -195,7 +243,7 @@ class Timeline:
                 del self._untaken[key]
 
 
-def _with_nobody(fill: Fill) -> Trade:
+def _with_nobody(fill: Fill, qty: int) -> Trade:
     name = fill.order.name
     buy, sell = (name, NOBODY) if fill.order.side is Side.BUY else (NOBODY, name)
-    return Trade(buy, sell, fill.qty, fill.price, name)
+    return Trade(buy, sell, qty, fill.price, name)

@@ -58,7 +58,7 @@ class Requests:
             fields[self._dialect.mpid_tags[0]] = mpid
         client_id, dialect = self._next_id(), self._dialect
         chain = Chain(order.id, symbol, order.side, order.price, order.qty, dialect, client_id)
-        chain.terms, chain.fields = order, fields
+        chain.terms, chain.fields, chain.ticker, chain.size = order, fields, symbol, order.qty
         return chain
 
     def new(self, order: Chain) -> Outgoing:

@@ -2,10 +2,11 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
 
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.codec import Fields
-from matchproof_conformance.fix.log.lines import Entry
+from matchproof_conformance.fix.log.lines import Entry, LogError
 
 _REMEMBERED = 500_000  # messages; up to twice as many at a time
 _HELD = 2000  # among which one that fills a gap can be put in its place
@@ -15,28 +16,57 @@ _WHAT_IT_SAYS = (
 )
 
 
-class Resends:
+_SKEW = timedelta(seconds=5)  # by which one sender's threads may log out of turn
+_READ = tags.REQUESTS | tags.REPORTS | tags.NEWS
+
+
+def out_of_order(line: int, sign: str) -> LogError:
+    return LogError(
+        line,
+        f"the log is out of order: {sign}. If it is rotated, newest first or in two halves, "
+        "merge its parts by time, oldest first",
+    )
+
+
+class Sequence:
     def __init__(self) -> None:
         self.dropped = 0
         self._recent: set[int] = set()
         self._older: set[int] = set()
+        self._times: dict[str | None, str] = {}  # each sender's latest
+        self._first_numbers: dict[tuple[str | None, str | None], tuple[int, str]] = {}  # and times
 
-    def removed_from(self, entries: Iterable[Entry]) -> Iterator[Entry]:
-        """Only requests and reports are given back."""
+    def in_order(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+        """What has nothing to do with orders is left out."""
         held: deque[Entry] = deque()
         for entry in entries:
             kind = entry.fields[tags.MSG_TYPE]
-            if kind not in tags.REQUESTS and kind not in tags.REPORTS:
+            if kind == tags.LOGON:
+                self._first_numbers.pop(_direction(entry.fields), None)
+            if kind not in _READ:
                 continue
             if self._is_repeat(entry.fields):
                 self.dropped += 1
             elif entry.fields.get(tags.POSS_DUP_FLAG) == "Y":
                 held.insert(_place_for(entry.fields, held), entry)
             else:
+                self._check_turn(entry)
                 held.append(entry)
             if len(held) > _HELD:
                 yield held.popleft()
         yield from held
+
+    def _check_turn(self, entry: Entry) -> None:
+        """Sequence numbers may begin again with no logon in the log, but then time goes on."""
+        direction, number = _direction(entry.fields), _sequence_number(entry.fields)
+        time = entry.fields.get(tags.SENDING_TIME, "")
+        if time >= (latest := self._times.get(direction[0], "")):
+            self._times[direction[0]] = time
+        elif _is_well_before(time, latest):
+            raise out_of_order(entry.line, "SendingTime (52) goes back")
+        first, first_time = self._first_numbers.setdefault(direction, (number, time))
+        if 0 < number < first and time <= first_time:
+            raise out_of_order(entry.line, f"MsgSeqNum (34) goes back from {first} to {number}")
 
     def _is_repeat(self, message: Fields) -> bool:
         """It is marked as resent and its original is here, or it was logged twice."""
@@ -56,11 +86,24 @@ class Resends:
         return key in self._recent or key in self._older
 
 
+def _is_well_before(time: str, other: str) -> bool:
+    """Of two values of SendingTime. False if either cannot be read."""
+    try:
+        one, two = (datetime.strptime(each[:17], "%Y%m%d-%H:%M:%S") for each in (time, other))
+    except ValueError:
+        return False
+    return two - one > _SKEW
+
+
+def _direction(message: Fields) -> tuple[str | None, str | None]:
+    return message.get(tags.SENDER_COMP_ID), message.get(tags.TARGET_COMP_ID)
+
+
 def _place_for(message: Fields, held: deque[Entry]) -> int:
     """Before the messages of its session that overtook it."""
     place, number = len(held), _sequence_number(message)
     for back, entry in enumerate(reversed(held), 1):
-        if all(entry.fields.get(tag) == message.get(tag) for tag in _WHAT_IT_SAYS[:2]):
+        if _direction(entry.fields) == _direction(message):
             if _sequence_number(entry.fields) <= number:
                 break
             place = len(held) - back
