@@ -16,3 +16,9 @@ def forget_drafts():
     for name, clause in [*CLAUSES.items()]:
         if not clause.function.__module__.startswith("matchproof_spec."):
             del CLAUSES[name]
+
+
+@pytest.fixture
+def elsewhere(tmp_path_factory, monkeypatch):
+    """A working directory of its own, since a search saves its findings there."""
+    monkeypatch.chdir(tmp_path_factory.mktemp("project"))

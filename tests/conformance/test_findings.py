@@ -16,10 +16,7 @@ from matchproof_conformance.generate.scope import scope_for
 from matchproof_conformance.settings.search import Settings
 from matchproof_messages import changed
 
-
-@pytest.fixture(autouse=True)
-def elsewhere(tmp_path_factory, monkeypatch):
-    monkeypatch.chdir(tmp_path_factory.mktemp("project"))
+pytestmark = pytest.mark.usefixtures("elsewhere")
 
 
 def search(*faults, features=books.FEATURES, commands=2500, **settings):

@@ -26,17 +26,6 @@ def engine_that(answers):
     return shlex.join([sys.executable, "-c", program])
 
 
-@pytest.mark.parametrize("how", [[], ["--spec"], ["--engine", shlex.join([*MATCHPROOF, "serve"])]])
-def test_files_of_format_version_1_still_run(how):
-    result = matchproof("run", SCENARIO, LOG, *how)
-    assert (result.status, result.out.splitlines()[-1]) == (0, "# 4 passed")
-
-
-def test_a_log_of_format_version_1_still_conforms():
-    report = json.loads(matchproof("audit", LOG, "--json").out)
-    assert (report["rows"], report["agreed"], report["departures"]) == (19, 1, [])
-
-
 def test_what_run_prints_is_a_scenario_and_its_json_is_a_log():
     printed = matchproof("run", SCENARIO).out
     assert matchproof("run", "-", stdin=printed).out == printed

@@ -8,14 +8,15 @@ from itertools import islice
 from pathlib import Path
 
 from matchproof_conformance.core.cause import Cause, Rows, name_cause
-from matchproof_conformance.core.cause.evidence import LONGEST_TRIED
+from matchproof_conformance.core.cause.evidence import LONGEST_TRIED, fitting
 from matchproof_conformance.core.cause.neighbours import neighbours
 from matchproof_conformance.core.confirm import by_the_spec
 from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.fitting import shipped_that_fit
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.core.reduction import Reduction
-from matchproof_conformance.core.scripts import LARGE, Script
+from matchproof_conformance.core.scripts import LARGE, Script, script_of
 from matchproof_conformance.core.signature import Signature
 from matchproof_conformance.core.traits import EARLIER_CASE
 from matchproof_conformance.engines.connection import Connection, Fault, LateReport
@@ -47,7 +48,7 @@ class Examiner:
         self.repeats: Counter[Hashable] = Counter()  # by the look of the mismatch
         self.notes: set[str] = set()
         self.passed: list[Script] = []  # the caller adds each case that the engine gets right
-        self._explained: dict[int, tuple[Judge, list[Rows]]] = {}  # findings, with neighbours
+        self._examined: dict[int, tuple[Judge, list[Rows]]] = {}  # findings, with neighbours
 
     def examine(
         self,
@@ -60,19 +61,21 @@ class Examiner:
         """`history` holds the cases that the engine has been sent since it was started.
 
         Of mismatches that look alike and have proved to be repeats, ever fewer are examined. One
-        that is leaves the engine to start afresh, and gives True.
+        that has to be confirmed leaves the engine to start afresh, and gives True.
         """
         sight, found = Signature.of(mismatch), len(self.findings)
         suspects = (each.traits for each in self.signatures)
         possible = frozenset(each for each in suspects if each - {EARLIER_CASE} <= sight.traits)
         look = (sight.symptom, sight.error, mismatch.commands[-1].TYPE, possible)
         is_due = _is_due(self._earlier_repeats[look] + self.repeats[look])
-        if is_due := is_due and not self._is_explained(judge, mismatch):
+        is_afresh = False
+        if is_due and not self._is_explained(judge, mismatch):
             reduction, saved = Reduction(judge, sent, mismatch, self._looks_known, deadline), None
             try:
                 saved = self._save_at_once(judge, reduction)
-                self._examine(judge, reduction, history)
-                judge.engine.restart()
+                if is_afresh := self._may_be_new(judge, reduction):
+                    self._confirm(judge, reduction, history)
+                    judge.engine.restart()
             except (KeyboardInterrupt, InputError) as error:
                 if not isinstance(error, LateReport) and not self._looks_known(reduction.best):
                     self._add(Finding.of(judge, reduction.best, caveat=_UNFINISHED))
@@ -82,11 +85,11 @@ class Examiner:
                     f._replace(supersedes=saved) for f in self.findings[found:]
                 ]
         self.repeats[look] += len(self.findings) == found
-        return is_due
+        return is_afresh
 
     def conclude(self) -> None:
-        """A choice or a loss must spoil none of the cases that have passed since, either."""
-        for place, (judge, near) in self._explained.items():
+        """Name each cause again, since the cases that have passed meanwhile are evidence too."""
+        for place, (judge, near) in self._examined.items():
             finding = self.findings[place]
             cause = self._cause(judge, finding.mismatch, near)
             self.findings[place] = finding._replace(cause=cause)
@@ -107,19 +110,33 @@ class Examiner:
             c.reproduces(judge.selection, mismatch.rows, judge.engine.visible) for c in changes
         )
 
-    def _examine(
-        self, judge: Judge, reduction: Reduction, history: Sequence[Sequence[Command]]
-    ) -> None:
-        first = reduction.best
+    def _may_be_new(self, judge: Judge, reduction: Reduction) -> bool:
+        """Shrink it on the engine as it stands. Most mismatches then prove to be repeats."""
         leaks = any(EARLIER_CASE in each.traits for each in self.signatures)
         if leaks and not reduction.confirms(reduction.case):
-            return
+            return False
         reduction.quickly()
-        if self._is_explained(judge, reduction.best):
-            return
+        shrunk = reduction.best
+        if self._is_explained(judge, shrunk):
+            return False
+        signature = Signature.of_shrunk(shrunk)
+        if not signature.repeats(self.signatures):
+            return True
+        if shrunk.fault is Fault.DIVERGENCE:
+            as_new = (
+                signature._replace(change=each)
+                for each in fitting(judge.selection, shrunk.rows, judge.engine.visible)
+            )
+            if not all(each.repeats(self.signatures) for each in as_new):
+                return True
+        return self._add(Finding.of(judge, shrunk))
+
+    def _confirm(
+        self, judge: Judge, reduction: Reduction, history: Sequence[Sequence[Command]]
+    ) -> None:
         if not reduction.holds_up():
             if not reduction.recurs(history):
-                self._take_unrepeatable(judge, reduction, first, history)
+                self._take_unrepeatable(judge, reduction, history)
                 return
             reduction.slowly()
         confirmed = by_the_spec(judge, reduction.best)
@@ -128,8 +145,8 @@ class Examiner:
             return
         near = list(_answered_neighbours(judge, reduction, confirmed))
         cause = self._cause(judge, confirmed, near)
-        if self._add(Finding.of(judge, confirmed, cause)) and cause and cause.change:
-            self._explained[len(self.findings) - 1] = judge, near
+        if self._add(Finding.of(judge, confirmed, cause)):
+            self._examined[len(self.findings) - 1] = judge, near
 
     def _cause(self, judge: Judge, mismatch: Mismatch, near: Sequence[Rows]) -> Cause | None:
         if mismatch.fault is not Fault.DIVERGENCE:
@@ -141,13 +158,12 @@ class Examiner:
         self,
         judge: Judge,
         reduction: Reduction,
-        first: Mismatch,
         history: Sequence[Sequence[Command]],
     ) -> None:
         if judge.engine.sends_ahead and reduction.needs_a_burst(history):
             judge.engine.sends_ahead = False
             self.notes.add(ONE_AT_A_TIME)
-        elif confirmed := by_the_spec(judge, first):
+        elif confirmed := by_the_spec(judge, reduction.first):
             self._add(Finding.of(judge, confirmed._replace(fault=Fault.UNREPEATABLE)))
 
     def _add(self, finding: Finding) -> bool:
@@ -201,4 +217,18 @@ def finding_of(
     judge, examiner = Judge(settings, settings.selection_for(mismatch.start), engine), Examiner()
     sent = Script(list(mismatch.commands), list(mismatch.answers))
     examiner.examine(judge, sent, mismatch, [history] if history else [])
+    if mismatch.fault is Fault.DIVERGENCE and not engine.one_session:
+        examiner.passed += _passed_scenarios(judge)
+        examiner.conclude()
     return examiner.findings[0] if examiner.findings else Finding.of(judge, mismatch)
+
+
+def _passed_scenarios(judge: Judge) -> Iterator[Script]:
+    """Evidence for a caller that has none. It ends at a fault that would cost a new engine."""
+    judge = Judge(judge.settings._replace(spec_judges=False), judge.selection, judge.engine)
+    for scenario in shipped_that_fit(judge.settings._replace(rulebooks=(judge.selection,))):
+        script = script_of(judge.model(), scenario.commands, looking=judge.settings.looks)
+        if (found := judge.run(script, ahead=False)) is None:
+            yield script
+        elif found.fault not in (Fault.DIVERGENCE, Fault.REFUSAL):
+            return

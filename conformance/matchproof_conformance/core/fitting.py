@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from matchproof_conformance.core.scripts import only_looks
-from matchproof_conformance.formats.scenario import Scenario, Step
+from matchproof_conformance.formats.scenario import Scenario, Step, first_failure
 from matchproof_conformance.generate.scope import Scope
 from matchproof_conformance.generate.usage import features_used, is_within
 from matchproof_conformance.scenarios import runs
@@ -61,19 +61,32 @@ def lacking(scope: Scope, commands: Sequence[Command], answers: Sequence[list[Ev
     return ""
 
 
-def shipped_that_fit(settings: Settings) -> Iterator[Scenario]:
-    """Their commands alone, since today's choices may call for other events.
+def shipped_that_fit(settings: Settings, *, as_written: bool = False) -> Iterator[Scenario]:
+    """Their commands alone, with ids that any engine takes, and the choices that this one has.
 
-    The ids become numbers, which any engine takes.
+    Other choices may call for other events. `as_written` leaves out the scenarios where they do.
     """
     for selection in settings.selections:
         for scenario in runs(selection.version):
+            start = _without_other_choices(scenario.start, settings.scope)
             try:
-                _, commands = fitted(settings, _numbered(scenario.commands))
+                _, commands = fitted(settings, _numbered([start, *scenario.commands[1:]]))
             except DoesNotFit:
                 continue
-            first = scenario.steps[0]._replace(command=commands[0], expected=())
-            yield scenario._replace(steps=(first, *map(Step, commands[1:])))
+            first = scenario.steps[0]._replace(command=commands[0])
+            restated = scenario._replace(steps=(first, *scenario.steps[1:]))
+            if not (as_written and first_failure(restated, Spec(selection).apply)):
+                yield scenario._replace(steps=(first, *map(Step, commands[1:])))
+
+
+def _without_other_choices(start: Start, scope: Scope) -> Start:
+    alone = {
+        name: Start(start.rulebook, **{name: value})
+        for name, value in start.stated().items()
+        if name != "rulebook"
+    }
+    lacked = [name for name, each in alone.items() if features_used([each], [[]]) - scope.features]
+    return changed(start, **dict.fromkeys(lacked))
 
 
 def _numbered(commands: Sequence[Command]) -> list[Command]:

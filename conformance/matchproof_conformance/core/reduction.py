@@ -40,7 +40,7 @@ class Reduction:
     ) -> None:
         self._judge, self._engine = judge, judge.engine
         self.best, self._is_known, self._deadline = mismatch, is_known, deadline
-        self._first, self._is_placed = mismatch, mismatch.fault not in _UNPLACED
+        self.first, self._is_placed = mismatch, mismatch.fault not in _UNPLACED
         self._ends = mismatch.fault is Fault.BAD_EXIT
         self.case = mismatch.commands if self._is_placed else tuple(sent.commands)
         declared = tuple(judge.settings.declared(judge.selection).items())
@@ -90,7 +90,7 @@ class Reduction:
 
     def holds_up(self) -> bool:
         """Whether a new engine fails on the best case, and in the same way each time."""
-        if not self.confirms(self.best.commands) or self.best.fault is not self._first.fault:
+        if not self.confirms(self.best.commands) or self.best.fault is not self.first.fault:
             return False
         if self.best.fault is Fault.HANG or len(self.best.commands) > LARGE:
             return True
@@ -116,9 +116,9 @@ class Reduction:
             for command in earlier:
                 self._engine.apply(command)
         found = self._asked(self.case, ahead=ahead)
-        if self._first.fault in _UNPLACED:
-            return found is not None and found.fault is self._first.fault
-        return _is_same(found, self._first)
+        if self.first.fault in _UNPLACED:
+            return found is not None and found.fault is self.first.fault
+        return _is_same(found, self.first)
 
     def _asked(self, commands: Sequence[Command], *, ahead: bool = False) -> Mismatch | None:
         script = script_of(self._judge.model(monitored=self._is_violation), commands)

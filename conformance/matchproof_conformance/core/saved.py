@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.scenario import Scenario, read_scenarios
 
@@ -22,6 +23,12 @@ def compare_marked(comment: str) -> Compare | None:
     """How the finding was compared, if that was not event for event."""
     value = (marked("compare", comment) or "").lower()
     return Compare(value) if value in list(Compare) else None
+
+
+def fault_in(comment: str) -> Fault | None:
+    """The kind of fault, which a finding's heading ends with."""
+    found = re.search(rf"\(({'|'.join(Fault)}) on .*\)$", comment, re.MULTILINE)
+    return Fault(found[1]) if found else None
 
 
 def scenario_files(folder: Path) -> list[Path]:

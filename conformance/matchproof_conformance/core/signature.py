@@ -76,8 +76,10 @@ class Signature(NamedTuple):
             return False
         if EARLIER_CASE in self.traits & other.traits:
             return True
-        if self.change or other.change:
+        if self.change and other.change:
             return self.change == other.change
+        if self.change or other.change:  # a change may explain only some of one fault's cases
+            return self.traits == other.traits
         if self.error or other.error:
             return self.error == other.error
         is_same_kind = self.fault is Fault.DIVERGENCE or self.symptom == other.symptom

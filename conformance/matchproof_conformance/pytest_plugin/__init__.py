@@ -22,7 +22,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def pytest_configure(config: pytest.Config) -> None:
     here = config.invocation_params.dir
     named = [here / each.partition("::")[0] for each in config.args]
-    folders[:] = [here, config.rootpath, *(each for path in named for each in (path, path.parent))]
+    above = (each for path in named for each in (path, *path.parents) if each not in here.parents)
+    folders[:] = dict.fromkeys([here, config.rootpath, *above])
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:

@@ -131,7 +131,7 @@ class Shipped(Scenarios):
     def collect(self) -> Iterator[pytest.Item]:
         """The spec gives the expected events, under the engine's own choices."""
         settings, named = self.project.settings, []
-        for each in shipped_that_fit(settings):
+        for each in shipped_that_fit(settings, as_written=True):
             version = f"[{Selection(each.start).version}]" * (len(settings.selections) > 1)
             symbols = dict.fromkeys(command.symbol for command in each.commands[1:])
             looks = [each.steps[-1]._replace(command=Book(symbol=symbol)) for symbol in symbols]

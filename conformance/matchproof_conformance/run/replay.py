@@ -166,7 +166,8 @@ class Replay:
             self._engine.compare = compare
         if selection.draft and _is_known(start) and selection.draft.is_named_by(start):
             self._used.add(selection)
-        check = Check.NONE if by_guarantees else check
+        is_judged_otherwise = by_guarantees or (must_agree and model is not None)
+        check = Check.NONE if is_judged_otherwise else check
         monitor = Monitor() if is_watched else None
         return _Case(
             start, selection, compare, check, must_agree and bool(model), model, monitor, []

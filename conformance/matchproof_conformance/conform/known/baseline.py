@@ -4,9 +4,8 @@ It is JSON lines under gzip. The first line is the heading, and each other is on
 """
 
 import gzip
-import json
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import msgspec
 
@@ -75,29 +74,29 @@ class Baseline(NamedTuple):
 
     def write(self, folder: Path) -> Path:
         heading = msgspec.structs.replace(self.heading, cases=len(self.cases))
-        rows = [msgspec.to_builtins(heading), *map(_row, self.cases)]
-        text = "".join(json.dumps(row) + "\n" for row in rows)
+        lines = msgspec.json.Encoder().encode_lines([heading, *map(_row, self.cases)])
         with atomic_output(path := folder / FILE_NAME) as stream:
-            stream.buffer.write(gzip.compress(text.encode(), mtime=0))
+            stream.buffer.write(gzip.compress(lines, mtime=0))
         return path
 
 
 class _Wrong(msgspec.Struct):
     place: int
     fault: Fault
-    events: list[dict[str, Any]]
+    reply: msgspec.Raw
 
 
 class _Case(msgspec.Struct):
-    commands: list[dict[str, Any]]
     wrong: _Wrong | None
+    commands: list[msgspec.Raw]
 
 
-def _row(case: Case) -> dict[str, Any]:
-    wrong = case.wrong and case.wrong._asdict() | {
-        "events": [jsonl.event_json(each, rules=False) for each in case.wrong.events]
-    }
-    return {"wrong": wrong, "commands": [*map(jsonl.command_json, case.commands)]}
+def _row(case: Case) -> _Case:
+    commands = [msgspec.Raw(jsonl.encode_command(each)) for each in case.commands]
+    if case.wrong is None:
+        return _Case(None, commands)
+    place, fault, events = case.wrong
+    return _Case(_Wrong(place, fault, msgspec.Raw(jsonl.encode_reply(events))), commands)
 
 
 def read_baseline(folder: Path) -> Baseline | None:
@@ -121,11 +120,9 @@ def read_baseline(folder: Path) -> Baseline | None:
 
 
 def _case(row: _Case) -> Case:
-    commands, wrong = [*map(jsonl.command_from_json, row.commands)], row.wrong
+    commands, wrong = [jsonl.decode_command(bytes(each)) for each in row.commands], row.wrong
     if not commands or type(commands[0]) is not Start:
         raise InputError("a case must begin with start")
     if wrong is None:
         return Case(commands, None)
-    return Case(
-        commands, Wrong(wrong.place, wrong.fault, [*map(jsonl.event_from_json, wrong.events)])
-    )
+    return Case(commands, Wrong(wrong.place, wrong.fault, jsonl.decode_reply(bytes(wrong.reply))))

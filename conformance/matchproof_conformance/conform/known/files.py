@@ -9,9 +9,8 @@ from matchproof_conformance.core.confirm import by_the_spec
 from matchproof_conformance.core.finding import Finding
 from matchproof_conformance.core.fitting import DoesNotFit, fitted
 from matchproof_conformance.core.judge import Judge
-from matchproof_conformance.core.saved import compare_marked, marked, saved_in
+from matchproof_conformance.core.saved import compare_marked, fault_in, marked, saved_in
 from matchproof_conformance.core.scripts import script_of
-from matchproof_conformance.core.symptom import symptom_of
 from matchproof_conformance.engines.connection import Connection, Fault
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.scenario import Scenario
@@ -66,13 +65,13 @@ def replay(settings: Settings, engine: Connection, saved: Scenario) -> Replayed:
         selection, commands = fitted_finding(settings, saved)
     except DoesNotFit as reason:
         return Replayed(saved.file, Standing.NOT_TRIED, str(reason))
-    judge, symptom = Judge(settings, selection, engine), marked("finding", saved.comment)
-    ends = f"({Fault.BAD_EXIT} on " in saved.comment
+    judge, fault = Judge(settings, selection, engine), fault_in(saved.comment)
+    ends = fault is Fault.BAD_EXIT
     found = judge.run(script_of(judge.model(), commands), ahead=False, to_the_end=ends)
     if (found := found and by_the_spec(judge, found)) is None:
         return Replayed(saved.file, Standing.MENDED)
     finding = Finding.of(judge, found)
     is_comparable = (compare_marked(saved.comment) or Compare.EVENTS) is settings.compare
-    if symptom and is_comparable and symptom != symptom_of(found):
+    if fault and is_comparable and (found.fault, len(found.commands)) != (fault, len(commands)):
         return Replayed(saved.file, Standing.CHANGED, finding.title, finding)
     return Replayed(saved.file, Standing.ACCEPTED, finding.title, finding)

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from matchproof_conformance.core.cause.changes import (
     Change,
+    Kind,
     Rows,
     Visible,
     choices_under,
     losses_in,
 )
 from matchproof_invariants.outside import Breach, Monitor
-from matchproof_messages import Event, Start
+from matchproof_messages import Start
 from matchproof_messages.parameters import parameters_for
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.runner import Spec
@@ -54,9 +55,7 @@ def name_cause(
     """
     if len(failed) > LONGEST_TRIED:
         return None
-    commands = [command for command, _ in failed]
-    start = next(each for each in reversed(commands) if isinstance(each, Start))
-    expected = [*map(Spec(selection).apply, commands)]
+    changes = fitting(selection, failed, visible)
 
     def fits(change: Change, rows: Rows) -> bool:
         return change.reproduces(selection, rows, visible)
@@ -66,17 +65,17 @@ def name_cause(
         tried = list(_within_budget(change, cases))
         return len(tried) if all(fits(change, rows) for rows in tried) else None
 
-    choices = [each for each in choices_under(selection, start) if fits(each, failed)]
+    choices = [each for each in changes if each.kind is Kind.CHOICE]
     right = [rows for rows in neighbours if choices and _is_right(selection, rows, visible)]
     for choice in sorted(choices, key=lambda each: -sum(fits(each, rows) for rows in neighbours)):
         if (count := confirmations(choice, [*right, *passed])) is not None:
             return Cause(choice=choice, confirmed_on=count)
 
-    breach = _breach(selection, failed, expected, visible)
+    breach = _breach(selection, failed, visible)
     losses = {
         each: count
-        for each in losses_in(commands)
-        if fits(each, failed) and all(fits(each, rows) for rows in neighbours)
+        for each in changes
+        if each not in choices and all(fits(each, rows) for rows in neighbours)
         if (count := confirmations(each, passed)) is not None and count + len(neighbours)
     }
     losses = {
@@ -86,6 +85,16 @@ def name_cause(
         ((loss, count),) = losses.items()
         return Cause(breach=breach, loss=loss, confirmed_on=count + len(neighbours))
     return breach and Cause(breach=breach)
+
+
+def fitting(selection: Selection, failed: Rows, visible: Visible) -> list[Change]:
+    """The changes under which the spec gives this one case's answers. That alone is no evidence."""
+    if len(failed) > LONGEST_TRIED:
+        return []
+    commands = [command for command, _ in failed]
+    start = next(each for each in reversed(commands) if isinstance(each, Start))
+    changes = [*choices_under(selection, start), *losses_in(commands)]
+    return [each for each in changes if each.reproduces(selection, failed, visible)]
 
 
 def _within_budget(change: Change, cases: Sequence[Rows]) -> Iterator[Rows]:
@@ -101,10 +110,9 @@ def _is_right(selection: Selection, rows: Rows, visible: Visible) -> bool:
     return all(visible(spec.apply(command)) == visible(events) for command, events in rows)
 
 
-def _breach(
-    selection: Selection, failed: Rows, expected: Sequence[list[Event]], visible: Visible
-) -> Breach | None:
+def _breach(selection: Selection, failed: Rows, visible: Visible) -> Breach | None:
     """One that the monitor sees in the engine's answers, and not in the right ones."""
+    expected = [*map(Spec(selection).apply, (command for command, _ in failed))]
     shows_all = selection.draft is None and all(visible(each) == each for each in expected)
     right, given = (Monitor(parameters_for if shows_all else None) for _ in range(2))
     for (command, actual), events in zip(failed, expected, strict=True):

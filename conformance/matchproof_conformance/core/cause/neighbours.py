@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from matchproof_conformance.core.cause.changes import instructions_on, without
 from matchproof_conformance.core.scripts import only_looks
-from matchproof_conformance.core.simpler import Case, wholesale_changes, with_command
+from matchproof_conformance.core.simpler import Case, wholesale_changes, with_a_limit, with_command
 from matchproof_conformance.formats.mirror import pivot_of, reflected
 from matchproof_messages import Command, InputError, Order, Quote, Replace, Start, changed
 from matchproof_spec.terms.prices import BUY, CENT, SELL, tick_ahead
@@ -15,6 +15,7 @@ def neighbours(case: Case) -> Iterator[Case]:
     with suppress(InputError):
         pivot = pivot_of(case)
         yield tuple(reflected(each, pivot) for each in case)
+    yield from with_a_limit(case)
     yield from (each for each in wholesale_changes(case) if each != case)
     for place, command in enumerate(case):
         if isinstance(command, Start) or only_looks(command):
