@@ -28,7 +28,7 @@ _FOLDERS = {
         "mdo qdp swaps routing identifiers"
     ),
     "nyse": "order_types priority limit_orders alo mpl mpl_alo",
-    "price_time": "orders",
+    "price_time": "plain_book",
     "choices": "post_only replace priority self_trade",
 }
 TOPICS = (
