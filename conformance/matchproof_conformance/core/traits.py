@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from matchproof_conformance.core.mismatch import Mismatch, ids_in, trades_in
 from matchproof_conformance.core.scripts import only_looks
-from matchproof_conformance.generate.features import FIELD_OF, ON_START, Features
+from matchproof_conformance.generate.features import GROUPS, ON_START, Features
 from matchproof_conformance.generate.usage import features_used
 from matchproof_messages import Event, Start
 from matchproof_spec.terms.prices import ONE_DOLLAR
@@ -17,9 +17,8 @@ LARGE_SIZE, HIGH_PRICE, LOW_PRICE = "a large size", "a high price", "a price bel
 LONG_CASE, LATE_TIME = "many orders", "a late time"
 
 _FAMILIES = {
-    **{name: field for name, (field, _) in FIELD_OF.items() if field in ("stp", "route")},
-    **{name: field for name, (field, _) in FIELD_OF.items() if field == "super_aggressive"},
-    **{name: "stp" for name, (field, _) in FIELD_OF.items() if field == "stp_level"},
+    **{name: each for each in ("stp", "route", "super_aggressive") for name in GROUPS[each]},
+    **dict.fromkeys(GROUPS["stp_level"], "stp"),
     "replace_size": "replace",
     "replace_price": "replace",
     "midpoint_alt": "midpoint",

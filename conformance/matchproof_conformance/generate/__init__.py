@@ -1,1 +1,1 @@
-"""The command space, and its two drivers: a seeded generator and a Hypothesis machine."""
+"""One way to draw a command, with a seed or Hypothesis behind it."""

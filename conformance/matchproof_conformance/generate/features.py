@@ -1,95 +1,84 @@
-"""What an engine may be sent, beyond `start` and plain day limit orders."""
+"""What an engine may be sent, beyond `start` and plain day limit orders.
+
+The messages declare the features of their own fields. Only those that no field stands for are
+named here.
+"""
 
 from collections.abc import Iterable, Mapping
-from enum import StrEnum
 from functools import cache
-from typing import TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from matchproof_conformance.formats.display import excerpt, suggestion
-from matchproof_messages import (
-    InputError,
-    Peg,
-    Route,
-    Slide,
-    Stp,
-    StpLevel,
-    SuperAggressive,
-    Tif,
-)
+from matchproof_messages import InputError, Order, Replace, Route, Security, Start, declared
+from matchproof_messages.declared import Field, Kind
 
 Features: TypeAlias = frozenset[str]
 
-MARKET_PEG = "market_peg"  # since `market` is an order with no price
-
-# Each value of these instructions is a feature.
-VALUES: Mapping[str, type[StrEnum]] = {
-    "tif": Tif,
-    "peg": Peg,
-    "slide": Slide,
-    "super_aggressive": SuperAggressive,
-    "route": Route,
-    "stp": Stp,
-    "stp_level": StpLevel,
-}
-FLAGS = (
-    *("hidden", "post_only", "iso", "qdp", "swap", "post_away", "bypass_book"),
-    *("short", "short_exempt"),
+REPLACES = tuple(declared.features(Replace))
+SECURITY = tuple(declared.features(Security))
+ON_START = tuple(declared.features(Start))
+# What a plain order has: the default of each instruction that is a word.
+PLAIN: Features = frozenset({"start", "order"}).union(
+    str(field.default)
+    for field in declared.instructions().values()
+    if field.words and field.default
 )
-AMOUNTS = ("min_qty", "discretion", "offset", "show")
-REPLACES = ("replace_size", "replace_price")
-SECURITY = ("symbol_lot", "symbol_tick", "short_sale_test", "bands", "halts")
-COMMANDS = ("quote", "cancel", "route_report", "user", "clock", "book", *REPLACES, *SECURITY)
-OVERRIDES = ("round_lot", "remove_fee", "add_rebate")
-LIMITS = ("min_price", "max_price", "max_qty")
-ON_START = (*OVERRIDES, "tick", *LIMITS, "choices")
-OTHERS = ("symbols", "time", "reused_ids", "odd_ids", "unknown_orders", "invalid")
 
-
-def feature_of(value: StrEnum) -> str:
-    return MARKET_PEG if value is Peg.MARKET else str(value)
-
-
-# For each feature that is a value, the field of an order that holds it.
-FIELD_OF: Mapping[str, tuple[str, StrEnum]] = {
-    feature_of(value): (name, value) for name, values in VALUES.items() for value in values
-}
-INSTRUCTIONS: Features = frozenset({*FIELD_OF, *FLAGS, *AMOUNTS, "market"})
-PLAIN: Features = frozenset({"start", "order", "day", "once", "mpid"})
-EVERYTHING: Features = PLAIN.union(INSTRUCTIONS, COMMANDS, ON_START, OTHERS)
-
-# Names that stand for other features.
-GROUPS: Mapping[str, tuple[str, ...]] = {
-    **{name: tuple(map(feature_of, values)) for name, values in VALUES.items()},
-    "replace": REPLACES,
-    "security": SECURITY,
-    "iceberg": ("show",),
-    "reserve": ("show",),
-    "lower_band": ("bands",),
-    "upper_band": ("bands",),
-    "halted": ("halts",),
-    "invalid": ("invalid", "unknown_orders"),
-    "all": tuple(sorted(EVERYTHING)),
-}
-
-_ROUTES = (*Route, *SuperAggressive)
-_HIDING = ("hidden", Peg.MIDPOINT, Peg.MIDPOINT_ALT, MARKET_PEG)
-# A feature that is valid, or does anything, only beside one of some others.
-NEEDS: Mapping[str, tuple[str, ...]] = {
-    "swap": _HIDING,
-    "min_qty": (*_HIDING, Tif.IOC),
-    "offset": (Peg.MDO, Peg.PRIMARY, MARKET_PEG),
-    "qdp": (Peg.MDO,),
-    "post_away": _ROUTES,
-    "bypass_book": _ROUTES,
-    "route_report": _ROUTES,
-    Route.RMPT: (Peg.MIDPOINT, Peg.MIDPOINT_ALT),
-    Route.RMPL: (Peg.MIDPOINT, Peg.MIDPOINT_ALT),
-    **dict.fromkeys(Stp, ("user",)),
-    **{level: tuple(Stp) for level in StpLevel if level not in PLAIN},
-    "short_sale_test": ("short",),
+# Each with the features of which it needs one.
+_OF_NO_FIELD: Mapping[str, tuple[str, ...]] = {
+    **dict.fromkeys(("market", "symbols", "time", "reused_ids", "odd_ids", "invalid"), ()),
     "unknown_orders": ("cancel", *REPLACES),
 }
+_OTHER_NAMES = {
+    "iceberg": ("show",),
+    "reserve": ("show",),
+    "invalid": ("invalid", "unknown_orders"),
+}
+# Whatever else they need, these do nothing without another venue's quote.
 _ABOUT_OTHER_VENUES = frozenset({*Route, "post_away", "bypass_book", "route_report", "iso"})
+
+
+class Catalogue(NamedTuple):
+    """The features that there are now. A draft may declare another instruction at any time."""
+
+    everything: Features
+    instructions: Features  # those that an order carries
+    fixed: Mapping[str, tuple[str, Any]]  # of those, each flag and word, as a field and its value
+    drawn: Mapping[str, Field]  # and each that has many values
+    needs: Mapping[str, tuple[str, ...]]  # it is valid, or does anything, only beside one of these
+    groups: Mapping[str, tuple[str, ...]]  # names that stand for other features
+
+
+def catalogue() -> Catalogue:
+    return _catalogue(Order.FIELDS)
+
+
+@cache
+def _catalogue(_order_fields: tuple[str, ...]) -> Catalogue:
+    needs, groups = dict(_OF_NO_FIELD), dict(_OTHER_NAMES)
+    for command in declared.COMMANDS.values():
+        needs |= declared.features(command)
+    fixed: dict[str, tuple[str, Any]] = {}
+    drawn: dict[str, Field] = {}
+    for name, field in declared.instructions().items():
+        if field.words and isinstance(field.feature, Mapping):
+            groups[name] = tuple(field.features)
+            fixed |= {
+                each: (name, word) for each, word in zip(field.features, field.words, strict=True)
+            }
+        elif field.kind is Kind.FLAG:
+            fixed |= dict.fromkeys(field.features, (name, True))
+        else:
+            drawn |= dict.fromkeys(field.features, field)
+    everything = PLAIN.union(needs)
+    groups |= {"replace": REPLACES, "security": SECURITY, "all": tuple(sorted(everything))}
+    for name in Security.DECLARED.keys() - {*everything, "symbol"}:
+        groups[name] = tuple(Security.DECLARED[name].features)
+    return Catalogue(everything, frozenset({*fixed, *drawn, "market"}), fixed, drawn, needs, groups)
+
+
+# The same, of the built-in instructions alone. Our own engine knows no others.
+EVERYTHING, GROUPS = catalogue().everything, catalogue().groups
 
 
 def features_named(names: str | Iterable[str] | None) -> Features:
@@ -98,14 +87,14 @@ def features_named(names: str | Iterable[str] | None) -> Features:
     A feature brings what it needs, where only one thing will do.
     """
     if names is None:
-        return EVERYTHING
+        return catalogue().everything
     named = PLAIN.union(*map(meaning_of, words_in(names)))
     return named.union(*[each for name in named for each in needs_of(name) if len(each) == 1])
 
 
 def needs_of(name: str) -> list[tuple[str, ...]]:
     """The feature needs one from each of these."""
-    needs = [NEEDS[name]] if name in NEEDS else []
+    needs = [needed] if (needed := catalogue().needs.get(name)) else []
     return [*needs, ("quote",)] if name in _ABOUT_OTHER_VENUES else needs
 
 
@@ -115,17 +104,13 @@ def words_in(names: str | Iterable[str]) -> list[str]:
 
 def meaning_of(word: str) -> tuple[str, ...]:
     """The features that one name stands for."""
-    if word.lower() not in _spellings():
-        known = sorted({*EVERYTHING, *GROUPS})
-        raise InputError(f"unknown feature {excerpt(word)}: {suggestion(word, known)}")
-    return _spellings()[word.lower()]
-
-
-@cache
-def _spellings() -> dict[str, tuple[str, ...]]:
-    spellings: dict[str, tuple[str, ...]] = {name.lower(): (name,) for name in EVERYTHING}
-    spellings |= {f"{field}={value}".lower(): (n,) for n, (field, value) in FIELD_OF.items()}
-    return spellings | dict(GROUPS)
+    known = catalogue()
+    meanings = {name: (name,) for name in known.everything} | dict(known.groups)
+    spellings = {f"{field}={value}": (name,) for name, (field, value) in known.fixed.items()}
+    for spelling, meaning in (spellings | meanings).items():
+        if spelling.lower() == word.lower():
+            return meaning
+    raise InputError(f"unknown feature {excerpt(word)}: {suggestion(word, sorted(meanings))}")
 
 
 def stranded(features: Features) -> dict[str, tuple[str, ...]]:

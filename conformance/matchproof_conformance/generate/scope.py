@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from matchproof_conformance.generate.draws import Choices
 from matchproof_conformance.generate.features import (
     EVERYTHING,
-    INSTRUCTIONS,
     PLAIN,
     Features,
+    catalogue,
     features_named,
     meaning_of,
     words_in,
@@ -19,7 +19,7 @@ from matchproof_messages.choices import CHOICES
 
 
 class Scope(NamedTuple):
-    features: Features = EVERYTHING
+    features: Features = EVERYTHING  # `scope_for` also knows the instructions of drafts
     # No order has all the instructions of one set. If it holds other features, no case has all.
     never_together: tuple[Features, ...] = ()
     avoided: tuple[Features, ...] = ()  # no case has all the features of one set
@@ -42,7 +42,8 @@ class Scope(NamedTuple):
         return self._replace(features=features, avoided=())
 
     def never_in_one_case(self) -> tuple[Features, ...]:
-        return (*self.avoided, *[each for each in self.never_together if each - INSTRUCTIONS])
+        instructions = catalogue().instructions
+        return (*self.avoided, *[each for each in self.never_together if each - instructions])
 
     def without(self, *features: str) -> "Scope":
         return self._replace(features=self.features.difference(features))

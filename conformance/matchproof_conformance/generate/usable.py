@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cache, lru_cache
 from itertools import product
 
-from matchproof_conformance.generate.features import INSTRUCTIONS, PLAIN, Features, needs_of
+from matchproof_conformance.generate.features import PLAIN, Features, catalogue, needs_of
 from matchproof_conformance.generate.plans.space import space_for
 from matchproof_conformance.generate.scope import Scope
 from matchproof_spec.rulebook.selection import Selection
@@ -28,7 +28,7 @@ def ways_to_use(selection: Selection | str, scope: Scope) -> Mapping[str, list[F
         return (
             way <= space.features
             and not any(each <= way for each in barred)
-            and space.is_valid(way & INSTRUCTIONS)
+            and space.is_valid(way & catalogue().instructions)
         )
 
     ways = {name: [*filter(is_open, _with_needs(name))] for name in sorted(space.features - PLAIN)}

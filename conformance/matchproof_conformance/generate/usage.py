@@ -1,18 +1,9 @@
 """Which features a case uses."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
-from matchproof_conformance.generate.features import (
-    AMOUNTS,
-    FLAGS,
-    INSTRUCTIONS,
-    ON_START,
-    PLAIN,
-    VALUES,
-    Features,
-    feature_of,
-)
+from matchproof_conformance.generate.features import Features, catalogue
 from matchproof_conformance.generate.scope import Scope
 from matchproof_messages import (
     Command,
@@ -20,23 +11,14 @@ from matchproof_messages import (
     Order,
     Rejected,
     RejectReason,
-    Replace,
-    Security,
     Start,
-    Tif,
     changed,
+    declared,
 )
-from matchproof_messages.choices import CHOICES
 from matchproof_spec.rulebook.versions import is_modelled, rulebook_for
 
-_SECURITY_FIELDS = {
-    "round_lot": "symbol_lot",
-    "tick": "symbol_tick",
-    "short_sale_test": "short_sale_test",
-    "lower_band": "bands",
-    "upper_band": "bands",
-    "halted": "halts",
-}
+# The commands that are features as a whole, and not field by field.
+_WHOLE = {name for name, kind in declared.COMMANDS.items() if name in declared.features(kind)}
 _LONGEST_USUAL_ID = 6
 
 
@@ -48,18 +30,10 @@ def needed_for(rejection: Rejected) -> str | None:
 
 
 def instructions_of(order: Order) -> list[str]:
-    names = [] if order.tif is Tif.DAY else [str(order.tif)]
-    if order.price is None and order.peg is None:
-        names.append("market")
-    given = order
-    if order.instructions:
-        names += [name for name in FLAGS if getattr(given, name)]
-        names += [name for name in AMOUNTS if getattr(given, name) is not None]
-        if not given.discretion:
-            names.remove("discretion")
-        values = [getattr(given, name) for name in VALUES if name != "tif"]
-        names += [feature_of(each) for each in values if each is not None and each not in PLAIN]
-    return names
+    fields = order.DECLARED
+    given = (("tif", order.tif), *order.instructions)
+    names = [feature for name, value in given if (feature := fields[name].feature_of(value))]
+    return [*names, "market"] if order.price is None and order.peg is None else names
 
 
 def uses(commands: Iterable[Command], answers: Iterable[Sequence[Event]]) -> Counter[str]:
@@ -68,7 +42,11 @@ def uses(commands: Iterable[Command], answers: Iterable[Sequence[Event]]) -> Cou
     ids: set[tuple[str, str]] = set()
     for command, events in zip(commands, answers, strict=False):
         if type(command) is Order:
-            used += instructions_of(command)
+            used += instructions_of(command)  # which is quicker than asking of every field
+            if command.symbol:
+                used.append("symbols")
+            if command.time is not None:
+                used.append("time")
             id = command.id
             if not (id.isascii() and id.isdigit()) or id[0] == "0" or len(id) > _LONGEST_USUAL_ID:
                 used.append("odd_ids")
@@ -77,13 +55,11 @@ def uses(commands: Iterable[Command], answers: Iterable[Sequence[Event]]) -> Cou
                     used.append("reused_ids")
                 ids.add((command.symbol, id))
         else:
-            used += _named_by(command)
-            if type(command) is Start:
+            used += declared.features_of(command)
+            if command.TYPE in _WHOLE:
+                used.append(command.TYPE)
+            elif type(command) is Start:
                 ids.clear()
-        if command.symbol:
-            used.append("symbols")
-        if command.time is not None and command.TYPE != "clock":
-            used.append("time")
         if events and type(events[0]) is Rejected and (needed := needed_for(events[0])):
             used.append(needed)
     return Counter(used)
@@ -112,7 +88,7 @@ def is_within(
     used = features_used([undeclared, *commands[1:]], answers)
     if not used <= scope.features:
         return False
-    if any(each <= used for each in scope.never_together if each - INSTRUCTIONS):
+    if any(each <= used for each in scope.never_together if each - catalogue().instructions):
         return False
     return not any(
         has_all_of_one(order, scope.never_together)
@@ -125,20 +101,3 @@ def is_within(
 def has_all_of_one(order: Order, sets: Iterable[Features]) -> bool:
     instructions = frozenset(instructions_of(order))
     return any(each <= instructions for each in sets)
-
-
-def _named_by(command: Command) -> Iterator[str]:
-    if isinstance(command, Replace):
-        yield from ["replace_size"] * (command.qty is not None)
-        yield from ["replace_price"] * (command.price is not None)
-    elif isinstance(command, Security):
-        yield from {_SECURITY_FIELDS[n] for n in _SECURITY_FIELDS if _is_given(command, n)}
-    elif isinstance(command, Start):
-        yield from [name for name in ON_START if name != "choices" and _is_given(command, name)]
-        yield from ["choices"] * any(_is_given(command, name) for name in CHOICES)
-    else:
-        yield command.TYPE
-
-
-def _is_given(command: Command, field: str) -> bool:
-    return getattr(command, field) is not None

@@ -6,10 +6,11 @@ from typing import Any
 from matchproof_conformance.fix.dialect import Dialect, Unsaid
 from matchproof_conformance.fix.settings import FixSettings
 from matchproof_conformance.generate import features as named
-from matchproof_messages import Order, Peg, Route, Side, SuperAggressive
+from matchproof_conformance.generate.plans.space import example_fields
+from matchproof_messages import Order, Side
 
 _NEED_A_QUOTE = (
-    *map(named.feature_of, (*Peg, *Route, *SuperAggressive)),
+    *(*named.GROUPS["peg"], *named.GROUPS["route"], *named.GROUPS["super_aggressive"]),
     *("quote", "iso", "qdp", "offset", "post_away", "bypass_book", "route_report"),
 )
 _LEFT_OUT = {
@@ -23,11 +24,8 @@ _LEFT_OUT = {
 
 def _instructions() -> dict[str, dict[str, Any]]:
     """Each feature that is an instruction, as fields of an order."""
-    return {
-        **{name: {field: value} for name, (field, value) in named.FIELD_OF.items()},
-        **{name: {name: True} for name in named.FLAGS},
-        **{name: {name: 100} for name in named.AMOUNTS},
-    }
+    known = named.catalogue()
+    return {name: example_fields(frozenset({name})) for name in (*known.fixed, *known.drawn)}
 
 
 def _can_say(dialect: Dialect, fields: dict[str, Any]) -> bool:

@@ -24,7 +24,7 @@ from matchproof_spec.terms.prices import (
 )
 
 SIDES = (BUY, SELL)
-WAITS_NS = (0, 1, QDP_PERIOD_NS // 4, QDP_PERIOD_NS // 2, QDP_PERIOD_NS - 1, QDP_PERIOD_NS)
+_WAITS_NS = (0, 1, QDP_PERIOD_NS // 4, QDP_PERIOD_NS // 2, QDP_PERIOD_NS - 1, QDP_PERIOD_NS)
 _TICKS_PAST = (0, 0, 0, 0, 0, 1, 1, 1, 2, -1)
 
 
@@ -41,7 +41,7 @@ def draw_price(choose: Choices, view: View, side: Side) -> Price:
             return near(choose, view, side, mark)
     if plan.inside and chance(plan.inside) and (middle := midpoint(view.nbbo())) is not None:
         return near(choose, view, side, middle)
-    if chance(20) and (mark := choose.pick(landmarks(view))) is not None:
+    if chance(20) and (mark := choose.pick(_landmarks(view))) is not None:
         return near(choose, view, choose.pick(SIDES), mark)
     # Orders far behind their own side's away quote would never trade.
     prices, (bid, ask) = view.prices, view.away
@@ -53,7 +53,7 @@ def draw_price(choose: Choices, view: View, side: Side) -> Price:
     return prices[rung]
 
 
-def landmarks(view: View) -> tuple[Price | None, ...]:
+def _landmarks(view: View) -> tuple[Price | None, ...]:
     """The away quote, the NBBO and any bands."""
     bands = (view.listing.lower_band, view.listing.upper_band)
     return view.away + view.nbbo() + (bands if any(bands) else ())
@@ -71,14 +71,11 @@ def draw_mark(choose: Choices, view: View, orders: Sequence[Resting]) -> Price |
     return order.ranked if is_pegged and choose.chance(60) else view.limits[order.id]
 
 
-def collar(side: Side, away: Price) -> Price:
-    """How far past the away quote an order may trade in a crossed market."""
-    return advance(side, away, max(5 * CENT, away // 200))
-
-
 def _collar(choose: Choices, view: View) -> Price:
+    """How far past the away quote an order may trade in a crossed market."""
     side = choose.pick(SIDES)
-    return collar(side, same_side_quote(opposite(side), view.away) or choose.pick(view.prices))
+    away = same_side_quote(opposite(side), view.away) or choose.pick(view.prices)
+    return advance(side, away, max(5 * CENT, away // 200))
 
 
 def near(choose: Choices, view: View, side: Side, mark: Price) -> Price:
@@ -107,7 +104,7 @@ def shows_for(view: View, shares: int) -> tuple[int, ...]:
     return tuple([min(max(each, least), most) for each in usual])
 
 
-def quote_grid(view: View) -> Grid:
+def _quote_grid(view: View) -> Grid:
     return Grid(quote_tick(view.listing.tick), HUNDREDTH_OF_A_CENT, MAX_PRICE)
 
 
@@ -120,7 +117,7 @@ def draw_quotes(choose: Choices, view: View, disorderly: int) -> Quotes:
         lead = choose.pick(view.prices[:2] if side is BUY else view.prices[-2:])
     else:
         lead = choose.pick(view.prices)
-    bid, ask = _pair_for(choose, view, side, quote_grid(view).reaching(side, lead), disorderly)
+    bid, ask = _pair_for(choose, view, side, _quote_grid(view).reaching(side, lead), disorderly)
     if side is SELL:
         bid, ask = ask, bid
     # With an away bid there, no offer could be shown at the lowest price of all.
@@ -131,7 +128,7 @@ def _pair_for(
     choose: Choices, view: View, side: Side, lead: Price, disorderly: int
 ) -> tuple[Price | None, Price | None]:
     """The leading side's quote, and the one that faces it."""
-    plan, grid, facing = view.plan, quote_grid(view), same_side_quote(opposite(side), view.away)
+    plan, grid, facing = view.plan, _quote_grid(view), same_side_quote(opposite(side), view.away)
     if choose.chance(disorderly):
         crossed = (lead, grid.ahead(side, lead, -choose.pick((1, 1, 3))))
         if choose.chance(2 * plan.at_collar):
@@ -151,4 +148,4 @@ def draw_time(choose: Choices, view: View, now_ns: int) -> int:
     ends = view.qdp_ends_ns[choose.pick(SIDES)]
     if ends > now_ns and choose.chance(50):
         return ends - choose.below(2)
-    return now_ns + choose.pick(WAITS_NS)
+    return now_ns + choose.pick(_WAITS_NS)

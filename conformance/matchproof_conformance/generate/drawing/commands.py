@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from matchproof_conformance.generate.drawing.amounts import draw_quotes, draw_time
 from matchproof_conformance.generate.drawing.invalid import made_invalid
-from matchproof_conformance.generate.drawing.orders import Orders
+from matchproof_conformance.generate.drawing.new_orders import Orders
 from matchproof_conformance.generate.drawing.requests import draw_replace, draw_report, draw_user
 from matchproof_conformance.generate.drawing.securities import draw_security
 from matchproof_conformance.generate.drawing.view import View

@@ -5,8 +5,10 @@ from typing import Any
 
 from matchproof_conformance.generate.drawing.view import View
 from matchproof_conformance.generate.draws import Choices
+from matchproof_conformance.generate.features import catalogue
 from matchproof_messages import Command, Order, Replace, RouteReport, Stp, StpLevel, changed, price
 from matchproof_messages.checks import MAX_PRICE, MAX_SHARES
+from matchproof_messages.declared import Kind
 from matchproof_spec.terms.prices import CENT, ONE_DOLLAR, tick_at
 
 _WIDEST_RANGES = (price("99.99"), price("100"))
@@ -14,12 +16,12 @@ _WIDEST_RANGES = (price("99.99"), price("100"))
 
 def made_invalid(choose: Choices, view: View, command: Command, ids: Sequence[str]) -> Command:
     """`ids` are others that it may be given."""
-    wrong = wrong_values(view, command, 1 + choose.below(CENT)) | {"id": ids}
+    wrong = _wrong_values(view, command, 1 + choose.below(CENT)) | {"id": ids}
     fields = choose.several([name for name, values in wrong.items() if values], 2)
     return changed(command, **{name: choose.pick(wrong[name]) for name in fields})
 
 
-def wrong_values(view: View, command: Command, fraction: int) -> dict[str, Sequence[Any]]:
+def _wrong_values(view: View, command: Command, fraction: int) -> dict[str, Sequence[Any]]:
     """For each field that may be sent, values that are wrong, and the nearest that are not."""
     fields, grid, features = command.fields(), view.grid, view.plan.space.features
     limit, shares = fields.get("price") or ONE_DOLLAR, fields.get("qty") or 1
@@ -36,6 +38,7 @@ def wrong_values(view: View, command: Command, fraction: int) -> dict[str, Seque
         wrong = {name: values for name, values in wrong.items() if needed[name] in features}
     elif isinstance(command, Order):
         lot = view.listing.round_lot
+        by_kind = {Kind.SHARES: sizes, Kind.PRICE: prices, Kind.MONEY: (-tick, tick // 2, 0, limit)}
         optional: dict[str, Sequence[Any]] = {
             "min_qty": sizes,
             "show": (*sizes, lot - 1, lot),
@@ -45,6 +48,8 @@ def wrong_values(view: View, command: Command, fraction: int) -> dict[str, Seque
             "short": (True,),
             "short_exempt": (True,),
         }
+        for field in catalogue().drawn.values():
+            optional.setdefault(field.name, by_kind.get(field.kind, ()))
         wrong |= {name: values for name, values in optional.items() if name in features}
         wrong["stp"] = [each for each in Stp if each in features]
         wrong["stp_level"] = [each for each in StpLevel if each in features]

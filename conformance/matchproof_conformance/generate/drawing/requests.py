@@ -10,10 +10,10 @@ from matchproof_messages import Replace, RouteReport, StpLevel, User
 from matchproof_spec.terms.prices import back_off, tick_at
 
 # Users share an identifier more often than not, and now and then lack one.
-IDENTIFIERS = ("P",) * 8 + ("Q",) * 3 + (None,)
+_IDENTIFIERS = ("P",) * 8 + ("Q",) * 3 + (None,)
 
 
-def new_sizes(view: View, id: str) -> list[int]:
+def _new_sizes(view: View, id: str) -> list[int]:
     """Sizes for a replace: about the order's total, its filled shares and its open ones."""
     filled, left = view.filled.get(id, 0), view.open(id)
     total, most = filled + left, view.plan.parameters.max_qty
@@ -30,7 +30,7 @@ def draw_replace(choose: Choices, view: View, id: str, time: int | None) -> Repl
         limit = draw_price(choose, view, order.side) if order else choose.pick(view.prices)
         limit = view.limits.get(id) or limit if choose.chance(20) else limit
     if may_resize and (limit is None or choose.chance(40)):
-        shares = choose.pick(new_sizes(view, id))
+        shares = choose.pick(_new_sizes(view, id))
     return Replace(id, shares, limit, symbol=view.symbol, time=time)
 
 
@@ -45,7 +45,7 @@ def draw_report(choose: Choices, view: View, id: str, time: int | None) -> Route
     return RouteReport(id, shares, price, symbol=view.symbol, time=time)
 
 
-def levels_of(plan: Plan) -> list[str]:
+def _levels_of(plan: Plan) -> list[str]:
     """The identifiers that its users hold. A trading group lies within a member."""
     levels = list(plan.marking.levels)
     if StpLevel.GROUP in levels and StpLevel.MEMBER in plan.space.features:
@@ -54,5 +54,5 @@ def levels_of(plan: Plan) -> list[str]:
 
 
 def draw_user(choose: Choices, plan: Plan, name: str) -> User:
-    held: dict[str, Any] = {level: choose.pick(IDENTIFIERS) for level in levels_of(plan)}
+    held: dict[str, Any] = {level: choose.pick(_IDENTIFIERS) for level in _levels_of(plan)}
     return User(name, **held)

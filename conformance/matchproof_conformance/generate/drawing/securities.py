@@ -34,10 +34,10 @@ def _fields(choose: Choices, view: View, kind: str) -> dict[str, Any]:
     if kind == "symbol_lot":
         return {"round_lot": choose.pick((*ROUND_LOTS, 100)) if may_change else listing.round_lot}
     tick = choose.pick(TICKS)
-    return {"tick": tick if may_change and may_take_tick(view, tick) else listing.tick}
+    return {"tick": tick if may_change and _may_take_tick(view, tick) else listing.tick}
 
 
-def may_take_tick(view: View, tick: Price) -> bool:
+def _may_take_tick(view: View, tick: Price) -> bool:
     """On an empty book. A sweep may have moved the away quote, by whole ticks of the old size."""
     listing, parameters = view.listing, view.plan.parameters
     bands = [band for band in (listing.lower_band, listing.upper_band) if band is not None]
@@ -59,10 +59,10 @@ def _bands(choose: Choices, view: View) -> dict[str, Any]:
     else:
         half = len(view.prices) // 2
         band = choose.pick(view.prices[half:] if side is BUY else view.prices[: half + 1])
-    return bands_with(view, side, band, choose.pick((None, None, 0, 1, 3, 5)))
+    return _bands_with(view, side, band, choose.pick((None, None, 0, 1, 3, 5)))
 
 
-def bands_with(view: View, side: Side, band: Price, ticks_apart: int | None) -> dict[str, Any]:
+def _bands_with(view: View, side: Side, band: Price, ticks_apart: int | None) -> dict[str, Any]:
     """The band that holds this side back, and the other if it is given or in the way."""
     other_side = SELL if side is BUY else BUY
     other = getattr(view.listing, _name(other_side))

@@ -6,10 +6,11 @@ Which styles are valid is asked of the spec, so that the generator holds no copy
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from matchproof_conformance.generate.features import FIELD_OF, FLAGS, INSTRUCTIONS
+from matchproof_conformance.generate.features import catalogue
 from matchproof_conformance.generate.scope import Scope
 from matchproof_messages import Order, Side, changed
 from matchproof_messages.choices import AMOUNTS, CHOICES
+from matchproof_messages.declared import Field, Kind
 from matchproof_messages.parameters import version_named
 from matchproof_messages.state import OrderBook, Owner, Quotes
 from matchproof_spec.driver.decide.requests import is_hidden
@@ -26,6 +27,7 @@ PLAIN: Style = frozenset()
 
 _AN_OPEN_MARKET = Quotes(10 * ONE_DOLLAR, 11 * ONE_DOLLAR)
 _A_QUIET_BOOK = OrderBook(away=_AN_OPEN_MARKET, pegged_to=_AN_OPEN_MARKET)
+_USUAL = {Kind.SHARES: 100, Kind.MONEY: CENT, Kind.PRICE: 11 * ONE_DOLLAR}
 _EVERY_IDENTIFIER = Owner(*["P"] * len(Owner._fields))
 
 
@@ -38,7 +40,8 @@ class Space:
         self.parameters = self.rules.parameters
         self.version = self.parameters.name
         self.only_modelled = scope.only_modelled
-        self.never_together = tuple(each for each in scope.never_together if each <= INSTRUCTIONS)
+        instructions = catalogue().instructions
+        self.never_together = tuple(each for each in scope.never_together if each <= instructions)
         self.has_away_market = first(self.rules.quote_taken_as, _AN_OPEN_MARKET)[0] != Quotes()
         fixed = {name for name in (*AMOUNTS, *CHOICES) if getattr(self.start, name) is not None}
         if fixed & CHOICES.keys() or selection.draft is not None:
@@ -65,9 +68,23 @@ def space_for(rulebook: Selection | str, scope: Scope) -> Space:
 
 @lru_cache(maxsize=2**14)
 def fixed_fields(style: Style) -> dict[str, Any]:
-    """The fields of an order in this style, but for the amounts. Do not change the result."""
-    named: dict[str, Any] = dict(FIELD_OF[name] for name in sorted(style) if name in FIELD_OF)
-    return named | {name: True for name in FLAGS if name in style}
+    """The fields of an order in this style, but for those drawn. Do not change the result."""
+    fixed = catalogue().fixed
+    return dict(fixed[name] for name in sorted(style) if name in fixed)
+
+
+@lru_cache(maxsize=2**14)
+def drawn_fields(style: Style) -> tuple[Field, ...]:
+    """The fields of an order in this style whose values are still to be drawn."""
+    return tuple(field for name, field in catalogue().drawn.items() if name in style)
+
+
+def example_fields(style: Style) -> dict[str, Any]:
+    """All the fields of one ordinary order in this style."""
+    return fixed_fields(style) | {
+        field.name: next(iter(field.words)) if field.words else _USUAL[field.kind]
+        for field in drawn_fields(style)
+    }
 
 
 class _Checks(dict[Style, tuple[str, ...] | None]):
@@ -82,9 +99,9 @@ class _Checks(dict[Style, tuple[str, ...] | None]):
         return self[style]
 
     def _refusal(self, style: Style) -> tuple[str, ...] | None:
-        rules, fields = self._rules, [FIELD_OF[name][0] for name in style if name in FIELD_OF]
-        if len(set(fields)) < len(fields):
-            return ()
+        rules = self._rules
+        if len(fixed_fields(style)) < len(style.intersection(catalogue().fixed)):
+            return ()  # two words of one field
         order = _an_order(style)
         facts = Application(order, is_hidden(rules, order), False, _EVERY_IDENTIFIER, self._market)
         reason, clauses = first(rules.order_checks, order, facts)
@@ -98,15 +115,5 @@ _checks_of = lru_cache(maxsize=128)(_Checks)
 
 @lru_cache(maxsize=2**14)
 def _an_order(style: Style) -> Order:
-    return Order(
-        "1",
-        Side.SELL,
-        200,
-        None if "market" in style else 11 * ONE_DOLLAR,
-        min_qty=100 if "min_qty" in style else None,
-        discretion=CENT if "discretion" in style else 0,
-        offset=CENT if "offset" in style else None,
-        show=100 if "show" in style else None,
-        user="U",
-        **fixed_fields(style),
-    )
+    limit = None if "market" in style else _USUAL[Kind.PRICE]
+    return Order("1", Side.SELL, 200, limit, user="U", **example_fields(style))

@@ -4,18 +4,21 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from matchproof_conformance.generate.draws import Choices
-from matchproof_conformance.generate.features import MARKET_PEG, NEEDS
+from matchproof_conformance.generate.features import catalogue
 from matchproof_conformance.generate.plans.space import PLAIN, Space, Style
-from matchproof_messages import Peg, Route, Slide, SuperAggressive, Tif
+from matchproof_messages import Peg, Route, Slide, Stp, StpLevel, SuperAggressive, Tif
 
-# An instruction is listed more often where more rules turn on it.
+# An instruction is listed more often where more rules turn on it. One that is not listed comes
+# three times, and is a modifier too.
 _INSTRUCTIONS: tuple[str, ...] = (
     *["hidden", "post_only"] * 5,
     *[Peg.MIDPOINT, Peg.MDO, "discretion", "qdp", "min_qty", "iso", "show"] * 3,
     *[Slide.MULTIPLE, Slide.NONE, "swap", "offset", Tif.IOC, Tif.FOK, *SuperAggressive] * 2,
     *[Peg.MIDPOINT_ALT, Slide.LOCK_ONLY, *Route],
-    *["post_away", "bypass_book", "market", Peg.PRIMARY, MARKET_PEG] * 2,
+    *["post_away", "bypass_book", "market", Peg.PRIMARY, "market_peg"] * 2,
 )
+# These are no part of a style: they are defaults, or marks that go on an order of any style.
+_APART = (Tif.DAY, Slide.ONCE, "short", "short_exempt", *Stp, *StpLevel)
 # These go with nearly any other.
 _MODIFIERS: tuple[str, ...] = (
     *["post_only", "hidden", "min_qty", "iso", Slide.NONE, Slide.MULTIPLE, "show"] * 2,
@@ -44,7 +47,11 @@ _SPACES = 512
 
 @lru_cache(maxsize=_SPACES)
 def instructions_in(space: Space) -> tuple[str, ...]:
-    return tuple(name for name in _INSTRUCTIONS if name in space.features)
+    return tuple(name for name in (*_INSTRUCTIONS, *_unlisted() * 3) if name in space.features)
+
+
+def _unlisted() -> list[str]:
+    return sorted(catalogue().instructions.difference(_INSTRUCTIONS, _APART))
 
 
 @lru_cache(maxsize=_SPACES)
@@ -55,7 +62,7 @@ def offered(space: Space) -> tuple[str, ...]:
 
 @lru_cache(maxsize=_SPACES)
 def _modifiers(space: Space) -> tuple[str, ...]:
-    return tuple(name for name in _MODIFIERS if name in offered(space))
+    return tuple(name for name in (*_MODIFIERS, *_unlisted()) if name in offered(space))
 
 
 @lru_cache(maxsize=2**17)
@@ -63,7 +70,7 @@ def extensions(space: Space, style: Style, name: str) -> tuple[Style, ...]:
     """The valid ways to add an instruction to a style: alone, or else with one that it needs."""
     if space.is_valid(style | {name}):
         return (style | {name},)
-    helped = (style | {name, other} for other in NEEDS.get(name, ()) if other in space.features)
+    helped = (style | {name, other} for other in catalogue().needs[name] if other in space.features)
     return tuple(each for each in helped if space.is_valid(each))
 
 

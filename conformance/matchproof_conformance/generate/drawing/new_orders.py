@@ -6,12 +6,14 @@ from typing import Any
 from matchproof_conformance.generate.drawing.amounts import SIDES, draw_price, draw_size, shows_for
 from matchproof_conformance.generate.drawing.view import View
 from matchproof_conformance.generate.draws import Choices
-from matchproof_conformance.generate.plans.space import Style, fixed_fields
+from matchproof_conformance.generate.plans.space import Style, drawn_fields, fixed_fields
 from matchproof_messages import Order, Side
+from matchproof_messages.declared import Field, Kind
 from matchproof_messages.state import Price
 from matchproof_spec.terms.prices import BUY, SELL, back_off, tick_at
 
 _LEADING_OFFSETS, _TRAILING_OFFSETS = (1, 0, 2, -1, -1, -2), (1, 0, 2)  # in ticks behind
+_AIMED = ("min_qty", "show", "discretion", "offset")  # any other field is drawn by its kind
 
 
 class Orders:
@@ -39,7 +41,7 @@ class Orders:
                 limit = view.prices[-1 if side is BUY else 0]  # out of the way
             else:
                 limit = draw_price(choose, view, side)
-            fields = draw_instructions(choose, view, style, side, limit) if style else {}
+            fields = _draw_instructions(choose, view, style, side, limit) if style else {}
             self._recent.append((view, style, side, limit, fields))
         shares = draw_size(choose, view, side)
         if "min_qty" in style:
@@ -49,18 +51,21 @@ class Orders:
             shares = min(shares * choose.pick((1, 2, 3)), plan.parameters.max_qty)
             fields["show"] = choose.pick(shows_for(view, shares))
         if plan.marking.percent or plan.short:
-            fields = fields | draw_marks(choose, view, side)
+            fields = fields | _draw_marks(choose, view, side)
         price = None if "market" in style else limit
         if not fields:
             return Order(id, side, shares, price, symbol=view.symbol, time=time)
         return Order(id, side, shares, price, symbol=view.symbol, time=time, **fields)
 
 
-def draw_instructions(
+def _draw_instructions(
     choose: Choices, view: View, style: Style, side: Side, limit: Price
 ) -> dict[str, Any]:
-    """The fields of the style, with those of its amounts that are prices."""
+    """The fields of the style, but for those that depend on the order's size."""
     fields = dict(fixed_fields(style))
+    for field in drawn_fields(style):
+        if field.name not in _AIMED:
+            fields[field.name] = _draw_by_kind(choose, view, field, side, limit)
     if "discretion" in style:
         fields["discretion"] = abs(view.grid.ahead(side, limit, 1 + choose.below(4)) - limit)
     if "qdp" in style and "hidden" in view.plan.space.features and choose.chance(25):
@@ -73,7 +78,18 @@ def draw_instructions(
     return fields
 
 
-def draw_marks(choose: Choices, view: View, side: Side) -> dict[str, Any]:
+def _draw_by_kind(choose: Choices, view: View, field: Field, side: Side, limit: Price) -> Any:
+    if field.words:
+        return choose.pick(list(field.words))
+    if field.kind is Kind.SHARES:
+        return draw_size(choose, view, side)
+    if field.kind is Kind.PRICE:
+        return draw_price(choose, view, choose.pick(SIDES))
+    ticks = choose.pick((1, 2, 3, -1, -2) if field.signed else (1, 2, 3))
+    return ticks * tick_at(limit, view.grid.tick)
+
+
+def _draw_marks(choose: Choices, view: View, side: Side) -> dict[str, Any]:
     """Marks go on an order of any style: a short sale's, and those of self-trade prevention."""
     plan, fields = view.plan, dict[str, Any]()
     features, marking = plan.space.features, plan.marking
