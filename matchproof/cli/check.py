@@ -18,7 +18,7 @@ from matchproof_invariants import outside
 from matchproof_spec.rulebook.clauses import CLAUSES
 
 if TYPE_CHECKING:
-    from matchproof_conformance.conform.gate.gate import Verdict
+    from matchproof_conformance.conform.gate.gate import VersionResult
 
 
 def command(
@@ -49,7 +49,7 @@ def command(
         raise typer.Exit(1)
 
 
-def table(verdicts: Sequence["Verdict"]) -> Iterator[str]:
+def table(verdicts: Sequence["VersionResult"]) -> Iterator[str]:
     row = "{:<17}{:>10}{:>12}{:>10}{:>10}{:>9}  {}".format
     yield row("version", "scenarios", "Hypothesis", "bulk", "findings", "proved", "result")
     for each in verdicts:
@@ -64,7 +64,7 @@ def table(verdicts: Sequence["Verdict"]) -> Iterator[str]:
         )
 
 
-def _extent(verdicts: Sequence["Verdict"]) -> Iterator[str]:
+def _extent(verdicts: Sequence["VersionResult"]) -> Iterator[str]:
     yield coverage.summary({verdict.version: verdict.coverage for verdict in verdicts})
     pairs = {pair for each in verdicts for pair in choice_pairs.pairs_on(each.version)}
     untried = {pair for each in verdicts for pair in each.untried_pairs}
@@ -79,7 +79,7 @@ def _extent(verdicts: Sequence["Verdict"]) -> Iterator[str]:
         yield f"The state machine had {by_machine / seconds:.0%} of the search's time."
 
 
-def _complaints(verdicts: Sequence["Verdict"]) -> Iterator[str]:
+def _complaints(verdicts: Sequence["VersionResult"]) -> Iterator[str]:
     for verdict in verdicts:
         for place in verdict.failed_scenarios:
             yield f"Scenario failed: {place}"
@@ -94,7 +94,7 @@ def _complaints(verdicts: Sequence["Verdict"]) -> Iterator[str]:
             yield f"Never reached: {outcome.clause} returning {outcome.returns} ({place})"
 
 
-def _proved(verdict: "Verdict") -> str:
+def _proved(verdict: "VersionResult") -> str:
     """Of the guarantees that apply, under its own choices and under the others."""
     proved = sum(p.status == "proved" for p in (*verdict.proofs, *verdict.proofs_with_choices))
     return f"{proved}/{proved + len(verdict.unproved)}"

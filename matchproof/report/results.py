@@ -8,7 +8,7 @@ from matchproof.report.provenance import Provenance
 from matchproof_conformance.conform.budget import Budget
 from matchproof_conformance.conform.campaign import campaign
 from matchproof_conformance.conform.conform import conform
-from matchproof_conformance.conform.gate.gate import Verdict, gate
+from matchproof_conformance.conform.gate.gate import VersionResult, gate
 from matchproof_conformance.conform.known.files import read_known
 from matchproof_conformance.conform.result import Result
 from matchproof_conformance.core import verdict as core
@@ -31,7 +31,7 @@ COUNTED_COMMANDS = 3_000  # on a user's engine, with the spec judging each so as
 
 class Results(NamedTuple):
     provenance: Provenance
-    verdicts: Sequence[Verdict]
+    verdicts: Sequence[VersionResult]
     comparisons: Sequence[Diff]  # one for each amendment
     scenarios: Sequence[Shipped]
     exercising: Mapping[str, Sequence[Shipped]]  # by the name of the clause
@@ -44,12 +44,12 @@ class Results(NamedTuple):
 
     @classmethod
     def of(
-        cls, provenance: Provenance, verdicts: Sequence[Verdict], comparisons: Sequence[Diff]
+        cls, provenance: Provenance, verdicts: Sequence[VersionResult], comparisons: Sequence[Diff]
     ) -> "Results":
         return cls(provenance, verdicts, comparisons, shipped(), scenarios_by_clause(), readings())
 
     @property
-    def failed(self) -> list[Verdict]:
+    def failed(self) -> list[VersionResult]:
         return [verdict for verdict in self.verdicts if not verdict.passed]
 
     @property
@@ -78,7 +78,7 @@ def of_rulebooks(
     """Prove each rulebook, and search for what its choices or its draft change."""
     on_progress(0.5, "proofs")
     verdicts = [
-        Verdict(each.version, provenance.seed, proofs=proofs)
+        VersionResult(each.version, provenance.seed, proofs=proofs)
         for each, proofs in zip(selections, _proved(selections, jobs), strict=True)
     ]
     on_progress(0.8, "differences")

@@ -49,10 +49,11 @@ def test_an_unreached_outcome_an_untried_pair_or_a_failed_proof_fails_check(monk
     assert f"Not proved on {VERSION}: no-trade-through is refuted" in result.out
     assert "Never reached: " in result.out
     assert "Never tried: " in result.out
-    assert gate.Verdict(VERSION, 0).passed
-    assert not gate.Verdict(VERSION, 0, untried_pairs=[pairs_on(VERSION)[0]]).passed
-    assert not gate.Verdict(VERSION, 0, unreached=[outcomes_of(VERSION)[0]]).passed
-    assert not gate.Verdict(VERSION, 0, proofs=proofs(Status.VACUOUS)([VERSION])).passed
+    assert gate.VersionResult(VERSION, 0, scenarios=1).passed
+    assert gate.verdict_of([gate.VersionResult(VERSION, 0)]).why.startswith("nothing was judged")
+    assert not gate.VersionResult(VERSION, 0, 1, untried_pairs=[pairs_on(VERSION)[0]]).passed
+    assert not gate.VersionResult(VERSION, 0, 1, unreached=[outcomes_of(VERSION)[0]]).passed
+    assert not gate.VersionResult(VERSION, 0, proofs=proofs(Status.VACUOUS)([VERSION])).passed
 
 
 def test_the_search_goes_on_until_every_outcome_is_reached(monkeypatch):
@@ -144,7 +145,7 @@ def test_a_broken_invariant_is_a_finding(search, monkeypatch):
 def test_a_breach_that_the_outside_monitor_sees_is_a_finding(search, monkeypatch):
     def no_trades(self, command, events):
         traded = any(event.TYPE == "trade" for event in events)
-        return [Breach("limit-price", "Something traded.", ())] * traded
+        return [Breach("priority-order", "Something traded.", ())] * traded
 
     monkeypatch.setattr(Monitor, "see", no_trades)
     (finding,) = search(Settings(Engine, ("edga",), monitored=True)).findings

@@ -15,6 +15,7 @@ from matchproof_conformance.core.compare import Comparison
 from matchproof_conformance.core.examine import finding_of
 from matchproof_conformance.core.finding import Finding
 from matchproof_conformance.core.scripts import script_of
+from matchproof_conformance.core.verdict import Status, Verdict, decide
 from matchproof_conformance.core.workers import Workers, in_processes, workers
 from matchproof_conformance.formats.scenario import first_failure
 from matchproof_conformance.scenarios import runs
@@ -38,7 +39,7 @@ _TIMEOUT = 5.0
 
 
 @dataclass
-class Verdict:
+class VersionResult:
     """How one version fared."""
 
     version: str
@@ -67,9 +68,16 @@ class Verdict:
         return [proof for proof in (*self.proofs, *self.proofs_with_choices) if not proof.passed]
 
     @property
+    def verdict(self) -> Verdict:
+        """The gate is there to show that the search reaches everything, so a miss is a failure."""
+        wrong = len(self.failed_scenarios) + len(self.findings) + len(self.unproved)
+        missed = len(self.unreached) + len(self.untried_pairs)
+        judged = self.scenarios + self.commands + len(self.proofs)
+        return decide(failures=wrong + missed, judged=judged)
+
+    @property
     def passed(self) -> bool:
-        faults = (self.failed_scenarios, self.findings, self.unproved)
-        return not (any(faults) or self.unreached or self.untried_pairs)
+        return self.verdict.status is Status.PASS
 
     def count(self, by_machine: Search, by_seed: Search) -> None:
         self.machine_commands += by_machine.commands
@@ -81,6 +89,13 @@ class Verdict:
             self.coverage.update(search.coverage)
             self.guarantees.update(search.guarantees)
             self.pairs |= search.pairs
+
+
+def verdict_of(results: Sequence[VersionResult]) -> Verdict:
+    """The whole gate passes only if every version does."""
+    statuses = {each.version: each.verdict.status for each in results}
+    gaps = [f"nothing was judged on {v}" for v in statuses if statuses[v] is Status.NO_VERDICT]
+    return decide(failures=[*statuses.values()].count(Status.FAIL), judged=len(results), gaps=gaps)
 
 
 class _Round(NamedTuple):
@@ -95,18 +110,18 @@ def gate(
     jobs: int = 1,
     *,
     on_progress: Callable[[float, str], None] = lambda done, stage: None,
-) -> list[Verdict]:
+) -> list[VersionResult]:
     """`on_progress` is told the part that is done, from 0 to 1, and what is under way."""
-    verdicts = conformance(
+    results = conformance(
         seed, jobs, versions=tuple(RULEBOOKS), commands=COMMANDS_A_VERSION, on_progress=on_progress
     )
     on_progress(0.55, "proofs")
     proofs = prove([*RULEBOOKS, *WITH_CHOICES], partial(in_processes, jobs=jobs), with_engine=True)
-    for verdict in verdicts:
-        verdict.proofs = [proof for proof in proofs if proof.rulebook == verdict.version]
-        chosen = [each.name for each in WITH_CHOICES if each.version == verdict.version]
-        verdict.proofs_with_choices = [proof for proof in proofs if proof.rulebook in chosen]
-    return verdicts
+    for result in results:
+        result.proofs = [proof for proof in proofs if proof.rulebook == result.version]
+        chosen = [each.name for each in WITH_CHOICES if each.version == result.version]
+        result.proofs_with_choices = [proof for proof in proofs if proof.rulebook in chosen]
+    return results
 
 
 def conformance(
@@ -116,7 +131,7 @@ def conformance(
     versions: Sequence[str] = tuple(RULEBOOKS),
     commands: int = COMMANDS_A_VERSION,
     on_progress: Callable[[float, str], None] = lambda done, stage: None,
-) -> list[Verdict]:
+) -> list[VersionResult]:
     """The gate without its proofs."""
     settings = Settings(Engine, seed=seed, timeout=_TIMEOUT, monitored=True)
     with workers(jobs, None) as pool:
@@ -127,7 +142,7 @@ def conformance(
         search.run(rounds, lambda done: on_progress(0.05 + 0.4 * done / len(rounds), "conformance"))
         on_progress(0.45, "coverage")
         _reach_the_rest(search, commands)
-    return search.verdicts
+    return search.results
 
 
 def _planned(versions: Sequence[str], commands: int) -> Iterator[_Round]:
@@ -152,20 +167,20 @@ def _has_own_rules(version: str, versions: Sequence[str]) -> bool:
 
 
 class _Rounds:
-    """Results are taken in order, so a seed gives the same verdicts on any number of cores."""
+    """Results are taken in order, so a seed gives the same results on any number of cores."""
 
-    def __init__(self, pool: Workers, settings: Settings, verdicts: list[Verdict]) -> None:
+    def __init__(self, pool: Workers, settings: Settings, results: list[VersionResult]) -> None:
         self._pool, self._settings, self._number = pool, settings, 0
-        self.verdicts = verdicts
+        self.results = results
 
     def has_found(self) -> bool:
-        return any(verdict.findings for verdict in self.verdicts)
+        return any(result.findings for result in self.results)
 
     def run(
         self, rounds: Sequence[_Round], on_done: Callable[[int], None] = lambda _: None
     ) -> None:
         """One finding is enough to fail a version, so it gets no more rounds."""
-        by_version = {verdict.version: verdict for verdict in self.verdicts}
+        by_version = {result.version: result for result in self.results}
         running: dict[int, Future[tuple[Search, Search]]] = {}
         for place, (selection, _) in enumerate(rounds):
             for next_place, each in list(enumerate(rounds))[place : place + self._pool.ahead()]:
@@ -173,8 +188,8 @@ class _Rounds:
                     settings = self._settings._replace(rulebooks=(each.selection,))
                     task = (settings, self._number + next_place, each.commands)
                     running[next_place] = self._pool.submit(_run_round, *task)
-            if not (verdict := by_version[selection.version]).findings:
-                verdict.count(*self._pool.result(running[place]))
+            if not (result := by_version[selection.version]).findings:
+                result.count(*self._pool.result(running[place]))
             on_done(place + 1)
         self._number += len(rounds)
 
@@ -188,40 +203,43 @@ def _run_round(settings: Settings, number: int, commands: int) -> tuple[Search, 
         return search_by_machine(settings, number, cases), by_seed
 
 
-def _run_scenarios(settings: Settings, version: str) -> Verdict:
+def _run_scenarios(settings: Settings, version: str) -> VersionResult:
     """The spec must do as each scenario says, and the engine exactly as the spec does."""
-    verdict, settings = Verdict(version, settings.seed), settings._replace(rulebooks=(version,))
+    result, settings = (
+        VersionResult(version, settings.seed),
+        settings._replace(rulebooks=(version,)),
+    )
     with settings.subject() as engine:
         for scenario in runs(version):
-            verdict.scenarios += 1
+            result.scenarios += 1
             if failure := first_failure(scenario, Spec().apply):
-                verdict.failed_scenarios.append(f"{scenario.file}:{failure.step.line} (spec)")
+                result.failed_scenarios.append(f"{scenario.file}:{failure.step.line} (spec)")
             engine.restart()
             script = script_of(Spec(), scenario.commands, looking=True)
             if mismatch := Comparison(engine).run(script):
-                verdict.failed_scenarios.append(f"{scenario.file}:{scenario.line} (engine)")
-                verdict.findings.append(finding_of(settings, engine, mismatch))
+                result.failed_scenarios.append(f"{scenario.file}:{scenario.line} (engine)")
+                result.findings.append(finding_of(settings, engine, mismatch))
                 break
-    return verdict
+    return result
 
 
 def _reach_the_rest(search: _Rounds, commands: int) -> None:
     """Search on, two rounds at a time, in the versions with outcomes that are still unreached."""
     size = min(commands, _COMMANDS_A_ROUND)
     for turn in range(0, _FURTHER_SEARCH * commands // size, 2):
-        if search.has_found() or not (lacking := _note_gaps(search.verdicts)):
+        if search.has_found() or not (lacking := _note_gaps(search.results)):
             break
         chosen = [lacking[-1 - (turn + extra) % len(lacking)] for extra in range(2)]
         search.run([_Round(built_in(each.version), size) for each in chosen])
     if not search.has_found():
-        _note_gaps(search.verdicts)
+        _note_gaps(search.results)
 
 
-def _note_gaps(verdicts: list[Verdict]) -> list[Verdict]:
-    """Gives the verdicts with unreached outcomes."""
-    missed = set(unreached({verdict.version: verdict.coverage for verdict in verdicts}))
-    tried = set[Pair]().union(*[verdict.pairs for verdict in verdicts])
-    for verdict in verdicts:
-        verdict.unreached = [each for each in outcomes_within(verdict.version) if each in missed]
-        verdict.untried_pairs = [each for each in pairs_on(verdict.version) if each not in tried]
-    return [verdict for verdict in verdicts if verdict.unreached]
+def _note_gaps(results: list[VersionResult]) -> list[VersionResult]:
+    """Gives the results with unreached outcomes."""
+    missed = set(unreached({result.version: result.coverage for result in results}))
+    tried = set[Pair]().union(*[result.pairs for result in results])
+    for result in results:
+        result.unreached = [each for each in outcomes_within(result.version) if each in missed]
+        result.untried_pairs = [each for each in pairs_on(result.version) if each not in tried]
+    return [result for result in results if result.unreached]
