@@ -19,11 +19,11 @@ from matchproof_conformance.conform.gate.choice_pairs import Pair, pairs_under
 from matchproof_conformance.conform.machine.rules import ConformanceMachine
 from matchproof_conformance.conform.machine.run import Departure, Run
 from matchproof_conformance.core.compare import Comparison
-from matchproof_conformance.core.examine import finding_of
 from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.core.scripts import Script, Violated, WatchedSpec, only_looks
-from matchproof_conformance.engines.connection import Applies
+from matchproof_conformance.engines.connection import Applies, Fault
 from matchproof_conformance.generate.cases import ModelFailed, cases
 from matchproof_conformance.settings.search import Settings
 from matchproof_invariants.outside import Monitor
@@ -113,7 +113,12 @@ class _CountingRun(Run):
         return self.outside
 
     def fail(self, mismatch: Mismatch) -> NoReturn:
-        self.search.findings.append(finding_of(self.settings, self.engine, mismatch))
+        finding = self.finding(mismatch)
+        if mismatch.fault is Fault.BREACH and finding.mismatch.fault is not Fault.BREACH:
+            # The shrinker's monitor is not told the rulebook, and so demands less than this one.
+            judge = Judge(self.settings, self.settings.selection_for(mismatch.start), self.engine)
+            finding = Finding.of(judge, mismatch)
+        self.search.findings.append(finding)
         raise Departure(mismatch.fault)
 
 

@@ -1,9 +1,9 @@
 """One example: the generator writes a case, and the engine is compared with the spec on it."""
 
 from hypothesis import event, note
-from hypothesis.control import current_build_context
 
-from matchproof_conformance.conform.machine.run import Run
+from matchproof_conformance.conform.machine.choosing import Drawn, is_reported
+from matchproof_conformance.conform.machine.run import Run, Untested
 from matchproof_conformance.core.compare import Comparison
 from matchproof_conformance.core.mismatch import Mismatch, trades_in
 from matchproof_conformance.core.scripts import script_of
@@ -14,29 +14,16 @@ from matchproof_conformance.formats.words import command_text
 from matchproof_conformance.generate.cases import draw_due
 from matchproof_conformance.generate.drawing.commands import Commands, LiveOrder
 from matchproof_conformance.generate.drawing.episodes import closing
-from matchproof_conformance.generate.draws import Choices, Seeded
+from matchproof_conformance.generate.draws import Seeded
 from matchproof_conformance.generate.plans.grid import grid_of
 from matchproof_conformance.generate.plans.plan import draw_plan
 from matchproof_conformance.generate.plans.space import space_for
 from matchproof_conformance.generate.usable import ways_to_use
-from matchproof_messages import Command, Event, InputError, Order, Side, price
+from matchproof_messages import Command, Event, Order, Side, price
 
 __tracebackhide__ = True  # pytest then shows the user's code and not ours
 
 _DUE_PERCENT = 30  # of examples that are made to dwell on a few features, however rare
-
-
-class Drawn(Choices):
-    """Choices that Hypothesis makes, keeps and shrinks. Each shrinks toward the first."""
-
-    def __init__(self) -> None:
-        self._data = current_build_context().data
-
-    def below(self, count: int) -> int:
-        return self._data.draw_integer(0, count - 1) if count > 1 else 0
-
-    def chance(self, percent: int) -> bool:
-        return percent > 0 and self._data.draw_boolean(min(percent / 100, 1))
 
 
 class Example:
@@ -69,7 +56,8 @@ class Example:
             commands[self._compared :], answers[self._compared :], strict=True
         ):
             self._compared += 1
-            note(f"  {command_text(command)}")
+            if is_reported():
+                note(f"  {command_text(command)}")
             for each in events:
                 event(each.TYPE)
             self._check(command, events)
@@ -95,12 +83,12 @@ class Example:
             closing(Seeded(0), self.case.writer)
             self.compare()
             self.fail_on_breach()
-        self._run.last_case = self._comparison.commands
-        trades = _trades_made(self._comparison) or self._cross_two_orders()
-        if decide(failures=0, judged=trades).status is not Status.PASS:
-            raise InputError("no verdict: the engine made no trade, even of two orders that cross")
+        case = self._comparison if _trades_made(self._comparison) else self._cross_two_orders()
+        if decide(failures=0, judged=_trades_made(case)).status is not Status.PASS:
+            raise Untested("No verdict: the engine made no trade, even of two orders that cross.")
+        self._run.count_passed(case)
 
-    def _cross_two_orders(self) -> int:
+    def _cross_two_orders(self) -> Comparison:
         """An engine that answers nothing breaks no guarantee, so each example must see a trade."""
         space, comparison = self.case.plan.space, self._new_comparison()
         rules = space.parameters
@@ -110,7 +98,7 @@ class Example:
         script = script_of(self._run.model(self._selection), [space.start, *orders])
         if mismatch := comparison.run(script):
             self._run.fail(mismatch)
-        return _trades_made(comparison)
+        return comparison
 
 
 def _trades_made(comparison: Comparison) -> int:

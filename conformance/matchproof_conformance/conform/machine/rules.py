@@ -2,26 +2,25 @@
 
 import atexit
 import sys
-from collections.abc import Iterable
-from functools import cache, cached_property
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, wraps
+from traceback import FrameSummary, extract_stack
+from types import FunctionType
 from typing import Any, ClassVar, TypeAlias
 
 from hypothesis import Phase, settings, stateful
-from hypothesis import strategies as st
 from hypothesis.stateful import Bundle, initialize, invariant, rule
 
+from matchproof_conformance.conform.machine.choosing import choose_rules_by
 from matchproof_conformance.conform.machine.example import Example
-from matchproof_conformance.conform.machine.run import Run
-from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
-from matchproof_conformance.formats.compare import Compare
+from matchproof_conformance.conform.machine.run import Departure, Run
+from matchproof_conformance.conform.testing import settings_for
 from matchproof_conformance.generate.drawing.commands import LiveOrder
 from matchproof_conformance.generate.drawing.episodes import next_step, opening, take_step
 from matchproof_conformance.generate.drawing.view import View
+from matchproof_conformance.generate.drawing.writer import ModelFailed
 from matchproof_conformance.generate.features import SECURITY
-from matchproof_conformance.generate.scope import scope_for
-from matchproof_conformance.settings.rulebooks import select
-from matchproof_conformance.settings.search import Settings
-from matchproof_messages import Command, InputError
+from matchproof_messages import Command
 
 __tracebackhide__ = True  # pytest then shows the user's code and not ours
 
@@ -62,11 +61,13 @@ class ConformanceMachine(stateful.RuleBasedStateMachine):
     live_orders: ClassVar[Bundle[LiveOrder]] = Bundle("live_orders")
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """The `explain` phase traces every line of the spec, which makes shrinking very slow."""
         super().__init_subclass__(**options)
+        # The `explain` phase traces every line of the spec, which makes shrinking very slow.
         usual = cls.TestCase.settings
         phases = [phase for phase in usual.phases if phase is not Phase.explain]
         cls.TestCase.settings = settings(usual, phases=phases)
+        run_test = _as_if_at(extract_stack(limit=2)[0], _to_the_end(cls, cls.TestCase.runTest))
+        cls.TestCase.runTest = wraps(cls.TestCase.runTest)(run_test)  # type: ignore[method-assign]
 
     def __init__(self) -> None:
         super().__init__()
@@ -74,14 +75,16 @@ class ConformanceMachine(stateful.RuleBasedStateMachine):
         self._handled_outside = sys.exception()
         self._bundled: set[LiveOrder] = set()
         self._step = "order"
-        # Hypothesis would weigh all rules alike, and in half of the examples send no order.
-        self._can_run = self._rules_strategy.is_valid
-        self._rules_strategy = _next_rule(self)  # type: ignore[assignment]
+        choose_rules_by(self, self._choose_rule)
         self._run.begin_example()
 
     @classmethod
     def _shared_run(cls) -> Run:
-        return _run_of(cls)
+        if cls not in _runs:
+            given = (cls.rulebook, cls.features, cls.never_together, cls.compare, cls.timeout)
+            _runs[cls] = Run(settings_for(cls.engine, *given))
+            atexit.register(_runs[cls].engine.close)
+        return _runs[cls]
 
     @cached_property
     def _example(self) -> Example:
@@ -105,7 +108,10 @@ class ConformanceMachine(stateful.RuleBasedStateMachine):
 
         False if it was not sent, since the spec rejects it and the features allow no such command.
         """
-        is_sent = self._example.case.writer.send(command)
+        try:
+            is_sent = self._example.case.writer.send(command)
+        except ModelFailed as error:  # such as at a time that has passed
+            raise error.__cause__ or error from None
         self._compare()
         return is_sent
 
@@ -200,45 +206,40 @@ class ConformanceMachine(stateful.RuleBasedStateMachine):
         self._bundled.update(new)
         return stateful.multiple(*new)
 
-    def _choose_rule(self) -> stateful.Rule:
+    def _choose_rule(self, rules: Mapping[str, stateful.Rule]) -> stateful.Rule:
         """The one for the step that the seeded search would take, or one of a subclass's."""
-        case, rules = self._example.case, {each.function.__name__: each for each in self.rules}
-        own = [rules[name] for name in rules if name not in _RULES and self._can_run(rules[name])]
+        case = self._example.case
+        own = [each for name, each in rules.items() if name not in vars(ConformanceMachine)]
         if own and case.choose.chance(_OWN_RULES_PERCENT):
             return case.choose.pick(own)
         self._step = next_step(case)
         planned = rules.get("security" if self._step in SECURITY else self._step)
-        return planned if planned and self._can_run(planned) else rules["order"]
+        return planned or rules.get("order") or case.choose.pick(list(rules.values()))
 
 
-_RULES = frozenset(vars(ConformanceMachine))
+_runs: dict[type[ConformanceMachine], Run] = {}
 
 
-@st.composite
-def _next_rule(
-    draw: st.DrawFn, machine: ConformanceMachine
-) -> tuple[stateful.Rule, dict[str, Any]]:
-    chosen = machine._choose_rule()
-    return chosen, {name: draw(each) for name, each in chosen.arguments_strategies.items()}
+def _to_the_end(
+    machine: type[ConformanceMachine], run_test: Callable[[Any], None]
+) -> Callable[[Any], None]:
+    """Only a `TestCase` knows when the last example has run, and the engine's input ends."""
+
+    def run_and_finish(test_case: Any) -> None:
+        try:
+            run = machine._shared_run()
+            run_test(test_case)
+            run.finish()
+        except Departure as departure:
+            raise departure.with_traceback(None)  # noqa: B904 (it keeps its own cause)
+        finally:
+            if machine in _runs:
+                _runs.pop(machine).engine.close()
+
+    return run_and_finish
 
 
-@cache
-def _run_of(machine: type[ConformanceMachine]) -> Run:
-    if machine.engine is None:
-        raise InputError(f"{machine.__name__} needs `engine`: a class, or a command line")
-    if str(machine.engine).startswith("fix://"):
-        raise InputError("the state machine takes no FIX address: use `matchproof conform`")
-    scope = scope_for(machine.features, outside=True, never_together=machine.never_together or ())
-    compare = Compare(machine.compare or "events")
-    run = Run(
-        Settings(
-            machine.engine,
-            (select(machine.rulebook or "price-time"),),
-            scope,
-            compare=compare,
-            timeout=machine.timeout or DEFAULT_TIMEOUT,
-            answers_book=compare is Compare.EVENTS,
-        )
-    )
-    atexit.register(run.engine.close)
-    return run
+def _as_if_at(place: FrameSummary, run_test: Callable[[Any], None]) -> Callable[..., None]:
+    """pytest must show some source with a failure, so let it be the line of the user's class."""
+    code = compile("lambda self: run_test(self)", place.filename, "eval").co_consts[0]
+    return FunctionType(code.replace(co_firstlineno=place.lineno), {"run_test": run_test})
