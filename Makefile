@@ -1,22 +1,25 @@
 # Each target installs what it needs into .venv. `make bench LOBSTER=FILE` uses real order flow.
 PYTHON ?= python3
 BIN := .venv/bin
-COMPILED := $(wildcard impl/matchproof_impl/*.py impl/matchproof_impl/*/*.py spec/matchproof_messages/*.py)
+ENGINE := $(wildcard impl/matchproof_impl/*.py impl/matchproof_impl/*/*.py spec/matchproof_messages/*.py)
+
+# .venv runs the source as it stands. The targets put a wheel's engine and messages before it.
+COMPILED := PYTHONPATH="$(CURDIR)/build/compiled"
 
 .PHONY: check test bench mutate
 
-check: .venv/.installed
-	$(BIN)/matchproof check
+check: build/compiled
+	$(COMPILED) $(BIN)/matchproof check
 
-test: .venv/.installed .venv/.extra-test
+test: build/compiled .venv/.extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -n auto
+	$(COMPILED) $(BIN)/pytest -n auto
 
-bench: .venv/.installed .venv/.extra-bench
-	$(BIN)/python -m bench $(LOBSTER)
+bench: build/compiled .venv/.extra-bench
+	$(COMPILED) $(BIN)/python -m bench $(LOBSTER)
 
 mutate: .venv/.installed .venv/.extra-mutate
 	$(BIN)/python tests/conformance/mutate.py
@@ -24,11 +27,17 @@ mutate: .venv/.installed .venv/.extra-mutate
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.installed: pyproject.toml setup.py $(COMPILED) | $(BIN)/python
+.venv/.installed: pyproject.toml setup.py | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-# An extra's packages alone, so that the engine is not compiled again.
+build/compiled: .venv/.installed $(ENGINE)
+	rm -rf build
+	$(BIN)/python -m pip install --quiet --no-deps --target build/wheel .
+	mkdir $@
+	mv build/wheel/matchproof_impl build/wheel/matchproof_messages $@
+
+# An extra's packages alone, so that the project is not built again.
 .venv/.extra-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
 	$(BIN)/python -m pip install --quiet --requirement $@.txt

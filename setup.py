@@ -1,90 +1,90 @@
-"""Compiles the engine and the messages with mypyc. Where that fails, they install as source."""
+"""Compiles the engine and the messages into a wheel, with mypyc.
 
+An editable install runs the source, and so does a wheel that was built with no working compiler.
+"""
+
+import ast
 import os
-import re
-import runpy
+import shutil
 import sys
+from contextlib import chdir
+from importlib import import_module
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-PACKAGES = {
-    "matchproof_messages": Path("spec/matchproof_messages"),
-    "matchproof_impl": Path("impl/matchproof_impl"),
-}
-# These choose between compiled code and source, so they must be source themselves.
-NEVER_COMPILED = {"__init__", "compiled"}
-# These are named tuples, which gain nothing.
-NEVER_COMPILED |= {"choices", "parameters", "state"}
-MODULES = {
-    ".".join([package, *source.relative_to(folder).with_suffix("").parts]): source
-    for package, folder in PACKAGES.items()
-    for source in sorted(folder.rglob("*.py"))
-    if source.stem not in NEVER_COMPILED
-}
+MESSAGES, ENGINE = Path("spec/matchproof_messages"), Path("impl/matchproof_impl")
+DECLARING = [MESSAGES / "commands.py", MESSAGES / "events.py"]
+SOURCES = [
+    *DECLARING,
+    *(MESSAGES / f"{name}.py" for name in ("amounts", "base", "checks", "security", "terms")),
+    *sorted(ENGINE.rglob("[a-z]*.py")),
+]
 # One library holds all the code, so that the engine reads a message's fields directly.
 LIBRARY = "matchproof_messages._native"
-GUARD = runpy.run_path(str(PACKAGES["matchproof_messages"] / "compiled.py"))
-# mypyc reads a constructor's arguments one by one, given or not, and an order has 27. These calls,
-# with this many positional arguments, are nearly all of real flow, so they skip that. Their
-# parameters take any object, so no check is skipped.
-USUAL_CALLS = {"commands___Order": 4, "commands___Cancel": 1, "commands___Quote": 2}
+IMPORTS = """
+from typing import Any, Final
+from matchproof_messages import checks
+from matchproof_messages.compiled import mypyc_attr
+from matchproof_messages.methods import declare
+"""
 
 
-def with_usual_calls_direct(c_source):
-    """Add a first line to those constructors. C that is laid out otherwise is left as it is."""
-    for name, count in USUAL_CALLS.items():
-        declared = re.search(rf"^PyObject \*CPyDef_{name}\((.*)\);$", c_source, re.M)
-        entry = (
-            f"static PyObject *\n{name}_vectorcall"
-            "(PyObject *type, PyObject *const *args, size_t nargs, PyObject *kwnames)\n{\n"
-        )
-        if declared:
-            left_out = declared[1].count(",") + 1 - count
-            arguments = ", ".join([f"args[{n}]" for n in range(count)] + ["NULL"] * left_out)
-            c_source = c_source.replace(
-                entry,
-                "#ifdef __GNUC__\n__attribute__((flatten))\n#endif\n"
-                f"static PyObject *{name}_usual(PyObject *const *args)"
-                f" {{ return CPyDef_{name}({arguments}); }}\n{entry}"
-                f"if (!kwnames && PyVectorcall_NARGS(nargs) == {count})"
-                f" return {name}_usual(args);\n",
-            )
-    return c_source
+def module_of(source):
+    return ".".join(source.with_suffix("").parts[1:])
 
 
-def without_unsafe_trashcan(c_source):
-    """mypyc gives every class CPython's trashcan, which writes in an object's collector header.
+def written_out(source):
+    """The module as `@message` leaves it, since mypyc makes a fast class only of a plain one."""
+    module, lines = import_module(module_of(source)), [IMPORTS]
+    for node in ast.parse(source.read_text("utf-8")).body:
+        if isinstance(node, ast.ClassDef):
+            lines += plain_class(node, vars(module)[node.name])
+        else:
+            lines.append(ast.unparse(node))
+    return "\n".join(lines)
 
-    An `acyclic` object has none, so freeing one 50 containers deep would overwrite its neighbour.
-    """
 
-    def mended(function):
-        if "PyObject_GC_UnTrack(self);" in function[0]:
-            return function[0]
-        return re.sub(r"CPy_TRASHCAN_(BEGIN|END)\(.*\)", "", function[0])
+def plain_class(node, kind):
+    from matchproof_messages.methods import source_of_constants, source_of_methods
 
-    return re.sub(r"^\w+_dealloc\(\w+ \*self\)\n\{$.*?^\}$", mended, c_source, flags=re.M | re.S)
+    fields = [each for each in node.body if isinstance(each, ast.AnnAssign)]
+    methods = [each for each in node.body if isinstance(each, ast.FunctionDef)]
+    node.body = ast.parse("\n".join(source_of_methods(kind))).body + methods
+    decorator = node.decorator_list.pop()
+    yield from source_of_constants(kind)
+    yield "@mypyc_attr(free_list_len=1)"
+    yield ast.unparse(node)
+    own = ", ".join(
+        f"{each.target.id!r}: ({ast.unparse(each.annotation)}, "
+        f"{ast.unparse(each.value) if each.value else None})"
+        for each in fields
+    )
+    rest = ", ".join(map(ast.unparse, [*decorator.args, *decorator.keywords]))
+    yield f"declare({node.name}, {kind.__doc__!r}, {{{own}}}, {rest})  # type: ignore"
 
 
 class OptionalMypyc(build_ext):
-    """Runs mypyc only for a real build, and stamps the result only if all of it was built."""
-
     def run(self):
-        stamps = {self.stamp_of(package): folder for package, folder in PACKAGES.items()}
-        digests = {stamp: GUARD["digest"](folder) for stamp, folder in stamps.items()}
-        for stamp in stamps:
-            stamp.unlink(missing_ok=True)
         self.force = True  # file times are no proof that an earlier build is current
+        self.remove_libraries()
+        if self.editable_mode:
+            self.extensions = []
+            return
         try:
             super().run()
         except (Exception, SystemExit) as error:  # mypyc exits on an error
             self.warn(f"the engine was not compiled, and will run from source: {error}")
+            self.remove_libraries()
             self.extensions = []
-            return
-        for stamp, digest in digests.items():
-            stamp.write_text(digest)
+
+    def remove_libraries(self):
+        """Python prefers a library to the source beside it, however old or incomplete."""
+        for folder in (MESSAGES, ENGINE, Path(self.build_lib)):
+            for library in folder.rglob(f"*{EXTENSION_SUFFIXES[0]}"):
+                library.unlink()
 
     def build_extensions(self):
         self.try_compiler()
@@ -98,23 +98,23 @@ class OptionalMypyc(build_ext):
         probe.write_text("#include <Python.h>\n")
         self.compiler.compile([str(probe)], output_dir=self.build_temp)
 
-    def stamp_of(self, package):
-        return Path(self.get_ext_fullpath(f"{package}.any")).with_name(GUARD["STAMP"])
-
     def generate_c(self):
         from mypyc.build import mypycify
 
-        os.environ["MYPYPATH"] = os.pathsep.join(["spec", "impl"])
-        options = ["--config-file=", f"--cache-dir={self.build_temp}/mypy"]
-        generated = mypycify(
-            options + [str(source) for source in MODULES.values()],
-            group_name=LIBRARY,
-            debug_level="0",
-            target_dir=f"{self.build_temp}/c",
-        )
-        for source in Path(self.build_temp, "c").rglob("__native_*.c"):
-            text = without_unsafe_trashcan(source.read_text("utf-8"))
-            source.write_text(with_usual_calls_direct(text), "utf-8")
+        copy = Path(self.build_temp, "python").absolute()
+        shutil.rmtree(copy, ignore_errors=True)
+        for package in (MESSAGES, ENGINE):
+            shutil.copytree(package, copy / package.name)
+        sys.path.insert(0, str(MESSAGES.parent.absolute()))
+        for source in DECLARING:
+            (copy / MESSAGES.name / source.name).write_text(written_out(source), "utf-8")
+        with chdir(copy):
+            generated = mypycify(
+                ["--config-file=", *(os.path.join(*source.parts[1:]) for source in SOURCES)],
+                group_name=LIBRARY,
+                debug_level="0",
+                target_dir=str(copy / "c"),
+            )
         by_name = {extension.name: extension for extension in generated}
         for extension in self.extensions:
             made = by_name[extension.name]
@@ -126,6 +126,6 @@ class OptionalMypyc(build_ext):
 
 
 setup(
-    ext_modules=[Extension(name, []) for name in [f"{LIBRARY}__mypyc", *MODULES]],
+    ext_modules=[Extension(name, []) for name in [f"{LIBRARY}__mypyc", *map(module_of, SOURCES)]],
     cmdclass={"build_ext": OptionalMypyc},
 )

@@ -36,6 +36,24 @@ def through(apply: Callable[[Command], list[Event]], flow: Iterable[tuple[Any, .
     return fills
 
 
+def stamped(flow: Flow) -> list[Fill]:
+    """Plain flow as a venue's gateway would send it, with a symbol and a time on every command."""
+    apply, fills = Engine("edga").apply, []
+    for now, (kind, id, side, qty, price, _) in enumerate(flow):
+        if kind == ADD:
+            events = apply(Order(id, side, qty, price, symbol="A", time=now))
+        elif kind == CANCEL:
+            events = apply(Cancel(id, symbol="A", time=now))
+        elif kind == IOC:
+            events = apply(Order(id, side, qty, price, tif=_IOC, symbol="A", time=now))
+        else:
+            events = apply(Replace(id, qty, symbol="A", time=now))
+        for event in events:
+            if type(event) is Trade:
+                fills.append((event.buy, event.sell, event.qty, event.price))
+    return fills
+
+
 def liquibook(flow: Flow) -> list[Fill]:
     import liquibook as peer
 

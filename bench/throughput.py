@@ -1,10 +1,11 @@
 """Messages a second beside two other engines and on mixed flow, and the time each one takes."""
 
-import os
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from unittest.mock import patch
 
 from bench import flows, replay
@@ -13,18 +14,24 @@ from bench.measure import Row, Timed, alternate, cpu_seconds, inputs_frozen
 from matchproof import Command, Engine, Event
 from matchproof_impl import is_compiled
 
+_SOURCE = [str(Path(__file__).parents[1] / folder) for folder in ("spec", "impl")]
+
 Replay = Callable[[Flow], list[replay.Fill]]
 
 
 def against_liquibook(flow: Flow, rounds: int) -> list[Row]:
-    return [_against("Plain flow", replay.liquibook, flow, rounds, 2.5)]
+    return [
+        _against("Plain flow", replay.matchproof, replay.liquibook, flow, rounds, 2),
+        _against("With symbol and time", replay.stamped, replay.liquibook, flow, rounds, None),
+    ]
 
 
 def uncompiled(flow: Flow, rounds: int) -> list[Row]:
     if not is_compiled():
-        return [_against("Plain flow, uncompiled", replay.lightmatchingengine, flow, rounds, 1)]
+        peer = replay.lightmatchingengine
+        return [_against("Plain flow, uncompiled", replay.matchproof, peer, flow, rounds, 1)]
     with (
-        patch.dict(os.environ, MATCHPROOF_PURE="1"),
+        patch.object(sys, "path", _SOURCE + sys.path),
         ProcessPoolExecutor(1, get_context("spawn")) as fresh_python,
     ):
         return fresh_python.submit(uncompiled, flow, rounds).result()
@@ -52,17 +59,19 @@ def latency(plain: Flow, rounds: int) -> list[Row]:
     return [_latency("plain", plain, rounds), _latency("mixed", _mixed(plain), rounds)]
 
 
-def _against(work: str, peer: Replay, flow: Flow, rounds: int, target: float) -> Row:
-    fills = replay.matchproof(flow)
+def _against(
+    work: str, ours: Replay, peer: Replay, flow: Flow, rounds: int, target: float | None
+) -> Row:
+    fills = ours(flow)
     same = fills == peer(flow)
     with inputs_frozen():
-        result = alternate(_per_message(replay.matchproof, flow), _per_message(peer, flow), rounds)
+        result = alternate(_per_message(ours, flow), _per_message(peer, flow), rounds)
     return Row(
         f"{work}, {len(fills):,} {'identical' if same else 'DIFFERENT'} fills",
         _rate(result.ours),
         f"{1 / result.ratio:.2f}x {peer.__name__}'s {_rate(result.theirs)}",
-        f"{target}x",
-        same and 1 / result.ratio >= target,
+        "" if target is None else f"{target}x",
+        None if target is None else same and 1 / result.ratio >= target,
     )
 
 

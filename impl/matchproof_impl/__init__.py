@@ -3,10 +3,6 @@
 from importlib.machinery import ExtensionFileLoader
 from importlib.util import find_spec
 
-from matchproof_messages.compiled import import_source_unless_current
-
-import_source_unless_current(__path__[0])
-
 
 def is_compiled() -> bool:
     """Whether the engine runs as machine code, and not from its Python source."""

@@ -5,8 +5,7 @@ import io
 import sys
 
 from matchproof import Engine, InputError, Spec
-from matchproof_conformance.formats.jsonl import encode_error, encode_reply
-from matchproof_conformance.formats.quick import decode_command
+from matchproof_conformance.formats.jsonl import decode_command, encode_error, encode_reply
 from matchproof_conformance.formats.text import MAX_LINE_LENGTH, open_text
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # by default Python walks a growing book again and again

@@ -14,22 +14,13 @@ from matchproof_conformance.formats.words import value_text
 from matchproof_conformance.scenarios.catalogue import TOPICS
 from matchproof_conformance.settings.file import load
 from matchproof_messages.choices import AMOUNTS, CHOICES
+from matchproof_messages.declared import ON_START
 from matchproof_messages.parameters import VENUES, VERSIONS, Parameters, versions_of
 from matchproof_spec.rulebook.clauses import CLAUSES, Basis, Clause
 from matchproof_spec.rulebook.drafts import draft_of
 from matchproof_spec.rulebook.form import Rulebook, clauses_of, consequences_of
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import RULEBOOKS, not_modelled
-
-_AMOUNTS = {
-    "round_lot": "The shares in a round lot.",
-    "remove_fee": "The fee for a share that removes, in the Post Only fee test.",
-    "add_rebate": "The rebate for a share that adds, in the same test.",
-    "tick": "The price increment from $1.00 up.",
-    "min_price": "The lowest limit that is taken.",
-    "max_price": "The highest limit that is taken.",
-    "max_qty": "The most shares in one order.",
-}
 
 
 def command(
@@ -50,7 +41,7 @@ def _overview() -> Iterator[str]:
         yield from [venue, *_versions(venue), ""]
     yield "Choices, each with its values and the rulebooks whose default they are"
     for name in (*CHOICES, *AMOUNTS):
-        yield from wrapped(f"{name}: {_about(name)}", 2)
+        yield from wrapped(f"{name}: {ON_START[name].meaning}", 2)
         defaults = [getattr(version, name) for version in VERSIONS]
         values = list(CHOICES[name]) if name in CHOICES else dict.fromkeys(defaults)
         for value in values:
@@ -61,10 +52,6 @@ def _overview() -> Iterator[str]:
     yield "A bare name is the newest version; edga@2025-01-02 is the one in force on that day."
     yield "A choice is set on `start`, in matchproof.toml, or after a rulebook's name."
     yield "`matchproof rules edga` lists a rulebook's clauses."
-
-
-def _about(name: str) -> str:
-    return str(CHOICES[name].__doc__) if name in CHOICES else _AMOUNTS[name]
 
 
 def _having(name: str, value: object) -> str:

@@ -3,11 +3,6 @@
 No rule lives here.
 """
 
-# ruff: noqa: E402
-from matchproof_messages.compiled import import_source_unless_current
-
-import_source_unless_current(__path__[0])
-
 from matchproof_messages.amounts import dollars, price
 from matchproof_messages.base import Message, changed
 from matchproof_messages.checks import InputError

@@ -15,6 +15,11 @@ class Message:
     POSITIONAL: ClassVar[tuple[str, ...]] = ()
     DECLARED: ClassVar[dict[str, Field]] = {}
 
+    @classmethod
+    def of(cls: type[M], fields: dict[str, Any]) -> M:
+        """As `cls(**fields)`, but it also takes an instruction that a draft has added."""
+        return cls(**fields)
+
     def fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.FIELDS}
 
@@ -41,9 +46,9 @@ class Message:
 
 
 def build(kind: type[M], fields: dict[str, Any]) -> M:
-    return kind(**fields)
+    return kind.of(fields)
 
 
 def changed(message: M, **changes: Any) -> M:
     """A copy of the message with some fields replaced."""
-    return build(type(message), message.stated() | changes)
+    return type(message).of(message.stated() | changes)

@@ -1,7 +1,7 @@
 """Commands. A constructor checks types and limits; the rules decide whether an order is valid."""
 
 from dataclasses import KW_ONLY
-from typing import Any, final
+from typing import Any, Final, TypeAlias, final
 
 from matchproof_messages.base import Message
 from matchproof_messages.checks import InputError
@@ -35,6 +35,10 @@ from matchproof_messages.field import (
 )
 from matchproof_messages.methods import message
 from matchproof_messages.terms import Peg, Route, Side, Slide, Stp, StpLevel, SuperAggressive, Tif
+
+Stated: TypeAlias = tuple[tuple[str, Any], ...]
+
+DRAFTED: Final[dict[str, object]] = {}  # the kind of each instruction that a draft has added
 
 _MIDPOINT = ("midpoint", "midpoint_alt")
 _HIDING = ("hidden", *_MIDPOINT, "market_peg")
@@ -174,25 +178,34 @@ class Order(Command):
     short: bool = instruction("A sell is marked short.", False)
     short_exempt: bool = instruction("A sell is marked short exempt.", False)
 
-    # The instructions that are not at their defaults, by name and in the order above.
-    instructions = tuple[tuple[str, Any], ...]()
+    # Those that are not at their defaults, in the order above. A draft's instruction has no
+    # keyword of its own, so it is given here or through `of`.
+    instructions: Stated = ()
 
-    def _instruct(self, given: dict[str, object]) -> None:
-        declared, stated = self.DECLARED, []
-        for name, value in given.items():
-            field = declared.get(name)
-            if field is None:
-                raise TypeError(f"Order() got an unexpected keyword argument {name!r}")
-            if value is not field.default and field.check(name, value) != field.default:
-                setattr(self, name, value)
-                stated.append((name, value))
-        if len(stated) > 1:
-            stated.sort(key=_place_in_order)
-        self.instructions = tuple(stated)
+    @classmethod
+    def of(cls, fields: dict[str, Any]) -> "Order":
+        if not DRAFTED:
+            return Order(**fields)
+        own = {name: value for name, value in fields.items() if name not in DRAFTED}
+        return Order(**own, instructions=tuple((n, fields[n]) for n in DRAFTED if n in fields))
 
+    def _instruct(self, name: str, value: object) -> None:
+        field = self.DECLARED[name]
+        if value is not field.default and field.check(name, value) != field.default:
+            if not self.instructions:
+                self._held = type(self._held)()  # type: ignore[has-type]
+            if name not in DRAFTED:
+                setattr(self._held, name, value)
+            self.instructions += ((name, value),)  # type: ignore[misc]
 
-def _place_in_order(given: tuple[str, object]) -> int:
-    return Order.FIELDS.index(given[0])
+    def _instruct_by_name(self, given: Stated) -> None:
+        values = dict(given)
+        for name in values:
+            if name not in DRAFTED:
+                raise TypeError(f"no draft has declared an instruction {name!r}")
+        for name in DRAFTED:
+            if name in values:
+                self._instruct(name, values[name])
 
 
 @final

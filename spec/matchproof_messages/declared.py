@@ -12,7 +12,7 @@ from typing import Any, Final
 
 from matchproof_messages.base import Message
 from matchproof_messages.checks import InputError
-from matchproof_messages.commands import Command, Order, Start
+from matchproof_messages.commands import DRAFTED, Command, Order, Start
 from matchproof_messages.events import Event
 from matchproof_messages.field import Field, Kind, Money, Needs, Price, Shares, instruction
 
@@ -29,11 +29,20 @@ __all__ = [
     "features",
     "features_of",
     "instructions",
+    "kind_of",
     "names_of",
+    "required_of",
 ]
 
 COMMANDS: Final[Mapping[str, type[Command]]] = {k.TYPE: k for k in Command.__subclasses__()}
 EVENTS: Final[Mapping[str, type[Event]]] = {k.TYPE: k for k in Event.__subclasses__()}
+
+
+_KINDS: Final = {
+    name: field.kind
+    for kind in (*COMMANDS.values(), *EVENTS.values())
+    for name, field in kind.DECLARED.items()
+}
 
 
 def _options(kind: type[Command]) -> dict[str, Field]:
@@ -54,6 +63,16 @@ def names_of(kind: type[Message], *kinds: Kind) -> tuple[str, ...]:
     return tuple(name for name, field in kind.DECLARED.items() if field.kind in kinds)
 
 
+def required_of(kind: type[Message]) -> tuple[str, ...]:
+    return tuple(name for name, field in kind.DECLARED.items() if field.required)
+
+
+def kind_of(name: str) -> Kind | None:
+    """A name has the same kind in every message that has it."""
+    field = Order.DECLARED.get(name)
+    return field.kind if field else _KINDS.get(name)
+
+
 def features(kind: type[Command]) -> dict[str, Needs]:
     """Each feature that a command's own fields stand for, with those of which it needs one.
 
@@ -71,16 +90,13 @@ def features_of(command: Command) -> list[str]:
     return list(dict.fromkeys(name for name in used if name))
 
 
-_ADDED: dict[str, object] = {}
-
-
 def declare_instruction(name: str, kind: Any, meaning: str = "", needs: Needs = ()) -> Field:
     """Give every order in this process one more instruction, which is off unless it is set.
 
     Its kind is `bool`, `Price`, `Money`, `Shares` or a tuple of words. To say the same again does
     nothing.
     """
-    if name in _ADDED and _ADDED[name] == kind:
+    if name in DRAFTED and DRAFTED[name] == kind:
         return Order.DECLARED[name]
     _check_free(name, kind)
     held: Any = _enum_of(name, kind) if isinstance(kind, tuple) else kind
@@ -95,12 +111,9 @@ def declare_instruction(name: str, kind: Any, meaning: str = "", needs: Needs = 
     Order.DECLARED = own | {name: field} | Command.DECLARED
     Order.FIELDS = tuple(Order.DECLARED)
 
-    def read(order: Order) -> Any:
-        return dict(order.instructions).get(name, field.default)
-
-    # A compiled order has no room for another attribute, so `instructions` alone holds this one.
-    setattr(Order, name, property(read, lambda _order, _value: None))
-    _ADDED[name] = kind
+    read = property(lambda order: dict(order.instructions).get(name, field.default))
+    setattr(Order, name, read)
+    DRAFTED[name] = kind
     return field
 
 
@@ -113,7 +126,9 @@ def _check_free(name: str, kind: object) -> None:
         raise InputError(f"the words of {name!r} must differ, and 'none' means that it is not set")
     if not words and kind not in (bool, Price, Money, Shares):
         raise InputError(f"{name!r} must be bool, Price, Money, Shares or a tuple of words")
-    taken = {*dir(Order), *COMMANDS, "type", "market"}.union(*map(features, COMMANDS.values()))
+    taken = {*dir(Order), *Order.FIELDS, *_KINDS, *COMMANDS, "type", "market"}.union(
+        *map(features, COMMANDS.values())
+    )
     if name in taken or keyword.iskeyword(name):
         raise InputError(f"an instruction cannot be called {name!r}: that name is taken")
 

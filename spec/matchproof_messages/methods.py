@@ -24,12 +24,13 @@ def message(name: str, needs: Needs = ()) -> Callable[[type[M]], type[M]]:
         declare(kind, kind.__doc__ or "", own, name, needs)
         methods: dict[str, Any] = {}
         scope = vars(sys.modules[kind.__module__]) | {"checks": checks, "Any": Any, "Final": Final}
+        exec("\n".join(source_of_constants(kind)), scope)
         exec("\n".join(source_of_methods(kind)), scope, methods)
+        methods["__init__"].__qualname__ = kind.__name__  # as a `TypeError` names it
+        for key in kind.DECLARED.keys() & vars(kind):
+            delattr(kind, key)
         for key, method in methods.items():
-            method.__qualname__ = f"{kind.__name__}.{key}"
             setattr(kind, key, method)
-        for key, field in kind.DECLARED.items():
-            setattr(kind, key, field.default)
         return kind
 
     return complete
@@ -55,43 +56,98 @@ def declare(
     kind.TYPE, kind.MEANING, kind.NEEDS, kind.FIELDS = name, meaning, needs, tuple(names)
 
 
+def source_of_constants(kind: type[Message]) -> Iterator[str]:
+    """What stands before the class. An argument that was left out is known by one `is`."""
+    for field in kind.DECLARED.values():
+        if field.is_instruction:
+            # Compiled, twenty literals cost less than twenty references to one `None`.
+            yield f"{_default(kind, field)}: Final = 'no {field.name} is given'"
+        elif field.default is not None:
+            yield f"{_default(kind, field)}: Final[Any] = {_literal(field.default)}"
+    if instructions := _instructions(kind):
+        yield "class _Held:"  # apart from the order, so that all plain orders can share one
+        for field in instructions:
+            yield f"    {field.name}: {_annotation(field)} = {_literal(field.default)}"
+        yield "_NOTHING_HELD: Final = _Held()"
+
+
 def source_of_methods(kind: type[Message]) -> Iterator[str]:
     yield from _init(kind)
     yield from _stated(kind)
+    for field in _instructions(kind):
+        yield "@property"
+        yield f"def {field.name}(self) -> {_annotation(field)}: return self._held.{field.name}"
+
+
+def _instructions(kind: type[Message]) -> list[Field]:
+    return [field for field in kind.DECLARED.values() if field.is_instruction]
+
+
+def _default(kind: type[Message], field: Field) -> str:
+    is_none = field.default is None and not field.is_instruction
+    return "None" if is_none else f"_{kind.TYPE}_{field.name}".upper()
 
 
 def _init(kind: type[Message]) -> Iterator[str]:
     """A command comes from outside, and so is checked. An event also takes its `rules`."""
-    fields = {name: field for name, field in kind.DECLARED.items() if not field.is_instruction}
-    is_event, takes_instructions = hasattr(kind, "rules"), len(fields) < len(kind.DECLARED)
+    is_event, is_order = hasattr(kind, "rules"), bool(_instructions(kind))
+    # Compiled code looks for keywords in this order, and stops when it has them all.
+    fields = sorted(kind.DECLARED.values(), key=lambda field: field.is_instruction)
     parameters = {
-        name: f"{name}: {type_text(field) if is_event else 'object'}"
-        + ("" if field.required else f" = {value_text(field.default)}")
-        for name, field in fields.items()
+        field.name: f"{field.name}: {_annotation(field) if is_event else 'object'}"
+        + ("" if field.required else f" = {_default(kind, field)}")
+        for field in fields
     }
-    signature = ["self", *map(parameters.pop, kind.POSITIONAL), "*", *parameters.values()]
-    signature += ["rules: Rules = ()"] * is_event + ["**instructions: object"] * takes_instructions
+    # Compiled code reads a call faster if there is no `*`. So one parameter too many stands for it.
+    star = "*" if is_event else "_surplus: object = checks.NOTHING"
+    signature = ["self", *map(parameters.pop, kind.POSITIONAL), star, *parameters.values()]
+    signature += ["rules: Rules = ()"] * is_event + ["instructions: Stated = ()"] * is_order
     yield f"def __init__({', '.join(signature)}) -> None:"
-    for name, field in fields.items():
-        is_inherited = name in kind.__mro__[1].__dict__.get("FIELDS", ())
-        yield f"    self.{name}{'' if is_inherited else ': Final'} = " + (
-            name if is_event else _checked(field)
-        )
+    if not is_event:
+        count = len(kind.POSITIONAL)
+        refusal = f"{kind.__name__}() takes at most {count} positional argument{'s' * (count != 1)}"
+        yield f"    if _surplus is not checks.NOTHING: raise TypeError({refusal!r})"
+    if is_order:
+        yield "    self.instructions: Stated = ()"
+        yield "    self._held: _Held = _NOTHING_HELD"
+    for field in fields:
+        name = field.name
+        if field.is_instruction:
+            yield f"    if {name} is not {_default(kind, field)}: self._instruct({name!r}, {name})"
+        else:
+            is_shared = not kind.TYPE or name in vars(kind.__mro__[1])["FIELDS"]
+            held = _annotation(field) if not kind.TYPE else f"Final[{_annotation(field)}]"
+            annotation = "" if is_shared and kind.TYPE else f": {held}"
+            yield f"    self.{name}{annotation} = {name if is_event else _checked(kind, field)}"
     if is_event:
         yield "    self.rules = rules"
-    if takes_instructions:
-        yield "    if instructions: self._instruct(instructions)"
+    if is_order:
+        yield "    if instructions: self._instruct_by_name(instructions)"
     if hasattr(kind, "_check"):
         yield "    self._check()"
 
 
-def _checked(field: Field) -> str:
-    name = field.name
+# Uncompiled, a call costs more than the check that it makes. So usual values pass without one.
+_USUAL: Mapping[object, str] = {
+    checks.text: f"type(X) is str and len(X) <= {checks.MAX_TEXT_LENGTH}",
+    checks.shares: f"type(X) is int and 0 <= X <= {checks.MAX_SHARES}",
+    checks.money: f"type(X) is int and 0 <= X <= {checks.MAX_PRICE}",
+}
+
+
+def _checked(kind: type[Message], field: Field) -> str:
+    name, held = field.name, field.type.__name__
     if field.words:
-        checked = f"checks.one_of({name!r}, {field.words.__name__}, {name})"
+        usual, call = f"type(X) is {held}", f"checks.one_of({name!r}, {held}, {name})"
     else:
-        checked = f"checks.{field.check.__name__}({name!r}, {name})"
-    return f"None if {name} is None else {checked}" if field.nullable else checked
+        usual, call = (
+            _USUAL.get(field.check, ""),
+            f"checks.{field.check.__name__}({name!r}, {name})",
+        )
+    checked = f"{name} if {usual.replace('X', name)} else {call}" if usual else call
+    if (field.required or field.words) and not field.nullable:
+        return checked
+    return f"{_default(kind, field)} if {name} is {_default(kind, field)} else {checked}"
 
 
 def _stated(kind: type[Message]) -> Iterator[str]:
@@ -104,15 +160,15 @@ def _stated(kind: type[Message]) -> Iterator[str]:
         elif field.required:
             lines.append(f"stated[{name!r}] = self.{name}")
         else:
-            test = "is not None" if field.default is None else f"!= {value_text(field.default)}"
+            test = "is not None" if field.default is None else f"!= {_default(kind, field)}"
             lines.append(f"if self.{name} {test}: stated[{name!r}] = self.{name}")
     yield from (f"    {line}" for line in dict.fromkeys(lines))
     yield "    return stated"
 
 
-def type_text(field: Field) -> str:
+def _annotation(field: Field) -> str:
     return str(field.type.__name__) + " | None" * field.nullable
 
 
-def value_text(value: object) -> str:
+def _literal(value: object) -> str:
     return f"{type(value).__name__}.{value.name}" if isinstance(value, Enum) else repr(value)

@@ -12,10 +12,9 @@ from matchproof_conformance.audit.files import audit
 from matchproof_conformance.audit.findings import Kind
 from matchproof_conformance.audit.logs import history as kept
 from matchproof_conformance.audit.wording import finding_json, finding_lines
-from matchproof_conformance.formats import fields
 from matchproof_conformance.formats.jsonl import encode_row
 from matchproof_conformance.formats.scenario import parse_scenarios
-from matchproof_messages import changed
+from matchproof_messages import changed, declared
 
 LOCKED = """
 start edga
@@ -117,8 +116,9 @@ def scrambled(seed):
             at = random.randrange(len(events))
             name = random.choice(events[at].FIELDS)
             values = [getattr(e, name) for e in pool if type(e) is type(events[at])]
-            if name in fields.PRICES or name == "qty":
-                values += [0, -5, 1, 10**12] + [None] * fields.may_be_none(type(events[at]), name)
+            field = events[at].DECLARED[name]
+            if field.kind is declared.Kind.PRICE or name == "qty":
+                values += [0, -5, 1, 10**12] + [None] * field.nullable
             events[at] = changed(events[at], **{name: random.choice(values)})
             events = random.sample(events, random.randint(0, len(events)))
         yield command, events

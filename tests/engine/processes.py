@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+SOURCE = os.pathsep.join([str(ROOT / "spec"), str(ROOT / "impl")])  # as a PYTHONPATH, uncompiled
 
 
 def python(*arguments, cwd=ROOT, **environment):

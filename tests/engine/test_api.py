@@ -4,7 +4,7 @@ import pickle
 import pytest
 
 from engine import wrong_types
-from engine.processes import python
+from engine.processes import SOURCE, python
 from matchproof import (
     Accepted,
     Book,
@@ -81,7 +81,7 @@ def test_a_wrong_type_is_refused_by_name(call, message):
 
 @pytest.mark.skipif(not is_compiled(), reason="there is no compiled engine to compare")
 def test_compiled_and_uncompiled_refuse_in_the_same_words():
-    uncompiled = python(wrong_types.__file__, MATCHPROOF_PURE="1")
+    uncompiled = python(wrong_types.__file__, PYTHONPATH=SOURCE)
     assert list(wrong_types.outcomes()) == uncompiled.splitlines()
 
 

@@ -13,9 +13,11 @@ def table(*arguments):
 @pytest.mark.parametrize("peer", ["liquibook", "lightmatchingengine"])
 def test_a_peer_makes_the_same_fills(peer):
     pytest.importorskip(peer)
-    [row] = table("--only", "liquibook" if peer == "liquibook" else "uncompiled")
-    assert "identical fills" in row[0] and ", 0 identical" not in row[0]
-    assert peer in row[2]
+    rows = table("--only", "liquibook" if peer == "liquibook" else "uncompiled")
+    assert rows
+    for row in rows:
+        assert "identical fills" in row[0] and ", 0 identical" not in row[0]
+        assert peer in row[2]
 
 
 def test_each_part_gives_its_rows():

@@ -4,74 +4,39 @@ from importlib.machinery import EXTENSION_SUFFIXES
 import pytest
 
 from engine.processes import ROOT, python
-from matchproof_messages.compiled import STAMP
 
 IMPL, MESSAGES = "impl/matchproof_impl", "spec/matchproof_messages"
-STAMP_BOTH = f"""
-import pathlib, runpy
-guard = runpy.run_path("{MESSAGES}/compiled.py")
-for folder in map(pathlib.Path, ["{IMPL}", "{MESSAGES}"]):
-    (folder / guard["STAMP"]).write_text(guard["digest"](folder))
+ENGINE = f"engine{EXTENSION_SUFFIXES[0]}"
+TRADE = """
+from matchproof_impl import is_compiled
+from matchproof_impl.engine import Engine
+from matchproof_messages import Order, Side
+engine = Engine()
+engine.apply(Order("A", Side.BUY, 100, 10_000))
+print(is_compiled(), engine.apply(Order("B", Side.SELL, 100, 10_000))[-1].TYPE)
 """
 
 
-@pytest.fixture
-def tree(tmp_path):
-    built = shutil.ignore_patterns("*.so", "*.pyd", "*.stamp", "__pycache__")
-    for folder in ("impl", "spec"):
-        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=built)
-    return tmp_path
-
-
-@pytest.fixture
-def built(tree):
-    """Stands in for a build. The engine's libraries are empty, so loading one could only fail."""
-    for module in ("engine", "book/lanes"):
-        (tree / IMPL / f"{module}{EXTENSION_SUFFIXES[0]}").touch()
-    python("-c", STAMP_BOTH, cwd=tree)
-    return tree
-
-
-def uses_the_build(tree, pure=""):
-    code = "import sys; sys.path[:0] = ['impl', 'spec']; import matchproof_impl as impl\n"
-    code += "print(impl.is_compiled() or not __import__('matchproof_impl.engine'))"
-    return python("-c", code, cwd=tree, MATCHPROOF_PURE=pure) == "True\n"
-
-
-def test_a_current_build_is_used_unless_the_source_is_asked_for(built):
-    assert uses_the_build(built)
-    assert not uses_the_build(built, pure="1")
-
-
-@pytest.mark.parametrize(
-    "source",
-    [f"{IMPL}/book/lanes.py", f"{MESSAGES}/events.py", "spec/matchproof_messages/parameters.py"],
-)
-def test_an_edit_retires_the_build(built, source):
-    with (built / source).open("a") as file:
-        file.write("# edited\n")
-    assert not uses_the_build(built)
-
-
-@pytest.mark.parametrize("package", [IMPL, MESSAGES])
-def test_a_build_without_both_stamps_is_not_used(built, package):
-    (built / package / STAMP).unlink()
-    assert not uses_the_build(built)
-
-
 @pytest.mark.parametrize("compiler", ["false", "no-such-compiler"])
-def test_a_build_with_no_working_compiler_succeeds_and_leaves_no_stamp(built, compiler):
-    shutil.copy(ROOT / "setup.py", built)
-    (built / "setup.cfg").write_text(
-        "[options]\npackages = matchproof_impl, matchproof_messages\npackage_dir =\n"
+def test_a_build_with_no_working_compiler_runs_its_source_and_no_old_library(tmp_path, compiler):
+    for package in (IMPL, MESSAGES):
+        shutil.copytree(ROOT / package, tmp_path / package)
+    shutil.copy(ROOT / "setup.py", tmp_path)
+    (tmp_path / "setup.cfg").write_text(
+        "[options]\npackages = matchproof_impl, matchproof_impl.book, matchproof_impl.matching,"
+        " matchproof_impl.rules, matchproof_messages\npackage_dir =\n"
         f"  matchproof_impl = {IMPL}\n  matchproof_messages = {MESSAGES}\n"
     )
-    python("setup.py", "build_ext", "--inplace", cwd=built, CC=compiler)
-    assert not list(built.rglob("*.stamp"))
-    assert not uses_the_build(built)
+    for folder in (tmp_path / IMPL, tmp_path / "lib/matchproof_impl"):
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / ENGINE).touch()
+    python("setup.py", "build", "--build-lib", "lib", cwd=tmp_path, CC=compiler)
+    assert not list(tmp_path.rglob(ENGINE))
+    assert python("-c", TRADE, cwd=tmp_path / "lib") == "False trade\n"
 
 
 DEEP = """
+import gc
 from matchproof import Cancel, Engine, Order, Side, Start, price
 engine, nested = Engine("price-time"), []
 for number in range(300):
@@ -80,9 +45,19 @@ for number in range(300):
 del nested
 for number in range(300):
     engine.apply(Cancel(str(number)))
+for number in range(50_000):  # one long queue, and then a long ladder
+    engine.apply(Order(str(number), Side.BUY, 100, 10_000 * max(1, number - 40_000)))
 print(engine.apply(Start("edga")))
+del engine
+gc.collect()
 """
 
 
-def test_freeing_deeply_nested_messages_and_orders_corrupts_no_memory():
-    assert python("-c", DEEP, PYTHONMALLOC="debug") == "[]\n"
+def test_freeing_nested_messages_and_a_deep_book_corrupts_no_memory():
+    assert python("-X", "dev", "-c", DEEP) == "[]\n"
+
+
+def test_no_class_is_hinted_acyclic():
+    """`compiled.py` says why."""
+    sources = [ROOT / "setup.py", *(ROOT / IMPL).rglob("*.py"), *(ROOT / MESSAGES).rglob("*.py")]
+    assert [each for each in sources if "acyclic=" in each.read_text("utf-8")] == []

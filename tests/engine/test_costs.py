@@ -5,14 +5,14 @@ import json
 import tracemalloc
 
 from engine import costs
-from engine.processes import python
+from engine.processes import SOURCE, python
 from matchproof import Cancel, Engine, Order, Peg, Quote, Side, price
 
 CENT = price("0.01")
 
 
 def test_a_command_costs_no_more_on_a_book_twenty_times_the_size():
-    counted = json.loads(python(costs.__file__, MATCHPROOF_PURE="1"))
+    counted = json.loads(python(costs.__file__, PYTHONPATH=SOURCE))
     assert counted.keys() == costs.BOOKS.keys()
     grew = {name: lines for name, lines in counted.items() if not 0 < lines[1] <= 1.2 * lines[0]}
     assert grew == {}

@@ -44,12 +44,6 @@ def outcomes():
     for value in AWKWARD:
         yield outcome(Engine, value)
         yield outcome(Engine().apply, value)
-        # The compiled build gives these calls a path of their own.
-        yield outcome(Cancel, value)
-        yield outcome(Quote, value, value)
-        for place in range(4):
-            usual = ["1", Side.BUY, 100, 10_000]
-            yield outcome(Order, *usual[:place], value, *usual[place + 1 :])
         for command in VALID:
             for field in command.FIELDS:
                 yield outcome(type(command), **command.fields() | {field: value})

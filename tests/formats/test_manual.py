@@ -1,5 +1,6 @@
+from formats import tables
 from formats.manual import DOCS, blocks, sessions
-from matchproof_conformance.formats import fields, jsonl, text
+from matchproof_conformance.formats import jsonl, text
 from matchproof_messages import checks
 
 PAGE = (DOCS / "formats.md").read_text("utf-8")
@@ -15,12 +16,9 @@ def test_the_python_example_runs():
     exec(code, {})
 
 
-def test_the_page_names_every_message_field_and_value():
-    for kind in (*fields.COMMANDS.values(), *fields.EVENTS.values()):
-        values = [value for name in kind.FIELDS for value in fields.term_of(kind, name) or ()]
-        assert [
-            name for name in (kind.TYPE, *kind.FIELDS, *values) if f"`{name}`" not in PAGE
-        ] == []
+def test_the_tables_are_those_of_the_declarations():
+    assert [name for name, table in tables.TEXTS.items() if table not in PAGE] == []
+    assert tables.current(PAGE) == PAGE, "run python tests/formats/tables.py"
 
 
 def test_the_page_states_the_limits_in_force():

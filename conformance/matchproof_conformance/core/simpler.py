@@ -5,7 +5,6 @@ from functools import partial
 from itertools import combinations, count, pairwise
 from typing import Any, TypeAlias
 
-from matchproof_conformance.formats.fields import REQUIRED, stated_fields
 from matchproof_messages import (
     Clock,
     Command,
@@ -15,15 +14,29 @@ from matchproof_messages import (
     Replace,
     changed,
 )
+from matchproof_messages.declared import COMMANDS, Kind, names_of, required_of
 from matchproof_spec.terms.prices import CENT, ONE_DOLLAR, advance
 
 Case: TypeAlias = tuple[Command, ...]
 
-_PRICES = ("price", "bid", "ask", "lower_band", "upper_band")
-_SIZES = ("qty", "min_qty", "show")
 _ROUND_SIZES = (100, 200, 50, 300, 1)  # plainest first
 _LARGE_SIZES = (500, 1_000, 2**15, 2**16, 10**6, 2**24 + 1, 2**31, 2**32)  # where sizes overflow
 SHORT_ENOUGH = 7  # a `start` and six commands
+
+
+def _prices() -> list[str]:
+    return [name for kind in COMMANDS.values() for name in names_of(kind, Kind.PRICE)]
+
+
+def _sizes() -> tuple[str, ...]:
+    """An order's. A lot size or a limit on size is no size to shrink with these."""
+    return names_of(Order, Kind.SHARES)
+
+
+def _optional(command: Command) -> list[str]:
+    """What it states, and could do without. An order with no price is another kind of order."""
+    kept = Order.POSITIONAL if isinstance(command, Order) else required_of(type(command))
+    return [name for name in command.stated() if name not in kept]
 
 
 def with_command(case: Case, position: int, command: Command) -> Case:
@@ -31,15 +44,13 @@ def with_command(case: Case, position: int, command: Command) -> Case:
 
 
 def simpler(command: Command) -> Iterator[Command]:
-    stated = stated_fields(command)
-    kept = (*REQUIRED[command.TYPE], *(("price",) if isinstance(command, Order) else ()))
-    optional = [name for name in stated if name not in kept]
+    stated, optional = command.stated(), _optional(command)
     for dropped in (optional, *combinations(optional, 1), *combinations(optional, 2)):
         rest = {name: value for name, value in stated.items() if name not in dropped}
         if "qdp" in dropped and rest.get("hidden") is False:
             del rest["hidden"]  # it would only spell out the default
         yield from _rebuilt(command, rest)
-    for name in ("qty", "min_qty"):
+    for name in _sizes():
         if name in stated:
             plainer = (*_ROUND_SIZES, stated[name])
             yield from (
@@ -50,7 +61,7 @@ def simpler(command: Command) -> Iterator[Command]:
 
 def _rebuilt(command: Command, fields: dict[str, Any]) -> Iterator[Command]:
     try:
-        yield type(command)(**fields)
+        yield command.of(fields)
     except InputError:  # a replace that is left with nothing to change
         return
 
@@ -61,25 +72,27 @@ def wholesale_changes(case: Case) -> Iterator[Case]:
     yield tuple(changed(command, time=None) for command in case if not isinstance(command, Clock))
     yield _renumbered(case)
     yield _with_no_id_reused(case)
-    prices = _values(case, _PRICES)
+    prices = _values(case, _prices())
     if prices and prices[0] > 0 and prices[-1] < ONE_DOLLAR:
         # A case that stays below $1.00 then tells its reader that the price matters.
-        in_cents = _mapped(case, (*_PRICES, "discretion", "offset"), lambda amount: 100 * amount)
-        yield _mapped(in_cents, _PRICES, lambda price: price + ONE_DOLLAR)
+        in_cents = _mapped(
+            case, [*_prices(), *names_of(Order, Kind.MONEY)], lambda amount: 100 * amount
+        )
+        yield _mapped(in_cents, _prices(), lambda price: price + ONE_DOLLAR)
     if prices and prices[0] >= ONE_DOLLAR and prices[-1] - prices[0] < ONE_DOLLAR:
         shift = 10 * ONE_DOLLAR - prices[0] // 10_000 * 10_000
-        yield _mapped(case, _PRICES, lambda price: price + shift)
+        yield _mapped(case, _prices(), lambda price: price + shift)
     if prices and not ONE_DOLLAR <= prices[0] <= prices[-1] <= 20 * ONE_DOLLAR:
         tick = getattr(case[0], "tick", None) or CENT
         lowest = 10 * ONE_DOLLAR // tick
         rungs = {price: rung * tick for rung, price in enumerate(prices, lowest)}
-        yield _mapped(case, _PRICES, rungs.__getitem__)
-    sizes = _values(case, _SIZES)
+        yield _mapped(case, _prices(), rungs.__getitem__)
+    sizes = _values(case, _sizes())
     if not set(sizes) <= set(_ROUND_SIZES):
         lots = {size: 100 * rank for rank, size in enumerate(sizes, 1)}
-        yield _mapped(case, _SIZES, lots.__getitem__)
+        yield _mapped(case, _sizes(), lots.__getitem__)
     if sizes and sizes[-1] > 1_000:
-        yield _mapped(case, _SIZES, lambda size: -(-size // 10) if size > 1_000 else size)
+        yield _mapped(case, _sizes(), lambda size: -(-size // 10) if size > 1_000 else size)
 
 
 def without_a_kind(case: Case) -> Iterator[Case]:
@@ -95,8 +108,8 @@ def _mapped(case: Case, names: Sequence[str], change: Callable[[Any], Any]) -> C
     """The case as it was, if the change gives what no command can hold, such as an odd quote."""
 
     def mapped(command: Command) -> Command:
-        held = {name: getattr(command, name, None) for name in names}
-        return changed(command, **{k: change(v) for k, v in held.items() if v is not None})
+        held = {k: v for k, v in command.stated().items() if k in names and v is not None}
+        return changed(command, **{name: change(value) for name, value in held.items()})
 
     try:
         return tuple(map(mapped, case))
@@ -129,9 +142,9 @@ def without_ids(case: Case) -> Case:
 
 def with_fewer_prices(case: Case) -> Iterator[Case]:
     """Each price in turn becomes the next one up or down, wherever it stands."""
-    for low, high in pairwise(_values(case, _PRICES)):
+    for low, high in pairwise(_values(case, _prices())):
         for old, new in ((high, low), (low, high)):
-            yield _mapped(case, _PRICES, partial(_exchanged, old, new))
+            yield _mapped(case, _prices(), partial(_exchanged, old, new))
 
 
 def _exchanged(old: int, new: int, price: int) -> int:
@@ -154,7 +167,7 @@ def without_one_and_another_changed(case: Case) -> Iterator[Case]:
     """A command may be there only to leave another at some size or price. Put it there directly."""
     if len(case) <= SHORT_ENOUGH:
         return
-    prices, sizes = _values(case, _PRICES), _values(case, ("qty",))
+    prices, sizes = _values(case, _prices()), _values(case, ("qty",))
     sizes = sorted({*sizes, *(larger - size for size, larger in combinations(sizes, 2))})
     for dropped in range(1, len(case)):
         rest = case[:dropped] + case[dropped + 1 :]
@@ -167,7 +180,7 @@ def with_less_at_another_price(case: Case) -> Iterator[Case]:
     """Do without a command or an instruction, by giving one order the price that it led to."""
     orders = [each for each in case if isinstance(each, Order)]
     reaches = {advance(each.side, each.price, each.discretion) for each in orders if each.price}
-    prices = sorted(price for price in {*_values(case, _PRICES), *reaches} if price > 0)
+    prices = sorted(price for price in {*_values(case, _prices()), *reaches} if price > 0)
     for shorter in _with_less(case):
         for position, command in enumerate(shorter):
             if isinstance(command, Order):
@@ -179,17 +192,15 @@ def _with_less(case: Case) -> Iterator[Case]:
     for position, command in enumerate(case[1:], 1):
         yield case[:position] + case[position + 1 :]
         if isinstance(command, Order):
-            stated = stated_fields(command)
-            for name in stated:
-                if name not in (*REQUIRED["order"], "price"):
-                    kept = {field: value for field, value in stated.items() if field != name}
-                    yield with_command(case, position, Order(**kept))
+            for name in _optional(command):
+                kept = {field: value for field, value in command.stated().items() if field != name}
+                yield with_command(case, position, Order.of(kept))
 
 
 def with_a_limit(case: Case) -> Iterator[Case]:
     for position, command in enumerate(case):
         if isinstance(command, Order) and command.price is None and command.peg is None:
-            for price in _values(case, _PRICES) or [10 * ONE_DOLLAR]:
+            for price in _values(case, _prices()) or [10 * ONE_DOLLAR]:
                 yield with_command(case, position, changed(command, price=price))
 
 
@@ -204,4 +215,4 @@ def _variants(command: Command, prices: list[int], sizes: list[int]) -> Iterator
     elif isinstance(command, Quote):
         changes = [(name, price) for name in ("bid", "ask") for price in prices]
     for name, value in changes:
-        yield from _rebuilt(command, command.fields() | {name: value})
+        yield from _rebuilt(command, command.stated() | {name: value})

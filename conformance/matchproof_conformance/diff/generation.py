@@ -32,6 +32,7 @@ from matchproof_messages import (
     RejectReason,
     Side,
     Start,
+    changed,
 )
 from matchproof_messages.state import Price
 from matchproof_spec.driver.events import resting_orders
@@ -116,7 +117,7 @@ def _enumerated(both: Both, spaces: list[Space]) -> Iterator[Attempt]:
 def _order(id: str, side: Side, limit: Price, style: Style) -> Order:
     amounts: dict[str, Any] = {"min_qty": 100, "discretion": 2 * CENT, "offset": 0, "show": 100}
     fields = {name: amounts[name] for name in amounts if name in style} | fixed_fields(style)
-    return Order(id, side, 100, None if "market" in style else limit, **fields)
+    return changed(Order(id, side, 100, None if "market" in style else limit), **fields)
 
 
 def _seeded(both: Both, spaces: list[Space]) -> Iterator[Attempt]:

@@ -14,8 +14,7 @@ from matchproof_conformance.engines.connection import (
 from matchproof_conformance.engines.process import GRACE_SECONDS, Process
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt, printable
-from matchproof_conformance.formats.jsonl import ErrorReply, encode_command
-from matchproof_conformance.formats.quick import decode_reply
+from matchproof_conformance.formats.jsonl import ErrorReply, decode_reply, encode_command
 from matchproof_messages import Command, Event, InputError
 
 _SHORT_REPLY, _REPLIES_KEPT = 500, 20_000

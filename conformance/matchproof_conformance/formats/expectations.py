@@ -5,7 +5,6 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from matchproof_conformance.formats.compare import Compare
-from matchproof_conformance.formats.fields import event_fields
 from matchproof_messages import Event
 
 MUST_BE_LISTED = frozenset({"trade", "rejected", "resting"})
@@ -25,7 +24,7 @@ class Expected(NamedTuple):
 
     @classmethod
     def of(cls, event: Event) -> "Expected":
-        return cls(event.TYPE, event_fields(event))
+        return cls(event.TYPE, event.stated())
 
     def matches(self, event: Event) -> bool:
         named = self.fields.items()

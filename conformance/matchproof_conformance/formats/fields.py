@@ -1,80 +1,31 @@
-"""The fields of every message, and how each is read from JSON or from a scenario's words."""
+"""How a field of each kind is read, from JSON or from a scenario's words."""
 
 import re
 from collections.abc import Callable, Mapping
 from decimal import Context, Decimal
 from enum import StrEnum
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
+from operator import call
 from typing import Any, TypeAlias, TypeVar
 
-import matchproof_messages as m
 from matchproof_conformance.formats.display import excerpt, suggestion
-from matchproof_messages import InputError, checks
+from matchproof_messages import Event, InputError, Message, checks, dollars
 from matchproof_messages.amounts import price_up_to
-from matchproof_messages.choices import CHOICES
+from matchproof_messages.declared import Field, Kind, required_of
 
-M = TypeVar("M", bound=m.Message)
-Reader: TypeAlias = Callable[[str, object], Any]
+M = TypeVar("M", bound=Message)
+Reader: TypeAlias = Callable[[Any], Any]
 
-COMMANDS: Mapping[str, type[m.Command]] = {
-    kind.TYPE: kind
-    for kind in (
-        *(m.Start, m.Quote, m.Order, m.Cancel, m.Replace),
-        *(m.RouteReport, m.User, m.Security, m.Clock, m.Book),
-    )
-}
-EVENTS: Mapping[str, type[m.Event]] = {
-    kind.TYPE: kind
-    for kind in (
-        *(m.Accepted, m.Rejected, m.Trade, m.Posted, m.Repriced, m.Replaced),
-        *(m.Reduced, m.Cancelled, m.Routed, m.RoutedFill, m.Resting),
-    )
-}
-
-# The fields that a command must name. Of these, only a quote's may be none.
-REQUIRED: Mapping[str, tuple[str, ...]] = {
-    "start": ("rulebook",),
-    "quote": ("bid", "ask"),
-    "order": ("id", "side", "qty"),
-    "cancel": ("id",),
-    "replace": ("id",),
-    "route_report": ("id", "qty"),
-    "user": ("name",),
-    "security": (),
-    "clock": ("time",),
-    "book": (),
-}
-PRICES = frozenset(
-    {"price", "bid", "ask", "ranked", "displayed"}
-    | {"discretion", "offset", "remove_fee", "add_rebate"}
-    | {"tick", "min_price", "max_price", "lower_band", "upper_band"}
-)
-COUNTS = frozenset({"qty", "min_qty", "round_lot", "max_qty", "show", "shown"})
-FLAGS = frozenset(
-    {"hidden", "post_only", "iso", "qdp", "swap", "post_away", "bypass_book"}
-    | {"short", "short_exempt", "short_sale_test", "halted"}
-)
-_TERMS: Mapping[str, type[StrEnum]] = {
-    "side": m.Side,
-    "tif": m.Tif,
-    "peg": m.Peg,
-    "slide": m.Slide,
-    "super_aggressive": m.SuperAggressive,
-    "route": m.Route,
-    "strategy": m.Route,
-    "stp": m.Stp,
-    "stp_level": m.StpLevel,
-    **CHOICES,
-}
-_DEFAULTS = m.Order("", m.Side.BUY, 0).fields()
 _NUMBER = re.compile(r"([-+]?)([1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.([0-9]*))?")
 _DOTTED_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+")
 _SCIENTIFIC = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?[eE][-+]?[0-9]{1,2}")
 _LONGEST_NUMBER = 40
 _EXACT = Context(prec=_LONGEST_NUMBER)
 
-_price_of = lru_cache(maxsize=4096)(price_up_to)
-dollars_of = lru_cache(maxsize=4096)(m.dollars)
+_LONGEST_PADDED = 100  # a price or a word, with the spaces around it
+_MOST_REMEMBERED = 4096
+
+dollars_of = lru_cache(maxsize=_MOST_REMEMBERED)(dollars)
 
 
 class Numeral(str):
@@ -124,8 +75,10 @@ def _count(name: str, value: object) -> int:
 def _price(most: int, name: str, value: object) -> int:
     if not isinstance(value, str):
         raise wrong(name, 'dollars, such as "10.03"', value)
+    if len(value) > _LONGEST_PADDED:
+        raise InputError(f"{name}: a price is longer than {_LONGEST_PADDED} characters")
     try:
-        return _price_of(most, value.strip())
+        return price_up_to(most, value)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -147,113 +100,114 @@ def _text(name: str, value: object) -> str:
     return checks.text(name, value)
 
 
-def _term(kind: type[StrEnum], optional: bool) -> Reader:
-    members: dict[str, StrEnum | None] = {member.lower(): member for member in kind}
-    if optional:
-        members["none"] = None
-
-    def read(name: str, value: object) -> StrEnum | None:
-        if not isinstance(value, str):
-            raise wrong(name, f"one of {', '.join(kind)}", value)
-        if (word := value.strip().lower()) not in members:
-            raise InputError(f"unknown {name} {excerpt(value)}: {suggestion(value, kind)}")
-        return members[word]
-
-    return read
+def _word(field: Field, value: object) -> StrEnum | None:
+    name = field.name
+    if not isinstance(value, str):
+        raise wrong(name, f"one of {', '.join(field.type)}", value)
+    words: dict[str, StrEnum | None] = {"none": None} if field.nullable else {}
+    words |= {word.lower(): word for word in field.type}
+    if len(value) > _LONGEST_PADDED or value.strip().lower() not in words:
+        raise InputError(f"unknown {name} {excerpt(value)}: {suggestion(value, field.type)}")
+    return words[value.strip().lower()]
 
 
-def term_of(kind: type[m.Message], name: str) -> type[StrEnum] | None:
-    """The named values that a field takes, if it takes such."""
-    if name == "reason":
-        return m.RejectReason if kind is m.Rejected else m.CancelReason
-    return _TERMS.get(name)
-
-
-def _reader(kind: type[m.Message], name: str) -> Reader:
-    if term := term_of(kind, name):
-        return _term(term, optional=_DEFAULTS.get(name, "") is None)
-    if name in PRICES:
-        is_event = issubclass(kind, m.Event)
-        return partial(_price, checks.MAX_EVENT_PRICE if is_event else checks.MAX_PRICE)
-    if name in COUNTS:
-        return _count
-    if name in FLAGS:
-        return _flag
-    return whole_number if name == "time" else _text
-
-
-_READERS: Mapping[type[m.Message], Mapping[str, Reader]] = {
-    kind: {name: _reader(kind, name) for name in kind.FIELDS}
-    for kind in (*COMMANDS.values(), *EVENTS.values())
+_BY_KIND: Mapping[Kind, Callable[[str, object], Any]] = {
+    Kind.FLAG: _flag,
+    Kind.SHARES: _count,
+    Kind.TIME: whole_number,
+    Kind.TEXT: _text,
 }
+
+
+def _value(kind: type[Message], name: str, written: object) -> Any:
+    """A field as the message holds it. None stays None."""
+    if (field := kind.DECLARED.get(name)) is None:
+        raise unknown_field(kind, name)
+    if written is None:
+        return None
+    if type(written) is int:
+        written = Numeral(written)
+    if field.kind in (Kind.PRICE, Kind.MONEY):
+        most = checks.MAX_EVENT_PRICE if issubclass(kind, Event) else checks.MAX_PRICE
+        return _price(most, name, written)
+    return _word(field, written) if field.words else _BY_KIND[field.kind](name, written)
+
+
+def _argument(kind: type[Message], name: str, written: object) -> Any:
+    """None is the same as leaving the field out."""
+    if name == "rules" and issubclass(kind, Event):
+        return _rules(written)
+    if (value := _value(kind, name, written)) is not None:
+        return value
+    field = kind.DECLARED[name]
+    if field.required and not field.nullable:
+        raise InputError(f"{kind.TYPE} needs {name}")
+    return field.default
+
+
+def _rules(written: object) -> tuple[str, ...]:
+    rules = written or []
+    if not isinstance(rules, list) or not all(type(rule) is str for rule in rules):
+        raise wrong("rules", "a list of strings", rules)
+    return tuple(rules)
+
+
+@cache
+def _reader(kind: Any, name: str) -> Reader:
+    """`_argument`, but quick: text and time are seldom odd, and the rest come again and again."""
+    read, field = partial(_argument, kind, name), kind.DECLARED.get(name)
+    if field is None:
+        if name != "rules" or not issubclass(kind, Event):
+            raise unknown_field(kind, name)
+        return read
+    if field.kind is Kind.TEXT:
+        most = checks.MAX_TEXT_LENGTH
+        return lambda v: v if type(v) is str and len(v) <= most and v.isascii() else read(v)
+    if field.kind is Kind.TIME:
+        return lambda v: v if type(v) is int and 0 <= v <= checks.MAX_TIME_NS else read(v)
+    return lru_cache(_MOST_REMEMBERED, typed=True)(read)
+
+
+@lru_cache(_MOST_REMEMBERED)
+def _plan(kind: Any, *names: str) -> tuple[Callable[..., Any], list[Reader]]:
+    """What can be known of a message from the names of its fields."""
+    readers = [_reader(kind, name) for name in names]
+    nulls: dict[str, None] = {}  # an event may leave out what may be null
+    for name in required_of(kind):
+        if name not in names:
+            if not (kind.DECLARED[name].nullable and issubclass(kind, Event)):
+                raise InputError(f"{kind.TYPE} needs {name}")
+            nulls[name] = None
+    if names == kind.POSITIONAL[: len(names)] and not nulls:
+        return kind, readers
+    return lambda *values: kind.of(dict(zip(names, values), **nulls)), readers  # noqa: B905
 
 
 def kind_named(word: object, kinds: Mapping[str, type[M]], what: str) -> type[M]:
     if not isinstance(word, str):
         raise wrong("type", "a string", word)
-    if (kind := kinds.get(word.strip().lower())) is None:
+    if (kind := kinds.get(word) or kinds.get(word.strip().lower())) is None:
         raise InputError(f"unknown {what} {excerpt(word)}: {suggestion(word, kinds)}")
     return kind
 
 
-def unknown_field(kind: type[m.Message], name: str) -> InputError:
-    owners = [f for f in kind.FIELDS if name in map(str.lower, term_of(kind, f) or ())]
+def unknown_field(kind: type[Message], name: str) -> InputError:
+    owners = [f.name for f in kind.DECLARED.values() if name in map(str.lower, f.words or ())]
     hint = f"did you mean {owners[0]}={name}?" if owners else suggestion(name, kind.FIELDS)
     return InputError(f"unknown field {excerpt(name)} in {kind.TYPE}: {hint}")
 
 
-def read_fields(kind: type[m.Message], given: Mapping[str, object]) -> dict[str, Any]:
-    """Each given field as the message holds it. None stays None."""
-    readers, fields = _READERS[kind], {}
-    for name, value in given.items():
-        if name not in readers:
-            raise unknown_field(kind, name)
-        fields[name] = None if value is None else readers[name](name, value)
-    return fields
+def read_fields(kind: type[Message], given: Mapping[str, object]) -> dict[str, Any]:
+    """Only the given fields, as a scenario's `>` line has them."""
+    return {name: _value(kind, name, written) for name, written in given.items()}
 
 
-def command_from(kind: type[m.Command], given: Mapping[str, object]) -> m.Command:
-    fields = read_fields(kind, given)
-    if kind is not m.Quote:
-        fields = {name: value for name, value in fields.items() if value is not None}
-    for name in REQUIRED[kind.TYPE]:
-        if name not in fields:
-            raise InputError(f"{kind.TYPE} needs {name}")
-    return kind(**fields)
-
-
-def may_be_none(kind: type[m.Event], name: str) -> bool:
-    return name == "shown" or (name in PRICES and kind not in (m.Trade, m.RoutedFill))
-
-
-def event_fields(event: m.Event) -> dict[str, Any]:
-    """The fields that must be written. Only a reserve order has `shown`."""
-    stated = event.fields()
-    if stated.get("shown", 0) is None:
-        del stated["shown"]
-    return stated
-
-
-def event_from(
-    kind: type[m.Event], given: Mapping[str, object], rules: tuple[str, ...] = ()
-) -> m.Event:
-    fields = dict.fromkeys(kind.FIELDS) | read_fields(kind, given)
-    for name, value in fields.items():
-        if value is None and not may_be_none(kind, name):
-            raise InputError(f"{kind.TYPE} needs {name}")
-    return kind(**fields, rules=rules)
-
-
-def stated_fields(command: m.Command) -> dict[str, Any]:
-    """The fields that must be written: the required ones, and any that is not at its default."""
-    required = REQUIRED[command.TYPE]
-    stated = {}
-    for name in command.FIELDS:
-        value = getattr(command, name)
-        if name in required or (value is not None and not _is_default(command, name, value)):
-            stated[name] = value
-    return stated
-
-
-def _is_default(command: m.Command, name: str, value: object) -> bool:
-    return (name == "symbol" or isinstance(command, m.Order)) and value == _DEFAULTS[name]
+def message_from(kind: type[M], given: Mapping[str, object]) -> M:
+    make, readers = _plan(kind, *given)  # type: ignore[arg-type]
+    try:
+        message: M = make(*map(call, readers, given.values()))
+    except TypeError:  # a list or an object, which no cache can look up
+        for name, written in given.items():
+            _argument(kind, name, written)
+        raise
+    return message

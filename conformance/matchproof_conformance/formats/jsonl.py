@@ -4,16 +4,29 @@ Every `encode_` function gives one line of ASCII, without its line end.
 """
 
 import json
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache, partial
+from json.encoder import encode_basestring_ascii
+from typing import Any, NamedTuple, TypeVar
 
-from matchproof_conformance.formats import fields
+import msgspec
+
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt, printable, suggestion
-from matchproof_conformance.formats.fields import COMMANDS, EVENTS, PRICES, Numeral, wrong
-from matchproof_conformance.formats.templates import command_line, event_line
+from matchproof_conformance.formats.fields import (
+    Numeral,
+    described,
+    dollars_of,
+    kind_named,
+    message_from,
+    wrong,
+)
 from matchproof_conformance.formats.text import MAX_LINE_LENGTH, TOO_LONG
-from matchproof_messages import Command, Event, InputError, Trade
+from matchproof_messages import Command, Event, InputError, Message, Order, Trade
+from matchproof_messages.declared import COMMANDS, EVENTS, Field, Kind
+
+T = TypeVar("T")
+M = TypeVar("M", bound=Message)
 
 MAX_NESTING = 4  # a row, its events, an event, its rules
 MAX_VALUES = 2**21  # in one line, so that a line of tiny values cannot fill the memory
@@ -41,7 +54,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-# The standard decoder, because it alone shows a repeated key.
+_PARSE = msgspec.json.Decoder(float_hook=Numeral).decode
+_WRITE = msgspec.json.Encoder(enc_hook=str).encode
 _DECODER = json.JSONDecoder(
     object_pairs_hook=_object, parse_float=Numeral, parse_int=Numeral, parse_constant=Numeral
 )
@@ -72,35 +86,48 @@ def _as_object(name: str, value: object) -> dict[str, Any]:
     return value
 
 
-def _typed(what: str, value: object) -> tuple[object, dict[str, Any]]:
-    given = dict(_as_object(what, value))
+def _decoded(line: str | bytes, read: Callable[[dict[str, Any]], T]) -> T:
+    """msgspec parses several times as fast as `parse_object`. But it folds no key's case, has its
+    own words for errors, and drops a repeated key, which the loss of a colon gives away.
+    """
+    if len(line) <= MAX_VALUES:
+        try:
+            raw = line.encode() if isinstance(line, str) else line
+            found = _PARSE(raw)
+            is_whole = raw.count(b":") == _WRITE(found).count(b":") and b"\\u003" not in raw
+            if is_whole and type(found) is dict:
+                return read(found)
+        except (msgspec.MsgspecError, ValueError, RecursionError):
+            pass
+    return read(parse_object(line))
+
+
+def _message(what: str, kinds: Mapping[str, type[M]], value: object) -> M:
+    given = (value if type(value) is dict else _as_object(what, value)).copy()
     if "type" not in given:
         raise InputError(f"{what} needs a type")
-    return given.pop("type"), given
+    word = given.pop("type")
+    kind = kinds.get(word) if type(word) is str else None
+    return message_from(kind or kind_named(word, kinds, what.split()[1]), given)
 
 
-def command_from_json(value: object) -> Command:
-    word, given = _typed("a command", value)
-    return fields.command_from(fields.kind_named(word, COMMANDS, "command"), given)
+command_from_json = partial(_message, "a command", COMMANDS)
+event_from_json = partial(_message, "an event", EVENTS)
 
 
-def event_from_json(value: object) -> Event:
-    word, given = _typed("an event", value)
-    rules = given.pop("rules", None) or []
-    if not isinstance(rules, list) or not all(type(rule) is str for rule in rules):
-        raise wrong("rules", "a list of strings", rules)
-    return fields.event_from(fields.kind_named(word, EVENTS, "event"), given, tuple(rules))
+def _may_be_a_trade(event: object) -> bool:
+    return str(_as_object("an event", event).get("type", "trade")).strip().lower() == Trade.TYPE
 
 
-def _events(value: object, compare: Compare = Compare.EVENTS) -> list[Event]:
+def _events(value: object, of_trades: bool = False) -> list[Event]:
     if not isinstance(value, list):
         raise wrong("events", "a list", value)
-    if compare is Compare.TRADES:
-        value = [e for e in value if str(_typed("an event", e)[0]).strip().lower() == Trade.TYPE]
-    return [event_from_json(each) for each in value]
+    return [*map(event_from_json, filter(_may_be_a_trade, value) if of_trades else value)]
 
 
 def _holds_only(found: Mapping[str, object], what: str, *names: str) -> None:
+    if tuple(found) == names:
+        return
     for name in found:
         if name not in names:
             raise InputError(f"unknown field {excerpt(name)} in {what}: {suggestion(name, names)}")
@@ -110,53 +137,87 @@ def _holds_only(found: Mapping[str, object], what: str, *names: str) -> None:
 
 
 def decode_command(line: str | bytes) -> Command:
-    return command_from_json(parse_object(line))
+    return _decoded(line, command_from_json)
 
 
 def decode_reply(line: str | bytes, *, compare: Compare = Compare.EVENTS) -> list[Event]:
     """A reply's events. If trades alone are compared, the others are dropped unread."""
-    reply = parse_object(line)
-    if (error := reply.pop("error", None)) is not None:
-        cause = printable(error[:500]) if isinstance(error, str) else fields.described(error)
-        raise ErrorReply(cause)
-    _holds_only(reply, "a reply", "events")
-    return _events(reply["events"], compare)
+
+    def read(reply: dict[str, Any]) -> list[Event]:
+        if (error := reply.pop("error", None)) is not None:
+            raise ErrorReply(printable(error[:500]) if isinstance(error, str) else described(error))
+        _holds_only(reply, "a reply", "events")
+        return _events(reply["events"], compare is Compare.TRADES)
+
+    return _decoded(line, read)
 
 
-def decode_row(line: str | bytes) -> Row:
-    row = parse_object(line)
+def _row(row: dict[str, Any]) -> Row:
     _holds_only(row, "a log row", "command", "events")
     return Row(command_from_json(row["command"]), _events(row["events"]))
 
 
-def _json(type: str, stated: dict[str, Any]) -> dict[str, Any]:
-    for name in PRICES.intersection(stated):
-        if stated[name] is not None:
-            stated[name] = fields.dollars_of(stated[name])
-    return {"type": type, **stated}
+def decode_row(line: str | bytes) -> Row:
+    return _decoded(line, _row)
 
 
-def command_json(command: Command) -> dict[str, Any]:
-    return _json(command.TYPE, fields.stated_fields(command))
+@lru_cache(maxsize=4096)
+def _price(millionths: int | None) -> str:
+    return "null" if millionths is None else f'"{dollars_of(millionths)}"'
 
 
-def event_json(event: Event, *, rules: bool = True) -> dict[str, Any]:
-    written = _json(event.TYPE, fields.event_fields(event))
-    if rules and event.rules:
-        written["rules"] = list(event.rules)
-    return written
+def _writer(field: Field) -> Callable[[Any], object]:
+    if field.kind in (Kind.PRICE, Kind.MONEY):
+        return _price
+    if field.kind is Kind.FLAG:
+        return json.dumps
+    return str if field.type is int else encode_basestring_ascii
+
+
+@lru_cache(maxsize=4096)
+def _instructions(stated: tuple[tuple[str, Any], ...]) -> str:
+    return "".join(f', "{name}": {_writer(Order.DECLARED[name])(each)}' for name, each in stated)
+
+
+def _encoder(kind: type[Message]) -> Callable[[Any], str]:
+    """One expression for a message's stated fields, spaced as by `json.dumps` but far faster."""
+    scope: dict[str, Any] = {"instructions": _instructions}
+    parts = []
+    for name, field in kind.DECLARED.items():
+        scope |= {f"write_{name}": _writer(field), f"default_{name}": field.default}
+        part = f"""f', "{name}": {{write_{name}(m.{name})}}'"""
+        if field.is_instruction:
+            part = "instructions(m.instructions)"
+        elif not field.required:
+            part = f"('' if m.{name} == default_{name} else {part})"
+        parts.append(part)
+    source = f"""lambda m: '{{"type": "{kind.TYPE}"' + {" + ".join(dict.fromkeys(parts))} + '}}'"""
+    return eval(source, scope)  # type: ignore[no-any-return]
+
+
+_ENCODERS = {kind: _encoder(kind) for kind in (*COMMANDS.values(), *EVENTS.values())}
 
 
 def encode_command(command: Command) -> str:
-    return command_line(command) or json.dumps(command_json(command))
+    return _ENCODERS[type(command)](command)
 
 
 def _encode_events(events: Iterable[Event], rules: bool) -> str:
-    written = []
+    lines = []
     for event in events:
-        usual = None if rules and event.rules else event_line(event)
-        written.append(usual or json.dumps(event_json(event, rules=rules)))
-    return ", ".join(written)
+        line = _ENCODERS[type(event)](event)
+        if rules and event.rules:
+            line = f'{line[:-1]}, "rules": {json.dumps(event.rules)}}}'
+        lines.append(line)
+    return ", ".join(lines)
+
+
+def command_json(command: Command) -> Any:
+    return json.loads(encode_command(command))
+
+
+def event_json(event: Event, *, rules: bool = True) -> Any:
+    return json.loads(_encode_events([event], rules))
 
 
 def encode_reply(events: Iterable[Event]) -> str:

@@ -14,7 +14,7 @@ M = TypeVar("M", bound=Message)
 
 def reflected(message: M, pivot: int) -> M:
     """A command or an event, as the other side would have it."""
-    return type(message)(**_fields(type(message), message.stated(), pivot))
+    return type(message).of(_fields(type(message), message.stated(), pivot))
 
 
 def pivot_of(commands: Iterable[Command]) -> int:

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 from matchproof_conformance.formats import fields
 from matchproof_conformance.formats.display import excerpt, shown
 from matchproof_conformance.formats.expectations import Expected
-from matchproof_conformance.formats.fields import COMMANDS, EVENTS, FLAGS, PRICES
 from matchproof_messages import Command, Event, InputError, Message, Order, Side
+from matchproof_messages.declared import COMMANDS, EVENTS, Kind, kind_of, required_of
 
 _KINDS = {"buy": Order, "sell": Order} | {k: v for k, v in COMMANDS.items() if v is not Order}
 _POSITIONAL = {
-    **fields.REQUIRED,
+    **{name: required_of(kind) for name, kind in COMMANDS.items()},
     "order": ("id", "qty", "price"),
     "route_report": ("id", "qty", "price"),
 }
@@ -60,11 +60,12 @@ def _unquoted(quoted: str) -> str:
 
 
 def _value(name: str, word: Word) -> object:
-    if word.quoted and name != "time":
+    is_time = kind_of(name) is Kind.TIME
+    if word.quoted and not is_time:
         return word.text
     if word.text == "-" or (name == "price" and word.text.lower() == "market"):
         return None
-    return str(_duration(word.text)) if name == "time" else word.text
+    return str(_duration(word.text)) if is_time else word.text
 
 
 def _duration(text: str) -> int:
@@ -88,7 +89,7 @@ def _given(kind: type[Message], places: tuple[str, ...], words: list[Word]) -> d
             name, value = word.text.lower(), True
             if name not in kind.FIELDS:
                 raise fields.unknown_field(kind, name)
-            if name not in FLAGS:
+            if kind.DECLARED[name].kind is not Kind.FLAG:
                 raise InputError(f"{name} needs a value: write {name}=...")
         if name in given:
             raise InputError(f"{name} is given twice")
@@ -114,7 +115,7 @@ def command_of(words: list[Word]) -> Command:
         if "price" not in given:
             raise InputError(f"write {keyword} ID QTY PRICE, with 'market' for no price")
         given["side"] = keyword
-    return fields.command_from(kind, given)
+    return fields.message_from(kind, given)
 
 
 def expected_of(words: list[Word]) -> Expected:
@@ -132,9 +133,9 @@ def value_text(name: str, value: Any) -> str:
         return "-"
     if isinstance(value, bool):
         return "true" if value else "false"
-    if name in PRICES:
+    if kind_of(name) in (Kind.PRICE, Kind.MONEY):
         return fields.dollars_of(value)
-    if name == "time":
+    if kind_of(name) is Kind.TIME:
         return duration_text(value)
     return str(value) if isinstance(value, int | StrEnum) else shown(value)
 
@@ -148,7 +149,7 @@ def _named(stated: Mapping[str, Any]) -> list[str]:
 
 def command_text(command: Command) -> str:
     """`buy A 100 10.03 hidden`"""
-    stated = fields.stated_fields(command)
+    stated = command.stated()
     keyword: str | Side = stated.pop("side", command.TYPE)
     placed = [value_text(name, stated.pop(name, None)) for name in _POSITIONAL[command.TYPE]]
     if isinstance(command, Order) and command.price is None:

@@ -108,7 +108,7 @@ class Trial:
             if command.DECLARED[name].feature_of(value) not in self._features
         }
         try:
-            return None if kept == command.stated() else type(command)(**kept)
+            return None if kept == command.stated() else command.of(kept)
         except InputError:
             return None
 

@@ -59,7 +59,7 @@ def choice_value(name: str, written: object) -> Any:
     if name not in (*CHOICES, *AMOUNTS):
         hint = suggestion(name, (*CHOICES, *AMOUNTS))
         raise InputError(f"unknown choice {excerpt(name)}: {hint}")
-    return getattr(fields.command_from(Start, {"rulebook": "", name: written}), name)
+    return getattr(fields.message_from(Start, {"rulebook": "", name: written}), name)
 
 
 def _choices_in(text: str) -> dict[str, Any]:

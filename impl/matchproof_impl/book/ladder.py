@@ -13,7 +13,7 @@ from matchproof_impl.rules.priority import DISPLAYED
 
 _LONGEST_WALK: Final = 32  # levels passed before a search does something to shorten the next
 _NEAR_TICKS: Final = 12
-_SPARE_LEVELS: Final = 16
+_SPARE_LEVELS: Final = 256
 
 
 @final
@@ -35,7 +35,7 @@ class Ladder:
     """Levels are linked from a roof down to a floor, whose price is NONE.
 
     Real order flow empties and refills the same prices all day. So empty levels stay, until they
-    outnumber the rest two to one, or a search has to pass a long run of them.
+    are many and outnumber the rest two to one, or a search has to pass a long run of them.
 
     A new level nearly always finds its place from a neighbour. For those that do not, a sorted
     index holds enough levels, the signposts, to keep the walk from one of them short.

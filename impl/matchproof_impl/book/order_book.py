@@ -38,10 +38,6 @@ class OrderBook:
         self.listing = first_listing(venue.parameters)
         self.relist(self.listing)
 
-    def __del__(self) -> None:
-        for order in self.orders.values():
-            order.lane = order.ahead = order.behind = None
-
     def relist(self, listing: Listing) -> None:
         self.listing = listing
         self.bids.relist(listing, signed(1, listing.upper_band, ANY))

@@ -17,15 +17,12 @@ if TYPE_CHECKING:
 
 
 @final
-@mypyc_attr(acyclic=True, free_list_len=1)
+@mypyc_attr(free_list_len=1)
 class LiveOrder(OrderFacts):
     """An order that is being entered, is resting (it has a lane), or is routed away.
 
     A resting peg's prices and times are as of the last `Pegs.refresh`, which every query calls on
     the orders it hands out.
-
-    The cycle collector does not see compiled orders, which spares a deep book its pauses. So an
-    `OrderBook` unlinks them when it goes.
     """
 
     __slots__ = ("ahead", "behind", "filled", "id", "lane", "mark", "place")

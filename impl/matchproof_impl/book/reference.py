@@ -10,7 +10,7 @@ from matchproof_messages.compiled import mypyc_attr
 
 
 @final
-@mypyc_attr(acyclic=True, free_list_len=1)
+@mypyc_attr(free_list_len=1)
 class Reference(PegMarket):
     """A `PegMarket`, with the times that `working_time.py` keeps for all its pegs at once."""
 

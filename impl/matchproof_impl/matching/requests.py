@@ -105,7 +105,7 @@ def cancel_order(book: OrderBook, id: str) -> list[Event]:
         return [cancel(book, order, _BY_USER)]
     # As in `new_order`, no rule has anything to say.
     lane.remove(order)
-    del book.orders[id]
+    del book.orders[order.id]  # the key itself, which is found with no comparison of text
     book.only_change_at = order.limit
     is_like_new = order.mark is None and not (order.filled or order.stopped)
     if is_like_new and book.spare_count < _MOST_SPARE_ORDERS:

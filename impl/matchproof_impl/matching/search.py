@@ -21,7 +21,7 @@ from matchproof_messages.compiled import mypyc_attr
 
 
 @final
-@mypyc_attr(acyclic=True, free_list_len=1)
+@mypyc_attr(free_list_len=1)
 class Match:
     """Two orders that trade, unless self-trade prevention stops them."""
 

@@ -4,10 +4,8 @@ from matchproof_impl.rules.prices import ANY
 from matchproof_impl.rules.style import DAY, Style
 from matchproof_impl.rules.switches import Switches
 from matchproof_messages import Tif
-from matchproof_messages.compiled import mypyc_attr
 
 
-@mypyc_attr(acyclic=True)
 class OrderFacts:
     """Prices are on the order's own side. `LiveOrder` sets every field."""
 

@@ -6,10 +6,8 @@ from matchproof_impl.rules.market import Market
 from matchproof_impl.rules.prices import ANY, NONE, above_zero, back_off, round_back
 from matchproof_impl.rules.style import Style
 from matchproof_impl.rules.switches import Switches
-from matchproof_messages.compiled import mypyc_attr
 
 
-@mypyc_attr(acyclic=True)
 class PegMarket:
     """What one side's pegs follow. It is fixed from one re-pricing to the next."""
 

@@ -1,6 +1,6 @@
 """The engine's `rules/` folder, loaded from its source whether or not a compiled build is in use.
 
-A build runs only while its stamp matches this source (`matchproof_messages/compiled.py`).
+A wheel holds the source beside the code that was compiled from it.
 """
 
 import ast

@@ -69,7 +69,8 @@ class Path:
                 if isinstance(None, kind):
                     raise Unsupported("`isinstance` with None")
                 return (
-                    issubclass(Order if type(record) is Terms else type(record), kind) and present
+                    issubclass(Order if isinstance(record, Terms) else type(record), kind)
+                    and present
                 )
         raise Unsupported(f"this call of {getattr(function, '__name__', function)}")
 

@@ -20,44 +20,35 @@ from matchproof_invariants.symbolic.values import (
     like,
     not_,
 )
-from matchproof_messages import (
-    Order,
-    Peg,
-    Route,
-    Side,
-    Slide,
-    Stp,
-    StpLevel,
-    SuperAggressive,
-    Tif,
-)
+from matchproof_messages import Order, Side
 
-# `Order` checks its fields as it is built, and may be compiled, so a record stands in for it.
-Terms = namedtuple("Terms", Order.FIELDS)  # type: ignore[misc]
-_TERMS: dict[str, Any] = {
-    "side": Side,
-    "tif": Tif,
-    "hidden": bool | None,
-    "peg": Peg | None,
-    "slide": Slide,
-    "super_aggressive": SuperAggressive | None,
-    "route": Route | None,
-    "user": str | None,
-    "stp": Stp | None,
-    "stp_level": StpLevel,
-    **dict.fromkeys(("id", "symbol"), str),
-    **dict.fromkeys(("qty", "discretion"), int),
-    **dict.fromkeys(("price", "min_qty", "offset", "show", "time"), int | None),
-    **dict.fromkeys(("post_only", "iso", "qdp", "swap", "post_away", "bypass_book"), bool),
-    **dict.fromkeys(("short", "short_exempt"), bool),
-}
+
+class Terms(tuple[Any, ...]):
+    """Stands in for an `Order`, which checks its fields as it is built, and may be compiled."""
+
+    __slots__ = ()
+
+    def __new__(cls, **fields: Any) -> Any:
+        return _terms_with(Order.FIELDS)(**fields)
+
+
+@cache
+def _terms_with(fields: tuple[str, ...]) -> Any:
+    """A draft's instruction is one more field."""
+    return type("Terms", (namedtuple("Terms", fields), Terms), {"__slots__": ()})
+
+
 TICK = z3.Int("tick")  # one symbol has one, wherever it is named
 _field_types = cache(get_type_hints)
 
 
-@cache
 def unknown(kind: Any, name: str, side: Side | None = None) -> Value:
     """Every value of this type. With `side`, orders are on it, and `resting` on the other."""
+    return _unknown(kind, name, side, Order.FIELDS)
+
+
+@cache
+def _unknown(kind: Any, name: str, side: Side | None, of_orders: tuple[str, ...]) -> Value:
     if side is not None and name.endswith("resting"):
         side = Side.SELL if side is Side.BUY else Side.BUY
     if get_origin(kind) is tuple:
@@ -75,7 +66,11 @@ def unknown(kind: Any, name: str, side: Side | None = None) -> Value:
         return Text(z3.Int(name))
     if issubclass(kind, Enum):
         return _any_member(kind, name)
-    record, types = (Terms, _TERMS) if kind is Order else (kind, _field_types(kind))
+    if kind is Order:
+        record = _terms_with(of_orders)
+        types = {f.name: f.type | None if f.nullable else f.type for f in Order.DECLARED.values()}
+    else:
+        record, types = kind, _field_types(kind)
     return record(*(unknown(types[field], f"{name}.{field}", side) for field in record._fields))
 
 
@@ -113,9 +108,6 @@ def in_model(model: z3.ModelRef, value: Value) -> Any:
         return z3.is_true(answer) if isinstance(value, z3.BoolRef) else answer.as_long()
     if isinstance(value, tuple):
         fields = [in_model(model, field) for field in value]
-        return (
-            Order(**dict(zip(Order.FIELDS, fields, strict=True)))
-            if type(value) is Terms
-            else like(value, fields)
-        )
+        record: Any = like(value, fields)
+        return Order.of(record._asdict()) if isinstance(value, Terms) else record
     return () if value is Names else value

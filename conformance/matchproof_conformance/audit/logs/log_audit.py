@@ -23,7 +23,6 @@ from matchproof_conformance.core.cause.changes import Visible
 from matchproof_conformance.core.mismatch import Difference, first_difference, ids_in
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.jsonl import decode_row
-from matchproof_conformance.formats.quick import quick_row, same_events
 from matchproof_conformance.formats.text import Line
 from matchproof_messages import (
     Accepted,
@@ -84,20 +83,10 @@ class LogAudit:
 
     def findings(self, lines: Iterable[Line]) -> Iterator[Finding]:
         totals, options = self._totals, self._options
-        may_hurry = options.compared is Compare.EVENTS and not options.cross_check
         if options.compared is Compare.TRADES:
             totals.notes.append("Only trades were compared.")
         for number, line in lines:
             try:
-                quick = quick_row(line) if may_hurry and totals.rows else None
-                if quick and type(command := quick[0]) is not Start:
-                    totals.rows += 1
-                    events = self._books.apply(command)
-                    if same_events(events, quick[1]):
-                        self._agree(command, events)
-                    else:
-                        yield from self._compare(number, command, events, decode_row(line).events)
-                    continue
                 if not line.strip():
                     continue
                 totals.rows += 1

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple, TypeAlias
 
-from matchproof_conformance.formats.fields import REQUIRED, stated_fields
 from matchproof_messages import Book, Command, Event, InputError, Order, Replace, Start, changed
 from matchproof_messages.choices import CHOICES
 from matchproof_messages.state import Entry, Owner, State
@@ -96,13 +95,13 @@ def losses_in(commands: Sequence[Command]) -> list[Change]:
 
 
 def instructions_on(order: Order) -> list[str]:
-    plain = (*REQUIRED["order"], "price", "user", "symbol", "time")
-    return [name for name in stated_fields(order) if name not in plain]
+    plain = (*Order.POSITIONAL, "user", "symbol", "time")
+    return [name for name in order.stated() if name not in plain]
 
 
 def without(order: Order, instruction: str) -> Order:
     dropped = (instruction, "stp_level") if instruction == "stp" else (instruction,)
-    return Order(**{k: v for k, v in stated_fields(order).items() if k not in dropped})
+    return Order.of({k: v for k, v in order.stated().items() if k not in dropped})
 
 
 def _stripped(state: State, replace: Replace, instruction: str) -> State:

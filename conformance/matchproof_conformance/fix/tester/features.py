@@ -7,7 +7,7 @@ from matchproof_conformance.fix.dialect import Dialect, Unsaid
 from matchproof_conformance.fix.settings import FixSettings
 from matchproof_conformance.generate import features as named
 from matchproof_conformance.generate.plans.space import example_fields
-from matchproof_messages import Order, Side
+from matchproof_messages import Order, Side, changed
 
 _NEED_A_QUOTE = (
     *(*named.GROUPS["peg"], *named.GROUPS["route"], *named.GROUPS["super_aggressive"]),
@@ -30,7 +30,7 @@ def _instructions() -> dict[str, dict[str, Any]]:
 
 def _can_say(dialect: Dialect, fields: dict[str, Any]) -> bool:
     try:
-        dialect.tags_for(Order("", Side.SELL, 100, 10_000, **fields))
+        dialect.tags_for(changed(Order("", Side.SELL, 100, 10_000), **fields))
     except Unsaid:
         return False
     return True

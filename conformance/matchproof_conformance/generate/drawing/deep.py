@@ -11,7 +11,7 @@ from matchproof_conformance.generate.plans.grid import ladder
 from matchproof_conformance.generate.plans.large import ODD_IDS
 from matchproof_conformance.generate.plans.plan import Plan, draw_plan
 from matchproof_conformance.generate.plans.space import Space, fixed_fields
-from matchproof_messages import Cancel, Order, Replace, Side, price
+from matchproof_messages import Cancel, Order, Replace, Side, changed, price
 from matchproof_messages.state import Price
 from matchproof_spec.terms.prices import BUY, SELL, opposite
 
@@ -47,7 +47,9 @@ class _Flow:
             lot = self.view.listing.round_lot
             fields = {"show": lot} if "show" in style else fixed_fields(style)
         shares = min(shares or choose.pick(self.sizes), self.plan.parameters.max_qty)
-        order = Order(self.writer.new_id(), side, shares, limit, time=self._later(), **fields)
+        order = changed(
+            Order(self.writer.new_id(), side, shares, limit, time=self._later()), **fields
+        )
         if self.writer.send(order):
             self.sent.append(order)
 

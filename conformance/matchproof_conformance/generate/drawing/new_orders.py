@@ -55,7 +55,8 @@ class Orders:
         price = None if "market" in style else limit
         if not fields:
             return Order(id, side, shares, price, symbol=view.symbol, time=time)
-        return Order(id, side, shares, price, symbol=view.symbol, time=time, **fields)
+        own = {"id": id, "side": side, "qty": shares, "price": price}
+        return Order.of({**own, "symbol": view.symbol, "time": time, **fields})
 
 
 def _draw_instructions(

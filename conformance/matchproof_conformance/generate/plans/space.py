@@ -116,4 +116,4 @@ _checks_of = lru_cache(maxsize=128)(_Checks)
 @lru_cache(maxsize=2**14)
 def _an_order(style: Style) -> Order:
     limit = None if "market" in style else _USUAL[Kind.PRICE]
-    return Order("1", Side.SELL, 200, limit, user="U", **example_fields(style))
+    return changed(Order("1", Side.SELL, 200, limit, user="U"), **example_fields(style))
