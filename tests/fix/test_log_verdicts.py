@@ -81,6 +81,7 @@ def test_a_jump_is_found_beside_a_routed_fill_of_the_same_order():
         ({55: "OTHER"}, "a wrong Symbol (55)"),
         ({38: "7"}, "a wrong OrderQty (38)"),
         ({6: "10.04"}, "a wrong AvgPx (6)"),
+        ({6: "NAN"}, "a wrong AvgPx (6)"),
         ({17: "E2"}, "a wrong ExecID (17)"),
     ],
 )

@@ -127,7 +127,7 @@ def finding_lines(finding: Finding) -> Iterator[str]:
         yield from _labelled("happened", _events(finding.happened, finding.required))
     yield from _labelled("cause", _evidence(finding))
     if finding.rules:
-        yield "  The rules behind the required event:"
+        yield "  The rules behind the required event:" if finding.required else "  The rule:"
         yield from (f"    {cite(label, finding.venue)}" for label in finding.rules)
     if finding.in_doubt:
         ids = ", ".join(map(shown, finding.in_doubt[:_MOST_EVENTS]))

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from matchproof_conformance.fix import tags
+from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.codec import Fields, Garbled, money, number, whole
-from matchproof_conformance.fix.orders import Chain
 from matchproof_messages import Side, Trade
 
 _REMOVED = {"1": False, "2": True, "A": False, "R": True}

@@ -4,8 +4,8 @@ from collections import OrderedDict, deque
 from typing import TypeAlias
 
 from matchproof_conformance.fix import tags
+from matchproof_conformance.fix.chains import Chain, Request
 from matchproof_conformance.fix.codec import Fields
-from matchproof_conformance.fix.orders import Chain, Request
 from matchproof_conformance.fix.reports import Reading, is_first_answer, read
 from matchproof_conformance.formats.display import excerpt
 from matchproof_messages import Rejected

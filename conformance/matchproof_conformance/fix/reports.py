@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 from matchproof_conformance.fix import tags
+from matchproof_conformance.fix.chains import Chain, Request
 from matchproof_conformance.fix.codec import Fields, Garbled, money, whole
 from matchproof_conformance.fix.fills import Fill, fill_in
-from matchproof_conformance.fix.orders import Chain, Request
 from matchproof_conformance.fix.sums import wrong_sum
 from matchproof_messages import (
     Accepted,

@@ -3,8 +3,8 @@
 from decimal import Decimal
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import Fields, number, whole
-from matchproof_conformance.fix.orders import Chain
+from matchproof_conformance.fix.chains import Chain
+from matchproof_conformance.fix.codec import Fields, Garbled, number, whole
 from matchproof_conformance.formats.display import printable
 from matchproof_messages import Replace, Side, dollars
 
@@ -58,7 +58,10 @@ def _wrong_terms(order: Chain, report: Fields) -> str | None:
 
 def _wrong_average(order: Chain, report: Fields) -> str | None:
     """A venue that does not work it out sends 0. Any other may round it, to cents at worst."""
-    average = number(report, tags.AVG_PX)
+    try:
+        average = number(report, tags.AVG_PX)
+    except Garbled:
+        return f"AvgPx (6) is {printable(report[tags.AVG_PX][:20])}, which is not a number"
     if not (average and order.knows_paid and order.filled > 0):
         return None
     true = Decimal(order.paid).scaleb(-6) / order.filled

@@ -158,7 +158,7 @@ class Book:
         self.auction_row = self.gap_row = 0
         self.may_add_late = traits.may_add_late(symbol)
         self.allocation = traits.allocation(symbol)
-        self.has_questions = False  # that wait for the end of this timestamp
+        self.has_deferred = False  # rows, which wait for the end of this timestamp
 
     def is_crossed(self) -> bool:
         """A lock counts: a bid and an offer at one price on one venue would trade."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from matchproof_conformance.audit.logs.doubts import named_in
 from matchproof_conformance.audit.logs.log_audit import Excuse
 from matchproof_conformance.core.mismatch import Difference, first_difference, ids_in
+from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.log.happened import Happened
 from matchproof_conformance.fix.log.reader import LogReader
 from matchproof_conformance.fix.log.timeline import NOBODY, Step
-from matchproof_conformance.fix.orders import Chain
 from matchproof_conformance.fix.shown import shown
 from matchproof_messages import Cancelled, CancelReason, Event, Posted, Reduced, Side, Tif, Trade
 

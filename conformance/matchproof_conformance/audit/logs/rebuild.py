@@ -190,7 +190,7 @@ class _Rebuilding:
             return order
         if ranked is None or ranked <= 0 or (displayed is not None and displayed <= 0):
             self.guessed.add(order.terms.id)
-            return order if order.ranked is not None else order._replace(open=0)
+            return order if (order.ranked or 0) > 0 else order._replace(open=0)
         far_end = order.reach if order.terms.discretion else None
         return _hiding(order, displayed is None)._replace(
             ranked=ranked,

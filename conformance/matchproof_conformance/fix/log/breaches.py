@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.fills import Fill
-from matchproof_conformance.fix.orders import Chain
 from matchproof_conformance.fix.reports import Reading
 from matchproof_conformance.formats.display import shown
 from matchproof_messages import Replace, Replaced, Side, Tif, dollars

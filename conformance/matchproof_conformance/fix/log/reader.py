@@ -4,16 +4,16 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from matchproof_conformance.fix import tags
+from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.codec import Fields, Garbled, money, number, whole
 from matchproof_conformance.fix.dialect import Dialect
 from matchproof_conformance.fix.dialects import DIALECTS
 from matchproof_conformance.fix.ledger import Ledger
 from matchproof_conformance.fix.log.breaches import Breach, breach_in
 from matchproof_conformance.fix.log.lines import Entry, LogError, entries
-from matchproof_conformance.fix.log.requests import Rebuilder, limit_in
+from matchproof_conformance.fix.log.rebuilder import Rebuilder, limit_in
 from matchproof_conformance.fix.log.sequence import Sequence, out_of_order
 from matchproof_conformance.fix.log.timeline import Step, Timeline
-from matchproof_conformance.fix.orders import Chain
 from matchproof_conformance.fix.reports import Reading, is_fill
 from matchproof_conformance.formats.display import shown
 from matchproof_conformance.formats.text import Line
@@ -132,12 +132,12 @@ class LogReader:
     def _report(self, member: str, entry: Entry) -> None:
         row, line, message = entry
         self._first_report = self._first_report or line
-        unreadable = _unreadable(message)
+        order = self._ledger.order_in(member, message)
+        unreadable = _unreadable(message, sets_limit=order is None)
         was_fill = unreadable is not None and is_fill(message)
         if unreadable is not None:  # of a fill, what is left is that the order was taken
             status = {tags.EXEC_TYPE: "0", tags.ORD_STATUS: "0"} if was_fill else {}
             message = {**_bare(message), **status}
-        order = self._ledger.order_in(member, message)
         self._settle_claim(member, entry, order)
         if order is None:
             if (
@@ -296,16 +296,18 @@ def _bare(message: Fields) -> Fields:
     return {tag: value for tag, value in message.items() if tag not in _FIGURES}
 
 
-def _unreadable(report: Fields) -> Garbled | None:
+def _unreadable(report: Fields, sets_limit: bool) -> Garbled | None:
     """Asked before the order takes the report in, so that it takes in all of it or no figure."""
     try:
         for tag in _SHARES:
             whole(report, tag)
-        limit_in(report)
-        if is_fill(report):
-            has_price = number(report, tags.AVG_PX) is not None
-            if money(report, tags.LAST_PX) is None and not has_price:
-                raise Garbled("a fill has neither LastPx (31) nor AvgPx (6)")
+        if sets_limit:
+            limit_in(report)
+        elif report.get(tags.EXEC_TYPE) == "5":
+            money(report, tags.PRICE)
+        is_unpriced = is_fill(report) and money(report, tags.LAST_PX) is None
+        if is_unpriced and number(report, tags.AVG_PX) is None:
+            raise Garbled("a fill has neither LastPx (31) nor AvgPx (6)")
     except Garbled as error:
         return error
     return None

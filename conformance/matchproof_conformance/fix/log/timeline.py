@@ -10,9 +10,9 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, product
 
+from matchproof_conformance.fix.chains import Chain, Request
 from matchproof_conformance.fix.fills import Fill, Match, Pairing, exchanged
 from matchproof_conformance.fix.log.breaches import Breach
-from matchproof_conformance.fix.orders import Chain, Request
 from matchproof_conformance.fix.reports import Reading
 from matchproof_messages import Cancelled, Event, Reduced, Rejected, Side, Trade
 

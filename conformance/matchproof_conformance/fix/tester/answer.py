@@ -1,9 +1,9 @@
 """The reports that one request causes, as events."""
 
 from matchproof_conformance.fix import tags
+from matchproof_conformance.fix.chains import Request
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.fills import Fill, Match, Pairing
-from matchproof_conformance.fix.orders import Request
 from matchproof_conformance.fix.reports import Reading
 from matchproof_conformance.formats.display import excerpt, shown
 from matchproof_messages import Event, dollars

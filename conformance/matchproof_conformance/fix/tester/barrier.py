@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from matchproof_conformance.engines.connection import EngineFault, Fault, LateReport
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.orders import Chain
+from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.settings import Barrier, FixSettings
 from matchproof_conformance.fix.tester.requests import Requests
 from matchproof_conformance.fix.tester.traffic import Traffic

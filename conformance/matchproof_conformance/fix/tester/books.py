@@ -10,7 +10,7 @@ from itertools import count
 from string import ascii_uppercase
 
 from matchproof_conformance.engines.connection import CannotCarry
-from matchproof_conformance.fix.orders import Chain
+from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.settings import FixSettings
 from matchproof_conformance.fix.tester.answer import Answer
 from matchproof_conformance.fix.tester.barrier import Waiter

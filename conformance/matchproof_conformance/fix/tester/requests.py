@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from matchproof_conformance.engines.connection import CannotCarry
 from matchproof_conformance.fix import tags
+from matchproof_conformance.fix.chains import Chain, Request
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect, Unsaid
-from matchproof_conformance.fix.orders import Chain, Request
 from matchproof_conformance.fix.settings import FixSettings
 from matchproof_conformance.fix.tester.session import timestamp
 from matchproof_messages import Cancel, Order, Replace, Side, dollars

@@ -21,7 +21,7 @@ class Passing(NamedTuple):
     fill: Fill | None = None
 
 
-class Sight:
+class OutOfView:
     def __init__(self, reporter: Reporter, may_lose_orders: bool) -> None:
         self._reporter, self._may_lose_orders = reporter, may_lose_orders
         self.aside: dict[Shown, Passing] = {}  # out of the queue, with the row that put it there
@@ -51,7 +51,7 @@ class Sight:
         self._open.pop(row, None)
 
     def agreed(self, fill: Fill) -> None:
-        """It was first among the orders in sight."""
+        """It was first among the orders in view."""
         if (fills := self._fills.get(queue := fill[1].queue)) is None:
             fills = self._fills[queue] = deque(maxlen=_MOST_FILLS)
         fills.append(fill)

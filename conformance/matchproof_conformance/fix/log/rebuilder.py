@@ -4,11 +4,11 @@ from collections import Counter
 from typing import NamedTuple
 
 from matchproof_conformance.fix import tags
+from matchproof_conformance.fix.chains import Chain, Request
 from matchproof_conformance.fix.codec import Fields, money, number, whole
 from matchproof_conformance.fix.dialect import Dialect, Unsaid
 from matchproof_conformance.fix.dialects import dialect_of
 from matchproof_conformance.fix.ledger import Ledger
-from matchproof_conformance.fix.orders import Chain, Request
 from matchproof_conformance.fix.reports import is_fill
 from matchproof_conformance.formats.display import printable
 from matchproof_messages import Cancel, InputError, Order, Replace, Side, changed

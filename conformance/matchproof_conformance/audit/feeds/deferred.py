@@ -6,15 +6,15 @@ A venue may publish one event's fills out of order, or an auction's fills before
 from dataclasses import dataclass, field
 
 from matchproof_conformance.audit.feeds.book import Book, Fill, Queue, Shown
+from matchproof_conformance.audit.feeds.out_of_view import OutOfView, Passing
 from matchproof_conformance.audit.feeds.records import Allocation, Record, Traits
 from matchproof_conformance.audit.feeds.reporter import Reporter
-from matchproof_conformance.audit.feeds.sight import Passing, Sight
 
 _DOLLAR, _CENT, _SMALLEST_TICK = 1_000_000, 10_000, 100
 
 
 @dataclass(slots=True)
-class _Asked:
+class _Waiting:
     fills: list[Fill] = field(default_factory=list)
     last_filled: dict[Queue, Shown] = field(default_factory=dict)  # the furthest back of those
     cancelled: dict[Queue, Shown] = field(default_factory=dict)  # after one of those passed it
@@ -23,22 +23,22 @@ class _Asked:
     crossed: tuple[Record, Shown, Shown] | None = None  # since an earlier timestamp
 
 
-class Questions:
-    def __init__(self, traits: Traits, reporter: Reporter, sight: Sight) -> None:
-        self._traits, self._reporter, self._sight = traits, reporter, sight
-        self._asked: dict[Book, _Asked] = {}
+class Deferred:
+    def __init__(self, traits: Traits, reporter: Reporter, out_of_view: OutOfView) -> None:
+        self._traits, self._reporter, self._out_of_view = traits, reporter, out_of_view
+        self._waiting: dict[Book, _Waiting] = {}
 
-    def _of(self, book: Book) -> _Asked:
-        if not book.has_questions:
-            book.has_questions, self._asked[book] = True, _Asked()
-        return self._asked[book]
+    def _of(self, book: Book) -> _Waiting:
+        if not book.has_deferred:
+            book.has_deferred, self._waiting[book] = True, _Waiting()
+        return self._waiting[book]
 
     def about_fill(self, fill: Fill) -> None:
         order = fill[1]
-        asked = self._of(order.queue.book)
-        asked.fills.append(fill)
-        if asked.last_filled.setdefault(order.queue, order).is_ahead_of(order):
-            asked.last_filled[order.queue] = order
+        waiting = self._of(order.queue.book)
+        waiting.fills.append(fill)
+        if waiting.last_filled.setdefault(order.queue, order).is_ahead_of(order):
+            waiting.last_filled[order.queue] = order
 
     def about_halted_trade(self, record: Record, book: Book) -> None:
         self._of(book).halted.append((record, book.halted_at))
@@ -49,42 +49,42 @@ class Questions:
     def before_leaving(self, order: Shown, is_cancelled: bool) -> None:
         """An order that was passed and then left was not merely filled out of order."""
         book = order.queue.book
-        asked = self._asked[book]
-        if (last := asked.last_filled.get(order.queue)) and order.is_ahead_of(last):
+        waiting = self._waiting[book]
+        if (last := waiting.last_filled.get(order.queue)) and order.is_ahead_of(last):
             if is_cancelled and self._traits.cancels_after_fills:
-                asked.cancelled[order.queue] = order
+                waiting.cancelled[order.queue] = order
             else:
-                self._judge_fills(book, asked)
+                self._judge_fills(book, waiting)
 
     def settle(self, book: Book, is_last: bool = False) -> None:
-        asked = self._asked[book]
-        self._judge_fills(book, asked)
-        for record, halted_at in asked.halted:
+        waiting = self._waiting[book]
+        self._judge_fills(book, waiting)
+        for record, halted_at in waiting.halted:
             if record[2] in (book.auction_ns, book.resumed_ns):
                 self._reporter.in_an_auction(record)
             else:
                 self._reporter.in_a_halt(record, book, halted_at)
-        for record, order in asked.crossing:
-            self._judge_crossing(asked, record, order)
+        for record, order in waiting.crossing:
+            self._judge_crossing(waiting, record, order)
         # A book that stays crossed until an auction was waiting for that auction.
-        if asked.crossed and book.auction_row > asked.crossed[0][0]:
-            asked.crossed = None
-        if asked.crossed and (is_last or not book.is_crossed()):
-            self._reporter.crossed(*asked.crossed)
-            asked.crossed = None
-        if asked.crossed:
-            self._asked[book] = _Asked(crossed=asked.crossed)
+        if waiting.crossed and book.auction_row > waiting.crossed[0][0]:
+            waiting.crossed = None
+        if waiting.crossed and (is_last or not book.is_crossed()):
+            self._reporter.crossed(*waiting.crossed)
+            waiting.crossed = None
+        if waiting.crossed:
+            self._waiting[book] = _Waiting(crossed=waiting.crossed)
         else:
-            book.has_questions = False
-            del self._asked[book]
+            book.has_deferred = False
+            del self._waiting[book]
 
     def finish(self) -> None:
-        for book in [*self._asked]:
+        for book in [*self._waiting]:
             self.settle(book, is_last=True)
-        self._sight.finish()
+        self._out_of_view.finish()
 
-    def _judge_fills(self, book: Book, asked: _Asked) -> None:
-        for fill in asked.fills:
+    def _judge_fills(self, book: Book, waiting: _Waiting) -> None:
+        for fill in waiting.fills:
             record, order, had = fill
             *_, qty, side, price, _ = record
             if record[2] == book.auction_ns and qty <= had:
@@ -100,13 +100,13 @@ class Questions:
             elif price not in (None, order.price) or side not in (None, order.queue.side):
                 self._reporter.mispriced(fill)
             else:
-                self._judge_priority(fill, asked.cancelled.get(order.queue))
-        asked.fills.clear()
-        asked.cancelled.clear()
-        asked.last_filled.clear()
+                self._judge_priority(fill, waiting.cancelled.get(order.queue))
+        waiting.fills.clear()
+        waiting.cancelled.clear()
+        waiting.last_filled.clear()
 
     def _judge_priority(self, fill: Fill, cancelled: Shown | None) -> None:
-        (record, order, _), sight = fill, self._sight
+        (record, order, _), out_of_view = fill, self._out_of_view
         row, queue, lost_one = record[0], order.queue, False
         while (head := queue.first_ahead(order, row)) is not None:
             first: Shown | None = head
@@ -121,14 +121,14 @@ class Questions:
                 if not lost_one:
                     self._reporter.added_late(record, head)
                 return
-            if sight.is_sure(first, row):
-                sight.judged(row)
+            if out_of_view.is_sure(first, row):
+                out_of_view.judged(row)
                 if first.is_displayed:
                     self._reporter.jump(fill, first)
                 else:
                     self._reporter.passed_undisplayed(record, first)
                 return
-            sight.set_aside(first, Passing(record, order, fill))
+            out_of_view.set_aside(first, Passing(record, order, fill))
             lost_one = True
         if lost_one:
             return
@@ -136,10 +136,10 @@ class Questions:
             self._reporter.not_modelled(record)
         elif cancelled is not None and cancelled.is_ahead_of(order):
             self._reporter.passed_cancelled(record, cancelled)
-        elif sight.aside:
-            sight.agreed(fill)
+        elif out_of_view.aside:
+            out_of_view.agreed(fill)
 
-    def _judge_crossing(self, asked: _Asked, record: Record, order: Shown) -> None:
+    def _judge_crossing(self, waiting: _Waiting, record: Record, order: Shown) -> None:
         row, queue = record[0], order.queue
         if not queue.holds(order) or queue.book.halted_at:
             return
@@ -151,10 +151,10 @@ class Questions:
                 return
             # In a file of the best levels, the likelier cause is that the other order is long gone.
             if other.seen > row or not (self._traits.may_lose_orders or other.may_have_changed):
-                self._sight.judged(row)
-                asked.crossed = asked.crossed or (record, order, other)
+                self._out_of_view.judged(row)
+                waiting.crossed = waiting.crossed or (record, order, other)
                 return
-            self._sight.set_aside(other, Passing(record, order))
+            self._out_of_view.set_aside(other, Passing(record, order))
 
 
 def _has_slid(order: Shown, traded_at: int | None) -> bool:
