@@ -168,3 +168,15 @@ def test_one_odd_value_costs_its_order(tag, value):
         found = verdict([each | {tag: value} if each is odd else each for each in messages])
         assert summaries(found) == [] and found["verdict"] == "pass"
         assert any("cannot be read" in each["cause"] for each in found["unjudged"])
+
+
+def test_an_order_that_rests_at_no_price_is_reported_and_left_off_the_book():
+    log = CONTROL.replace("44=10.00", "44=0", 1)
+    assert summaries(verdict(log)) == [
+        "the log has accepted (1) where the rules require rejected (1)"
+    ]
+
+
+def test_a_report_of_no_kind_costs_its_order():
+    found = verdict(CONTROL + "35=8|49=V|56=A|11=1|\n")
+    assert "on 1, an execution report has no ExecType (150)" in summaries(found, "unjudged")

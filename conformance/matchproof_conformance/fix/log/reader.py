@@ -136,7 +136,8 @@ class LogReader:
         unreadable = _unreadable(message, sets_limit=order is None)
         was_fill = unreadable is not None and is_fill(message)
         if unreadable is not None:  # of a fill, what is left is that the order was taken
-            status = {tags.EXEC_TYPE: "0", tags.ORD_STATUS: "0"} if was_fill else {}
+            is_known = _has_kind(message) and not was_fill
+            status = {} if is_known else {tags.EXEC_TYPE: "0", tags.ORD_STATUS: "0"}
             message = {**_bare(message), **status}
         self._settle_claim(member, entry, order)
         if order is None:
@@ -296,11 +297,20 @@ def _bare(message: Fields) -> Fields:
     return {tag: value for tag, value in message.items() if tag not in _FIGURES}
 
 
+def _has_kind(report: Fields) -> bool:
+    is_told = report.get(tags.EXEC_TYPE) or report.get(tags.ORD_STATUS)
+    return bool(is_told) or report[tags.MSG_TYPE] != tags.EXECUTION_REPORT
+
+
 def _unreadable(report: Fields, sets_limit: bool) -> Garbled | None:
     """Asked before the order takes the report in, so that it takes in all of it or no figure."""
     try:
+        if not _has_kind(report):
+            raise Garbled("an execution report has no ExecType (150)")
         for tag in _SHARES:
             whole(report, tag)
+        if is_fill(report) and not (report.get(tags.LAST_QTY) or report.get(tags.CUM_QTY)):
+            raise Garbled("a fill has neither LastQty (32) nor CumQty (14)")
         if sets_limit:
             limit_in(report)
         elif report.get(tags.EXEC_TYPE) == "5":
