@@ -10,6 +10,7 @@ from pathlib import Path
 from matchproof_conformance.core.cause import Cause, Rows, name_cause
 from matchproof_conformance.core.cause.evidence import LONGEST_TRIED, fitting
 from matchproof_conformance.core.cause.neighbours import neighbours
+from matchproof_conformance.core.compare import Comparison
 from matchproof_conformance.core.confirm import by_the_spec
 from matchproof_conformance.core.finding import Finding
 from matchproof_conformance.core.fitting import shipped_that_fit
@@ -199,14 +200,18 @@ def _is_due(repeats: int) -> bool:
 
 
 def _answered_neighbours(judge: Judge, reduction: Reduction, mismatch: Mismatch) -> Iterator[Rows]:
-    """Each as far as the engine's first wrong answer, if it gave one."""
-    if mismatch.fault is Fault.DIVERGENCE and len(mismatch.commands) <= _LONGEST_WITH_NEIGHBOURS:
-        for case in islice(dict.fromkeys(neighbours(mismatch.commands)), _MOST_NEIGHBOURS):
-            script, found = reduction.attempt(case)
-            if found is None and script.commands and judge.answered == len(script.commands):
-                yield [*zip(script.commands, script.answers, strict=True)]
-            elif found is not None and found.fault is Fault.DIVERGENCE:
-                yield found.rows
+    """The case and those near it, with all that the engine answers, and the book that it leaves."""
+    case = mismatch.commands
+    if mismatch.fault is not Fault.DIVERGENCE or len(case) > _LONGEST_WITH_NEIGHBOURS:
+        return
+    for other in islice(dict.fromkeys([case, *neighbours(case)]), _MOST_NEIGHBOURS):
+        if script := reduction.script_for(other, looking=judge.settings.looks, only_at_end=True):
+            asked = Comparison(judge.engine, must_agree=False)
+            fault = asked.run(script, ahead=True)
+            if fault is not None and fault.fault is not Fault.REFUSAL:
+                return  # each would cost a new engine
+            if asked.error is None and len(asked.commands) == len(script.commands):
+                yield [*zip(asked.commands, asked.actual, strict=True)]
 
 
 def finding_of(

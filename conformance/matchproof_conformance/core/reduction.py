@@ -147,7 +147,7 @@ class Reduction:
         shrinker(case, holds)
 
     def _fails(self, case: Case, *, looking: bool) -> bool:
-        mismatch = self.attempt(case, looking=looking)[1]
+        mismatch = self._attempt(case, looking)
         if mismatch is None or mismatch.fault is not self.best.fault:
             return False
         if mismatch.guarantee != self.best.guarantee:
@@ -159,23 +159,27 @@ class Reduction:
         self.best = mismatch
         return True
 
-    def attempt(self, case: Case, *, looking: bool = False) -> tuple[Script, Mismatch | None]:
-        """Try a case like the one that failed. The script is empty if it may not be sent."""
-        judge, engine = self._judge, self._engine
-        self._effort += len(case)
+    def script_for(self, case: Case, *, looking: bool, only_at_end: bool = False) -> Script | None:
+        """For a case like the one that failed. None if it may not be sent."""
+        model = self._judge.model(monitored=self._is_violation)
         try:
-            script = script_of(judge.model(monitored=self._is_violation), case, looking=looking)
+            script = script_of(model, case, looking=looking, only_at_end=only_at_end)
         except InputError:
-            return Script([], []), None
-        if not is_within(self._scope, script.commands, script.answers):
-            return Script([], []), None
+            return None
+        return script if is_within(self._scope, script.commands, script.answers) else None
+
+    def _attempt(self, case: Case, looking: bool) -> Mismatch | None:
+        engine = self._engine
+        self._effort += len(case)
+        if (script := self.script_for(case, looking=looking)) is None:
+            return None
         if self._restarts:
             engine.restart()
         launches = engine.launches
-        mismatch = judge.run(script, ahead=self._is_placed, to_the_end=self._ends)
+        mismatch = self._judge.run(script, ahead=self._is_placed, to_the_end=self._ends)
         self._effort += len(script.commands) - len(case)
         self._effort += (engine.launches - launches) * _EFFORT_OF_A_LAUNCH
-        return script, mismatch
+        return mismatch
 
 
 def _is_same(found: Mismatch | None, other: Mismatch) -> bool:
