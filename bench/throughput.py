@@ -1,5 +1,6 @@
 """Messages a second beside two other engines and on mixed flow, and the time each one takes."""
 
+import gc
 import sys
 import time
 from collections.abc import Callable
@@ -101,7 +102,11 @@ def _mixed(plain: Flow) -> Flow:
 
 
 def _per_message(run: Replay, flow: Flow) -> Timed:
-    return lambda: cpu_seconds(lambda: run(flow)) / len(flow)
+    def timed() -> float:
+        gc.collect()  # or each engine would pay to free the book that the other left
+        return cpu_seconds(lambda: run(flow)) / len(flow)
+
+    return timed
 
 
 def _rate(seconds_a_message: float) -> str:

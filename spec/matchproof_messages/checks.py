@@ -8,8 +8,6 @@ MAX_PRICE: Final = 10**15  # a billion dollars, in millionths
 MAX_EVENT_PRICE: Final = 10 * MAX_PRICE  # a slide or an offset can take an order past any quote
 MAX_TIME_NS: Final = 2**63 - 1
 
-NOTHING: Final = "no argument is given"
-
 T = TypeVar("T")
 
 

@@ -98,15 +98,9 @@ def _init(kind: type[Message]) -> Iterator[str]:
         + ("" if field.required else f" = {_default(kind, field)}")
         for field in fields
     }
-    # Compiled code reads a call faster if there is no `*`. So one parameter too many stands for it.
-    star = "*" if is_event else "_surplus: object = checks.NOTHING"
-    signature = ["self", *map(parameters.pop, kind.POSITIONAL), star, *parameters.values()]
+    signature = ["self", *map(parameters.pop, kind.POSITIONAL), "*", *parameters.values()]
     signature += ["rules: Rules = ()"] * is_event + ["instructions: Stated = ()"] * is_order
     yield f"def __init__({', '.join(signature)}) -> None:"
-    if not is_event:
-        count = len(kind.POSITIONAL)
-        refusal = f"{kind.__name__}() takes at most {count} positional argument{'s' * (count != 1)}"
-        yield f"    if _surplus is not checks.NOTHING: raise TypeError({refusal!r})"
     if is_order:
         yield "    self.instructions: Stated = ()"
         yield "    self._held: _Held = _NOTHING_HELD"

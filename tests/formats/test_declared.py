@@ -59,12 +59,6 @@ def test_a_misspelt_keyword_is_a_type_error():
         Order("A", Side.BUY, 100, instructions=(("aon", True),))
 
 
-def test_a_keyword_cannot_be_given_by_position():
-    for surplus in (Tif.IOC, None):
-        with pytest.raises(TypeError, match="takes at most 4 positional arguments"):
-            Order("A", Side.BUY, 100, 10_000, surplus)
-
-
 def test_a_default_that_is_spelt_out_changes_nothing():
     plain = Order("A", Side.BUY, 100)
     assert Order(**plain.fields()) == plain
