@@ -21,7 +21,7 @@ def command(
     from matchproof.cli.progress import progress
     from matchproof_conformance.diff import compare
     from matchproof_conformance.diff.result import RANDOM_COMMANDS
-    from matchproof_conformance.diff.text import diff_lines, scenario_files
+    from matchproof_conformance.diff.text import diff_lines, scenario_files, stale_files
     from matchproof_conformance.formats.display import printable
     from matchproof_conformance.formats.output import write_text
     from matchproof_conformance.settings.rulebooks import select
@@ -37,6 +37,7 @@ def command(
     if out is not None:
         for name, text in scenario_files(diff).items():
             write_text(out / name, text)
-            lines.append(f"Wrote {printable(str(out / name))}")
+            lines.append(f"Wrote {out / name}")
+        lines += [f"{path} is from an earlier run, and is stale" for path in stale_files(diff, out)]
     print("\n".join(map(printable, lines)))
     end_with(diff.verdict)

@@ -10,7 +10,7 @@ import pytest
 from formats.invoke import MATCHPROOF, matchproof
 from matchproof import Engine
 from matchproof_conformance.core.verdict import Status
-from matchproof_conformance.diff import amendments, compare, generation, result, ways
+from matchproof_conformance.diff import Diff, amendments, compare, generation, result, ways
 from matchproof_conformance.diff.divergence import attempts
 from matchproof_conformance.formats.scenario import parse_scenarios
 from matchproof_conformance.scenarios import shipped
@@ -121,9 +121,9 @@ def test_a_harmless_draft_is_proved_alike_with_no_premise():
 
 
 def test_premises_are_assumed_only_of_a_built_in_rulebook():
-    """No peg rests on `price-time`, but a draft might let one in."""
-    pegs_last = ("order.terms.peg is not None", "in_class(9, standing)")
-    one, other = draft(pegs_last, to="queueing"), draft(to="queueing", name="other.py")
+    """No order on `price-time` has an offset, but a draft might let one in."""
+    last = ("order.terms.offset is not None", "in_class(9, standing)")
+    one, other = draft(last, to="queueing"), draft(to="queueing", name="other.py")
     status, text = said(one, "price-time")
     assert status == 0 and "rests on the premises of the proofs of price-time" in text
     assert said(one, other)[0] == 2
@@ -163,15 +163,16 @@ def test_versions_that_share_their_clauses_say_why():
     status, text = said("edga@2026-04-07", "edga@2026-04-08")
     assert status == 0 and "Proved alike" in text and "no evidence about the exchange" in text
     assert "because the filing states that behaviour did not change (SR-CboeEDGA-2026-010)" in text
-    assert "these venues to behave alike" in compare("edga@2025-01-01", "edgx").caveat
+    sisters = Diff((select("edga@2025-01-01"), select("edgx")), (), (), ())
+    assert "these venues to behave alike" in sisters.caveat
 
 
 def test_it_writes_tests_that_an_engine_for_the_second_rulebook_passes(tmp_path):
-    (tmp_path / "mine.txt").write_text("kept")
+    (earlier := tmp_path / "bzx@2023-07-25-vs-bzx@2023-07-26-07.scenario").write_text("kept")
     status, text = said("bzx@2023-07-25", "bzx@2023-07-26", "--out", tmp_path)
     assert status == 1 and "stp_level=multiple_access" in text and "went live later" in text
-    (written,) = tmp_path.glob("*.scenario")
-    assert (tmp_path / "mine.txt").read_text() == "kept"
+    (written,) = {*tmp_path.glob("*.scenario")} - {earlier}
+    assert earlier.read_text() == "kept" and f"{earlier.name} is from an earlier run" in text
     assert written.read_text().count("start ") == 1
     assert matchproof("run", written, "--engine", shlex.join([*MATCHPROOF, "serve"])).status == 0
     written.write_text(written.read_text().replace("start bzx@2023-07-26", "start bzx@2023-07-25"))

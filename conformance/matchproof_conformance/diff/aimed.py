@@ -1,7 +1,7 @@
 """The search that is aimed at z3's model: commands that should build it, and edits of those."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from itertools import product
 from typing import Any, NamedTuple
 
 from matchproof_conformance.diff.divergence import Both, BothBooks, Divergence, attempts
@@ -43,40 +43,38 @@ class Aimed(NamedTuple):
 
 
 def aim_at(both: Both, gaps: Sequence[Gap], rounds: int, commands: int) -> Aimed:
-    """Each round asks z3 for other cases, and tries so many commands, until something is found."""
-    found: list[Divergence] = []
+    """Each round asks z3 for another case in each gap, and tries about so many commands on it."""
     tried, plainest = 0, None
-    for seed in range(rounds):
-        witnesses = [each for gap in gaps if (each := witness_of(both[0], gap, seed))]
-        plainest = plainest or next(iter(witnesses), None)
-        for case, divergences in _tries(both, [each.scene for each in witnesses], Seeded(seed)):
-            found += divergences
+    for seed, gap in product(range(rounds), gaps):
+        if (witness := witness_of(both[0], gap, seed)) is None:
+            continue
+        plainest, most = plainest or witness, tried + commands
+        for case, found in _tries(both, witness.scene, Seeded(seed)):
             tried += len(case)
-            if found or tried >= (seed + 1) * commands:
+            if found:
+                return Aimed(found, tried, plainest)
+            if tried >= most:
                 break
-        if found:
-            break
-    return Aimed(found, tried, plainest)
+    return Aimed([], tried, plainest)
 
 
 def _tries(
-    both: Both, scenes: Sequence[Scene], choose: Seeded
+    both: Both, scene: Scene, choose: Seeded
 ) -> Iterator[tuple[list[Command], list[Divergence]]]:
-    """The scenes' own commands all count as the first try. Edits follow without end."""
-    starts: list[tuple[list[Command], int]] = []
-    for scene in scenes:
-        with suppress(InputError):  # z3 chose what no command can say
-            starts += [(case, scene.market.tick) for case in _cases(scene, both[0].parameters)]
-    direct = [each for case, _ in starts for each in attempts(both, case) if each]
-    yield [command for case, _ in starts for command in case], direct
-
-    hiding: list[tuple[list[Command], int]] = []  # they leave books that differ, but look alike
-    while starts:
-        case, tick = choose.pick(hiding if hiding and choose.chance(70) else starts)
-        case, books = edited(choose, case, tick), BothBooks(both)
+    """The scene's own commands, and then edits without end."""
+    try:
+        starts = list(_cases(scene, both[0].parameters))
+    except InputError:  # z3 chose what no command can say
+        return
+    for case in starts:
+        yield case, [each for each in attempts(both, case) if each]
+    hiding: list[list[Command]] = []  # they leave books that differ, but look alike
+    while True:
+        case = choose.pick(hiding if hiding and choose.chance(70) else starts)
+        case, books = edited(choose, case, scene.market.tick), BothBooks(both)
         yield case, [each for each in map(books.offer, case) if each]
         if books.states[0] != books.states[1] and len(case) < _LONGEST:
-            hiding.append((case, tick))
+            hiding.append(case)
 
 
 def _cases(scene: Scene, parameters: Parameters) -> Iterator[list[Command]]:

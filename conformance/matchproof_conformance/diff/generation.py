@@ -1,17 +1,15 @@
-"""The search that is not aimed: examples, every simple meeting of two orders, then seeded cases."""
+"""The search that is not aimed: written cases, and then seeded ones."""
 
 from collections.abc import Iterator
-from itertools import chain, combinations, count, cycle, islice, product
+from itertools import chain, combinations, count, cycle, islice
 from math import lcm
 from typing import Any
 
-from matchproof_conformance.core.shrink import Case
 from matchproof_conformance.diff.divergence import (
     Attempt,
     Both,
     BothBooks,
     attempts,
-    divergence_at_end,
 )
 from matchproof_conformance.diff.edits import ORDINARY, edited
 from matchproof_conformance.generate.drawing.episodes import draw_case
@@ -34,6 +32,7 @@ from matchproof_messages import (
     Start,
     changed,
 )
+from matchproof_messages.declared import Kind, instructions
 from matchproof_messages.state import Price
 from matchproof_spec.driver.events import resting_orders
 from matchproof_spec.rulebook.selection import Selection
@@ -52,7 +51,7 @@ def random_attempts(sides: tuple[Selection, Selection]) -> Iterator[Attempt]:
     return chain(
         _at_the_limits(both),
         _from_scenarios(both),
-        _enumerated(both, spaces),
+        _taken_by_one(both, spaces),
         _seeded(both, spaces),
     )
 
@@ -85,38 +84,21 @@ def _from_scenarios(both: Both) -> Iterator[Attempt]:
         yield from attempts(both, edited(choose, commands, both[0].parameters.tick))
 
 
-def _enumerated(both: Both, spaces: list[Space]) -> Iterator[Attempt]:
-    """Each order with up to two instructions: alone, under a quote, and against a simple order."""
+def _taken_by_one(both: Both, spaces: list[Space]) -> Iterator[Attempt]:
+    """Each order with up to two instructions that only one of the two offers."""
     names = sorted(set(instructions_in(spaces[0])))
-    styles = [frozenset(each) for size in (0, 1, 2) for each in combinations(names, size)]
-    valid = {each: [space.is_valid(each) for space in spaces] for each in styles}
     tick = lcm(*(rules.parameters.tick for rules in both))
-    start, limit = Start(both[0].parameters.name), ORDINARY + 2 * tick
     quote = Quote(ORDINARY, ORDINARY + 5 * tick)
-
-    cases: list[Case] = [
-        (start, quote, _order("1", SELL, limit, style))
-        for style in styles
-        if sum(valid[style]) == 1
-    ]
-    shared = [style for style in styles if all(valid[style])]
-    cases += [
-        (start, _order("1", SELL, limit, style), Quote(bid, limit + 3 * tick))
-        for style in shared
-        for bid in (limit - tick, limit, limit + tick)
-    ]
-    for incoming, resting in product(shared, shared):
-        if len(resting) <= 1 and (len(incoming) <= 1 or resting <= {"hidden"}):
-            cases += [
-                (start, quote, _order("1", SELL, limit, resting), _order("2", BUY, price, incoming))
-                for price in (limit - tick, limit, limit + tick)
-            ]
-    yield from (divergence_at_end(both, case) for case in cases)
+    for style in (frozenset(each) for size in (0, 1, 2) for each in combinations(names, size)):
+        if spaces[0].is_valid(style) != spaces[1].is_valid(style):
+            yield from attempts(both, [quote, _order("1", SELL, ORDINARY + 2 * tick, style)])
 
 
 def _order(id: str, side: Side, limit: Price, style: Style) -> Order:
-    amounts: dict[str, Any] = {"min_qty": 100, "discretion": 2 * CENT, "offset": 0, "show": 100}
-    fields = {name: amounts[name] for name in amounts if name in style} | fixed_fields(style)
+    amounts = {Kind.SHARES: 100, Kind.MONEY: 2 * CENT}
+    kinds = {name: field.kind for name, field in instructions().items() if name in style}
+    fields: dict[str, Any] = {n: amounts[kind] for n, kind in kinds.items() if kind in amounts}
+    fields |= fixed_fields(style)
     return changed(Order(id, side, 100, None if "market" in style else limit), **fields)
 
 

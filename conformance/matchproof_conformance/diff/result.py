@@ -1,6 +1,7 @@
 """Two rulebooks compared: on paper, by proof, and by the scenarios that tell them apart."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from matchproof_conformance.core.verdict import Verdict, decide
@@ -17,8 +18,8 @@ from matchproof_spec.rulebook.clauses import Clause, clause_labelled
 from matchproof_spec.rulebook.drafts import draft_of
 from matchproof_spec.rulebook.selection import Selection, built_in
 
-RANDOM_COMMANDS = 7_000
-AIMED_COMMANDS = 3_000  # at most, in each round; the questions share them
+RANDOM_COMMANDS = 5_000  # and four times as many where z3 cannot help
+AIMED_COMMANDS = 1_500  # at most, for each of z3's cases; the questions share them
 _ROUNDS = 3
 _LISTED = [name for name in Listing._fields if name in Parameters._fields]
 
@@ -118,8 +119,9 @@ def compare(
     # A proof that rests on premises is searched too, since they are trusted.
     drawn = random_attempts(sides)
     others: list[Divergence] = []
-    for tried, attempt in zip(range(RANDOM_COMMANDS), drawn, strict=False):
-        advance(tried)
+    times = 4 if any(each.result is Result.UNDECIDED for each in ruled) else 1
+    for tried, attempt in enumerate(islice(drawn, times * RANDOM_COMMANDS)):
+        advance(tried // times)
         others += [attempt] if attempt else []
 
     open_ones = [each for each in ruled if each.result in (Result.UNDECIDED, Result.MAY_DIFFER)]
@@ -133,7 +135,7 @@ def compare(
         missed = next((each.witness for each in results if not each.found), None)
         doubts.append(Doubt(ruling.question.words, ruling.why, missed))
         aimed += results
-    tried = RANDOM_COMMANDS + sum(each.tried for each in aimed)
+    tried = times * RANDOM_COMMANDS + sum(each.tried for each in aimed)
     ways, unexamined = ways_of(sides, [found for each in aimed for found in each.found], others)
     return Diff(sides, alike, if_reachable, tuple(doubts), tuple(ways), tried, unexamined)
 

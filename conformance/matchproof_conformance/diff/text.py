@@ -1,5 +1,6 @@
 """A diff as text for a terminal, and each difference as a scenario file."""
 
+import re
 import shlex
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -131,8 +132,19 @@ def scenario_files(diff: Diff) -> dict[str, str]:
         start = changed(b.start, rulebook=b.version)
         rows = [(start, []), *zip(way.commands, way.events_b, strict=True)]
         text = scenario_text(recorded(rows, "\n".join(comment)))
-        files[f"{_stem(a)}-vs-{_stem(b)}-{number:02}.scenario"] = text
+        files[f"{_prefix(diff)}{number:02}.scenario"] = text
     return files
+
+
+def stale_files(diff: Diff, folder: Path) -> list[Path]:
+    """What an earlier diff of these two names wrote, and this one does not."""
+    named = re.compile(rf"{re.escape(_prefix(diff))}\d+\.scenario")
+    written = scenario_files(diff)
+    return sorted(p for p in folder.iterdir() if named.fullmatch(p.name) and p.name not in written)
+
+
+def _prefix(diff: Diff) -> str:
+    return f"{_stem(diff.sides[0])}-vs-{_stem(diff.sides[1])}-"
 
 
 def _stem(side: Selection) -> str:

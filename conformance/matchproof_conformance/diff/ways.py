@@ -54,20 +54,20 @@ def _outcome(found: Divergence) -> _Outcome:
         cited = tuple(rule for each in (a, b) if isinstance(each, Rejected) for rule in each.rules)
         if not wrong:
             side, refusal = ("{a}", a) if isinstance(a, Rejected) else ("{b}", b)
-            return _Outcome(3, f"Only {side} answers {_named(refusal)}", cited)
-        return _Outcome(4, f"{_named(a)} on {{a}} is {_named(b)} on {{b}}".capitalize())
+            return _Outcome(4, f"Only {side} answers {_named(refusal)}", cited)
+        return _Outcome(5, f"{_named(a)} on {{a}} is {_named(b)} on {{b}}".capitalize())
     if isinstance(a, Trade) != isinstance(b, Trade):
         return _Outcome(0, f"Only {'{a}' if isinstance(a, Trade) else '{b}'} makes a trade")
     if found.is_in_book and ids_in(a) != ids_in(b):
-        return _Outcome(1, "The queue is in another order")
+        return _Outcome(2, "The queue is in another order")
     if isinstance(a, Trade) and ids_in(a) != ids_in(b):
-        return _Outcome(0, "Another order trades")
+        return _Outcome(1, "Another order trades")
     if a and wrong and ids_in(a) == ids_in(b):
-        rank = 0 if isinstance(a, Trade) else 2
+        rank = 1 if isinstance(a, Trade) else 3
         return _Outcome(rank, f"The {a.TYPE} event differs in {' and '.join(wrong)}")
     if wrong:
-        return _Outcome(2, f"Another order is {_named(a)}")
-    return _Outcome(2, f"{_named(a)} on {{a}} is {_named(b)} on {{b}}".capitalize())
+        return _Outcome(3, f"Another order is {_named(a)}")
+    return _Outcome(3, f"{_named(a)} on {{a}} is {_named(b)} on {{b}}".capitalize())
 
 
 def _named(event: Event | None) -> str:

@@ -1,14 +1,24 @@
 """z3 decides, question by question, whether two rulebooks answer alike."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from enum import Enum, auto
 from functools import cache
 from typing import NamedTuple, get_type_hints
 
-from matchproof_invariants.equivalence.questions import QUESTIONS, Facing, Question, move, refusal
+import z3
+
+from matchproof_invariants.equivalence.questions import (
+    QUESTIONS,
+    Facing,
+    Question,
+    move,
+    refusal,
+    was_accepted,
+)
 from matchproof_invariants.promises import promises_of
 from matchproof_invariants.proving.obligations import holds
-from matchproof_invariants.solver import NoAnswer, model_of, suspects
+from matchproof_invariants.solver import LAWFUL_TICKS, NoAnswer, at_each_tick, model_of, suspects
 from matchproof_invariants.symbolic.evaluator import evaluate
 from matchproof_invariants.symbolic.unknowns import unknown
 from matchproof_invariants.symbolic.values import (
@@ -28,7 +38,7 @@ from matchproof_spec.rulebook.guard import DRAFT_FILES
 from matchproof_spec.terms.facts import Market, Prevented
 
 # All that `start` and `security` allow: the multiples of $0.0001 that divide $1.00.
-TICKS = (10_000, *(n for n in range(100, 1_000_001, 100) if 1_000_000 % n == 0 and n != 10_000))
+TICKS = tuple(n for n in range(100, 1_000_001, 100) if 1_000_000 % n == 0)
 # What a rulebook fixes for good. A symbol's tick and round lot can change, so they are unknowns.
 _AMOUNTS = [n for n in Market._fields if n in Parameters._fields and n not in Listing._fields]
 
@@ -87,19 +97,38 @@ def _ruling(
         return Ruling(question, Result.UNDECIDED, why=_outside_the_subset(error))
     if not [*suspects(True, [gap.differs], TICKS)]:
         return Ruling(question, Result.ALIKE)
-    promised = (promises_of(each.parameters) for each in sound or (a, b))
-    premises = any_of(*(holds(question.premises, each, gap.case, gap.market) for each in promised))
+    # With none that is sound, they serve only to make z3's case a likely one.
+    premises = any_of(*(_premises(each, gap) for each in sound or (a, b)))
     likely = gap._replace(differs=all_of(premises, gap.differs))
     try:
-        if model_of(likely.differs, TICKS) is not None:
+        if model_at_any_tick(likely.differs) is not None:
             return Ruling(question, Result.MAY_DIFFER, (likely,))
         if sound:
             return Ruling(question, Result.ALIKE_IF_REACHABLE)
-        if model_of(gap.differs, TICKS) is None:
+        if model_at_any_tick(gap.differs) is None:
             return Ruling(question, Result.ALIKE)
     except NoAnswer:
         return Ruling(question, Result.UNDECIDED, (likely,), "z3 gave up")
     return Ruling(question, Result.MAY_DIFFER, (gap,))
+
+
+def model_at_any_tick(condition: Truth, first: int = 10_000) -> z3.ModelRef | None:
+    """One wider query rules out most. Else each tick is asked in turn, as a number."""
+    if not [*suspects(True, [condition], TICKS)]:
+        return None
+    for tick in dict.fromkeys((first, *LAWFUL_TICKS, *TICKS)):
+        if (model := model_of(at_each_tick(condition, [tick])[tick], [tick])) is not None:
+            return model
+    return None
+
+
+def _premises(rules: Rulebook, gap: Gap) -> Truth:
+    orders = [each for each in gap.case if isinstance(each, Entry)]
+    premises = [holds(gap.question.premises, promises_of(rules.parameters), gap.case, gap.market)]
+    with suppress(Unsupported):  # a draft's check that cannot be read tells nothing
+        for n, order in enumerate(orders):
+            premises.append(holds(was_accepted, rules, order, _any_market(rules, f"then.{n}")))
+    return all_of(*premises)
 
 
 def _outside_the_subset(error: Unsupported) -> str:
@@ -130,14 +159,14 @@ def _gap(a: Rulebook, b: Rulebook, question: Question, side: Side) -> Gap:
     return Gap(question, side, told[0][1], _any_market(a), (x.value, y.value), differs)
 
 
-def _any_market(rules: Rulebook) -> Value:
-    amounts = {name: getattr(rules.parameters, name) for name in _AMOUNTS}
-    return _market_with(**amounts)
+def _any_market(rules: Rulebook, name: str = "case.market") -> Value:
+    return _market_with(name, **{each: getattr(rules.parameters, each) for each in _AMOUNTS})
 
 
 @cache
-def _market_with(**amounts: int) -> Value:
-    return unknown(Market, "case.market")._replace(**amounts)
+def _market_with(name: str, **amounts: int) -> Value:
+    """One object, so that the evaluator knows a call that it has worked out before."""
+    return unknown(Market, name)._replace(**amounts)
 
 
 def _any_case(rules: Rulebook, question: Question, side: Side) -> Value:

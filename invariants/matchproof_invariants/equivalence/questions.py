@@ -118,6 +118,11 @@ def is_on_the_book(promises: Promises, order: Entry, market: Market) -> bool:
     return is_whole and not order.entering
 
 
+def was_accepted(rules: Rulebook, order: Entry, then: Market) -> bool:
+    """A live order passed the checks in some market, and its terms and owner never change."""
+    return refusal(rules, facts.Application(order.terms, False, False, order.owner, then)) is None
+
+
 def of_case(promises: Promises, case: Case, market: Market) -> bool:
     """The driver pairs only orders that reach each other."""
     if isinstance(case, Pair):

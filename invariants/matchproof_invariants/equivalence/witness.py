@@ -8,9 +8,9 @@ import z3
 
 from matchproof_invariants.describe import describe
 from matchproof_invariants.equivalence import wishes
-from matchproof_invariants.equivalence.proof import TICKS, Gap
+from matchproof_invariants.equivalence.proof import Gap, model_at_any_tick
 from matchproof_invariants.equivalence.wishes import Scene
-from matchproof_invariants.solver import NoAnswer, model_of
+from matchproof_invariants.solver import NoAnswer
 from matchproof_invariants.symbolic.unknowns import TICK, in_model
 from matchproof_invariants.symbolic.values import Truth, Unsupported, all_of, any_of, not_
 from matchproof_messages import InputError, dollars
@@ -33,7 +33,7 @@ def witness_of(rules: Rulebook, gap: Gap, seed: int = 0) -> Witness | None:
     scene = wishes.any_scene(gap.case, gap.market)
     needed = all_of(gap.differs, *wishes.within_limits(scene))
     try:
-        any_model = model_of(needed, (rules.parameters.tick,)) or model_of(needed, TICKS)
+        any_model = model_at_any_tick(needed, rules.parameters.tick)
         if any_model is None:
             return None
         tick, draw = in_model(any_model, TICK), Random(seed).random
