@@ -130,6 +130,16 @@ def test_the_guarantees_hold_in_a_row_that_is_older_than_the_rows_kept(monkeypat
     assert kinds == ["unjudged", "departures"]
 
 
+def test_with_trades_alone_an_order_that_we_do_not_model_may_have_been_taken():
+    log = [
+        (Start("nyse"), []),
+        (Order("P", Side.BUY, 100, peg=Peg.MARKET), []),
+        (Order("S", Side.SELL, 100, TEN), [Trade("P", "S", 100, TEN, "S")]),
+    ]
+    report = report_on("\n".join(encode_row(*row) for row in log), "--compare", "trades")
+    assert (rows(report, "unjudged"), report["departures"]) == ([3], [])
+
+
 def test_a_check_that_gave_up_is_not_judged():
     log = [(Start("ours"), [])]
     for number, limit in enumerate([*[TEN + 10_000] * 201, TEN]):

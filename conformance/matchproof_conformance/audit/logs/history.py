@@ -37,7 +37,7 @@ class History:
         self._monitor: Monitor | None = None
         self._monitored: object = None  # the last row that it saw
 
-    def breaches(self) -> list[Breach]:
+    def breaches(self, visible: Visible) -> list[Breach]:
         """The guarantees of any venue that the row in hand broke."""
         unseen = []
         for row in reversed(self.rows):
@@ -48,7 +48,7 @@ class History:
             self._monitor = Monitor(midway=not self._is_whole or len(unseen) == _ROWS_KEPT)
             self._monitor.see(self._selection.start, [])
         self._monitored = self.rows[-1]
-        return [self._monitor.see(*row) for row in reversed(unseen)][-1]
+        return [self._monitor.see(each, visible(events)) for each, events in reversed(unseen)][-1]
 
     def cause(self, required: list[Event], ids: set[str], visible: Visible) -> Cause | None:
         """Why the row in hand is not as `required`. `ids` are the orders in dispute."""

@@ -77,6 +77,7 @@ class LogAudit:
         """`visible` is for a record that can show less than `--compare` asks for."""
         self._totals, self._options = totals, options
         self._visible, self._shows_all = visible or options.compared.visible, visible is None
+        self._hides_refusals = self._shows_all and options.compared is Compare.TRADES
         self._selection_for = lru_cache(maxsize=256)(options.selection_for)
         self._cross_check: CrossCheck | None = None
         self._tries: Counter[str] = Counter()
@@ -98,7 +99,7 @@ class LogAudit:
                 raise RowError(number, error) from None
             if totals.rows == 1 and not totals.rulebooks:
                 self.begin(options.selection(), is_whole=False)  # a log with no `start`
-            if options.compared is Compare.TRADES:
+            if self._hides_refusals:
                 yield from self.row(number, command, partial(filled_in, command, logged))
             else:
                 yield from self.row(number, command, logged)
@@ -153,8 +154,11 @@ class LogAudit:
         logged = happened if isinstance(happened, list) else happened(events)
         if logged == events:
             self._agree(command, events)
-            is_hidden = self._options.compared is Compare.TRADES and self._shows_all
-            if is_hidden and isinstance(command, Order) and self._is_unmodelled(command, events):
+            if (
+                self._hides_refusals
+                and type(command) is Order
+                and self._is_unmodelled(command, events)
+            ):
                 self._doubts[command.symbol].doubt(command.id, _NOT_MODELLED, command.qty)
             return
         named = named_in([*events, *logged], command)
@@ -232,7 +236,7 @@ class LogAudit:
             cause=why_not_judged or kind_of_difference(row.difference),
         )
         if why_not_judged and self._shows_all:
-            for name, detail, _ in self._history.breaches():
+            for name, detail, _ in self._history.breaches(self._visible):
                 broken = finding._replace(kind=Kind.DEPARTURE, summary=f"{name}: {detail}")
                 return broken._replace(rules=(), cause=name, guarantee=name)
         return finding

@@ -21,6 +21,7 @@ from matchproof_messages import Cancelled, CancelReason, InputError, Order, Reje
 from matchproof_messages.checks import MAX_SHARES
 
 _WAIT = 5000  # messages for which a request's reports may still come
+_SOON = 100  # messages after a request, in which a cancel is taken to come of it
 _MOST_AHEAD = 20  # requests, in a log that has them all before its reports
 _HALTED = "trading was halted, or was reopening"
 _UNREADABLE = "an order has a value that cannot be read"
@@ -50,10 +51,10 @@ class LogReader:
         self.ends_in: Step | None = None  # the step in hand at the log's last message
         self._first_unreadable: LogError | None = None
         self._mass_cancels: dict[str, Fields] = {}  # each member's latest request
-        self._claims: dict[
-            str, Chain
-        ] = {}  # another's order, which each member has asked to change
-        self._halts: dict[tuple[str, str | None], int] = {}  # rows, by venue and symbol, if any
+        # By member: another's order that it has asked to change, and the row.
+        self._claims: dict[str, tuple[Chain, int]] = {}
+        # The row of each halt, by venue and by symbol, which is None for the whole venue.
+        self._halts: dict[tuple[str, str | None], int] = {}
         self._halted_fills: dict[str, tuple[Step, Breach]] = {}  # each book's first
         self._first_report = 0  # its line
 
@@ -118,7 +119,7 @@ class LogReader:
         except Garbled as error:
             rebuilt, unreadable = self.orders.request(member, _bare(message), row), error
         if rebuilt is None:
-            self._note_claim(member, message)
+            self._note_claim(member, message, row)
             return
         request, changes_terms = rebuilt
         self.members.add(member)
@@ -223,7 +224,7 @@ class LogReader:
         for order in orders:
             (self._cancel if is_plain and not is_fewer else self._stop_following)(order, entry)
 
-    def _note_claim(self, member: str, request: Fields) -> None:
+    def _note_claim(self, member: str, request: Fields, row: int) -> None:
         """A session may act for another only on behalf of the same firm."""
         venue, firm = member.partition(">")[2], request.get(tags.ON_BEHALF_OF_COMP_ID)
         for other in self.members - {member}:
@@ -233,13 +234,13 @@ class LogReader:
                 continue
             is_meant = request.get(tags.SYMBOL, order.ticker) == order.ticker
             if is_meant and (firm is None or firm != order.firm):
-                self._claims[member] = order
+                self._claims[member] = order, row
 
     def _settle_claim(self, member: str, entry: Entry, own: Chain | None) -> None:
         """The next report to the member that asked is its answer."""
-        if (order := self._claims.pop(member, None)) is None:
+        if (claim := self._claims.pop(member, None)) is None:
             return
-        report = entry.fields
+        order, report = claim[0], entry.fields
         is_that_order = own is None and order.venue_id == report.get(tags.ORDER_ID, "")
         if is_that_order and order.is_live and report.get(tags.EXEC_TYPE) in ("4", "5"):
             breach = _by_another(order, member)._replace(row=entry.row, line=entry.line)
@@ -249,8 +250,8 @@ class LogReader:
     def _cut_by_another(self, reading: Reading) -> Breach | None:
         order = reading.order
         if reading.cuts and (order.terms is None or order.terms.tif is Tif.DAY):
-            for member, claimed in self._claims.items():
-                if claimed is order:
+            for member, (claimed, row) in self._claims.items():
+                if claimed is order and reading.seen - row <= _SOON:
                     return _by_another(order, member)
         return None
 
