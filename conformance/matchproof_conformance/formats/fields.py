@@ -5,16 +5,16 @@ from collections.abc import Callable, Mapping
 from decimal import Context, Decimal
 from enum import StrEnum
 from functools import cache, lru_cache, partial
-from operator import call
-from typing import Any, TypeAlias, TypeVar
+from itertools import takewhile
+from typing import Any, TypeVar
 
 from matchproof_conformance.formats.display import excerpt, suggestion
 from matchproof_messages import Event, InputError, Message, checks, dollars
 from matchproof_messages.amounts import price_up_to
+from matchproof_messages.commands import DRAFTED
 from matchproof_messages.declared import Field, Kind, required_of
 
 M = TypeVar("M", bound=Message)
-Reader: TypeAlias = Callable[[Any], Any]
 
 _NUMBER = re.compile(r"([-+]?)([1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.([0-9]*))?")
 _DOTTED_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+")
@@ -152,35 +152,45 @@ def _rules(written: object) -> tuple[str, ...]:
     return tuple(rules)
 
 
+# Ids and times are seldom odd, and so pass without a call.
+_USUAL = {
+    Kind.TEXT: f"type(v := given[N]) is str and len(v) <= {checks.MAX_TEXT_LENGTH} and v.isascii()",
+    Kind.TIME: f"type(v := given[N]) is int and 0 <= v <= {checks.MAX_TIME_NS}",
+}
+
+
 @cache
-def _reader(kind: Any, name: str) -> Reader:
-    """`_argument`, but quick: text and time are seldom odd, and the rest come again and again."""
-    read, field = partial(_argument, kind, name), kind.DECLARED.get(name)
-    if field is None:
-        if name != "rules" or not issubclass(kind, Event):
-            raise unknown_field(kind, name)
-        return read
-    if field.kind is Kind.TEXT:
-        most = checks.MAX_TEXT_LENGTH
-        return lambda v: v if type(v) is str and len(v) <= most and v.isascii() else read(v)
-    if field.kind is Kind.TIME:
-        return lambda v: v if type(v) is int and 0 <= v <= checks.MAX_TIME_NS else read(v)
-    return lru_cache(_MOST_REMEMBERED, typed=True)(read)
+def _remembering(kind: Any, name: str) -> Callable[[Any], Any]:
+    """Prices, sizes and words come again and again."""
+    return lru_cache(_MOST_REMEMBERED, typed=True)(partial(_argument, kind, name))
 
 
 @lru_cache(_MOST_REMEMBERED)
-def _plan(kind: Any, *names: str) -> tuple[Callable[..., Any], list[Reader]]:
-    """What can be known of a message from the names of its fields."""
-    readers = [_reader(kind, name) for name in names]
-    nulls: dict[str, None] = {}  # an event may leave out what may be null
+def _reader(kind: Any, in_json: bool, *names: str) -> Callable[[Mapping[str, object]], Any]:
+    """One expression that reads any message with these names, which are thus checked only once."""
+    scope: dict[str, Any] = {"kind": kind, "read": partial(_argument, kind)}
+    arguments = {}
+    for name in names:
+        if (field := kind.DECLARED.get(name)) and field.kind in _USUAL:
+            usual = _USUAL[field.kind].replace("[N]", f"[{name!r}]")
+            arguments[name] = f"(v if {usual} else read({name!r}, v))"
+        elif field:
+            scope[f"read_{name}"] = _remembering(kind, name)
+            arguments[name] = f"read_{name}(given[{name!r}])"
+        elif name == "rules" and issubclass(kind, Event):
+            arguments[name] = "read('rules', given['rules'])"
+        elif not (in_json and name == "type"):
+            raise unknown_field(kind, name)
     for name in required_of(kind):
-        if name not in names:
-            if not (kind.DECLARED[name].nullable and issubclass(kind, Event)):
-                raise InputError(f"{kind.TYPE} needs {name}")
-            nulls[name] = None
-    if names == kind.POSITIONAL[: len(names)] and not nulls:
-        return kind, readers
-    return lambda *values: kind.of(dict(zip(names, values), **nulls)), readers  # noqa: B905
+        if name not in arguments and not (kind.DECLARED[name].nullable and issubclass(kind, Event)):
+            raise InputError(f"{kind.TYPE} needs {name}")
+        arguments.setdefault(name, "None")
+    if DRAFTED.keys() & arguments:
+        call = f"kind.of(dict({', '.join(map('='.join, arguments.items()))}))"
+    else:
+        leading = [arguments.pop(name) for name in [*takewhile(arguments.get, kind.POSITIONAL)]]
+        call = f"kind({', '.join([*leading, *map('='.join, arguments.items())])})"
+    return eval(f"lambda given: {call}", scope)  # type: ignore[no-any-return]
 
 
 def kind_named(word: object, kinds: Mapping[str, type[M]], what: str) -> type[M]:
@@ -202,12 +212,12 @@ def read_fields(kind: type[Message], given: Mapping[str, object]) -> dict[str, A
     return {name: _value(kind, name, written) for name, written in given.items()}
 
 
-def message_from(kind: type[M], given: Mapping[str, object]) -> M:
-    make, readers = _plan(kind, *given)  # type: ignore[arg-type]
+def message_from(kind: type[M], given: Mapping[str, object], in_json: bool = False) -> M:
+    """In JSON, the `type` is among the fields."""
     try:
-        message: M = make(*map(call, readers, given.values()))
+        message: M = _reader(kind, in_json, *given)(given)  # type: ignore[arg-type]
     except TypeError:  # a list or an object, which no cache can look up
-        for name, written in given.items():
-            _argument(kind, name, written)
+        for name in [name for name in given if name != "type"]:
+            _argument(kind, name, given[name])
         raise
     return message

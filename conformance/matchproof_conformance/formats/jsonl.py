@@ -103,12 +103,12 @@ def _decoded(line: str | bytes, read: Callable[[dict[str, Any]], T]) -> T:
 
 
 def _message(what: str, kinds: Mapping[str, type[M]], value: object) -> M:
-    given = (value if type(value) is dict else _as_object(what, value)).copy()
+    given = value if type(value) is dict else _as_object(what, value)
+    if type(word := given.get("type")) is str and word in kinds:
+        return message_from(kinds[word], given, True)
     if "type" not in given:
         raise InputError(f"{what} needs a type")
-    word = given.pop("type")
-    kind = kinds.get(word) if type(word) is str else None
-    return message_from(kind or kind_named(word, kinds, what.split()[1]), given)
+    return message_from(kind_named(word, kinds, what.split()[1]), given, True)
 
 
 command_from_json = partial(_message, "a command", COMMANDS)
