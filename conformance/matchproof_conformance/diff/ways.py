@@ -29,6 +29,7 @@ from matchproof_spec.runner import Spec
 Words: TypeAlias = frozenset[str]
 
 MOST_SHRUNK = 40  # but every outcome that was seen gets one scenario
+_BOTH_REJECT = 5  # the rank of the outcomes that matter least
 _FEWEST_TRIES, _MOST_TRIES, _TRIES_IN_ALL = 120, 600, 3_000  # of a shrink; the ways share them
 
 
@@ -55,7 +56,7 @@ def _outcome(found: Divergence) -> _Outcome:
         if not wrong:
             side, refusal = ("{a}", a) if isinstance(a, Rejected) else ("{b}", b)
             return _Outcome(4, f"Only {side} answers {_named(refusal)}", cited)
-        return _Outcome(5, f"{_named(a)} on {{a}} is {_named(b)} on {{b}}".capitalize())
+        return _Outcome(_BOTH_REJECT, f"{_named(a)} on {{a}} is {_named(b)} on {{b}}".capitalize())
     if isinstance(a, Trade) != isinstance(b, Trade):
         return _Outcome(0, f"Only {'{a}' if isinstance(a, Trade) else '{b}'} makes a trade")
     if found.is_in_book and ids_in(a) != ids_in(b):
@@ -87,7 +88,7 @@ def _words_of(command: Command) -> Iterator[str]:
                 yield name
                 if declared[name].kind is Kind.WORD or value is False:
                     yield f"{name}={value_text(name, value)}"
-        yield from ["market"] * (command.price is None and command.peg is None)
+        yield from ["market"] * (command.price is None)
 
 
 def _at_hand(found: Divergence) -> Words:
@@ -124,14 +125,14 @@ def ways_of(
 
     shown: list[_Shown] = []
     counts, left = Counter[_Outcome](), 0
-    for (outcome, at_hand), found in sorted(kinds.items(), key=lambda kind: len(kind[0][1])):
+    for outcome, at_hand in sorted(kinds, key=lambda k: (k[0].rank == _BOTH_REJECT, len(k[1]))):
         if any(each.outcome == outcome and each.at_hand <= at_hand for each in shown):
             continue
         if counts[outcome] and counts.total() >= MOST_SHRUNK:
             left += 1
             continue
         counts[outcome] += 1
-        shown.append(_smallest(both, found, tries))
+        shown.append(_smallest(both, kinds[outcome, at_hand], tries))
     shown = [each for each in shown if not any(_is_plainer(other, each) for other in shown)]
     shown += [_smallest(both, found, tries) for found in aimed]
 

@@ -59,7 +59,7 @@ class Gap(NamedTuple):
     side: Side
     case: Value
     market: Value
-    answers: tuple[Value, ...]
+    answers: tuple[tuple[Truth, Value], ...]  # of each: whether it is an error, and else what
     differs: Truth
 
 
@@ -156,7 +156,8 @@ def _gap(a: Rulebook, b: Rulebook, question: Question, side: Side) -> Gap:
     if question.answer is move:
         refusals = (evaluate(refusal, rules, case) for rules, case in told)
         differs = all_of(differs, *(any_of(r.raises, equal(r.value, None)) for r in refusals))
-    return Gap(question, side, told[0][1], _any_market(a), (x.value, y.value), differs)
+    answers = (x.raises, x.value), (y.raises, y.value)
+    return Gap(question, side, told[0][1], _any_market(a), answers, differs)
 
 
 def _any_market(rules: Rulebook, name: str = "case.market") -> Value:

@@ -22,7 +22,7 @@ _STEPS = 4_000_000  # of z3, for each check
 
 class Witness(NamedTuple):
     scene: Scene
-    answers: tuple[Any, ...]  # of each rulebook
+    answers: tuple[tuple[bool, Any], ...]  # as in a `Gap`
 
 
 def witness_of(rules: Rulebook, gap: Gap, seed: int = 0) -> Witness | None:
@@ -89,8 +89,8 @@ def described(witness: Witness, names: Sequence[str]) -> Iterator[str]:
     yield from describe(scene.case).splitlines()
     if scene.orders and "market" not in scene.case._fields:
         yield f"  market: {'; '.join(map(str.strip, describe(scene.market).splitlines()))}"
-    for name, answer in zip(names, witness.answers, strict=True):
-        yield f"  {name} answers: {_answer_text(answer)}"
+    for name, (is_error, answer) in zip(names, witness.answers, strict=True):
+        yield f"  {name} answers: {'with an error' if is_error else _answer_text(answer)}"
 
 
 def _answer_text(answer: Any) -> str:
