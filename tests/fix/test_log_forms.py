@@ -60,6 +60,11 @@ def test_a_bad_log_is_one_line_that_names_the_place(text, error):
     assert result.status == 2 and error in result.err and "hunter2" not in result.err + result.out
 
 
+def test_fix_may_begin_far_into_a_log():
+    found = verdict("INFO starting up\n" * 500 + text_of(small_day().messages))
+    assert (found["format"], found["verdict"]) == ("fix", "pass")
+
+
 def test_our_own_log_is_not_taken_for_fix():
     command = {"type": "cancel", "id": "8=FIX.4.2|9=1|35=D|"}
     assert verdict(json.dumps({"command": command, "events": []}))["format"] == "log"

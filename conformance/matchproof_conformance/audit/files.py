@@ -21,6 +21,7 @@ from matchproof_conformance.formats.text import DAMAGED, Damaged, Line, TextFile
 from matchproof_messages import InputError
 
 _LONGEST_TITLE = 4096
+_MOST_LINES_BEFORE_FIX = 1000
 
 
 class Format(StrEnum):
@@ -96,6 +97,10 @@ def _detected(file: str, lines: Iterator[Line]) -> tuple[Format, Iterator[Line]]
                 return format, chain(seen, lines)
         if len(line) > _LONGEST_TITLE:
             break
+    else:  # a logger may say much of its own before the first message
+        for number, line in islice(filled, _MOST_LINES_BEFORE_FIX - len(seen)):
+            if looks_like_fix(line[:_LONGEST_TITLE]):
+                return Format.FIX, chain([(number, line)], lines)
     if not seen:
         raise InputError(f"{file}: the file is empty")
     cause = f"cannot tell the format from {excerpt(seen[0][1])}: audit reads {', '.join(Format)}"
