@@ -94,12 +94,16 @@ def _decoded(line: str | bytes, read: Callable[[dict[str, Any]], T]) -> T:
         try:
             raw = line.encode() if isinstance(line, str) else line
             found = _PARSE(raw)
-            is_whole = raw.count(b":") == _WRITE(found).count(b":") and b"\\u003" not in raw
-            if is_whole and type(found) is dict:
+            if type(found) is dict and (raw.count(b":") == len(found) or _is_whole(found, raw)):
                 return read(found)
         except (msgspec.MsgspecError, ValueError, RecursionError):
             pass
     return read(parse_object(line))
+
+
+def _is_whole(found: object, raw: bytes) -> bool:
+    """An escaped colon could make up for a lost one."""
+    return raw.count(b":") == _WRITE(found).count(b":") and raw.find(b"\\u003") < 0
 
 
 def _message(what: str, kinds: Mapping[str, type[M]], value: object) -> M:
