@@ -52,6 +52,12 @@ def test_mypy_refuses_what_a_constructor_would(tmp_path):
     assert re.findall(r"program.py:(\d+): error: .*\[(.*)\]$", said, re.M) == marked
 
 
+def test_every_package_says_that_it_is_typed():
+    """Or to a user's mypy, which sees it installed, all of it is `Any`."""
+    packages = [ROOT / "matchproof", *(f.parent for f in ROOT.glob("*/matchproof_*/__init__.py"))]
+    assert [each.name for each in packages if not (each / "py.typed").exists()] == []
+
+
 def test_a_misspelt_keyword_is_a_type_error():
     with pytest.raises(TypeError, match="hiden"):
         Order("A", Side.BUY, 100, hiden=True)
