@@ -10,8 +10,8 @@ from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect
 from matchproof_conformance.fix.dialects import DIALECTS
+from matchproof_conformance.formats import values
 from matchproof_conformance.formats.display import excerpt, suggestion
-from matchproof_conformance.settings import values
 from matchproof_messages import InputError
 
 VERSIONS = ("FIX.4.2", "FIX.4.4")

@@ -12,12 +12,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
 
+from matchproof_conformance.formats import values
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt, suggestion
 from matchproof_conformance.formats.text import read_text
 from matchproof_conformance.generate.features import features_named
 from matchproof_conformance.generate.scope import scope_for
-from matchproof_conformance.settings import values
 from matchproof_conformance.settings.rulebooks import DRAFT, choice_value, parse, with_choices
 from matchproof_messages import InputError
 from matchproof_messages.choices import AMOUNTS, CHOICES
