@@ -90,7 +90,7 @@ def test_a_failure_is_the_finding_that_conform_gives_and_hypothesis_remembers_it
     assert first_failure(saved(), IgnoresHidden().apply)
     assert not first_failure(saved(), Engine().apply)
     with pytest.raises(AssertionError) as again:
-        run(machine, 1, None, database=database, derandomize=False, phases=["reuse"])
+        run(machine, 1, None, database=database, derandomize=False, phases=[hypothesis.Phase.reuse])
     assert str(again.value) == str(first.value)
     with pytest.raises(AssertionError) as by_seed:
         assert_conforms(IgnoresHidden, features="hidden", commands=500)

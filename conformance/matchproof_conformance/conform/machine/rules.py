@@ -106,7 +106,8 @@ class ConformanceMachine(stateful.RuleBasedStateMachine):
     def send(self, command: Command) -> bool:
         """Compare the engine's answer with the spec's.
 
-        False if it was not sent, since the spec rejects it and the features allow no such command.
+        False if it was not sent: `never_together` bars it, or the spec rejects it and the features
+        allow no such command.
         """
         try:
             is_sent = self._example.case.writer.send(command)
