@@ -52,6 +52,8 @@ class Kept:
                     engine.timeout, engine.sends_ahead, self.takes_no_burst = usual, False, True
                     engine.apply(start)
                 engine.timeout = usual
+        for _ in range(1 + _BURST * engine.sends_ahead):
+            self.remember([start])
 
 
 _lock = threading.Lock()

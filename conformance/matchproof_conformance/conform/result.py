@@ -162,7 +162,7 @@ def _not_tested(settings: Settings, tally: Tally, known: Known) -> Iterator[str]
     if not tally.deep:
         yield "deep books"
     if tally.written_late:
-        yield f"{counted(tally.written_late, 'scenario')}, for want of time"
+        yield f"{counted(tally.written_late, 'scenario')} that the run did not get to"
     if known.baseline and tally.suite:
         heading = known.baseline.heading
         if heading.plain_orders:

@@ -28,7 +28,9 @@ def summary(result: Result) -> Iterator[str]:
     yield from _wrapped(baseline_text(result))
     for note in result.notes:
         yield from _wrapped(note)
-    versions = [name for name, count in result.by_rulebook.items() if count]
+    versions = [name for name, count in result.by_rulebook.items() if count] or [
+        *result.by_rulebook
+    ]
     where = versions[0] if len(versions) == 1 else f"{len(versions)} rulebooks"
     amounts = [counted(result.commands, "command"), counted(result.trades, "trade")]
     if result.large_cases:

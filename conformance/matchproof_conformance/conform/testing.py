@@ -103,7 +103,7 @@ def fail_with(settings: Settings, findings: Sequence[Finding], ending: str = "")
         except OSError as error:  # a full disk must not hide what was found
             saved = f"It could not be saved in {folder}: {error.strerror}"
         texts.append(f"{finding.text()}\n\n  {saved}")
-    crashes = (each for each in findings if each.mismatch.fault is Fault.CRASH)
+    crashes = (each for each in findings if each.mismatch.fault in (Fault.CRASH, Fault.REFUSAL))
     cause = next(filter(None, (_raised_by(settings, each) for each in crashes)), None)
     raise AssertionError("\n\n".join(filter(None, [*texts, ending]))) from cause
 
@@ -112,7 +112,7 @@ def _raised_by(settings: Settings, finding: Finding) -> BaseException | None:
     """The engine is asked once more, since a finding holds no live exception."""
     with suppress(InputError), settings.subject() as engine:
         if engine.is_in_process:
-            case = Comparison(engine, must_agree=False)
+            case = Comparison(engine)
             case.run(Script(list(finding.mismatch.commands), list(finding.mismatch.answers)))
             return case.error and case.error.__cause__
     return None
@@ -147,6 +147,8 @@ def _settings(
         raise InputError(f"compare must be {choices}, not {excerpt(compare)}")
     if timeout is not None and not 0 < timeout < math.inf:
         raise InputError("timeout must be a number above zero")
+    if engine is None and file.path and str(file.path.parent.absolute()) not in sys.path:
+        sys.path.append(str(file.path.parent.absolute()))  # for py:MODULE:CLASS
     given = {"engine": engine, "rulebook": rulebook, "features": features, "compare": compare}
     others = {"timeout": timeout, "seed": seed, "known": known, "out": out, "commands": commands}
     if taken := taken_from(file, **given, **others, never_together=never_together, choices=None):

@@ -1,8 +1,8 @@
 """From a mismatch deep in a search to a few commands that fail on a new engine."""
 
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import filterfalse
 
 from matchproof_conformance.core.judge import Judge
@@ -55,11 +55,8 @@ class Reduction:
         self._scope = self._scope._replace(features=features)
 
     def quickly(self) -> None:
-        """Keep one process for as long as it lasts, and do not wait long for a hang."""
-        usual = self._engine.timeout
-        if self.best.fault is Fault.HANG:
-            self._engine.timeout = min(usual, _SHORT_TIMEOUT)
-        try:
+        """Keep one process for as long as it lasts."""
+        with self._impatient():
             # First with the book compared after every command, so the fault shows at its source.
             bare = tuple(filterfalse(only_looks, self.case))
             if self._judge.settings.looks and self._fails(bare, looking=True):
@@ -68,15 +65,27 @@ class Reduction:
                 self._shrink(drop_commands, self.best.commands)
             elif self._is_placed or self._fails(self.case, looking=False):
                 self._shrink(shrink, self.best.commands)
-        finally:
-            self._engine.timeout = usual
 
     def slowly(self) -> None:
         """For a fault that needs a new engine, or what an earlier case left behind."""
-        self._restarts = True
-        self._shrink(drop_commands, self.best.commands)
-        if len(self.best.commands) <= LARGE:
-            self._shrink(shrink, self.best.commands)
+        self._restarts, confirmed = True, self.best
+        with self._impatient():
+            self._shrink(drop_commands, self.best.commands)
+            if len(self.best.commands) <= LARGE:
+                self._shrink(shrink, self.best.commands)
+        if not self.confirms(self.best.commands):
+            self.best = confirmed
+
+    @contextmanager
+    def _impatient(self) -> Iterator[None]:
+        """Do not wait long for a hang. What is found so must then be confirmed."""
+        usual = self._engine.timeout
+        if self.best.fault is Fault.HANG:
+            self._engine.timeout = min(usual, _SHORT_TIMEOUT)
+        try:
+            yield
+        finally:
+            self._engine.timeout = usual
 
     def confirms(self, commands: Sequence[Command]) -> bool:
         """Whether a new engine fails on them, asked one command at a time."""

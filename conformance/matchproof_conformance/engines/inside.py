@@ -106,6 +106,12 @@ class InsideEngine(Connection):
             self._left = self.timeout
             events = list(self._engine.apply(command))
             self._left = None
+        except NotImplementedError as error:  # its error reply, after which it goes on
+            self._left = None
+            said = printable(str(error)[:500] or type(error).__name__)
+            raise EngineFault(
+                Fault.REFUSAL, f"the engine answered with an error: {said}"
+            ) from error
         except (Exception, SystemExit) as error:
             self._left = self._engine = None
             raise EngineFault(Fault.CRASH, f"the engine {raised(error)}") from error
