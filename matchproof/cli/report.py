@@ -54,6 +54,7 @@ def command(
     from matchproof.report.filings.copies import copies_in
     from matchproof.report.pages import write_report
     from matchproof.report.provenance import Input, files_named, provenance
+    from matchproof.report.secrets import masked, settings_shown
     from matchproof.report.whole import wholes
     from matchproof_conformance.conform.budget import Budget
     from matchproof_conformance.conform.known.baseline import FILE_NAME
@@ -96,7 +97,12 @@ def command(
         said = f"{whole.copy.filing}, {whole.copy.summary}; {whole.summary}"
         print(f"{printable(whole.copy.file)}: {said}", flush=True)
 
-    given = {"out": out, "engine": engine, "features": features, "compare": compare}
+    given = {
+        "out": out,
+        "engine": engine and masked(engine),
+        "features": features,
+        "compare": compare,
+    }
     given |= {"known": known, "config": file.path}
     arguments = [(name, value) for name, value in given.items() if value is not None]
     words = [(f"--{name}", str(value)) for name, value in arguments]
@@ -111,7 +117,9 @@ def command(
         *files_named("Baseline", [known / FILE_NAME] if known and kept.baseline else []),
         *(Input(each.copy.filing, each.copy.file, each.copy.sha256) for each in copies),
     ]
-    made = provenance(version(), seed, [w for pair in words for w in pair], inputs, file.text)
+    made = provenance(
+        version(), seed, [w for pair in words for w in pair], inputs, settings_shown(file)
+    )
 
     jobs = jobs or default_jobs()
     with progress("report", 1) as update:
@@ -149,6 +157,8 @@ def _prepare(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
+        if any(folder.glob("*.html")) and not (folder / "traceability.csv").exists():
+            raise InputError(f"{folder}: it holds pages that are no report's: give --out another")
     except FileExistsError:
         raise InputError(f"{folder}: --out must be a folder, and this is a file") from None
     except OSError as error:

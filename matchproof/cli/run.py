@@ -1,27 +1,30 @@
 """`matchproof run`"""
 
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from matchproof import Engine, InputError, Spec
+from matchproof import Engine, InputError, Spec, Start
 from matchproof.cli.errors import end_with
 from matchproof.cli.options import ENGINE_HELP, RULEBOOK_HELP, ConfigOption
 from matchproof.cli.printer import Output, Printer
+from matchproof_conformance.audit.options import Options
 from matchproof_conformance.core.saved import whole
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
-from matchproof_conformance.formats.scenario import DEFAULT_RULEBOOK
+from matchproof_conformance.formats.expectations import Check
+from matchproof_conformance.formats.scenario import DEFAULT_RULEBOOK, Step
 from matchproof_conformance.formats.steps import Stream, steps_in
 from matchproof_conformance.formats.text import open_text
 from matchproof_conformance.run.abilities import Abilities
 from matchproof_conformance.run.replay import Replay
 from matchproof_conformance.run.update import update
 from matchproof_conformance.settings.connect import connect
-from matchproof_conformance.settings.file import load, pick
+from matchproof_conformance.settings.file import Config, load, pick
 from matchproof_conformance.settings.options import taken_from
 
 
@@ -122,7 +125,9 @@ def command(
             with open_text(path) as file:
                 found = steps_in(file, first.start)
                 if isinstance(found, Stream):
-                    replay.stream(file.name, *found)
+                    is_log = found.check is Check.EXACT and rulebook is None and settings.path
+                    steps = _as_audit_reads(found.steps, settings) if is_log else found.steps
+                    replay.stream(file.name, steps, found.check)
                 else:
                     for scenario in whole(found):
                         replay.play(scenario)
@@ -131,3 +136,13 @@ def command(
     if (totals := replay.totals()) and not verdict.why and (verdict.status or not as_json):
         printer.say(totals)
     end_with(verdict)
+
+
+def _as_audit_reads(log: Iterator[Step], settings: Config) -> Iterator[Step]:
+    """The settings fill in the choices that a log's `start` leaves out."""
+    for step in log:
+        if isinstance(step.command, Start):
+            with suppress(InputError):  # running it will say where
+                start = Options(settings=settings).selection_for(step.command).start
+                step = step._replace(command=start)
+        yield step

@@ -28,7 +28,7 @@ class Provenance(NamedTuple):
     seed: int
     command: str
     inputs: Sequence[Input]
-    settings: str  # the text of the settings file, if there is one
+    settings: str  # what may be shown of the settings file, if there is one
 
 
 def provenance(

@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from matchproof.report.provenance import Provenance
+from matchproof.report.secrets import masked
 from matchproof_conformance.conform.budget import Budget
 from matchproof_conformance.conform.campaign import campaign
 from matchproof_conformance.conform.conform import conform
@@ -113,7 +114,9 @@ def of_an_engine(
     for verdict in results.verdicts:
         verdict.coverage.update(coverage.pop(verdict.version, {}))
     left_out = sorted(EVERYTHING - PLAIN - settings.generated.features, key=str.lower)
-    return results._replace(engine=result, left_out=left_out)
+    return results._replace(
+        engine=result._replace(engine=result.engine and masked(result.engine)), left_out=left_out
+    )
 
 
 def needing(

@@ -9,6 +9,7 @@ import pytest
 
 from formats.invoke import matchproof
 from matchproof.report import results as gathering
+from matchproof_conformance.conform.known import accept
 from matchproof_conformance.diff import compare
 
 ADAPTER = """
@@ -19,7 +20,7 @@ from matchproof_conformance.formats.jsonl import decode_command, encode_reply
 engine = Engine()
 for line in sys.stdin:
     events = engine.apply(decode_command(line))
-    if "buyer-pays" in sys.argv:
+    if "buyer-pays" in sys.argv and "ioc" in line:
         events = [
             Trade(e.buy, e.sell, e.qty, e.price + 10_000, e.remover) if type(e) is Trade else e
             for e in events
@@ -45,7 +46,8 @@ def page(name):
 
 def test_with_settings_the_report_is_about_that_engine_and_says_what_it_was_made_from():
     Path("matchproof.toml").write_text(
-        f"engine = '{shlex.quote(sys.executable)} adapter.py'\nrulebook = 'price-time'\n"
+        f"engine = '{shlex.quote(sys.executable)} adapter.py --token=s3cret -k s3cret'\n"
+        "rulebook = 'price-time'  # s3cret\n"
         "features = ['cancel', 'post_only']\ncommands = 600\nseed = 3\n"
         "[choices]\npost_only_action = 'reject'\n"
     )
@@ -57,19 +59,29 @@ def test_with_settings_the_report_is_about_that_engine_and_says_what_it_was_made
         assert "matchproof report --out out --config matchproof.toml --seed 3" in text
         for name in ("adapter.py", "matchproof.toml"):
             assert sha256(Path(name).read_bytes()).hexdigest() in text
+    assert "adapter.py --token=... -k ..." in page("index.html")
+    assert not [each for each in Path("out").iterdir() if "s3cret" in page(each.name)]
     assert "in place of cancel" in page("rulebook-1.html")
 
 
-def test_a_finding_fails_the_report_and_once_known_is_still_shown():
+def test_a_folder_of_other_pages_is_not_written_over():
+    Path("index.html").write_text("mine")
+    assert matchproof("report", "--out", ".").status == 2
+    assert Path("index.html").read_text() == "mine"
+
+
+def test_a_finding_fails_the_report_and_once_known_is_still_shown(monkeypatch):
+    monkeypatch.setattr(accept, "SUITE_COMMANDS", 1000)
     engine = f"{shlex.quote(sys.executable)} adapter.py buyer-pays"
-    search = ["--engine", engine, "--rulebook", "price-time", "--features", "cancel"]
+    search = ["--engine", engine, "--rulebook", "price-time", "--features", "cancel,ioc"]
     search += ["--compare", "trades", "--commands", 400]
     assert matchproof("report", "--out", "out", "--jobs", 1, *search).status == 1
     assert "1 finding in the engine" in page("index.html")
     assert "start price-time" in page("print.html")
 
-    assert matchproof("conform", *search, "--out", "known").status == 1
+    assert matchproof("conform", *search, "--known", "known", "--accept").status == 0
     assert (
         matchproof("report", "--out", "out", "--jobs", 1, *search, "--known", "known").status == 0
     )
     assert "No new finding in the engine, beside 1 known difference" in page("index.html")
+    assert "fail as accepted" in page("index.html")

@@ -117,3 +117,15 @@ def test_update_leaves_a_bad_file_as_it_was():
     for text in (AS_JSON, "start edga\nbuy A 1 10\nbuy B 1 10 hiden"):
         Path("own").write_text(text)
         assert (matchproof("run", "--update", "own").status, Path("own").read_text()) == (2, text)
+
+
+def test_run_and_audit_both_give_a_log_the_choices_of_the_settings():
+    text = "start price-time hidden_priority=time\nbuy A 1 10 hidden\nbuy B 1 10\nsell C 1 10"
+    Path("own.jsonl").write_text(
+        run(text, "--json").out.replace("hidden_priority", "symbol").replace('"time"', '""')
+    )
+    assert [matchproof(each, "own.jsonl").status for each in ("run", "audit")] == [1, 1]
+    Path("matchproof.toml").write_text(
+        'rulebook = "price-time"\n[choices]\nhidden_priority = "time"'
+    )
+    assert [matchproof(each, "own.jsonl").status for each in ("run", "audit")] == [0, 0]

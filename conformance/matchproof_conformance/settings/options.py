@@ -84,11 +84,11 @@ def taken_from(config: Config, **options: object) -> str:
     for key, option in options.items():
         value = getattr(config, key)
         if option is None and (value not in (None, (), {}) or (key, value) == ("features", ())):
-            taken.append(f"{key} = {_written(key, value)}")
+            taken.append(f"{key} = {written_value(key, value)}")
     return printable(f"From {config.path}: {', '.join(taken)}") if taken else ""
 
 
-def _written(key: str, value: object) -> str:
+def written_value(key: str, value: object) -> str:
     if key == "fix":
         return "(its table)"  # which may hold a password
     if key == "choices" and isinstance(value, dict):
