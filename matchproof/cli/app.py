@@ -46,5 +46,5 @@ def overview(
 
     To test an engine, begin with `matchproof init --engine CMD`.
 
-    Exit status: 0 all is well; 1 a divergence, departure, difference or failed proof; 2 bad input.
+    Exit status: 0 a pass; 1 a failure; 2 no verdict, or bad input.
     """

@@ -13,6 +13,7 @@ from matchproof_conformance.diff.text import change_text, cited, wrapped
 from matchproof_conformance.formats.words import value_text
 from matchproof_conformance.scenarios.catalogue import TOPICS
 from matchproof_conformance.settings.file import load
+from matchproof_conformance.settings.options import taken_from
 from matchproof_messages.choices import AMOUNTS, CHOICES
 from matchproof_messages.declared import ON_START
 from matchproof_messages.parameters import VENUES, VERSIONS, Parameters, versions_of
@@ -31,7 +32,10 @@ def command(
     if rulebook is None:
         print("\n".join(_overview()))
     else:
-        (selection,) = load(config).rulebooks([rulebook])
+        settings = load(config)
+        if taken := taken_from(settings, choices=None):
+            print(taken)
+        (selection,) = settings.rulebooks([rulebook])
         warn_of_dates(selection)
         print("\n".join(_in_full(selection)))
 

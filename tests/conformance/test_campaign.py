@@ -13,6 +13,8 @@ from matchproof import Engine
 from matchproof_conformance.conform import campaign as campaigns
 from matchproof_conformance.conform.campaign import campaign
 from matchproof_conformance.core import cluster
+from matchproof_conformance.generate.features import features_named
+from matchproof_conformance.generate.scope import Scope
 from matchproof_conformance.settings.search import Settings
 from matchproof_spec.rulebook.versions import RULEBOOKS
 
@@ -28,7 +30,7 @@ def outcome(tally):
 
 
 def test_local_jobs_change_nothing(small_shards):
-    settings = Settings(RarelyWrong, seed=3)
+    settings = Settings(RarelyWrong, ("edga", "nyse"), Scope(features_named("replace,ioc")), seed=3)
     alone = campaign(settings, commands=1600)
     assert alone.findings
     assert outcome(campaign(settings, commands=1600, jobs=2)) == outcome(alone)
@@ -113,7 +115,7 @@ class Stalls(RarelyWrong):
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_result(small_shards, monkeypatch, tmp_path):
     distributed = pytest.importorskip("distributed")
-    settings = Settings(Stalls, seed=3)
+    settings = Settings(Stalls, ("edga", "nyse"), Scope(features_named("replace,ioc")), seed=3)
     alone = campaign(settings, commands=1600)
     note, file = tmp_path / "stalled", tmp_path / "scheduler.json"
     monkeypatch.setenv("STALLED_WORKER", str(note))
@@ -137,7 +139,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(small_shards, monke
         assert [worker.poll() for worker in workers].count(-signal.SIGKILL) == 1
         assert outcome(spread) == outcome(alone)
 
-        result = matchproof("conform", "--scheduler", address, "--commands", 600)
+        result = matchproof(
+            "conform", "--scheduler", address, "--rulebook", "bzx", "--commands", 600
+        )
         assert "No divergence in 600 commands" in result.out
 
 

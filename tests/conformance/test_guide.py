@@ -1,4 +1,4 @@
-"""What docs/testing-your-engine.md shows."""
+"""What docs/testing-your-engine.md and docs/pytest.md show."""
 
 import os
 import re
@@ -43,9 +43,9 @@ def test_the_settings_load(tmp_path):
     assert rulebook.name == "price-time post_only_action=reject tick=0.05"
 
 
-def test_the_python_examples_pass():
+def test_the_python_examples_pass(elsewhere):
     names = {}
-    for source in blocks(PAGE, "python"):
+    for source in blocks("pytest.md", "python"):
         exec(source, names)
     names["test_plain_orders"]()
     names["test_post_only_is_known_to_be_wrong"]()

@@ -7,7 +7,9 @@ PAGE = (DOCS / "formats.md").read_text("utf-8")
 
 
 def test_the_commands_print_what_the_page_shows(tmp_path):
-    shown, printed = zip(*sessions("formats.md", tmp_path), strict=True)
+    shown, printed = zip(
+        *sessions("formats.md", tmp_path), *sessions("scenarios.md", tmp_path), strict=True
+    )
     assert printed == shown
 
 

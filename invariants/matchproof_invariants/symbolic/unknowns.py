@@ -43,14 +43,14 @@ _field_types = cache(get_type_hints)
 
 
 def unknown(kind: Any, name: str, side: Side | None = None) -> Value:
-    """Every value of this type. With `side`, orders are on it, and `resting` on the other."""
+    """Every value of this type. With `side`, a record's first order is on it, and a second not."""
     return _unknown(kind, name, side, Order.FIELDS)
 
 
 @cache
 def _unknown(kind: Any, name: str, side: Side | None, of_orders: tuple[str, ...]) -> Value:
     if side is not None and name.endswith("resting"):
-        side = Side.SELL if side is Side.BUY else Side.BUY
+        side = _other(side)
     if get_origin(kind) is tuple:
         return tuple(unknown(each, f"{name}.{n}", side) for n, each in enumerate(get_args(kind)))
     if NoneType in get_args(kind):
@@ -71,7 +71,14 @@ def _unknown(kind: Any, name: str, side: Side | None, of_orders: tuple[str, ...]
         types = {f.name: f.type | None if f.nullable else f.type for f in Order.DECLARED.values()}
     else:
         record, types = kind, _field_types(kind)
-    return record(*(unknown(types[field], f"{name}.{field}", side) for field in record._fields))
+    sides = dict.fromkeys(record._fields, side)
+    if side is not None and sides.keys() >= {"order", "incoming"}:
+        sides["incoming"] = _other(side)
+    return record(*(unknown(types[field], f"{name}.{field}", sides[field]) for field in sides))
+
+
+def _other(side: Side) -> Side:
+    return Side.SELL if side is Side.BUY else Side.BUY
 
 
 def any_facts(function: Callable[..., Any], side: Side | None = None) -> Value:
