@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from matchproof.cli.errors import end_with
 from matchproof.cli.progress import progress
 from matchproof_conformance.conform import coverage
 from matchproof_conformance.conform.gate import choice_pairs
@@ -31,7 +32,7 @@ def command(
     ] = FINDINGS_FOLDER,
 ) -> None:
     """The release gate: scenarios, conformance, coverage and proofs for every rulebook."""
-    from matchproof_conformance.conform.gate.gate import gate
+    from matchproof_conformance.conform.gate.gate import gate, verdict_of
 
     began = time.monotonic()
     with progress("check", 1) as update:
@@ -45,8 +46,7 @@ def command(
         print(*_extent(verdicts), sep="\n")
     result = f"FAILED on {len(failed)} of" if failed else "Passed on all"
     print(f"{result} {len(verdicts)} versions (seed {seed}, {time.monotonic() - began:.0f} s).")
-    if failed:
-        raise typer.Exit(1)
+    end_with(verdict_of(verdicts))
 
 
 def table(verdicts: Sequence["VersionResult"]) -> Iterator[str]:

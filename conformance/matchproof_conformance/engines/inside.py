@@ -98,6 +98,7 @@ class InsideEngine(Connection):
         return events
 
     def _timed(self, command: Command) -> list[Event]:
+        __tracebackhide__ = True  # pytest then shows only the engine's own code
         if self._engine is None:
             assert isinstance(command, Start)
             self._left = max(self.timeout, LAUNCH_SECONDS)
