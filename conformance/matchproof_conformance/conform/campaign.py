@@ -20,7 +20,7 @@ from matchproof_conformance.conform.shard import SHARD_COMMANDS, Shard, finish_e
 from matchproof_conformance.conform.tally import Tally
 from matchproof_conformance.core.signature import Signature
 from matchproof_conformance.core.workers import Workers, workers
-from matchproof_conformance.engines.connection import LateReport
+from matchproof_conformance.engines.connection import CannotJudge
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.scenario import Scenario
 from matchproof_conformance.generate.cases import deep_size
@@ -59,7 +59,7 @@ def campaign(
     except KeyboardInterrupt:
         run.tally.interrupted = True
     except (InputError, OSError) as error:  # a lost cluster, or an engine that no longer starts
-        if isinstance(error, LateReport) or not run.tally.findings:
+        if isinstance(error, CannotJudge) or not run.tally.findings:
             raise
         run.tally.stopped = str(error)
     finally:

@@ -20,7 +20,7 @@ from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.core.saved import marked
 from matchproof_conformance.core.scripts import Script, WatchedSpec, only_looks, script_of
 from matchproof_conformance.core.signature import Signature
-from matchproof_conformance.engines.connection import Applies, EngineFault, Fault, LateReport
+from matchproof_conformance.engines.connection import Applies, CannotJudge, EngineFault, Fault
 from matchproof_conformance.formats.scenario import Scenario
 from matchproof_conformance.generate.cases import Case
 from matchproof_conformance.settings.search import Settings
@@ -64,7 +64,7 @@ def run_shard(settings: Settings, shard: Shard) -> Tally:
     except KeyboardInterrupt:
         tally.interrupted = True
     except InputError as error:
-        if isinstance(error, LateReport) or not examiner.findings:
+        if isinstance(error, CannotJudge) or not examiner.findings:
             raise
         tally.stopped = str(error)
     except Exception as error:
@@ -130,6 +130,7 @@ class _Run:
                 self._repeat(ready.judge, ready.script.without_looks())
             ready = following
         self._tally.cannot_show.update(self._kept.engine.cannot_show)
+        self._tally.notes.update(self._kept.engine.notes())
         self._tally.notes.update([ONE_AT_A_TIME] * self._kept.takes_no_burst)
         self._tally.count_guarantees(self._judges)
 

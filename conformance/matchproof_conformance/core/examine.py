@@ -20,7 +20,7 @@ from matchproof_conformance.core.reduction import Reduction
 from matchproof_conformance.core.scripts import LARGE, Script, script_of
 from matchproof_conformance.core.signature import Signature
 from matchproof_conformance.core.traits import EARLIER_CASE
-from matchproof_conformance.engines.connection import Connection, Fault, LateReport
+from matchproof_conformance.engines.connection import CannotJudge, Connection, Fault
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.settings.search import Settings
@@ -78,7 +78,7 @@ class Examiner:
                     self._confirm(judge, reduction, history)
                     judge.engine.restart()
             except (KeyboardInterrupt, InputError) as error:
-                if not isinstance(error, LateReport) and not self._looks_known(reduction.best):
+                if not isinstance(error, CannotJudge) and not self._looks_known(reduction.best):
                     self._add(Finding.of(judge, reduction.best, caveat=_UNFINISHED))
                 raise
             finally:

@@ -40,7 +40,18 @@ class CannotCarry(InputError):
     """The connection has no way to say this command. Nothing was sent, and it can go on."""
 
 
-class LateReport(InputError):
+class CannotJudge(InputError):
+    """The engine's design may be what looks like a fault, so there is no finding and no verdict.
+
+    `remedy` holds the keys of `[fix]` under which it may be judged, where those can be worked out.
+    """
+
+    def __init__(self, cause: str, **remedy: object) -> None:
+        super().__init__(cause)
+        self.remedy = remedy
+
+
+class LateReport(CannotJudge):
     """An answer was taken as whole too soon, so no verdict on it can be trusted."""
 
 
@@ -68,6 +79,7 @@ class Connection(ABC):
     # By type of event, the fields that `visible` blanks, or None where it drops the event.
     unshown: Mapping[str, tuple[str, ...] | None] = MappingProxyType({})
     cannot_show: tuple[str, ...] = ()  # what `visible` leaves out, in words: "who removed"
+    collar: float | None = None  # the percentage from the last trade past which it refuses a price
 
     def __init__(
         self, timeout: float = DEFAULT_TIMEOUT, *, compare: Compare = Compare.EVENTS
@@ -112,6 +124,10 @@ class Connection(ABC):
 
     def messages(self) -> Sequence[str]:
         """The raw messages since the last `start`, if they would help the reader of a finding."""
+        return ()
+
+    def notes(self) -> Sequence[str]:
+        """Sentences on how the engine has been tested, for the reader of a verdict."""
         return ()
 
     def __enter__(self) -> Self:

@@ -1,9 +1,11 @@
 """The `[fix]` table of the settings file."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
+from pathlib import Path
 from typing import Any
 
 from matchproof_conformance.fix import tags
@@ -72,6 +74,20 @@ def fix_settings(table: Mapping[str, object] | None) -> FixSettings:
     if settings.spare_symbol in settings.symbols:
         raise BadSetting("spare_symbol", "must not be one of symbols")
     return settings
+
+
+def with_paths_from(folder: Path, table: Mapping[str, object]) -> dict[str, object]:
+    """A file that the table names is found from the folder of the settings."""
+    return {
+        key: str(folder / os.path.expanduser(value))
+        if isinstance(value, str) and (key == "tls_ca" or (key == "dialect" and is_file(value)))
+        else value
+        for key, value in table.items()
+    }
+
+
+def is_file(dialect: str) -> bool:
+    return dialect.lower().endswith(".toml")
 
 
 def _word(value: object) -> str:

@@ -130,18 +130,20 @@ def load(path: Path | None = None, folder: Path = Path()) -> Config:
     }
     choices = {name: _choice(config, name, v) for name, v in found.get("choices", {}).items()}
     if "fix" in found:
-        _check_fix(config, found["fix"])
+        found["fix"] = _checked_fix(config, found["fix"], path.parent)
     found.update(paths, choices=choices)
     return replace(config, **found)
 
 
-def _check_fix(config: Config, table: Mapping[str, object]) -> None:
-    from matchproof_conformance.fix.settings import BadSetting, fix_settings  # few runs need it
+def _checked_fix(config: Config, table: Mapping[str, object], folder: Path) -> dict[str, object]:
+    from matchproof_conformance.fix import settings  # few runs need it
 
+    placed = settings.with_paths_from(folder, table)
     try:
-        fix_settings(table)
-    except BadSetting as error:
+        settings.fix_settings(placed)
+    except settings.BadSetting as error:
         raise config.error(f"fix.{error.key}", error) from None
+    return placed
 
 
 def as_written(config: Config) -> dict[str, Any]:
