@@ -27,7 +27,13 @@ Watched: TypeAlias = tuple[Invariant, ...]
 AS_ASSUMED = Invariant(
     "proof-assumptions",
     "Each move is made on orders and a summary that are as the proofs assume.",
-    (Claim(of_step),),
+    (
+        Claim(
+            "as-assumed",
+            "The orders and the summary of a move meet the premises.",
+            of_step,
+        ),
+    ),
 )
 _EVERYTHING = (*INVARIANTS, *LEMMAS, AS_ASSUMED)
 
@@ -52,7 +58,7 @@ def broken(watched: Watched, rules: Rulebook, before: State, done: Trace) -> Ite
     for answer, clauses in _answers(rules, promises, before, done):
         for invariant, claim in claims_about(type(answer), type(getattr(answer, "case", None))):
             if not claim.is_met_by(answer):
-                detail = f"{invariant.statement}\n{describe(answer)}"
+                detail = f"{claim.statement}\n{describe(answer)}"
                 yield Violation(invariant.name, detail, clauses)
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from matchproof_messages import (
     FailedFok,
+    HiddenMdoPriority,
     HiddenPriority,
     InputError,
     LockedHidden,
@@ -17,7 +18,9 @@ from matchproof_messages import (
     PostOnlyAction,
     ReplacePriority,
     ReplaceQty,
+    Route,
     StpDecrement,
+    StpLevel,
     StpNeeds,
     UnchangedReplace,
     UnslideTime,
@@ -26,21 +29,38 @@ from matchproof_messages.choices import CHOICES
 from matchproof_messages.parameters import Parameters, version_named
 
 
+class Takes(NamedTuple):
+    """What matters only to whether an order is accepted."""
+
+    routes: tuple[Route, ...]
+    stp_levels: tuple[StpLevel, ...]
+    has_cancel_smallest: bool
+    midpoint_needs_limit: bool
+    midpoint_ioc_needs_market: bool  # and may not carry a swap
+    reserve_shows_round_lot: bool
+
+
 class Promises(NamedTuple):
     # What it takes.
     has_away_market: bool  # quotes, and so ISOs
     has_routing: bool
+    midpoint_routes: bool
     has_discretion: bool
     has_swap: bool
+    has_lock_only: bool
     has_fok: bool
     has_minimum: bool
     has_stp_levels: bool  # beside the MPID
     pegs: tuple[Peg, ...]
+    takes: Takes
 
     # How orders stand.
     slides_always_follow: bool  # as if each had `slide=multiple`
     pegs_keep_time: bool  # as they move
     fall_to_display_keeps_time: bool
+    pegs_sit_out_locks: bool  # they have no price while the NBBO is locked
+    hidden_stops_at_contra: bool  # it is not posted through an order that rests here
+    has_two_classes: bool  # orders displayed at their rank, and then all others
 
     # How they trade.
     has_collar: bool  # in a crossed market; with none, no incoming order trades through
@@ -49,6 +69,7 @@ class Promises(NamedTuple):
     trades_half_tick_behind_lock: bool
     has_mpl_alo: bool  # a Post Only midpoint peg has rules of its own
     mpl_alo_needs_tick: bool
+    later_peg_removes: bool  # of two that have just regained their prices
     range_removes: bool  # a resting order's Discretionary Range
     mdo_removes: bool  # even without QDP, and so it may not be Post Only
 
@@ -60,6 +81,7 @@ class Promises(NamedTuple):
     replace_qty: ReplaceQty
     unchanged_replace: UnchangedReplace
     hidden_priority: HiddenPriority
+    hidden_mdo_priority: HiddenMdoPriority | None
     unslide_time: UnslideTime | None
     locked_hidden: LockedHidden | None
     stp_needs: StpNeeds
@@ -70,21 +92,35 @@ class Promises(NamedTuple):
 _PRICE_TIME = Promises(
     has_away_market=False,
     has_routing=False,
+    midpoint_routes=False,
     has_discretion=False,
     has_swap=False,
+    has_lock_only=False,
     has_fok=True,
     has_minimum=True,
     has_stp_levels=True,
     pegs=(),
+    takes=Takes(
+        routes=(),
+        stp_levels=tuple(StpLevel),
+        has_cancel_smallest=True,
+        midpoint_needs_limit=False,
+        midpoint_ioc_needs_market=False,
+        reserve_shows_round_lot=False,
+    ),
     slides_always_follow=False,
     pegs_keep_time=False,
     fall_to_display_keeps_time=True,
+    pegs_sit_out_locks=False,
+    hidden_stops_at_contra=False,
+    has_two_classes=False,
     has_collar=False,
     has_locking_price=False,
     pegs_trade_at_locking_price=False,
     trades_half_tick_behind_lock=False,
     has_mpl_alo=False,
     mpl_alo_needs_tick=False,
+    later_peg_removes=False,
     range_removes=True,
     mdo_removes=False,
     consequences=(),
@@ -93,19 +129,35 @@ _PRICE_TIME = Promises(
     replace_qty=ReplaceQty.TOTAL,
     unchanged_replace=UnchangedReplace.KEEPS_PRIORITY,
     hidden_priority=HiddenPriority.AFTER_DISPLAYED,
+    hidden_mdo_priority=None,
     unslide_time=None,
     locked_hidden=None,
     stp_needs=StpNeeds.BOTH_MARKED,
     stp_decrement=StpDecrement.PLAIN,
     failed_fok=FailedFok.CHANGES_NOTHING,
 )
+_FIVE_LEVELS = (
+    StpLevel.MPID,
+    StpLevel.MEMBER,
+    StpLevel.GROUP,
+    StpLevel.SPONSORED,
+    StpLevel.AFFILIATE,
+)
+_CBOE_TAKES = _PRICE_TIME.takes._replace(
+    routes=(Route.ROUT, Route.DIRC),
+    stp_levels=(*_FIVE_LEVELS, StpLevel.MULTIPLE_ACCESS),
+)
+_BEFORE_MULTIPLE_ACCESS = _CBOE_TAKES._replace(stp_levels=_FIVE_LEVELS)
 _BZX = _PRICE_TIME._replace(
     has_away_market=True,
     has_routing=True,
     has_discretion=True,
+    has_lock_only=True,
     has_swap=True,
     pegs=(Peg.MIDPOINT, Peg.MIDPOINT_ALT, Peg.PRIMARY, Peg.MARKET),
+    takes=_CBOE_TAKES,
     pegs_keep_time=True,
+    hidden_stops_at_contra=True,
     has_collar=True,
     has_locking_price=True,
     trades_half_tick_behind_lock=True,
@@ -114,13 +166,16 @@ _BZX = _PRICE_TIME._replace(
     unslide_time=UnslideTime.KEPT,
     stp_decrement=StpDecrement.EXCEPTION,
 )
-_EDGE = _BZX._replace(pegs=(*_BZX.pegs, Peg.MDO))
+_EDGE = _BZX._replace(
+    pegs=(*_BZX.pegs, Peg.MDO), hidden_mdo_priority=HiddenMdoPriority.AFTER_HIDDEN
+)
 _INVERTED_EDGA = _EDGE._replace(
+    takes=_CBOE_TAKES._replace(routes=tuple(Route)),
+    midpoint_routes=True,
     range_removes=False,
     mdo_removes=True,
     consequences=("later_order_trades_ahead", "range_always_adds", "mdo_removes"),
 )
-_SINCE_2026 = ("later_order_trades_ahead", "three_kinds_of_identifier")
 _NYSE = _PRICE_TIME._replace(
     has_away_market=True,
     has_swap=True,
@@ -128,7 +183,17 @@ _NYSE = _PRICE_TIME._replace(
     has_minimum=False,
     has_stp_levels=False,
     pegs=(Peg.MIDPOINT,),
+    takes=_PRICE_TIME.takes._replace(
+        stp_levels=(StpLevel.MPID,),
+        has_cancel_smallest=False,
+        midpoint_needs_limit=True,
+        midpoint_ioc_needs_market=True,
+        reserve_shows_round_lot=True,
+    ),
     slides_always_follow=True,
+    pegs_sit_out_locks=True,
+    has_two_classes=True,
+    later_peg_removes=True,
     fall_to_display_keeps_time=False,
     has_locking_price=True,
     pegs_trade_at_locking_price=True,
@@ -140,17 +205,25 @@ _NYSE = _PRICE_TIME._replace(
     failed_fok=None,
 )
 
+
+def _since_2026(promises: Promises) -> Promises:
+    return promises._replace(
+        takes=promises.takes._replace(stp_levels=tuple(StpLevel)),
+        consequences=(*promises.consequences, "three_kinds_of_identifier"),
+    )
+
+
 PROMISES: Mapping[str, Promises] = {
     "edga@2024-10-31": _INVERTED_EDGA,
     "edga@2024-11-01": _EDGE,
-    "edga@2026-01-28": _EDGE._replace(consequences=_SINCE_2026),
-    "edga@2026-04-08": _EDGE._replace(consequences=_SINCE_2026),
-    "edgx@2023-07-25": _EDGE,
+    "edga@2026-01-28": _since_2026(_EDGE),
+    "edga@2026-04-08": _since_2026(_EDGE),
+    "edgx@2023-07-25": _EDGE._replace(takes=_BEFORE_MULTIPLE_ACCESS),
     "edgx@2023-07-26": _EDGE,
     "edgx@2026-03-19": _EDGE,
-    "bzx@2023-07-25": _BZX,
+    "bzx@2023-07-25": _BZX._replace(takes=_BEFORE_MULTIPLE_ACCESS),
     "bzx@2023-07-26": _BZX,
-    "bzx@2026-01-28": _BZX._replace(consequences=_SINCE_2026),
+    "bzx@2026-01-28": _since_2026(_BZX),
     "nyse@2024-07-24": _NYSE,
     "nyse@2024-07-25": _NYSE._replace(mpl_alo_needs_tick=True),
     "price-time": _PRICE_TIME,

@@ -122,13 +122,13 @@ def _without(lemma: Result, result: Result) -> Result:
 def smt2_files(rules: Rulebook) -> Iterator[tuple[str, str]]:
     """A path and SMT-LIB text for each obligation. Each is met if a solver answers `unsat`."""
     promises, invariants = promises_of(rules.parameters), (*LEMMAS, *INVARIANTS)
-    statements, ticks = {each.name: each.statement for each in invariants}, ticks_of(rules)
+    ticks = ticks_of(rules)
     for question in questions_of(rules):
         open_ones = [
             o for o in obligations_of(question, invariants, promises) if o.failure is not False
         ]
         doubted = set(suspects(asked(question).premises, [each.fails for each in open_ones], ticks))
         for place, each in enumerate(open_ones):
-            statement = statements[each.invariant]
+            statement = each.claim.statement
             for ending, text in as_smt2(each.failure, ticks, place in doubted, statement):
                 yield f"{each.invariant}/{question.name}.{each.claim.name}.{ending}", text

@@ -21,7 +21,7 @@ LAWFUL_TICKS = (10_000, 5_000)
 # Integer arithmetic is heavy-tailed: a query that is stuck on one seed is often instant on another.
 # The limits count z3's own steps, so that a busy machine gives the same answers as an idle one.
 STEP_LIMITS = (*[1_500_000] * 6, *[10_000_000] * 4, 50_000_000)
-QUICK_LIMITS = (20_000_000, 10_000_000, 60_000_000)
+QUICK_LIMITS = (40_000_000, 10_000_000, 60_000_000)
 
 
 class NoAnswer(Exception):
@@ -123,7 +123,7 @@ def _model_of(term: z3.BoolRef, limits: Sequence[int]) -> z3.ModelRef | None:
     for seed, steps in enumerate(limits):
         solver = z3.SimpleSolver()
         # z3 would take Ctrl-C for itself, and then answer `unknown` or forget it.
-        solver.set(random_seed=seed, rlimit=steps, ctrl_c=False)
+        solver.set(random_seed=seed, rlimit=steps, ctrl_c=False, relevancy=0)
         solver.set("arith.solver", 6 if seed % 2 else 2)
         solver.add(term)
         answer = solver.check()

@@ -32,6 +32,13 @@ TRUSTED = (
         ("matchproof_spec.driver", "matchproof_spec.step", "matchproof_spec.rulebook.guard"),
     ),
     Part(
+        "The rules in the messages",
+        "The spec and the engine share them, so no comparison of the two can find a fault there. "
+        "They say what `security` sets, such as a halt, which quotes and bands are refused, and "
+        "each version's amounts and choices.",
+        ("matchproof_messages.security", "matchproof_messages.parameters"),
+    ),
+    Part(
         "The evaluator",
         "It turns Python into z3 terms. It is property-tested against calls of every clause.",
         ("matchproof_invariants.symbolic",),
@@ -48,7 +55,8 @@ TRUSTED = (
         "The induction",
         "It must pose every obligation to z3, and read the answers rightly.",
         tuple(
-            f"matchproof_invariants.{name}" for name in ("questions", "proving", "prover", "solver")
+            f"matchproof_invariants.{name}"
+            for name in ("questions", "proving", "prover", "solver", "freedoms")
         ),
     ),
     Part(

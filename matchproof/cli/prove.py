@@ -20,8 +20,9 @@ from matchproof_conformance.core.workers import default_jobs, in_processes
 from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.formats.scenario import scenario_text
 from matchproof_conformance.settings.file import load, pick
-from matchproof_conformance.settings.options import FINDINGS_FOLDER
+from matchproof_conformance.settings.options import FINDINGS_FOLDER, taken_from
 from matchproof_invariants.guarantees import GROUPS, INVARIANTS
+from matchproof_invariants.promises import promises_of
 from matchproof_invariants.proving.results import Result, Status
 from matchproof_invariants.terms.invariant import Invariant
 from matchproof_messages import InputError, dollars
@@ -61,6 +62,9 @@ def command(
     from matchproof_invariants.prover import prove
 
     settings = load(config)
+    aside = sys.stderr if as_json else sys.stdout
+    if taken := taken_from(settings, rulebook=rulebook or None, choices=None, out=out, jobs=jobs):
+        print(taken, file=aside, flush=True)
     selections = settings.rulebooks(rulebook, *RULEBOOKS)
     if rulebook or settings.rulebook:
         warn_of_dates(*selections)
@@ -81,7 +85,7 @@ def command(
     refuted = {each.invariant: each for each in results if each.status is Status.REFUTED}
     for invariant in [each for each in INVARIANTS if each.name in refuted][:_MOST_WITNESSES]:
         said = _write_witness(invariant, by_name[refuted[invariant.name].rulebook], folder)
-        print(said, file=sys.stderr if as_json else sys.stdout)
+        print(said, file=aside)
     end_with(_verdict(results))
 
 
@@ -114,12 +118,15 @@ def _as_text(results: Sequence[Result], selections: Sequence[Selection]) -> Iter
     from matchproof_invariants.engine import STATEMENTS
     from matchproof_invariants.proving.rulebooks import ticks_of
 
+    promised = [promises_of(each.rules.parameters) for each in selections]
     for group in GROUPS:
         yield f"{group.name}. {group.statement}"
         for invariant in group.invariants:
             yield f"  {invariant.name}: {invariant.statement}"
             if invariant.exceptions:
                 yield f"    Except: {invariant.exceptions}"
+            made = {claim for each in promised for claim in invariant.claims_on(each)}
+            yield from (f"    - {c.name}: {c.statement}" for c in invariant.claims if c in made)
             yield from _statuses([each for each in results if each.invariant == invariant.name])
         yield ""
     of_engine = [each for each in results if each.invariant in STATEMENTS]

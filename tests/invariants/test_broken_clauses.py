@@ -12,11 +12,13 @@ from matchproof_messages import InputError
 from matchproof_spec.driver.decide import meeting, placing, queueing, requests
 from matchproof_spec.rulebook.clauses import CLAUSES
 from matchproof_spec.rulebook.selection import built_in
+from matchproof_spec.rules.cboe import pegs
 from matchproof_spec.terms import prices, questions
 
 PLAIN = "price-time"
 
 GROWS_IN_PLACE = "price-time replace_priority=kept_at_same_price"
+KEEPS_CUTS = "price-time failed_fok=stp_cancels_stand"
 # The invariant, the rulebook, a clause or other function, and an edit to its own source.
 BREAKS = [
     # A guarantee that called the spec's helper would miss these.
@@ -51,7 +53,7 @@ BREAKS = [
         "if order",
         "if not order",
     ),
-    ("day-order-rests", "bzx", "remainder_routes", "not within(", "within("),
+    ("orders-as-sent", "bzx", "remainder_routes", "not within(", "within("),
     ("shares-conserved", PLAIN, requests.amend, "filled + order.open", "filled - order.open"),
     ("marketable-order-trades", "nyse", questions.has_later_working_time, ") > (", ") == ("),
     ("marketable-order-trades", PLAIN, "equal_or_better", "return deal\n", "return barred(deal)\n"),
@@ -68,6 +70,35 @@ BREAKS = [
     ("protected-quote", PLAIN, queueing.quoted_shares, "else shares", "else order.open"),
     ("all-or-nothing", PLAIN, "fill_in_full", "return order.open", "return 1"),
     ("pegs-follow", "edga", "execution_starts_qdp", "depletion.traded and ", ""),
+    # A guarantee whose code claimed less than its English, or said nothing, would miss these.
+    ("day-order-rests", "bzx", "display_price_sliding", "if order.iso:", "if False:"),
+    ("marketable-order-trades", "bzx", "no_trade_through", "may_trade_through(pair)", "False"),
+    ("marketable-order-trades", "bzx", "non_displayed_swap", "RESTING_BY_SWAP", "NEITHER"),
+    ("marketable-order-trades", "bzx", "least_discretion", "trade_at(worst, deal)", "None"),
+    ("marketable-order-trades", "bzx", "half_tick_price", "locking is None or", "True or"),
+    ("marketable-order-trades", "bzx", "post_only_fee_test", "price < ONE_DOLLAR", "False"),
+    ("marketable-order-trades", PLAIN, "minimum_while_resting", "< minimum(", "<= minimum("),
+    (
+        "marketable-order-trades",
+        PLAIN,
+        "short_sale_above_bid",
+        "not is_permitted(deal.price, displayed, pair.market)",
+        "not seller.entering",
+    ),
+    ("trade-price", PLAIN, "pays_no_more_than_display", "trade_at(offer, deal)", "None"),
+    ("only-marketable-orders-meet", PLAIN, "post_only_is_left_to_rest", "and came_up", "and False"),
+    ("pegs-follow", "bzx", pegs.offset_of, "order.terms.offset is None", "True"),
+    ("pegs-follow", "bzx", "one_tick_inside", "or best is None", "or True"),
+    ("pegs-follow", "edga", "qdp_default_offset", "not by_default", "True"),
+    ("order-with-no-place-is-cancelled", "bzx", "cancel_back", "cancelled(placement)", "None"),
+    ("order-with-no-place-is-cancelled", PLAIN, "rests_at_band", "is Slide.NONE", "is None"),
+    ("orders-as-sent", "bzx", "super_aggressive_reroutes", "routed(order)", "None"),
+    ("orders-as-sent", "bzx", "bypasses_book", "return True", "return None"),
+    ("priority-order", "bzx", "pegs_after_hidden", "MIDPOINT_PEG,", "HIDDEN_PEG,"),
+    ("priority-order", PLAIN, "mover_acts_first", "return order.moved", "return contra.moved"),
+    ("valid-commands-are-taken", PLAIN, "reserve_combinations", "application.hidden", "True"),
+    ("valid-commands-are-taken", PLAIN, "unique_id", "DUPLICATE_ID", "BAD_QTY"),
+    ("all-or-nothing", KEEPS_CUTS, "cancels_outlast_failed_fok", "return True", "return None"),
     # And one for each of the rest.
     (
         "no-locked-display",

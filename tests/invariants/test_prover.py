@@ -73,6 +73,16 @@ def test_each_rulebook_that_is_named_is_proved():
     assert list(dict.fromkeys(row["rulebook"] for row in rows)) == names
 
 
+@pytest.mark.parametrize("options", [(), ("--json",)])
+def test_what_the_settings_give_is_named_before_a_draft_runs(tmp_path, options):
+    (tmp_path / "matchproof.toml").write_text('rulebook = "draft.py"\njobs = 1\n')
+    (tmp_path / "draft.py").write_text("raise ValueError('it ran')\n")
+    status, out, err = run(*options)
+    assert status == 2 and "it ran" in err
+    assert 'matchproof.toml: rulebook = "draft.py", jobs = 1' in (err if options else out)
+    assert not (options and out)
+
+
 def test_a_draft_outside_the_subset_has_no_verdict_and_its_line(tmp_path):
     (tmp_path / "draft.py").write_text(
         "from matchproof.rules import Draft, clause\n\n"
@@ -114,7 +124,7 @@ def test_exported_obligations_can_be_checked_again():
 def test_a_guarantee_needs_a_clause_only_if_it_fails_without_it():
     needed = needs(["price-time"], clauses=["no_trade_outside_bands", "reserve_goes_last"])
     assert needed == {
-        ("price-time", "no_trade_outside_bands"): ("within-bands",),
+        ("price-time", "no_trade_outside_bands"): ("only-marketable-orders-meet", "within-bands"),
         ("price-time", "reserve_goes_last"): ("priority-order",),
     }
 

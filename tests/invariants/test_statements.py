@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import matchproof_invariants
+from matchproof_invariants.freedoms import FREEDOMS
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.guarantees.consequences import CONSEQUENCES
 from matchproof_invariants.premises.lemmas import LEMMAS
@@ -90,14 +91,22 @@ def test_each_version_promises_the_choices_that_it_makes():
             assert getattr(PROMISES[version], name) == getattr(rules.parameters, name)
 
 
+def test_each_claim_has_its_own_name_and_one_sentence():
+    claims = [claim for each in (*INVARIANTS, *LEMMAS) for claim in each.claims]
+    assert len({each.name for each in claims}) == len(claims)
+    for claim in claims:
+        assert claim.statement.endswith(".") and ". " not in claim.statement, claim.name
+
+
 def test_the_first_names_are_still_valid():
     assert set(FIRST_TWELVE.split()) < {each.name for each in INVARIANTS}
 
 
 def test_the_docs_name_every_guarantee_and_the_size_of_what_is_trusted():
     page = (Path(__file__).parents[2] / "docs" / "proofs.md").read_text()
-    for invariant in INVARIANTS:
-        assert f"`{invariant.name}`" in page
+    for each in (*INVARIANTS, *FREEDOMS):
+        assert f"| `{each.name}` |" in page
+    assert f"z3 proves {len(INVARIANTS)} guarantees" in page
     for part in TRUSTED:
         stated = int(re.search(rf"\| {part.name}[^|]*\| ([\d,]+) \|", page)[1].replace(",", ""))
         assert stated == pytest.approx(part.lines(), rel=0.1)

@@ -11,6 +11,7 @@ from matchproof_invariants.guarantees import (
     records,
     removing,
     requests,
+    resting,
     sizes,
     trading_day,
 )
@@ -33,6 +34,7 @@ GROUPS = (
         (
             *requests.INVARIANTS,
             *duties.INVARIANTS,
+            *resting.INVARIANTS,
             *pegs.INVARIANTS,
             *consequences.INVARIANTS,
             *ending.INVARIANTS,

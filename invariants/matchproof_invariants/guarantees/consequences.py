@@ -3,38 +3,31 @@
 Each is named as it is in the spec, where its function only says which trades cite it.
 """
 
-from matchproof_invariants.guarantees.duties import (
-    has_become_marketable,
-    is_plain_taker,
-    is_unlocked,
-    nothing_forbids_trade,
-    takes_at_resting_price,
-)
-from matchproof_invariants.guarantees.requests import (
-    has_ordinary_terms,
-    is_valid_order,
-    order_is_accepted,
-)
+from matchproof_invariants.guarantees.duties import must_take, takes
+from matchproof_invariants.guarantees.requests import is_acceptable, order_is_accepted
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Request, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
-from matchproof_invariants.terms.words import is_fill, is_mdo, is_peg, own_side, reaches
+from matchproof_invariants.terms.meeting import resting_price
+from matchproof_invariants.terms.words import is_fill, is_mdo, is_peg
+from matchproof_messages import StpLevel
 from matchproof_spec.terms.facts import Application, Pair
 
 
 def meets_hidden_lock(step: Step[Pair]) -> bool:
-    """A later order comes to a hidden one, which a hidden order on its own side already locks."""
-    incoming, resting, beside = step.case.incoming, step.case.resting, step.case.beside
-    is_locked = resting.hidden and beside.ranked_hidden == resting.ranked
-    is_later = incoming.entering and is_plain_taker(incoming)
-    return is_later and is_locked and is_unlocked(step) and nothing_forbids_trade(step)
+    resting = step.case.resting
+    is_locked = resting.hidden and step.case.beside.ranked_hidden == resting.ranked
+    is_at_lock = resting_price(step) == resting.ranked
+    return step.case.incoming.entering and is_locked and is_at_lock and must_take(step)
 
 
 def meets_locked_mpl_alo(step: Step[Pair]) -> bool:
     resting = step.case.resting
-    is_blocked = reaches(resting.side, resting.ranked, step.case.beside.ranked_displayed)
-    is_mpl_alo = is_peg(resting) and resting.terms.post_only
-    return is_mpl_alo and not is_blocked and meets_hidden_lock(step)
+    return is_peg(resting) and resting.terms.post_only and meets_hidden_lock(step)
+
+
+def has_become_marketable(step: Step[Pair]) -> bool:
+    return not step.case.incoming.entering and must_take(step)
 
 
 def trades_with_plain_range(step: Step[Pair]) -> bool:
@@ -47,35 +40,59 @@ def incoming_order_removes(step: Step[Pair]) -> bool:
     return not step.move.resting_removes
 
 
-def mdo_reaches_displayed_order(step: Step[Pair]) -> bool:
-    mdo, resting = step.case.incoming, step.case.resting
-    is_held = mdo.terms.qdp and own_side(mdo, step.market).qdp_active
-    with_range = step._replace(case=step.case._replace(incoming=mdo._replace(ranked=mdo.reach)))
-    is_entering = is_mdo(mdo) and mdo.entering and mdo.reach is not None and not is_held
-    return is_entering and resting.displayed == resting.ranked and nothing_forbids_trade(with_range)
+def is_marketable_mdo(step: Step[Pair]) -> bool:
+    mdo = step.case.incoming
+    return is_mdo(mdo) and mdo.entering and not mdo.terms.qdp and must_take(step)
 
 
-def is_marked_at_any_level(request: Request[Application]) -> bool:
-    order = request.case.order
-    is_marked = order.stp is not None and has_ordinary_terms(order)
-    return is_marked and is_valid_order(request) and not request.market.halted
+def is_marked_by_owner(request: Request[Application]) -> bool:
+    return request.case.order.stp_level is StpLevel.BENEFICIAL_OWNER and is_acceptable(request)
 
 
 def where_promised(name: str, claim: Claim) -> Claim:
     return claim._replace(on=lambda promises: name in promises.consequences)
 
 
-CONSEQUENCES = {
-    name: where_promised(name, claim)
-    for name, claim in {
-        "later_order_trades_ahead": Claim(takes_at_resting_price, meets_hidden_lock),
-        "later_order_passes_hidden": Claim(takes_at_resting_price, meets_locked_mpl_alo),
-        "resting_order_aggresses": Claim(takes_at_resting_price, has_become_marketable),
-        "range_always_adds": Claim(incoming_order_removes, trades_with_plain_range),
-        "mdo_removes": Claim(takes_at_resting_price, mdo_reaches_displayed_order),
-        "three_kinds_of_identifier": Claim(order_is_accepted, is_marked_at_any_level),
-    }.items()
-}
+_CLAIMS = (
+    Claim(
+        "later-order-trades-ahead",
+        "On Cboe a later marketable order trades with a hidden one that a hidden order locks.",
+        takes,
+        meets_hidden_lock,
+    ),
+    Claim(
+        "later-order-passes-hidden",
+        "On NYSE a later marketable order trades with an MPL-ALO that a hidden order locks.",
+        takes,
+        meets_locked_mpl_alo,
+    ),
+    Claim(
+        "resting-order-aggresses",
+        "On NYSE a resting order that has become marketable takes the other.",
+        takes,
+        has_become_marketable,
+    ),
+    Claim(
+        "range-always-adds",
+        "On inverted EDGA a resting order with a Discretionary Range does not remove.",
+        incoming_order_removes,
+        trades_with_plain_range,
+    ),
+    Claim(
+        "mdo-removes",
+        "On inverted EDGA an incoming MDO uses its discretion, and removes.",
+        takes,
+        is_marketable_mdo,
+    ),
+    Claim(
+        "three-kinds-of-identifier",
+        "From 2026 EDGA and BZX take an order marked by its beneficial owner.",
+        order_is_accepted,
+        is_marked_by_owner,
+    ),
+)
+_NAMED = {claim.name.replace("-", "_"): claim for claim in _CLAIMS}
+CONSEQUENCES = {name: where_promised(name, claim) for name, claim in _NAMED.items()}
 
 
 def without_filings(promises: Promises) -> str | None:
@@ -84,9 +101,7 @@ def without_filings(promises: Promises) -> str | None:
 
 FILED_CONSEQUENCES = Invariant(
     "filed-consequences",
-    "Each filed sentence that the rulebook lists as a consequence follows from its clauses: a "
-    "later order trades past a hidden lock, a resting order aggresses, an inverted range adds and "
-    "an inverted MDO removes, and from 2026 every level of identifier is taken.",
+    "Each filed sentence that the rulebook lists as a consequence follows from its clauses.",
     tuple(CONSEQUENCES.values()),
     "Those of `marketable-order-trades`. A range with a swap or Super Aggressive may remove.",
     without_filings,

@@ -38,7 +38,20 @@ def pegs_display_apart(pegs: TwoPegs) -> bool:
 NO_LOCKED_DISPLAY = Invariant(
     "no-locked-display",
     "The displayed book is never locked or crossed.",
-    (Claim(new_display_is_clear_of_book, shows_new_price), Claim(pegs_display_apart)),
+    (
+        Claim(
+            "display-clear-of-book",
+            "No order starts to be displayed at or through a price displayed on the other side "
+            "here.",
+            new_display_is_clear_of_book,
+            shows_new_price,
+        ),
+        Claim(
+            "pegs-display-apart",
+            "A pegged bid and a pegged offer that move at once are displayed apart.",
+            pegs_display_apart,
+        ),
+    ),
 )
 
 
@@ -68,7 +81,21 @@ def only_a_sweep_moves_away_quote(step: Step[Case]) -> bool:
 NO_DISPLAY_LOCKS_AWAY = Invariant(
     "no-display-locks-away",
     "No order starts to be displayed at a price that locks or crosses an away quote.",
-    (Claim(new_display_is_clear_of_away, shows_new_price), Claim(only_a_sweep_moves_away_quote)),
+    (
+        Claim(
+            "display-clear-of-away",
+            "No order starts to be displayed at or through the away quote, but a Day ISO or a "
+            "limit order that steps back.",
+            new_display_is_clear_of_away,
+            shows_new_price,
+        ),
+        Claim(
+            "only-a-sweep-moves-away-quote",
+            "Posting a Day ISO moves the away quote that it locks or crosses one tick beyond it, "
+            "and nothing else moves that quote.",
+            only_a_sweep_moves_away_quote,
+        ),
+    ),
     "A Day ISO on entry, after which the quote that it swept is taken as one tick beyond it. An "
     "away quote may also move onto a price that is already displayed; that order may then "
     "reload, or step back to a band and still lock it.",
@@ -90,7 +117,18 @@ def round_lot_is_enough(quoting: Quoting) -> bool:
 PROTECTED_QUOTE = Invariant(
     "protected-quote",
     "This venue's quote joins the NBBO once it shows a round lot, leaving out pegs and reserve.",
-    (Claim(shown_shares_are_quoted), Claim(round_lot_is_enough)),
+    (
+        Claim(
+            "shown-shares-are-quoted",
+            "An order adds the shares that it shows to this venue's quote, and a peg adds none.",
+            shown_shares_are_quoted,
+        ),
+        Claim(
+            "round-lot-is-protected",
+            "That quote is protected just when it has a round lot.",
+            round_lot_is_enough,
+        ),
+    ),
 )
 
 INVARIANTS = (NO_LOCKED_DISPLAY, NO_DISPLAY_LOCKS_AWAY, PROTECTED_QUOTE)

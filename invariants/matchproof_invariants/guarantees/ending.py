@@ -2,6 +2,7 @@
 
 from matchproof_invariants.terms.answers import Step, Twice
 from matchproof_invariants.terms.invariant import Claim, Invariant
+from matchproof_invariants.terms.meeting import is_meeting
 from matchproof_invariants.terms.words import (
     SELL,
     band_of,
@@ -12,10 +13,6 @@ from matchproof_invariants.terms.words import (
 )
 from matchproof_spec.driver.moves import Change
 from matchproof_spec.terms.facts import Pair, Reloading, Repegging, Repricing
-
-
-def is_meeting(step: Step[Pair]) -> bool:
-    return step.move.contra is not None
 
 
 def is_used_up(change: Change) -> bool:
@@ -70,11 +67,36 @@ MATCHING_ENDS = Invariant(
     "Each meeting uses up an order, or the shares that it shows. An order re-priced twice in one "
     "market stays put, and orders cannot move one another back and forth.",
     (
-        Claim(uses_up_an_order, is_meeting),
-        Claim(reload_shows_more),
-        Claim(display_only_advances),
-        Claim(rank_then_only_advances, still_rests),
-        Claim(peg_then_stays),
+        Claim(
+            "meeting-uses-up",
+            "Each meeting uses up an order, or the shares that it shows.",
+            uses_up_an_order,
+            is_meeting,
+        ),
+        Claim(
+            "reload-shows-more",
+            "A reload shows more shares than before, and no more than are open.",
+            reload_shows_more,
+        ),
+        Claim(
+            "display-only-advances",
+            "A limit order's display only moves toward its limit, but to come inside a band or "
+            "above the bid.",
+            display_only_advances,
+        ),
+        Claim(
+            "rank-then-only-advances",
+            "Re-priced again with only other orders' ranks changed, a limit order stays put or "
+            "improves its rank.",
+            rank_then_only_advances,
+            still_rests,
+        ),
+        Claim(
+            "peg-then-stays",
+            "Re-priced again with only other orders' ranks and pegs' displays changed, a peg stays "
+            "put.",
+            peg_then_stays,
+        ),
     ),
 )
 

@@ -3,50 +3,46 @@
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Period, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant, with_mdo
+from matchproof_invariants.terms.standing import peg_display, pegged_price
 from matchproof_invariants.terms.words import (
-    band_of,
-    far_quote,
     is_fill,
+    is_mdo,
     is_past,
     is_peg,
-    is_restricted,
     midpoint_of,
+    no_further_than,
     of_each_change,
-    own_quote,
     own_side,
     price_of,
     rests,
 )
-from matchproof_messages import Peg
-from matchproof_messages.state import Entry, Price
 from matchproof_spec.driver.moves import Case, Change
 from matchproof_spec.terms.facts import Entering, Pair, Remainder, Repegging
 
 
-def has_open_market(step: Step[Entering | Remainder | Repegging]) -> bool:
-    order, market = step.move.change.after, step.market
-    bid, ask = market.pegged_to
-    is_open = bid is not None and ask is not None and bid < ask
-    is_free = band_of(order, market) is None and not is_restricted(order, market)
-    is_plain_peg = is_peg(order) and order.terms.offset is None and not order.terms.qdp
-    stands = rests(order) or isinstance(step.case, Entering)
-    return is_plain_peg and is_open and is_free and stands
-
-
-def no_further_than_limit(order: Entry, price: Price | None) -> Price | None:
-    return order.limit if is_past(order.side, price, order.limit) else price
+def is_standing_peg(step: Step[Entering | Remainder | Repegging]) -> bool:
+    order = step.move.change.after
+    return is_peg(order) and (rests(order) or not isinstance(step.case, Remainder))
 
 
 def stands_at_its_peg(step: Step[Entering | Remainder | Repegging]) -> bool:
-    order, nbbo = step.move.change.after, step.market.pegged_to
-    peg, middle = order.terms.peg, no_further_than_limit(order, midpoint_of(nbbo))
-    if peg is Peg.MIDPOINT:
-        return order.ranked == middle
-    if peg is Peg.MIDPOINT_ALT:
-        return order.ranked == middle or is_past(order.side, order.ranked, own_quote(order, nbbo))
-    followed = far_quote(order, nbbo) if peg is Peg.MARKET else own_quote(order, nbbo)
-    has_range = peg is not Peg.MDO or order.reach == middle
-    return order.ranked == no_further_than_limit(order, followed) and has_range
+    order = step.move.change.after
+    return order.ranked == pegged_price(step.promises, step.case.order, step.market)
+
+
+def is_priced_mdo(step: Step[Entering | Remainder | Repegging]) -> bool:
+    order = step.move.change.after
+    return is_standing_peg(step) and is_mdo(order) and order.ranked is not None
+
+
+def ranges_to_the_midpoint(step: Step[Entering | Remainder | Repegging]) -> bool:
+    order, middle = step.move.change.after, midpoint_of(step.market.pegged_to)
+    return order.reach == no_further_than(order.side, middle, order.limit)
+
+
+def shows_its_peg(step: Step[Repegging]) -> bool:
+    order = step.move.change.after
+    return rests(order) and order.displayed == peg_display(order, order.ranked, step.market)
 
 
 def keeps_to_rank_in_period(step: Step[Case], change: Change) -> bool:
@@ -72,14 +68,45 @@ def without_pegs(promises: Promises) -> str | None:
 
 PEGS_FOLLOW = Invariant(
     "pegs-follow",
-    "In an open, two-sided market a peg stands at the price that it follows, or at its limit. With "
-    "QDP, an MDO uses no discretion for 2 ms after the best price on its side is depleted.",
+    "A peg stands at the price that it follows, and an MDO has the range that it is due.",
     (
-        Claim(stands_at_its_peg, has_open_market),
-        Claim(qdp_holds_ranges, is_fill, with_mdo),
-        Claim(depletion_starts_period, on=with_mdo),
+        Claim(
+            "pegged-price",
+            "A peg is ranked at the price that it follows plus its offset, held back only as far "
+            "as the tick, its limit, the far quote or midpoint, a band or the price test requires.",
+            stands_at_its_peg,
+            is_standing_peg,
+        ),
+        Claim(
+            "peg-display",
+            "A peg that moves still rests, and if displayed shows its rank, or a tick behind a "
+            "quote that this would lock.",
+            shows_its_peg,
+        ),
+        Claim(
+            "mdo-range",
+            "An MDO's range ends at the midpoint, or at its limit.",
+            ranges_to_the_midpoint,
+            is_priced_mdo,
+            with_mdo,
+        ),
+        Claim(
+            "qdp-holds-range",
+            "In a QDP period, an MDO with QDP trades no further than its rank.",
+            qdp_holds_ranges,
+            is_fill,
+            with_mdo,
+        ),
+        Claim(
+            "depletion-starts-period",
+            "A trade that leaves under a round lot at the best price starts a 2 ms period, and "
+            "such a cancel renews one.",
+            depletion_starts_period,
+            on=with_mdo,
+        ),
     ),
-    "An offset, a band or the price test moves it. `midpoint_alt` may stop short of the midpoint.",
+    "It has no price without a quote to follow, in a crossed market, at zero, or on NYSE in a "
+    "locked market.",
     without_pegs,
 )
 

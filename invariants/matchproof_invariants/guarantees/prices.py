@@ -3,6 +3,7 @@
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Step
 from matchproof_invariants.terms.invariant import Claim, Invariant, without_away_market
+from matchproof_invariants.terms.meeting import has_range, may_trade_through, resting_price
 from matchproof_invariants.terms.words import (
     BUY,
     DOLLAR,
@@ -32,8 +33,7 @@ from matchproof_spec.terms.facts import Pair
 
 
 def is_protected_trade(step: Step[Pair]) -> bool:
-    is_excepted = is_sweeping(step.case.incoming) or is_crossed(step.market.nbbo)
-    return is_fill(step) and not is_excepted
+    return is_fill(step) and not may_trade_through(step)
 
 
 def respects_away_quotes(step: Step[Pair]) -> bool:
@@ -44,7 +44,15 @@ def respects_away_quotes(step: Step[Pair]) -> bool:
 NO_TRADE_THROUGH = Invariant(
     "no-trade-through",
     "No trade is above the away offer or below the away bid, for either party.",
-    (Claim(respects_away_quotes, is_protected_trade),),
+    (
+        Claim(
+            "inside-away-quotes",
+            "A trade is inside both away quotes, unless the incoming order is an ISO or the NBBO "
+            "is crossed.",
+            respects_away_quotes,
+            is_protected_trade,
+        ),
+    ),
     "The incoming order is an ISO, or the NBBO is crossed at that moment.",
     without_away_market,
 )
@@ -73,7 +81,15 @@ CROSSED_MARKET_COLLAR = Invariant(
     "crossed-market-collar",
     "In a crossed market, an incoming order trades through the away quote by at most the greater "
     "of $0.05 and 0.5% on Cboe, as does a resting order that removes; and on NYSE not at all.",
-    (Claim(respects_collar, is_trade_in_crossed_market),),
+    (
+        Claim(
+            "inside-collar",
+            "In a crossed market an incoming order that is no ISO stays inside the collar, as on "
+            "Cboe does a resting order that removes.",
+            respects_collar,
+            is_trade_in_crossed_market,
+        ),
+    ),
     "An ISO.",
     without_away_market,
 )
@@ -99,9 +115,43 @@ WITHIN_LIMITS = Invariant(
     "within-limits",
     "No trade is beyond either order's limit and discretion. Nor is it beyond the midpoint for a "
     "midpoint peg or an MDO, or beyond the far quote for any other peg.",
-    (Claim(respects_limits, is_fill),),
+    (
+        Claim(
+            "inside-limits",
+            "A fill is above zero and inside each order's limit and discretion, and a peg's fill "
+            "here is inside the midpoint or the far quote.",
+            respects_limits,
+            is_fill,
+        ),
+    ),
     "The quotes are those of the last re-pricing: they hold still while one order is matched. "
     "A routed peg's fill at another venue is held only to its limit.",
+)
+
+
+def takes_order_without_range(step: Step[Pair]) -> bool:
+    return is_fill(step) and not has_range(step.case.resting)
+
+
+def trades_at_resting_price(step: Step[Pair]) -> bool:
+    return price_of(step) == resting_price(step)
+
+
+TRADE_PRICE = Invariant(
+    "trade-price",
+    "A trade is at the resting order's ranked price.",
+    (
+        Claim(
+            "at-resting-price",
+            "A trade with a resting order that has no range is at its rank, or as near as the away "
+            "quote, its minimum and a locking order allow.",
+            trades_at_resting_price,
+            takes_order_without_range,
+        ),
+    ),
+    "The resting order uses its range. Or it pays less: no more than the away quote, or with a "
+    "minimum than an order that it crosses here; and against an order displayed here, that order's "
+    "price on `price-time`, half a tick less on Cboe and a tick less on NYSE.",
 )
 
 
@@ -126,7 +176,14 @@ NO_TRADE_AT_LOCKING_PRICE = Invariant(
     "no-trade-at-locking-price",
     "An incoming order never trades with a resting hidden or slid order at or through the price "
     "of another order displayed on the incoming order's own side.",
-    (Claim(avoids_locking_price, takes_hidden_or_slid),),
+    (
+        Claim(
+            "behind-locking-price",
+            "A hidden or slid order trades only behind every other order displayed against it.",
+            avoids_locking_price,
+            takes_hidden_or_slid,
+        ),
+    ),
     "On NYSE, where either order is an MPL order.",
     without_locking_price,
 )
@@ -167,7 +224,21 @@ def trades_at_whole_tick(step: Step[Pair]) -> bool:
 WHOLE_TICKS = Invariant(
     "whole-ticks",
     "Displayed prices are whole ticks above zero, and so are trade prices.",
-    (Claim(displays_whole_tick, shows_new_price), Claim(trades_at_whole_tick, is_fill)),
+    (
+        Claim(
+            "whole-tick-display",
+            "A new display is at a whole tick above zero.",
+            displays_whole_tick,
+            shows_new_price,
+        ),
+        Claim(
+            "whole-tick-trade",
+            "A trade is at a whole tick, at a peg's midpoint, or on Cboe half a tick behind a "
+            "Locking Price.",
+            trades_at_whole_tick,
+            is_fill,
+        ),
+    ),
     "A trade at the midpoint, where one order is a peg or is held back by one. On Cboe, a trade "
     "half a tick behind a Locking Price of $1.00 or more.",
 )
@@ -176,6 +247,7 @@ INVARIANTS = (
     NO_TRADE_THROUGH,
     CROSSED_MARKET_COLLAR,
     WITHIN_LIMITS,
+    TRADE_PRICE,
     NO_TRADE_AT_LOCKING_PRICE,
     WHOLE_TICKS,
 )

@@ -3,6 +3,7 @@
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import ActsFirst, Mirroring, Ranking, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
+from matchproof_invariants.terms.meeting import is_later
 from matchproof_invariants.terms.words import (
     far_quote,
     is_crossed,
@@ -14,7 +15,14 @@ from matchproof_invariants.terms.words import (
     price_of,
     rests,
 )
-from matchproof_messages import HiddenPriority, Peg, ReplacePriority, UnchangedReplace, UnslideTime
+from matchproof_messages import (
+    HiddenMdoPriority,
+    HiddenPriority,
+    Peg,
+    ReplacePriority,
+    UnchangedReplace,
+    UnslideTime,
+)
 from matchproof_messages.state import Entry
 from matchproof_spec.driver.moves import Case, Change
 from matchproof_spec.terms.facts import (
@@ -59,12 +67,35 @@ def times_stay_distinct(step: Step[Case]) -> bool:
 PRIORITY_IS_TOTAL = Invariant(
     "priority-is-total",
     "Priority is a strict total order: irreflexive, asymmetric, transitive, and with no ties.",
-    (Claim(is_strict_total_order), Claim(times_stay_distinct)),
+    (
+        Claim(
+            "strict-total-order",
+            "Of two orders on one side exactly one goes first, and going first is transitive.",
+            is_strict_total_order,
+        ),
+        Claim(
+            "times-stay-distinct",
+            "A move keeps an order's time, or gives it one later than any other.",
+            times_stay_distinct,
+        ),
+    ),
 )
 
 
-def sort_of(order: Entry) -> tuple[object, ...]:
-    return order.terms.peg, order.hidden, order.displayed == order.ranked
+def class_of(promises: Promises, order: Entry) -> int:
+    """At one price, the lowest goes first."""
+    peg = order.terms.peg if order.terms.peg in promises.pegs else None
+    if promises.hidden_priority is HiddenPriority.TIME:
+        return 0
+    if promises.has_two_classes:
+        return 0 if order.displayed == order.ranked else 1
+    if peg in (Peg.MIDPOINT, Peg.MIDPOINT_ALT):
+        return 4
+    if not order.hidden:
+        return 0
+    if peg is Peg.MDO:
+        return 1 if promises.hidden_mdo_priority is HiddenMdoPriority.WITH_HIDDEN else 3
+    return 1 if peg is None else 2
 
 
 def goes_by_price_then_time(orders: Ranking) -> bool:
@@ -74,7 +105,20 @@ def goes_by_price_then_time(orders: Ranking) -> bool:
         return orders.a_before_b == is_better
     if a.shown == 0 or b.shown == 0:
         return orders.a_before_b == (b.shown == 0 and (a.shown != 0 or a.arrival < b.arrival))
-    return sort_of(a) != sort_of(b) or orders.a_before_b == ((a.time, a.place) < (b.time, b.place))
+    of_a, of_b = class_of(orders.promises, a), class_of(orders.promises, b)
+    return orders.a_before_b == ((of_a, a.time, a.place) < (of_b, b.time, b.place))
+
+
+def mover_then_later_acts(acts: ActsFirst) -> bool:
+    bid, offer = acts.bid, acts.offer
+    if bid.moved != offer.moved:
+        return acts.bid_acts == bid.moved
+    if bid.moved:
+        bid, offer = (
+            bid._replace(time=bid.time_before_moving),
+            offer._replace(time=offer.time_before_moving),
+        )
+    return acts.bid_acts == is_later(bid, offer)
 
 
 def goes_to_the_back(promises: Promises, before: Entry, after: Entry) -> bool:
@@ -108,10 +152,34 @@ def replace_keeps_place_by_rule(step: Step[Amendment]) -> bool:
 
 PRIORITY_ORDER = Invariant(
     "priority-order",
-    "The better price goes first. At one price, orders of one sort go by time, and reserve shares "
-    "go last. A reload, a new rank or a new limit goes to the back, and a smaller or an "
-    "unchanged size does not.",
-    (Claim(goes_by_price_then_time), Claim(time_is_earned), Claim(replace_keeps_place_by_rule)),
+    "Orders go by price, then class, then time, and reserve shares go last. A reload, a new rank "
+    "or a new limit goes to the back, and a smaller or an unchanged size does not.",
+    (
+        Claim(
+            "price-class-time",
+            "The better price goes first, then the rulebook's better class unless "
+            "`hidden_priority=time`, then the earlier time, with reserve shares last by arrival.",
+            goes_by_price_then_time,
+        ),
+        Claim(
+            "time-is-earned",
+            "A resting order takes a new time just when it reloads or its rank moves, but for the "
+            "exceptions.",
+            time_is_earned,
+        ),
+        Claim(
+            "replace-keeps-place",
+            "A replace keeps its place just when `replace_priority` and `unchanged_replace` say "
+            "so.",
+            replace_keeps_place_by_rule,
+        ),
+        Claim(
+            "mover-acts-first",
+            "Of two resting orders that could trade, one that has just moved acts first, or else "
+            "the later one.",
+            mover_then_later_acts,
+        ),
+    ),
     "On Cboe a peg keeps its time as it moves. So does an order that falls back to its display, "
     "but on NYSE. Under `unslide_time=renewed` a new display goes to the back too. Under "
     "`replace_priority=always_lost`, every replace goes to the back, and under "
@@ -140,7 +208,14 @@ def with_time_alone(promises: Promises) -> str | None:
 DISPLAYED_BEFORE_HIDDEN = Invariant(
     "displayed-before-hidden",
     "Shares displayed at a price go before hidden orders at that price.",
-    (Claim(displayed_goes_first, are_displayed_and_hidden),),
+    (
+        Claim(
+            "displayed-goes-first",
+            "An order that shows shares at its rank goes before a hidden order ranked there.",
+            displayed_goes_first,
+            are_displayed_and_hidden,
+        ),
+    ),
     given_up=with_time_alone,
 )
 
@@ -158,7 +233,13 @@ def with_growth_in_place(promises: Promises) -> str | None:
 LARGER_ORDER_LOSES_PRIORITY = Invariant(
     "larger-order-loses-priority",
     "A replace that keeps priority never raises the size.",
-    (Claim(keeps_place_only_if_no_larger),),
+    (
+        Claim(
+            "no-growth-in-place",
+            "An order that stays on the book through a replace has no more shares open.",
+            keeps_place_only_if_no_larger,
+        ),
+    ),
     given_up=with_growth_in_place,
 )
 
@@ -187,9 +268,25 @@ TRADES_FOLLOW_PRIORITY = Invariant(
     "An incoming order never passes shares displayed ahead of the order that it trades with, at a "
     "better price than it gets. Nor does either trade through this venue's own protected quote.",
     (
-        Claim(passes_no_display, is_fill),
-        Claim(respects_protected_quote, is_fill),
-        Claim(resting_respects_protected_quote, is_fill),
+        Claim(
+            "passes-no-display",
+            "No trade is at a worse price for the incoming order than shares displayed ahead of "
+            "the resting one.",
+            passes_no_display,
+            is_fill,
+        ),
+        Claim(
+            "incoming-inside-nbbo",
+            "The incoming order trades inside the NBBO, unless it is an ISO or that is crossed.",
+            respects_protected_quote,
+            is_fill,
+        ),
+        Claim(
+            "resting-inside-nbbo",
+            "So does the resting order, unless the quote is the incoming order's own.",
+            resting_respects_protected_quote,
+            is_fill,
+        ),
     ),
     "The second half has the exceptions of `no-trade-through`.",
 )
@@ -208,7 +305,18 @@ def same_order_acts(acts: ActsFirst) -> bool:
 SIDES_ALIKE = Invariant(
     "sides-alike",
     "Buys and sells are treated alike: mirroring a clause's input mirrors its decision.",
-    (Claim(answers_alike), Claim(same_order_acts)),
+    (
+        Claim(
+            "clauses-mirror",
+            "Each clause gives the mirror image of its answer to the mirror image of its facts.",
+            answers_alike,
+        ),
+        Claim(
+            "same-order-acts",
+            "Of a resting bid and offer exactly one acts first, whichever is asked about.",
+            same_order_acts,
+        ),
+    ),
     "Short sales. Any market whose prices, with their ranges, offsets and collar, are not all "
     "above $1.00 or all between zero and $1.00. A crossed market above $10.00, where Cboe's collar "
     "is a percentage.",

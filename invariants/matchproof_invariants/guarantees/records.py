@@ -5,15 +5,21 @@ The other guarantees read those records, and the events are written from the lab
 
 from matchproof_invariants.terms.answers import Arrival, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
+from matchproof_invariants.terms.standing import is_due_to_route, is_free_to_route
 from matchproof_invariants.terms.words import (
     asks_to_hide,
     asks_to_route,
+    far_side,
     is_fill,
     is_peg,
+    is_super_aggressive,
+    may_rest,
     of_each_change,
+    reaches,
     rests,
 )
-from matchproof_messages import CancelReason
+from matchproof_messages import CancelReason, Route
+from matchproof_messages.state import Entry
 from matchproof_spec.driver.moves import Case, Change, Kind
 from matchproof_spec.terms.facts import (
     Amendment,
@@ -70,19 +76,61 @@ def routes_only_by_request(step: Step[Case]) -> bool:
 
 def skips_book_only_by_request(arrival: Arrival) -> bool:
     order = arrival.order
-    return not arrival.skips_book or (order.terms.bypass_book and order.may_route)
+    return arrival.skips_book == (
+        order.terms.bypass_book and is_free_to_route(order, arrival.market)
+    )
+
+
+def routes_when_due(step: Step[Remainder | Repricing]) -> bool:
+    order, market = step.case.order, step.market
+    if isinstance(step.case, Remainder):
+        is_due = is_due_to_route(order, market)
+    else:
+        is_locked = reaches(order.side, order.limit, far_side(order, market).away)
+        is_due = (
+            is_locked and is_super_aggressive(order, market) and is_free_to_route(order, market)
+        )
+    strategy = Route.ROUT if order.terms.route is None else order.terms.route
+    return step.move.routing == ((strategy, order.hidden) if is_due else None)
 
 
 ORDERS_AS_SENT = Invariant(
     "orders-as-sent",
     "An order keeps the terms, the limit and the owner that it was sent with, until a replace sets "
-    "the limit asked for. It routes, or skips the book, only if it asked to.",
+    "the limit asked for. It routes, or skips the book, just when it asked to.",
     (
-        Claim(admission_copies_the_order),
-        Claim(acts_on_its_case),
-        Claim(terms_are_kept),
-        Claim(routes_only_by_request),
-        Claim(skips_book_only_by_request),
+        Claim(
+            "admitted-as-sent",
+            "An order is admitted with the terms, size and owner that it was sent with.",
+            admission_copies_the_order,
+        ),
+        Claim(
+            "no-other-order",
+            "A move changes only the orders that it was decided from.",
+            acts_on_its_case,
+        ),
+        Claim(
+            "terms-are-kept",
+            "No move changes an order's terms, side or owner, and only a replace sets its limit.",
+            terms_are_kept,
+        ),
+        Claim(
+            "routes-only-by-request",
+            "An order routes only if it asked to, and has not just come back.",
+            routes_only_by_request,
+        ),
+        Claim(
+            "routes-when-due",
+            "A routable order is sent by its strategy just when it reaches the away quote or asks "
+            "to go anyway, and a resting one when it is Super Aggressive and locked, unless a band "
+            "or the price test keeps it here.",
+            routes_when_due,
+        ),
+        Claim(
+            "skips-book-when-asked",
+            "An order skips the book just when it asked to and is free to route.",
+            skips_book_only_by_request,
+        ),
     ),
 )
 
@@ -91,6 +139,15 @@ def keeps_its_place(step: Step[Case], change: Change) -> bool:
     """Only its shares change."""
     before, after = change.before, change.after
     return after._replace(open=before.open, filled=before.filled, shown=before.shown) == before
+
+
+def is_only_placed(before: Entry, after: Entry) -> bool:
+    """It has gone on to the book or off it, and nothing else about it has changed."""
+    placed = before._replace(ranked=after.ranked, displayed=after.displayed, reach=after.reach)
+    follows = before.follows if after.entering else after.follows
+    return after == placed._replace(
+        follows=follows, shown=after.shown, entering=after.entering, iso=False
+    )
 
 
 def label_fits(step: Step[Case]) -> bool:
@@ -112,9 +169,10 @@ def label_fits(step: Step[Case]) -> bool:
         is_resized = kind is Kind.RESIZE and keeps_its_place(step, move.change)
         return kind is Kind.LIFT if after.entering else is_resized
     if isinstance(case, (Remainder, Repricing)) and after.entering:
-        return kind is Kind.ROUTE
+        is_unpriced = after.ranked is None and after.reach is None
+        return kind is Kind.ROUTE and is_only_placed(before, after) and is_unpriced
     if isinstance(case, Remainder):
-        return kind is Kind.POST
+        return kind is Kind.POST and is_only_placed(before, after)
     if after == before:
         return kind is Kind.NOTHING
     if isinstance(case, Reloading):
@@ -136,15 +194,31 @@ def details_fit(step: Step[Case]) -> bool:
         return move.reason is CancelReason.SELF_TRADE
     if isinstance(case, (Withdrawal, Amendment, Report)):
         return move.reason is CancelReason.USER
-    is_unplaced = move.reason in (CancelReason.UNFILLED, CancelReason.WOULD_LOCK)
-    return is_unplaced and isinstance(case, (Remainder, Repricing)) and move.change.after.open == 0
+    reason = CancelReason.WOULD_LOCK if may_rest(move.change.before) else CancelReason.UNFILLED
+    return (
+        move.reason is reason
+        and isinstance(case, (Remainder, Repricing))
+        and move.change.after.open == 0
+    )
 
 
 MOVES_AS_LABELLED = Invariant(
     "moves-as-labelled",
     "What a move does is what its label, and so its event, says: shares fill only in a trade or a "
     "route report, and a cancel gives its true reason.",
-    (Claim(label_fits), Claim(details_fit)),
+    (
+        Claim(
+            "label-fits",
+            "A move changes only what its label says.",
+            label_fits,
+        ),
+        Claim(
+            "details-fit",
+            "Shares fill only in a trade or a route report, and a cancel says `self_trade`, "
+            "`user`, `unfilled` for an order that may not rest, or else `would_lock`.",
+            details_fit,
+        ),
+    ),
 )
 
 
@@ -158,7 +232,15 @@ def hidden_stays_hidden(step: Step[Case]) -> bool:
 
 
 HIDDEN_NEVER_DISPLAYED = Invariant(
-    "hidden-never-displayed", "A hidden order is never displayed.", (Claim(hidden_stays_hidden),)
+    "hidden-never-displayed",
+    "A hidden order is never displayed.",
+    (
+        Claim(
+            "hidden-stays-hidden",
+            "No move gives a displayed price to an order that is hidden by request or by its kind.",
+            hidden_stays_hidden,
+        ),
+    ),
 )
 
 INVARIANTS = (ORDERS_AS_SENT, MOVES_AS_LABELLED, HIDDEN_NEVER_DISPLAYED)

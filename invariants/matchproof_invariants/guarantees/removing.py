@@ -1,37 +1,21 @@
 """Which orders may take liquidity, and from whom."""
 
+from matchproof_invariants.guarantees.duties import must_take
 from matchproof_invariants.terms.answers import Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
+from matchproof_invariants.terms.meeting import is_meeting, may_remove
 from matchproof_invariants.terms.words import (
-    DOLLAR,
-    SMALLEST_TICK,
     are_one_firm,
-    distance_past,
     is_fill,
-    is_mdo,
-    is_peg,
     price_of,
     remover_of,
 )
-from matchproof_messages import PostOnlyAction, Stp, StpDecrement
+from matchproof_messages import Stp, StpDecrement
 from matchproof_spec.terms.facts import Pair
 
 
 def removes_rightly(step: Step[Pair]) -> bool:
-    order, price, promises, market = remover_of(step), price_of(step), step.promises, step.market
-    if is_mdo(order):
-        return not order.terms.post_only and (promises.mdo_removes or order.terms.qdp)
-    if not order.terms.post_only:
-        return True
-    own_price = order.ranked if is_peg(order) else order.limit
-    assert own_price is not None
-    saved = distance_past(order.side, own_price, price)
-    if promises.has_mpl_alo and is_peg(order):
-        tick = market.tick if own_price >= DOLLAR else SMALLEST_TICK
-        return saved >= tick if promises.mpl_alo_needs_tick else saved > 0
-    if promises.post_only_action is PostOnlyAction.FEE_TEST:
-        return price < DOLLAR or saved >= market.remove_fee + market.add_rebate
-    return promises.post_only_action is PostOnlyAction.IMPROVEMENT and saved > 0
+    return may_remove(step, remover_of(step), price_of(step))
 
 
 POST_ONLY_REMOVES_BY_RULE = Invariant(
@@ -39,7 +23,15 @@ POST_ONLY_REMOVES_BY_RULE = Invariant(
     "A Post Only order removes only as `post_only_action` allows: on Cboe below $1.00 or by its "
     "fee test, on NYSE for price improvement, and on `price-time` never. An add-only MDO never "
     "does, and from 2024-07-25 an MPL-ALO needs a full tick.",
-    (Claim(removes_rightly, is_fill),),
+    (
+        Claim(
+            "removes-by-rule",
+            "The order that removes is neither Post Only nor an MDO, or else passes its rulebook's "
+            "test.",
+            removes_rightly,
+            is_fill,
+        ),
+    ),
 )
 
 
@@ -50,11 +42,30 @@ def resting_order_asked_to_remove(step: Step[Pair]) -> bool:
     return asked or not step.move.resting_removes
 
 
+def only_a_range_waits(step: Step[Pair]) -> bool:
+    has_range = step.case.resting.terms.discretion > 0 and step.promises.range_removes
+    return step.move.once_posted_at is None or (has_range and is_meeting(step))
+
+
 RESTING_REMOVES_BY_REQUEST = Invariant(
     "resting-removes-by-request",
     "A resting order removes against an incoming one only by its own swap, Super Aggressive "
     "instruction or, under the maker-taker text, Discretionary Range.",
-    (Claim(resting_order_asked_to_remove, is_fill),),
+    (
+        Claim(
+            "resting-order-asked",
+            "A resting order that removes has a swap, is Super Aggressive, or has a range that may "
+            "remove.",
+            resting_order_asked_to_remove,
+            is_fill,
+        ),
+        Claim(
+            "only-a-range-waits",
+            "A meeting waits for the incoming order to post only where a resting range is to "
+            "remove.",
+            only_a_range_waits,
+        ),
+    ),
 )
 
 
@@ -62,9 +73,16 @@ def is_between_firms(step: Step[Pair]) -> bool:
     return not are_one_firm(step.promises, step.case.incoming, step.case.resting)
 
 
-def cancels_shares(step: Step[Pair]) -> bool:
-    contra = step.move.contra
-    return step.move.change.cancelled != 0 or (contra is not None and contra.cancelled != 0)
+def is_prevented(step: Step[Pair]) -> bool:
+    """Shares are cancelled, or the two meet and do not trade."""
+    change, contra = step.move.change, step.move.contra
+    return change.cancelled != 0 or (
+        contra is not None and (contra.cancelled != 0 or not is_fill(step))
+    )
+
+
+def is_marketable_within_firm(step: Step[Pair]) -> bool:
+    return must_take(step) and not is_between_firms(step)
 
 
 def cancels_what_was_asked(step: Step[Pair]) -> bool:
@@ -86,7 +104,27 @@ NO_SELF_TRADE = Invariant(
     "no-self-trade",
     "Two orders marked at one level with one self-trade identifier never trade. Prevention acts on "
     "no others, and cancels what the incoming order's modifier says.",
-    (Claim(is_between_firms, is_fill), Claim(cancels_what_was_asked, cancels_shares)),
+    (
+        Claim(
+            "between-firms",
+            "No trade is between two orders marked with one identifier.",
+            is_between_firms,
+            is_fill,
+        ),
+        Claim(
+            "cuts-as-asked",
+            "Prevention acts only on two such orders, and cancels what the incoming order's "
+            "modifier says.",
+            cancels_what_was_asked,
+            is_prevented,
+        ),
+        Claim(
+            "prevention-acts",
+            "Prevention acts whenever one such order would otherwise have to take the other.",
+            is_prevented,
+            is_marketable_within_firm,
+        ),
+    ),
     "Trading groups of two members are not one. Under `stp_needs=incoming_marked`, the incoming "
     "order's mark is enough.",
 )

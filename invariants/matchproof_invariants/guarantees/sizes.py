@@ -3,10 +3,12 @@
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Arrival, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
+from matchproof_invariants.terms.standing import is_under_price_test
 from matchproof_invariants.terms.words import (
     is_fill,
-    is_restricted,
+    may_rest,
     minimum_of,
+    needs_reload,
     of_each_change,
     on_offer,
     rests,
@@ -67,7 +69,25 @@ SHARES_CONSERVED = Invariant(
     "shares-conserved",
     "Shares entered equal those traded, cancelled, routed and open, and none is negative. A route "
     "report books its fill, and routed shares are not replaced.",
-    (Claim(conserves_shares), Claim(report_books_its_fill), Claim(routed_shares_are_not_replaced)),
+    (
+        Claim(
+            "shares-balance",
+            "In every move, shares entered equal those filled, cancelled and open, and both "
+            "parties fill alike.",
+            conserves_shares,
+        ),
+        Claim(
+            "report-books-its-fill",
+            "A route report fills what it says at its price, and cancels the rest if a cancel was "
+            "waiting.",
+            report_books_its_fill,
+        ),
+        Claim(
+            "routed-shares-stay",
+            "No replace changes routed shares.",
+            routed_shares_are_not_replaced,
+        ),
+    ),
 )
 
 
@@ -92,10 +112,11 @@ def shown_shares_trade_alone(step: Step[Pair]) -> bool:
 
 def reloads_below_round_lot(step: Step[Reloading]) -> bool:
     before, after = step.case.order, step.move.change.after
-    assert before.shown is not None and before.terms.show is not None
-    if before.shown >= min(step.market.round_lot, before.terms.show, before.open):
+    market = step.market
+    waits = is_under_price_test(before, before.displayed, market.nbbo.bid, market)
+    if waits or not needs_reload(before, market):
         return after == before
-    return after.shown != before.shown or is_restricted(before, step.market)
+    return after.shown != before.shown
 
 
 RESERVE_SHARES = Invariant(
@@ -103,11 +124,27 @@ RESERVE_SHARES = Invariant(
     "A reserve order never displays more than its `show`. Fills take the shown shares first, and "
     "it shows more only by reloading, which it does below a round lot.",
     (
-        Claim(reserve_is_never_shown),
-        Claim(shown_shares_trade_alone, is_fill),
-        Claim(reloads_below_round_lot),
+        Claim(
+            "reserve-stays-hidden",
+            "A reserve order shows its `show` when it posts or reloads, and otherwise what fills "
+            "have left of that.",
+            reserve_is_never_shown,
+        ),
+        Claim(
+            "trade-size",
+            "A trade is for all that the smaller order has on offer, which for a resting reserve "
+            "order is what it shows, if anything.",
+            shown_shares_trade_alone,
+            is_fill,
+        ),
+        Claim(
+            "reloads-below-round-lot",
+            "A reserve order reloads just when it shows less than a round lot and could show more, "
+            "unless the price test holds it.",
+            reloads_below_round_lot,
+        ),
     ),
-    "A short sale may wait to reload while the price test is on.",
+    "Under the price test, a short sale displayed at or below the bid waits to reload.",
 )
 
 
@@ -126,11 +163,40 @@ def resting_minimums_are_met(step: Step[Pair]) -> bool:
     return of_each_change(step, meets_resting_minimum)
 
 
+def cuts_outlast_only_a_fok(step: Step[Prevented]) -> bool:
+    is_fok = step.case.incoming.terms.tif is Tif.FOK
+    return step.move.change.cancelled == (step.case.shares if is_fok else 0)
+
+
+def with_cuts_kept(promises: Promises) -> bool:
+    return promises.failed_fok is FailedFok.STP_CANCELS_STAND
+
+
 ALL_OR_NOTHING = Invariant(
     "all-or-nothing",
     "A FOK order fills whole or not at all. An order with a minimum fills that many shares or "
     "none: in all on entry, and in each trade once it rests. NYSE takes neither.",
-    (Claim(trial_needs_the_shares_asked), Claim(resting_minimums_are_met, is_fill)),
+    (
+        Claim(
+            "trial-needs-enough",
+            "A FOK order must fill whole on entry, an order with a minimum must fill that, and no "
+            "other must fill any.",
+            trial_needs_the_shares_asked,
+        ),
+        Claim(
+            "resting-minimum",
+            "Each trade of a resting order with a minimum is at least that large.",
+            resting_minimums_are_met,
+            is_fill,
+        ),
+        Claim(
+            "cuts-outlast-fok",
+            "Under `failed_fok=stp_cancels_stand`, what prevention cut in a failed trial stays cut "
+            "for a FOK order, and for no other.",
+            cuts_outlast_only_a_fok,
+            on=with_cuts_kept,
+        ),
+    ),
     "A minimum falls to the open shares, and on a routable order is ignored.",
 )
 
@@ -140,21 +206,25 @@ def nothing_of_the_trial_stands(step: Step[Prevented]) -> bool:
 
 
 def with_standing_cancels(promises: Promises) -> str | None:
-    stand = promises.failed_fok is FailedFok.STP_CANCELS_STAND
-    return "failed_fok=stp_cancels_stand gives it up" if stand else None
+    return "failed_fok=stp_cancels_stand gives it up" if with_cuts_kept(promises) else None
 
 
 UNFILLED_CHANGES_NOTHING = Invariant(
     "failed-fok-changes-nothing",
     "A FOK or a minimum that cannot be met leaves every resting order as it was.",
-    (Claim(nothing_of_the_trial_stands),),
+    (
+        Claim(
+            "trial-leaves-nothing",
+            "What prevention cut from a resting order in a failed trial is not cut.",
+            nothing_of_the_trial_stands,
+        ),
+    ),
     given_up=with_standing_cancels,
 )
 
 
 def may_not_rest(step: Step[Remainder]) -> bool:
-    order = step.case.order
-    return order.terms.tif is not Tif.DAY or (order.limit is None and order.terms.peg is None)
+    return not may_rest(step.case.order)
 
 
 def does_not_rest(step: Step[Remainder]) -> bool:
@@ -164,7 +234,14 @@ def does_not_rest(step: Step[Remainder]) -> bool:
 IOC_NEVER_RESTS = Invariant(
     "ioc-never-rests",
     "An IOC, FOK or unpegged market order never rests.",
-    (Claim(does_not_rest, may_not_rest),),
+    (
+        Claim(
+            "does-not-rest",
+            "What is left of an IOC, FOK or unpegged market order is routed or cancelled.",
+            does_not_rest,
+            may_not_rest,
+        ),
+    ),
 )
 
 INVARIANTS = (

@@ -2,6 +2,7 @@
 
 from matchproof_invariants.terms.answers import Request, Step, Suspension
 from matchproof_invariants.terms.invariant import Claim, Invariant
+from matchproof_invariants.terms.meeting import seller_in
 from matchproof_invariants.terms.words import (
     SELL,
     band_of,
@@ -14,7 +15,6 @@ from matchproof_invariants.terms.words import (
     rests,
     shares_shown,
 )
-from matchproof_messages.state import Entry
 from matchproof_spec.driver.moves import Case
 from matchproof_spec.terms.facts import (
     Amendment,
@@ -24,10 +24,6 @@ from matchproof_spec.terms.facts import (
     Repegging,
     Repricing,
 )
-
-
-def seller_in(pair: Pair) -> Entry:
-    return pair.incoming if pair.incoming.side is SELL else pair.resting
 
 
 def is_restricted_sale(step: Step[Pair]) -> bool:
@@ -60,9 +56,25 @@ SHORT_SALE_PRICE_TEST = Invariant(
     "While the price test is on, no short sale is executed, or starts to be displayed, at or below "
     "the national best bid. None is routed.",
     (
-        Claim(sells_above_bid, is_restricted_sale),
-        Claim(displays_above_bid, shows_restricted_shares),
-        Claim(short_sale_stays_here),
+        Claim(
+            "short-trades-above-bid",
+            "Under the price test a short sale trades above the best bid, or from shown shares at "
+            "no less than their display.",
+            sells_above_bid,
+            is_restricted_sale,
+        ),
+        Claim(
+            "short-displays-above-bid",
+            "Under the price test a short sale shows a new price or more shares only above the "
+            "best bid.",
+            displays_above_bid,
+            shows_restricted_shares,
+        ),
+        Claim(
+            "short-stays-here",
+            "Under the price test a short sale is not routed.",
+            short_sale_stays_here,
+        ),
     ),
     "Shares already displayed may trade at that price or higher. Shares routed before the test "
     "came on may fill at another venue. An order marked exempt is not a short sale here.",
@@ -82,7 +94,19 @@ WITHIN_BANDS = Invariant(
     "within-bands",
     "No trade here is outside the price bands. No bid is posted or left above the upper band, and "
     "no offer below the lower.",
-    (Claim(trades_inside_bands, is_fill), Claim(rests_inside_its_band)),
+    (
+        Claim(
+            "trades-inside-bands",
+            "A trade here is inside both bands.",
+            trades_inside_bands,
+            is_fill,
+        ),
+        Claim(
+            "rests-inside-band",
+            "An order that is posted or re-priced is ranked inside its band.",
+            rests_inside_its_band,
+        ),
+    ),
     "A band that moves in a halt moves orders only when the halt ends.",
 )
 
@@ -108,9 +132,23 @@ NO_TRADE_IN_HALT = Invariant(
     "In a halt nothing trades here, orders and replaces are rejected, and the book waits. At any "
     "other time it settles.",
     (
-        Claim(nothing_meets, is_halted),
-        Claim(is_rejected, is_halted),
-        Claim(book_waits_only_in_halt),
+        Claim(
+            "nothing-meets",
+            "In a halt no two orders meet.",
+            nothing_meets,
+            is_halted,
+        ),
+        Claim(
+            "halt-rejects",
+            "In a halt every order and replace is rejected.",
+            is_rejected,
+            is_halted,
+        ),
+        Claim(
+            "book-waits",
+            "The book is left unsettled just when there is a halt.",
+            book_waits_only_in_halt,
+        ),
     ),
 )
 

@@ -21,7 +21,13 @@ def terms_stay_sound(step: Step[Case]) -> bool:
 SOUND_TERMS = Invariant(
     "sound-terms",
     "Every live order has valid terms, and its record agrees with them.",
-    (Claim(terms_stay_sound),),
+    (
+        Claim(
+            "terms-stay-sound",
+            "Every move leaves an order's terms valid.",
+            terms_stay_sound,
+        ),
+    ),
 )
 
 
@@ -42,7 +48,13 @@ def prices_stay_sound(step: Step[Case]) -> bool:
 SOUND_PRICES = Invariant(
     "sound-prices",
     "An order's prices agree with its limit and with each other.",
-    (Claim(prices_stay_sound),),
+    (
+        Claim(
+            "prices-stay-sound",
+            "Every move leaves an order's prices in order.",
+            prices_stay_sound,
+        ),
+    ),
 )
 
 
@@ -57,7 +69,13 @@ def pegs_stay_sound(step: Step[Case]) -> bool:
 SOUND_PEGS = Invariant(
     "sound-pegs",
     "A peg stands at a whole tick or the midpoint, and reaches no further than its kind may.",
-    (Claim(pegs_stay_sound),),
+    (
+        Claim(
+            "pegs-stay-sound",
+            "Every move leaves a peg at a price that it may have.",
+            pegs_stay_sound,
+        ),
+    ),
 )
 
 
@@ -77,7 +95,18 @@ def sweep_leaves_whole_ticks(step: Step[Case]) -> bool:
 SOUND_QUOTES = Invariant(
     "sound-quotes",
     "The away quote is the one sent, or none on `price-time`. A sweep leaves it at whole ticks.",
-    (Claim(quote_is_taken_as_sent), Claim(sweep_leaves_whole_ticks)),
+    (
+        Claim(
+            "quote-as-sent",
+            "The away quote is taken as it is sent, where there is an away market.",
+            quote_is_taken_as_sent,
+        ),
+        Claim(
+            "sweep-leaves-whole-ticks",
+            "A sweep leaves the away quote at whole ticks.",
+            sweep_leaves_whole_ticks,
+        ),
+    ),
 )
 
 LEMMAS = (SOUND_TERMS, SOUND_PRICES, SOUND_PEGS, SOUND_QUOTES)

@@ -40,7 +40,8 @@ def confirmed_counterexample(obligation: Obligation, ticks: Sequence[int]) -> st
         return f"{question.name} raises {error!r}:\n{describe(inputs[0])}"
     if claim.is_met_by(answer) or not question.assumed()(answer):
         return None
-    return f"Counterexample to {claim.holds.__name__}, in {question.name}:\n{describe(answer)}"
+    head = f"Counterexample to {claim.name}, in {question.name}. {claim.statement}"
+    return f"{head}\n{describe(answer)}"
 
 
 def plainest_model(failure: Truth, inputs: Sequence[Value], ticks: Sequence[int]) -> z3.ModelRef:

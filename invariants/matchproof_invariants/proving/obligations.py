@@ -86,10 +86,10 @@ def _only_what_is_read(
 ) -> tuple[Rulebook, Promises]:
     """So that rulebooks which differ in nothing else are evaluated once."""
     unread: dict[str, Any] = {"parameters": None, "consequences": None}  # to read one is an error
+    unpromised: dict[str, Any] = {"consequences": ()}  # it only says which claims are made
     if not checks_orders:
-        unread["order_checks"] = None
-    # That promise only says which claims are made.
-    return _one(rules._replace(**unread)), _one(promises._replace(consequences=()))
+        unread["order_checks"] = unpromised["takes"] = None
+    return _one(rules._replace(**unread)), _one(promises._replace(**unpromised))
 
 
 @cache
@@ -184,16 +184,27 @@ class Obligation(NamedTuple):
 def obligations_of(
     question: Question, invariants: Sequence[Invariant], promises: Promises
 ) -> list[Obligation]:
-    claims = [
+    """A question that no claim is about is not evaluated."""
+    is_claimed = bool(_claims_about(question, invariants, promises))
+    return obligations_on(asked(question), invariants, promises) if is_claimed else []
+
+
+def obligations_on(
+    answered: Asked, invariants: Sequence[Invariant], promises: Promises
+) -> list[Obligation]:
+    claims = _claims_about(answered.question, invariants, promises)
+    return [_obligation(name, claim, answered) for name, claim in claims]
+
+
+def _claims_about(
+    question: Question, invariants: Sequence[Invariant], promises: Promises
+) -> list[tuple[str, Claim]]:
+    return [
         (invariant.name, claim)
         for invariant in invariants
         for claim in invariant.claims_on(promises)
         if claim.is_about(question.answer, question.case)
     ]
-    if not claims:
-        return []
-    answered = asked(question)
-    return [_obligation(name, claim, answered) for name, claim in claims]
 
 
 def _obligation(invariant: str, claim: Claim, asked: Asked) -> Obligation:

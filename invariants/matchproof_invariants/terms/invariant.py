@@ -19,14 +19,11 @@ def never_given_up(promises: Promises) -> str | None:
 class Claim(NamedTuple):
     """`holds` is true wherever `when` is. Its annotation names the answers that it is about."""
 
+    name: str
+    statement: str  # one sentence
     holds: Callable[[Any], bool]
     when: Callable[[Any], bool] = always  # if this can never be, the claim is vacuous
     on: Callable[[Promises], bool] = always  # the rulebooks of which it is made
-
-    @property
-    def name(self) -> str:
-        is_conditional = self.when is not always
-        return self.holds.__name__ + f"-if-{self.when.__name__}" * is_conditional
 
     def is_met_by(self, answer: Any) -> bool:
         """As in the proofs, a predicate that raises does not hold."""
@@ -50,7 +47,7 @@ def _subject_of(holds: Callable[[Any], bool]) -> tuple[type, tuple[type, ...]]:
 
 class Invariant(NamedTuple):
     name: str
-    statement: str
+    statement: str  # in short; its claims say it exactly
     claims: tuple[Claim, ...]
     exceptions: str = ""
     given_up: Callable[[Promises], str | None] = never_given_up  # why it does not apply

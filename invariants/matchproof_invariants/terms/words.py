@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Step
-from matchproof_messages import Order, Peg, Side, StpLevel, StpNeeds
+from matchproof_messages import Order, Peg, Side, StpLevel, StpNeeds, SuperAggressive, Tif
 from matchproof_messages.state import Entry, Owner, Price, Quotes
 from matchproof_spec.driver.moves import Case, Change
 from matchproof_spec.terms.facts import Market, Pair, Top
@@ -30,6 +30,36 @@ def reaches(side: Side, price: Price | None, other: Price | None) -> bool:
 
 def is_whole_tick(price: Price, market: Market) -> bool:
     return price > 0 and price % (market.tick if price >= DOLLAR else SMALLEST_TICK) == 0
+
+
+def moved_on(side: Side, price: Price, amount: Price) -> Price:
+    return price + amount if side is BUY else price - amount
+
+
+def up_to(side: Side, price: Price, bound: Price | None) -> Price:
+    return price if bound is None or (price <= bound if side is BUY else price >= bound) else bound
+
+
+def no_further_than(side: Side, price: Price | None, bound: Price | None) -> Price | None:
+    return None if price is None else up_to(side, price, bound)
+
+
+def tick_behind(side: Side, price: Price, market: Market) -> Price:
+    if side is BUY:
+        return price - (market.tick if price > DOLLAR else SMALLEST_TICK)
+    return price + (market.tick if price >= DOLLAR else SMALLEST_TICK)
+
+
+def clear_of(side: Side, price: Price | None, other: Price | None, market: Market) -> Price | None:
+    """No further than a tick behind the other price."""
+    if other is None:
+        return price
+    return no_further_than(side, price, tick_behind(side, other, market))
+
+
+def rounded_back(side: Side, price: Price, market: Market) -> Price:
+    tick = market.tick if price >= DOLLAR else SMALLEST_TICK
+    return price - price % tick if side is BUY else price + -price % tick
 
 
 def is_crossed(quotes: Quotes) -> bool:
@@ -95,9 +125,19 @@ def asks_to_route(terms: Order) -> bool:
     return terms.route is not None or terms.super_aggressive is not None
 
 
+def may_rest(order: Entry) -> bool:
+    return order.terms.tif is Tif.DAY and (order.limit is not None or is_peg(order))
+
+
 def is_sweeping(order: Entry) -> bool:
     """It was sent as an ISO, and is being entered as one."""
     return order.terms.iso and order.entering and order.iso
+
+
+def is_super_aggressive(order: Entry, market: Market) -> bool:
+    if order.terms.super_aggressive is SuperAggressive.ODD_LOT:
+        return order.open < market.round_lot
+    return order.terms.super_aggressive is not None
 
 
 def is_restricted(order: Entry, market: Market) -> bool:
@@ -114,6 +154,13 @@ def minimum_of(order: Entry) -> int | None:
 def on_offer(order: Entry) -> int:
     """What a reserve order shows, or once it shows nothing all that it has."""
     return order.shown if order.shown is not None and order.shown > 0 else order.open
+
+
+def needs_reload(order: Entry, market: Market) -> bool:
+    shown, show = order.shown, order.terms.show
+    return (
+        shown is not None and show is not None and shown < min(market.round_lot, show, order.open)
+    )
 
 
 def identifier(owner: Owner, level: StpLevel) -> str | None:
