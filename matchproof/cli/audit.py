@@ -25,6 +25,7 @@ from matchproof_conformance.formats.text import open_text
 from matchproof_conformance.settings.file import load
 from matchproof_conformance.settings.options import taken_from
 
+_MOST_JOBS = 256
 _BYTES_IN_MEMORY = 2**20
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # by default Python walks a growing book again and again
 
@@ -45,6 +46,13 @@ def command(
             help="For a log: every event (the default), trades alone, or the guarantees alone.",
         ),
     ] = None,
+    symbol: Annotated[
+        list[str] | None,
+        typer.Option(help="Audit only this symbol. Give it again, or with commas, for more."),
+    ] = None,
+    jobs: Annotated[
+        int, typer.Option(min=1, max=_MOST_JOBS, help="Processes that share an ITCH file's stocks.")
+    ] = 1,
     cross_check: Annotated[
         bool, typer.Option("--cross-check", help="Also run the spec on every message. Slow.")
     ] = False,
@@ -53,7 +61,8 @@ def command(
 ) -> None:
     """Find where a log or an order feed departs from the rules."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    options = Options(rulebook, cross_check, compare, load(config))
+    symbols = frozenset(each.strip().upper() for given in symbol or () for each in given.split(","))
+    options = Options(rulebook, cross_check, compare, load(config), symbols, jobs)
     taken = taken_from(options.settings, rulebook=rulebook, choices=None, compare=compare, fix=None)
     if taken and not as_json:
         print(taken, flush=True)
@@ -75,7 +84,7 @@ def command(
         with _lists() as lists:
             totals = run(lambda finding: lists[finding.kind].add(finding))
             totals.notes[:0] = filter(None, [taken])
-            _print_json(totals, totals.verdict(counts, draft), lists)
+            _print_json(totals, totals.verdict(counts, draft, symbols), lists)
     else:
         groups = Groups()
         try:
@@ -83,7 +92,7 @@ def command(
         finally:  # a bad row must not cost the findings above it
             sys.stdout.writelines(line + "\n" for line in groups.lines())
         print(*totals_lines(totals, counts), sep="\n")
-    end_with(totals.verdict(counts, draft))
+    end_with(totals.verdict(counts, draft, symbols))
 
 
 class _List:
@@ -99,7 +108,8 @@ class _List:
 
     def items(self) -> Iterator[str]:
         self._file.seek(0)
-        return (line[16:-1] for line in (self._file if self._is_sorted else sorted(self._file)))
+        lines = self._file if self._is_sorted else sorted(self._file, key=lambda line: line[:16])
+        return (line[16:-1] for line in lines)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Auditing a file, in whichever format it is. A format is a name and a line of `_READERS`."""
+"""Auditing a file, in whichever format it is. Each format of text has a line of `_READERS`."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from matchproof_conformance.audit.feeds.feed_audit import FeedAudit
 from matchproof_conformance.audit.feeds.records import Batches, Traits
 from matchproof_conformance.audit.findings import Finding, RowError, Totals
+from matchproof_conformance.audit.itch_audit import itch_findings
 from matchproof_conformance.audit.logs.log_audit import LogAudit
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.audit.readers import databento, databento_text, dbn, lobster, pitch
@@ -16,10 +17,11 @@ from matchproof_conformance.audit.readers.table import MOST_HEADING_ROWS
 from matchproof_conformance.fix.log.lines import looks_like_fix
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt
-from matchproof_conformance.formats.signatures import kind_of
+from matchproof_conformance.formats.signatures import ITCH, kind_of
 from matchproof_conformance.formats.text import DAMAGED, Damaged, Line, TextFile, lines_in, located
 from matchproof_messages import InputError
 
+_SIGNATURE = 4  # bytes
 _LONGEST_TITLE = 4096
 _MOST_LINES_BEFORE_FIX = 1000
 
@@ -30,6 +32,7 @@ class Format(StrEnum):
     PITCH = "pitch"
     DATABENTO = "databento"
     FIX = "fix"
+    ITCH = "itch"
 
 
 class Reader(NamedTuple):
@@ -112,8 +115,10 @@ def audit_file(
 ) -> tuple[Iterator[Finding], Totals]:
     """As `audit`, but the file need not be text."""
     chunks = file.chunks()
+    head = b""
     try:
-        head = next(chunks, b"")
+        while len(head) < _SIGNATURE and (more := next(chunks, b"")):  # a pipe may give less
+            head += more
     except Damaged as error:
         raise located(file.name, 1, f"{DAMAGED}: {error}") from None
     chunks = chain([head], chunks)
@@ -123,7 +128,13 @@ def audit_file(
         totals = Totals(Format.DATABENTO)
         findings = FeedAudit(databento.TRAITS, totals, options).findings(dbn.dbn_batches(chunks))
         return _placed(file.name, findings, totals), totals
-    if kind := kind_of(head):
+    kind = kind_of(head)
+    if kind == ITCH or (kind is None and format is Format.ITCH):
+        if format not in (None, Format.ITCH):
+            raise InputError(f"{file.name}: this is {ITCH}, and not {format}")
+        totals = Totals(Format.ITCH)
+        return _placed(file.name, itch_findings(file, chunks, totals, options), totals), totals
+    if kind:
         raise _not_read(file.name, kind)
     return audit(file.name, lines_in(file.name, chunks), format, options)
 
@@ -134,6 +145,8 @@ def audit(
     """The findings as they are met, and totals that are complete once the findings end."""
     if format is None:
         format, lines = _detected(file, lines)
+    if format not in _READERS:
+        raise InputError(f"{file}: {format} is not text")
     totals = Totals(format)
     findings = _READERS[format].findings(lines, totals, options or Options())
     return _placed(file, findings, totals), totals

@@ -1,12 +1,13 @@
 """What an audit reports: findings as it goes, and totals at the end."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
 from matchproof_conformance.core.cause import Cause
 from matchproof_conformance.core.verdict import Verdict, decide
+from matchproof_conformance.formats.display import shown
 from matchproof_messages import Command, Event, InputError
 
 
@@ -16,6 +17,9 @@ class RowError(InputError):
     def __init__(self, line: int, cause: object) -> None:
         super().__init__(str(cause))
         self.line = line
+
+    def __reduce__(self) -> tuple[type["RowError"], tuple[int, str]]:
+        return RowError, (self.line, str(self))
 
 
 class Kind(StrEnum):
@@ -59,13 +63,22 @@ class Totals:
     cross_checked: int | None = None  # commands that both the spec and the engine ran
     books: int | None = None  # feeds only
     unknown_messages: int | None = None  # feeds only
+    symbols: list[str] | None = None  # those of `--symbol` that the record has
     guarantees: list[dict[str, object]] | None = None  # how far each was put to the test
     notes: list[str] = field(default_factory=list)  # what the verdict rests on, each said once
 
-    def verdict(self, counts: Mapping[Kind, int], draft: str | None) -> Verdict:
-        """`counts` are of the findings, and `draft` is the one that the user named."""
+    def is_chosen(self, symbol: str, symbols: Set[str]) -> bool:
+        """Whether `--symbol` lets it be audited. If so, that symbol is noted as met."""
+        if (name := symbol.upper()) in symbols and name not in (self.symbols or ()):
+            self.symbols = sorted([*(self.symbols or ()), name])
+        return not symbols or name in symbols
+
+    def verdict(self, counts: Mapping[Kind, int], draft: str | None, symbols: Set[str]) -> Verdict:
+        """`counts` are of the findings. `draft` and `symbols` are those that the user named."""
         unjudged = self.executions_not_judged
         judged, gaps = self.executions - unjudged, []
+        if missing := sorted(symbols - {*(self.symbols or ())}):
+            gaps.append(f"no row is of the symbol {', '.join(map(shown, missing))}")
         if not judged:
             gaps.append("no execution could be judged" if unjudged else "there is no execution")
         elif judged < unjudged:

@@ -16,6 +16,8 @@ class Options(NamedTuple):
     cross_check: bool = False
     compare: Compare | None = None  # as `--compare` gave it
     settings: Config = Config()
+    symbols: frozenset[str] = frozenset()  # in capitals. With none, all are audited
+    jobs: int = 1
 
     @property
     def compared(self) -> Compare:

@@ -183,6 +183,8 @@ def totals_lines(totals: Totals, counts: Mapping[Kind, int]) -> Iterator[str]:
     given = {name: f"{count:,}" for name, count in figures.items() if count is not None}
     left, right = max(map(len, given)), max(map(len, given.values()))
     yield from totals.notes
+    if totals.symbols:
+        yield f"Only the rows of {', '.join(map(shown, totals.symbols))} were audited."
     if is_feed and counts[Kind.DEPARTURE]:
         yield "A feed shows displayed orders only, so a departure is a lead, not a proven breach."
     named = [*totals.rulebooks]

@@ -18,20 +18,28 @@ _NOT_TEXT = {
     (b"\xa1\xb2\x3c\x4d", b"\x4d\x3c\xb2\xa1"): "a packet capture (pcap)",
     (b"\x0a\x0d\x0d\x0a",): "a packet capture (pcapng)",
 }
-# The length of each ITCH 5.0 message that may begin a file, or a cut from one.
-_ITCH = dict(
-    zip("SRHYLAFECXDUP", (12, 39, 25, 20, 26, 36, 40, 31, 36, 23, 19, 35, 44), strict=True)
+ITCH = "Nasdaq's binary ITCH"
+# Of each type of message in version 5.0.
+ITCH_LENGTHS = dict(
+    zip("SRHYLVWKJhNI", (12, 39, 25, 20, 26, 35, 12, 28, 35, 21, 20, 50), strict=True)
 )
+ITCH_LENGTHS |= zip("OAFECXDUPQB", (48, 36, 40, 31, 36, 23, 19, 35, 44, 40, 19), strict=True)
 
 
 def kind_of(head: bytes) -> str | None:
     """What a file that begins so is, if it is known not to be text."""
     named = next((kind for marks, kind in _NOT_TEXT.items() if head.startswith(marks)), None)
-    return named or ("Nasdaq's binary ITCH" if _is_itch(head) else None)
+    return named or _itch(head)
 
 
-def _is_itch(head: bytes) -> bool:
-    """Each message follows its length. A day opens with a system event, shorter before 5.0."""
+def _itch(head: bytes) -> str | None:
+    """Each message follows its length, or zero. A day opens with an event, shorter before 5.0."""
     if len(head) < 4 or head[0] != 0:
-        return False
-    return head[1] == _ITCH.get(chr(head[2])) or head[1:3] in (b"\x05T", b"\x06S")
+        return None
+    if head[1:3] in (b"\x05T", b"\x06S"):
+        return f"{ITCH} of a version before 5.0"
+    return (
+        ITCH
+        if chr(head[2]) in ITCH_LENGTHS and head[1] in (0, ITCH_LENGTHS[chr(head[2])])
+        else None
+    )

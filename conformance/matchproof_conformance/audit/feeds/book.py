@@ -1,15 +1,15 @@
 """The feed's own book. Every execution is taken as recorded, so one fault stays one."""
 
+from array import array
 from bisect import bisect_left, bisect_right, insort
-from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import islice, takewhile
 from typing import TypeAlias
 
 import msgspec
 from sortedcontainers import SortedKeyList
 
-from matchproof_conformance.audit.feeds.records import Record, Traits
+from matchproof_conformance.audit.feeds.records import Id, Record, Traits
 from matchproof_messages import Command, Event, Side
 
 NO_PRICE = -(2**62)  # the best rank of an empty side
@@ -17,10 +17,10 @@ _SHORT_LEVEL = 32  # orders; a longer level is worth an index
 _MOST_LOWER_IDS = 200  # looked through for one that is ahead
 
 
-class Shown(msgspec.Struct, eq=False, gc=False):  # a struct is several times faster to make
+class Shown(msgspec.Struct, eq=False):  # a struct is several times faster to make
     """An order as the feed has shown it so far."""
 
-    id: str
+    id: Id
     queue: "Queue"
     price: int
     open: int
@@ -31,6 +31,9 @@ class Shown(msgspec.Struct, eq=False, gc=False):  # a struct is several times fa
     doubted: bool = False  # a message that we could not read named it
     was_moved: bool = False  # so its id no longer tells when it took its place
     is_older: bool = False  # than the file, which showed it first in a modify, and not its place
+    # Its neighbours at its price, while it is queued. The last order is `ahead` of the first.
+    ahead: "Shown | None" = None
+    behind: "Shown | None" = None
 
     @property
     def is_queued_by_id(self) -> bool:
@@ -61,18 +64,35 @@ class Queue:
     def __init__(self, book: "Book", side: Side) -> None:
         self.book, self.side = book, side
         self.sign = 1 if side is Side.BUY else -1
-        self.levels: dict[int, OrderedDict[Shown, None]] = {}
-        self.ranks = [NO_PRICE]  # ascending
-        self._by_id: dict[int, SortedKeyList[Shown, int]] = {}  # only where it was asked for
-        self.added: dict[int, int] = {}  # the last row to add at each rank, until it is asked about
+        self._firsts: dict[int, Shown] = {}  # by rank
+        self.best = NO_PRICE  # rank
+        self._ranks = array("q", [NO_PRICE])  # ascending
+        self._by_id: dict[int, SortedKeyList[Shown, int]] | None = None  # where it was asked for
+        # Where orders may be lost: the last row to add at each rank, until it is asked about.
+        self.added: dict[int, int] = {}
         # Each earlier add that no later one has matched or bettered: its row, and its rank.
         self._add_rows, self._add_ranks = [0], [-NO_PRICE]
 
-    def add(self, order: Shown, rank: int) -> None:
-        if (level := self.levels.get(rank)) is None:
-            level = self.levels[rank] = OrderedDict()
-            insort(self.ranks, rank)
-        level[order] = None
+    def add(self, order: Shown) -> None:
+        """Put it in the place that its row gives it, which is nearly always the last."""
+        rank = order.price * self.sign
+        first = self._firsts.get(rank)
+        if first is None:
+            self._firsts[rank] = order.ahead = order
+            insort(self._ranks, rank)
+            if rank > self.best:
+                self.best = rank
+        elif order.row <= first.row:
+            order.ahead, order.behind = first.ahead, first
+            self._firsts[rank] = first.ahead = order
+        else:
+            ahead = first.ahead
+            while ahead is not None and ahead.row > order.row:
+                ahead = ahead.ahead
+            assert ahead is not None
+            behind = order.behind = ahead.behind
+            order.ahead, ahead.behind = ahead, order
+            (first if behind is None else behind).ahead = order
         if self._by_id and rank in self._by_id:
             self._by_id[rank].add(order)
 
@@ -89,55 +109,59 @@ class Queue:
         return at < len(self._add_ranks) and self._add_ranks[at] > order.rank
 
     def remove(self, order: Shown) -> None:
-        rank = order.price * self.sign
-        level = self.levels[rank]
-        del level[order]
-        if not level:
-            del self.levels[rank], self.ranks[bisect_left(self.ranks, rank)]
-            if self._by_id:
-                self._by_id.pop(rank, None)
-        elif self._by_id and rank in self._by_id:
+        rank, ahead, behind = order.price * self.sign, order.ahead, order.behind
+        assert ahead is not None
+        order.ahead = order.behind = None
+        if ahead is order:
+            del self._firsts[rank], self._ranks[bisect_left(self._ranks, rank)]
+            if rank == self.best:
+                self.best = self._ranks[-1]
+        elif behind is None:
+            ahead.behind, self._firsts[rank].ahead = None, ahead
+        elif ahead.behind is None:
+            behind.ahead, self._firsts[rank] = ahead, behind
+        else:
+            behind.ahead, ahead.behind = ahead, behind
+        if self._by_id and rank in self._by_id:
             self._by_id[rank].remove(order)
+            if ahead is order:
+                del self._by_id[rank]
 
     def holds(self, order: Shown) -> bool:
-        return order in self.levels.get(order.rank, ())
-
-    def restore(self, order: Shown) -> None:
-        """Put an order back in the place that its row gives it."""
-        self.add(order, order.rank)
-        level = self.levels[order.rank]
-        if order.row <= next(iter(level)).row:
-            level.move_to_end(order, last=False)
-            return
-        behind = takewhile(lambda each: each.row > order.row, islice(reversed(level), 1, None))
-        for each in reversed([*behind]):
-            level.move_to_end(each)
+        return order.ahead is not None
 
     def first(self) -> Shown | None:
-        return next(iter(self.levels[self.ranks[-1]])) if self.levels else None
+        return self._firsts.get(self.best)
+
+    def _level(self, rank: int) -> Iterator[Shown]:
+        order = self._firsts.get(rank)
+        while order is not None:
+            yield order
+            order = order.behind
 
     def first_ahead(self, order: Shown, row: int) -> Shown | None:
         """The first of the orders that were ahead of this one at that row, and still rest."""
         own = order.rank
-        for rank in reversed(self.ranks):
+        for rank in reversed(self._ranks):
             if rank < own:
                 break
-            if (head := next(iter(self.levels[rank]))).row < (order.row if rank == own else row):
+            if (head := self._firsts[rank]).row < (order.row if rank == own else row):
                 return head
         return None
 
     def ahead_with_lower_id(self, order: Shown) -> Shown | None:
         """Among the orders at its own price."""
-        level, id = self.levels[order.rank], _number(order)
-        if len(level) <= _SHORT_LEVEL:
-            return next((o for o in level if o.row < order.row and _number(o) < id), None)
-        if order.rank not in self._by_id:
-            self._by_id[order.rank] = SortedKeyList(level, _number)
-        lower = takewhile(lambda each: _number(each) < id, self._by_id[order.rank])
+        rank, id = order.rank, _number(order)
+        self._by_id = self._by_id or {}
+        if rank not in self._by_id:
+            if len(level := [*islice(self._level(rank), _SHORT_LEVEL + 1)]) <= _SHORT_LEVEL:
+                return next((o for o in level if o.row < order.row and _number(o) < id), None)
+            self._by_id[rank] = SortedKeyList(self._level(rank), _number)
+        lower = takewhile(lambda each: _number(each) < id, self._by_id[rank])
         return next((o for o in islice(lower, _MOST_LOWER_IDS) if o.row < order.row), None)
 
     def orders(self) -> list[Shown]:
-        return [order for level in self.levels.values() for order in level]
+        return [order for rank in self._firsts for order in self._level(rank)]
 
 
 def _number(order: Shown) -> int:
@@ -145,11 +169,12 @@ def _number(order: Shown) -> int:
 
 
 class Book:
-    def __init__(self, symbol: str, traits: Traits, send: Send) -> None:
+    def __init__(
+        self, symbol: str, traits: Traits, orders: dict[Id, Shown], send: Send | None
+    ) -> None:
         self.symbol, self.send = symbol, send
-        self.prefix = (
-            "" if traits.has_global_ids or not symbol else symbol + "\0"
-        )  # makes an id global
+        self.orders = orders  # by id. Books share them where ids are global
+        self.scope = "" if traits.has_global_ids else symbol  # in which an id names one order
         self.bids, self.offers = Queue(self, Side.BUY), Queue(self, Side.SELL)
         self.bids.opposite, self.offers.opposite = self.offers, self.bids
         self.time_ns = 0
@@ -162,4 +187,4 @@ class Book:
 
     def is_crossed(self) -> bool:
         """A lock counts: a bid and an offer at one price on one venue would trade."""
-        return self.bids.ranks[-1] + self.offers.ranks[-1] >= 0
+        return self.bids.best + self.offers.best >= 0

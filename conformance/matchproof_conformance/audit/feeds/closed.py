@@ -1,32 +1,71 @@
-"""The ids of a feed's closed orders, at eight bytes each."""
+"""The row at which each of a feed's orders closed. All but the latest wait on disk."""
 
-from array import array
-from bisect import bisect_left
+import marshal
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-_MOST_RECENT = 50_000
+from matchproof_conformance.audit.feeds.records import Id
+from matchproof_messages import InputError
+
+_MOST_RECENT = 5000
 
 
 class ClosedIds:
-    """Recent ones are kept with the row that closed them, and older ones as 64-bit hashes."""
+    """A whole and true feed never asks about one, so they are indexed only when one is wanted."""
 
     def __init__(self) -> None:
-        self.recent: dict[str, int] = {}
-        self._older: list[array[int]] = []
+        self.latest: list[Id] = []  # the scope, id and row of each in turn
+        self._recent: dict[tuple[Id, Id], Id] = {}
+        self._indexed = 0  # how much of `latest` is also in `_recent`
+        self._database: sqlite3.Connection | None = None
+        self._has_batches = False
 
     def compact(self) -> None:
-        if len(self.recent) >= _MOST_RECENT:
-            hashes = list(map(hash, self.recent))
-            self.recent.clear()
-            # Runs of like length are merged, so that a search has few to look through.
-            while self._older and len(self._older[-1]) <= len(hashes) < 16 * _MOST_RECENT:
-                hashes += self._older.pop()
-            self._older.append(array("q", sorted(hashes)))
+        if len(self.latest) >= 3 * _MOST_RECENT:
+            with self._on_disk() as database:
+                database.execute("INSERT INTO batches VALUES (?)", [marshal.dumps(self.latest)])
+            self.latest.clear()
+            self._recent, self._indexed, self._has_batches = {}, 0, True
 
-    def __contains__(self, id: str) -> bool:
-        if id in self.recent:
-            return True
-        wanted = hash(id)
-        for hashes in self._older:
-            if (at := bisect_left(hashes, wanted)) < len(hashes) and hashes[at] == wanted:
-                return True
-        return False
+    def row_of(self, scope: str, id: Id) -> int | None:
+        self._recent.update(_rows(self.latest[self._indexed :]))
+        self._indexed = len(self.latest)
+        row = self._recent.get((scope, id))
+        if row is None and self._database is not None:
+            with self._on_disk() as database:
+                if self._has_batches:
+                    self._index(database)
+                asked = database.execute(
+                    "SELECT row FROM closed WHERE id = ?", [ascii((scope, id))]
+                )
+                (row,) = asked.fetchone() or [None]
+        return None if row is None else int(row)
+
+    def _index(self, database: sqlite3.Connection) -> None:
+        for (batch,) in database.execute("SELECT * FROM batches ORDER BY rowid"):
+            rows = ((ascii(key), row) for key, row in _rows(marshal.loads(batch)))
+            database.executemany("REPLACE INTO closed VALUES (?, ?)", rows)
+        database.execute("DELETE FROM batches")
+        self._has_batches = False
+
+    def close(self) -> None:
+        if self._database is not None:
+            self._database.close()
+
+    @contextmanager
+    def _on_disk(self) -> Iterator[sqlite3.Connection]:
+        try:
+            if self._database is None:
+                self._database = sqlite3.connect("")  # a temporary file, which SQLite removes
+                self._database.executescript(
+                    "PRAGMA journal_mode = OFF; CREATE TABLE batches (batch);"
+                    "CREATE TABLE closed (id PRIMARY KEY, row) WITHOUT ROWID"
+                )
+            yield self._database
+        except sqlite3.Error as error:
+            raise InputError(f"cannot keep the closed orders in TMPDIR: {error}") from None
+
+
+def _rows(flat: list[Id]) -> Iterator[tuple[tuple[Id, Id], Id]]:
+    return zip(zip(flat[::3], flat[1::3], strict=True), flat[2::3], strict=True)

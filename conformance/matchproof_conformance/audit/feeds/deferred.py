@@ -91,6 +91,8 @@ class Deferred:
                 self._reporter.in_an_auction(record)
             elif self._traits.gives_fill_prices and qty <= had and _has_slid(order, price):
                 self._reporter.ranked_ahead(fill)
+            elif self._traits.hides_ranks and qty <= had and price not in (None, order.price):
+                self._reporter.repriced(fill)
             elif book.allocation is Allocation.UNKNOWN and (
                 qty > had or price not in (None, order.price)
             ):

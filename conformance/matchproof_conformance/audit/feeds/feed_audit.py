@@ -1,6 +1,7 @@
 """Holding an order feed to displayed price-time priority, and replaying it through the engine."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import closing, suppress
 from functools import cache, partial
 
 from matchproof_conformance.audit.cross_check import CrossCheck
@@ -30,9 +31,14 @@ class FeedAudit:
         self._reporter = Reporter(
             self._rules.parameters.name, cache(self._labels), traits.hides_halts
         )
-        self._follower = Follower(traits, self._rules.parameters, self._reporter, self._sender)
-        self._start, self._is_draft = selection.start, selection.draft is not None
-        if self._is_draft:
+        self._symbols = options.symbols
+        self._is_chosen = cache(lambda book: totals.is_chosen(traits.ticker(book), options.symbols))
+        self._follower = Follower(
+            traits, self._rules.parameters, self._reporter, self._sender, not options.symbols
+        )
+        self._start = selection.start
+        self._is_replayed = selection.draft is None and (traits.is_replayed or options.cross_check)
+        if selection.draft is not None:
             totals.notes.append(
                 "A feed is held to displayed price and time, whatever a draft says."
             )
@@ -44,7 +50,8 @@ class FeedAudit:
         """A row that waits on later ones is reported late, so they are not in the file's order."""
         follower, totals = self._follower, self._totals
         try:
-            for records in batches:
+            for batch in batches:
+                records = self._chosen(batch) if self._symbols else batch
                 follower.follow(records if self._cross_check is None else self._placed(records))
                 if follower.rows >= _ROWS_TO_TELL:
                     self._check_format()
@@ -52,8 +59,13 @@ class FeedAudit:
             self._check_format()
             follower.finish()
         except InputError:
-            yield from self._reporter.found
+            if not self._is_other_format():
+                with suppress(InputError):
+                    follower.finish()  # as if the file had ended there
+                yield from self._reporter.found
             raise
+        finally:
+            follower.closed.close()
         yield from self._found()
         totals.rows = follower.rows
         totals.executions = follower.executions
@@ -71,14 +83,24 @@ class FeedAudit:
         if len(others) == len(follower.books) > 0:
             totals.rulebooks = []
         totals.hidden_executions = follower.hidden
-        totals.agreed_uncorrected = None if self._is_draft else follower.sweeps.hits
+        totals.agreed_uncorrected = follower.sweeps.hits if self._is_replayed else None
         totals.cross_checked = self._cross_check.commands if self._cross_check else None
         totals.unknown_messages, totals.books = follower.unknown, len(follower.books)
 
+    def _chosen(self, records: Iterable[Record]) -> Iterator[Record]:
+        """Those that may be of the symbols that were asked for. The others only count as rows."""
+        for record in records:
+            if record[8] is None or self._is_chosen(record[8]):
+                yield record
+            elif record[0] > self._follower.rows:
+                self._follower.rows = record[0]
+
+    def _is_other_format(self) -> bool:
+        return 2 * self._follower.unknown > self._follower.rows
+
     def _check_format(self) -> None:
         first, unknown = self._follower.first_unknown, self._follower.unknown
-        if first is not None and 2 * unknown > self._follower.rows:
-            self._reporter.found.clear()
+        if first is not None and self._is_other_format():
             share = f"{unknown:,} of the first {self._follower.rows:,} rows are of no known type"
             raise RowError(first[1], f"{self._traits.known_types}, not {type_of(first)}; {share}")
 
@@ -86,10 +108,10 @@ class FeedAudit:
         yield from self._reporter.found
         self._reporter.found.clear()
 
-    def _sender(self, symbol: str) -> Send:
+    def _sender(self, symbol: str) -> Send | None:
         """Each book has an engine, since a command that names no symbol is quicker to make."""
-        if self._is_draft:
-            return lambda _: []
+        if not self._is_replayed:
+            return None
         engine, cross_check = Engine(), self._cross_check
         engine.apply(self._start)
         if cross_check is None:
@@ -123,10 +145,11 @@ def commands_of(traits: Traits, batches: Batches) -> Iterator[Command]:
 
     reporter, parameters = Reporter("", lambda _: []), version_named(DEFAULT_RULEBOOK)
     follower = Follower(traits, parameters, reporter, lambda symbol: partial(send, symbol))
-    for records in batches:
-        follower.follow(records)
-        yield from commands
-        commands.clear()
-        reporter.found.clear()
+    with closing(follower.closed):
+        for records in batches:
+            follower.follow(records)
+            yield from commands
+            commands.clear()
+            reporter.found.clear()
     follower.finish()
     yield from commands

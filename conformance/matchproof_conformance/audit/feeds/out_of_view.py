@@ -60,7 +60,7 @@ class OutOfView:
         """It rested all along, so the rows that passed it are departures."""
         (record, other, fill), queue = self.aside[order], order.queue
         self.drop(order)
-        queue.restore(order)
+        queue.add(order)
         if self._open.pop(record[0], None):
             if fill is None:
                 self._reporter.crossed(record, other, order)

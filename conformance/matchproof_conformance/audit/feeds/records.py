@@ -10,8 +10,9 @@ from matchproof_messages import Side
 class Action(Enum):
     ADD = auto()
     ADD_UNDISPLAYED = auto()  # in the feed, but not in the venue's quote
+    ADD_INSTEAD = auto()  # on the side of the order that the same row has just deleted
     REDUCE = auto()  # by `qty` shares
-    DELETE = auto()  # `qty` is what the feed says was left
+    DELETE = auto()  # `qty` is what the feed says was left, or 0
     MODIFY = auto()  # to `qty` open shares at `price`
     EXECUTE = auto()
     EXECUTE_IN_AUCTION = auto()
@@ -25,22 +26,26 @@ class Action(Enum):
     UNKNOWN = auto()  # a type of message that we do not know; its id is an `Unknown`
 
 
+Id: TypeAlias = str | int  # an order's, as the feed gives it
+
+
 class Unknown(str):
     """The order id that a message of unknown type may name, and that type."""
 
     type: str
+    id: Id
 
     @classmethod
-    def of(cls, type: str, id: str) -> "Unknown":
+    def of(cls, type: str, id: Id) -> "Unknown":
         unknown = cls(id)
-        unknown.type = type
+        unknown.type, unknown.id = type, id
         return unknown
 
 
 # Row, line, time in nanoseconds, action, order id, shares, side, price and symbol. The last three
 # are None where a feed gives them only on the add. A plain tuple is the fastest to make.
-Record: TypeAlias = tuple[int, int, int, Action, str, int, Side | None, int | None, str | None]
-Batches: TypeAlias = Iterator[Iterable[Record]]  # one record for each row
+Record: TypeAlias = tuple[int, int, int, Action, Id, int, Side | None, int | None, str | None]
+Batches: TypeAlias = Iterator[Iterable[Record]]  # a record for each row, or two
 
 
 class Allocation(Enum):
@@ -63,4 +68,7 @@ class Traits(NamedTuple):
     has_global_ids: bool = False  # an id alone names an order, whatever its symbol
     keeps_time_order: bool = True  # within a symbol
     gives_fill_prices: bool = False  # the trade's own, which need not be the displayed price
+    hides_ranks: bool = False  # it says that an order may trade at any price but the displayed one
+    is_replayed: bool = True  # through the engine, which costs as much again as the audit
+    ticker: Callable[[str], str] = lambda symbol: symbol  # of a book, as `--symbol` names it
     known_types: str = ""  # the error, where most rows are of another type

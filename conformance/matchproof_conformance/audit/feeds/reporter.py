@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from matchproof_conformance.audit.feeds.book import Book, Fill, Shown
-from matchproof_conformance.audit.feeds.records import Action, Allocation, Record, Unknown
+from matchproof_conformance.audit.feeds.records import Action, Allocation, Id, Record, Unknown
 from matchproof_conformance.audit.feeds.sweeps import inferred_id
 from matchproof_conformance.audit.findings import Finding, Kind
 from matchproof_conformance.formats.display import excerpt, printable
@@ -25,8 +25,8 @@ def described(order: Shown) -> str:
     return f"order {order.id} ({terms})"
 
 
-def _trade(row: int, resting: str, side: Side, qty: int, price: int) -> Trade:
-    incoming = inferred_id(row)
+def _trade(row: int, id: Id, side: Side, qty: int, price: int) -> Trade:
+    resting, incoming = str(id), inferred_id(row)
     buy, sell = (resting, incoming) if side is Side.BUY else (incoming, resting)
     return Trade(buy, sell, qty, price, incoming)
 
@@ -90,15 +90,14 @@ class Reporter:
         summary = f"order {order.id} had {record[5]} shares cancelled, and only {order.open} open"
         self._say(Kind.DEPARTURE, record, "more shares cancelled than rest", summary)
 
-    def closed(self, record: Record, closed_at: int | None, book: Book | None) -> None:
+    def closed(self, record: Record, closed_at: int, book: Book | None) -> None:
         is_fill = record[3] in _FILLS
         if is_fill and book is not None and book.allocation is Allocation.UNKNOWN:
             self.not_modelled(record)  # it may have had more than it showed
             return
-        where = "earlier" if closed_at is None else f"at row {closed_at}"
         summary = f"order {record[4]} {'traded' if is_fill else 'was cancelled'}"
         cause = f"a {'trade' if is_fill else 'cancel'} of a closed order"
-        self._say(Kind.DEPARTURE, record, cause, f"{summary}, but was closed {where}")
+        self._say(Kind.DEPARTURE, record, cause, f"{summary}, but was closed at row {closed_at}")
 
     def crossed(self, record: Record, order: Shown, other: Shown) -> None:
         verb = "locks" if order.price == other.price else "crosses"
@@ -150,6 +149,12 @@ class Reporter:
     def ranked_ahead(self, fill: Fill) -> None:
         record, order, _ = fill
         cause = "the order traded a tick ahead of its display, as one that has slid does"
+        summary = f"{described(order)} traded at {dollars_of(record[7])}"
+        self._say(Kind.UNJUDGED, record, cause, summary)
+
+    def repriced(self, fill: Fill) -> None:
+        record, order, _ = fill
+        cause = "the order traded away from its display, and the feed does not show how it ranked"
         summary = f"{described(order)} traded at {dollars_of(record[7])}"
         self._say(Kind.UNJUDGED, record, cause, summary)
 

@@ -19,7 +19,7 @@ class Sweeps:
         self.fills: dict[str, tuple[int, int]] = {}  # by resting id: its shares and rank
 
     def take(self, record: Record, queue: Queue, price: int) -> None:
-        _, _, time_ns, _, id, qty, _, _, _ = record
+        time_ns, id, qty = record[2], str(record[4]), record[5]
         if self.fills and (id in self.fills or (time_ns, queue) != (self._first[2], self._queue)):
             self.finish()
         if not self.fills:
@@ -37,6 +37,7 @@ class Sweeps:
             ioc = Order(inferred_id(row), side, sum(shares), worst, tif=Tif.IOC)
         except InputError as error:
             raise RowError(line, f"in the executions that begin here, the total {error}") from None
+        assert queue.book.send is not None
         trades = [event for event in queue.book.send(ioc) if type(event) is Trade]
         self.hits += len(self.fills.keys() & {id for e in trades for id in (e.buy, e.sell)})
         self.fills.clear()

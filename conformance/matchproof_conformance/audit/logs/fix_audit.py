@@ -63,7 +63,8 @@ class FixAudit:
             replace_sets_total=self._rules.parameters.replace_qty is ReplaceQty.TOTAL,
             checks_sums=compare is not Compare.TRADES,
         )
-        self._log = LogAudit(totals, options, self._visible)
+        self._log = LogAudit(totals, options._replace(symbols=frozenset()), self._visible)
+        self._symbols = options.symbols
         self._log.begin(selection)
         self._users: set[str] = set()
         self._venue_cancels = 0
@@ -75,8 +76,10 @@ class FixAudit:
     def findings(self, lines: Iterable[Line]) -> Iterator[Finding]:
         try:
             for step in self._reader.steps(lines):
-                yield from self._judge(step)
-                yield from self._breaches(step)
+                _, ticker = self._reader.orders.books[step.symbol]
+                if self._totals.is_chosen(ticker or step.symbol, self._symbols):
+                    yield from self._judge(step)
+                    yield from self._breaches(step)
         except LogError as error:
             raise RowError(error.line, error) from None
         self._sum_up()

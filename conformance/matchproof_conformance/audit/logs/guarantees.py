@@ -25,6 +25,8 @@ def breaches(lines: Iterable[Line], totals: Totals, options: Options) -> Iterato
         totals.rows += 1
         passed_over = [monitor.counts[why] for why in NOT_JUDGED]
         found = monitor.see(command, events)
+        if not totals.is_chosen(command.symbol, options.symbols):
+            continue
         trades = [event for event in events if isinstance(event, Trade)]
         blamed = {id for breach in found for id in breach.ids}
         totals.executions += len(trades)

@@ -4,7 +4,7 @@ The engine gives each row's events. Where the log differs, the spec is asked abo
 involved, and the book is rebuilt as the log has it. So there is one reading of the book throughout.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple, TypeAlias
@@ -125,6 +125,19 @@ class LogAudit:
         self, line: int, command: Command, happened: Happened, excuses: Excuses | None = None
     ) -> Iterator[Finding]:
         """Judge the row that `totals.rows` counts up to. It is not a `start`: see `begin`."""
+        found = self._judged(line, command, happened, excuses)
+        if self._totals.is_chosen(command.symbol, self._options.symbols):
+            return found
+        # It is still run, since it moves the clock, and may end another symbol's QDP period.
+        totals = self._totals
+        counts = totals.executions, totals.agreed, totals.executions_not_judged
+        deque(found, maxlen=0)
+        totals.executions, totals.agreed, totals.executions_not_judged = counts
+        return iter(())
+
+    def _judged(
+        self, line: int, command: Command, happened: Happened, excuses: Excuses | None
+    ) -> Iterator[Finding]:
         try:
             yield from self._compare(line, command, self._books.apply(command), happened, excuses)
             if self._cross_check is not None:

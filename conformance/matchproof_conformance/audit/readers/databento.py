@@ -34,6 +34,7 @@ def _allocation(book: str) -> Allocation:
 
 TRAITS = Traits(
     allocation=_allocation,
+    ticker=lambda book: book.rpartition(" [")[0] or book,
     hides_halts=True,
     cancels_after_fills=True,
     may_add_late=lambda book: book.endswith(_NASDAQ),

@@ -24,6 +24,7 @@ from matchproof_messages import Command, InputError, Side, checks
 TRAITS = Traits(
     may_lose_orders=True,
     may_add_late=lambda symbol: True,
+    ticker=lambda book: re.sub(r"( [-/0-9]{8,10})+$", "", book),
     keeps_time_order=True,
     known_types="type must be from 1 to 7",
 )
