@@ -76,7 +76,7 @@ def command(
     if taken := taken_from(file, **asked, **others):
         print(taken, flush=True)
     seed, known = pick(seed, file.seed, 0), known or file.known
-    if pick(engine, file.engine, None) is not None:
+    if engine is not None or file.own_engine() is not None:
         settings = settings_from(
             file,
             engine=engine,

@@ -12,7 +12,7 @@ from matchproof.cli.errors import end_with
 from matchproof.cli.options import ENGINE_HELP, RULEBOOK_HELP, ConfigOption
 from matchproof.cli.printer import Output, Printer
 from matchproof_conformance.audit.options import Options
-from matchproof_conformance.core.saved import whole
+from matchproof_conformance.core.saved import scenario_files, whole
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
@@ -90,7 +90,7 @@ def command(
         raise InputError("--update takes files, and the spec gives their events: run no engine")
     settings = load(config)
     printer = Printer(Output.LOG if as_json else Output.EXPLAINED if explain else Output.SCENARIO)
-    outside = None if spec or updates else pick(engine, settings.engine, None)
+    outside = None if spec or updates else settings.own_engine() if engine is None else engine
     options: dict[str, object] = {"rulebook": rulebook, "choices": None}
     # How the settings compare their engine says nothing about the spec.
     options |= {} if spec or updates else {"engine": engine, "compare": compare}
@@ -108,9 +108,10 @@ def command(
         is_named = rulebook is not None or bool(settings.rulebook)
         named = selections if is_named else ()
         if updates:
-            for path in files:
-                is_changed = update(Path(path), selections[0], named, settings)
-                printer.say(f"{'Updated' if is_changed else 'Unchanged'}: {printable(path)}")
+            for given in map(Path, files):
+                for own in scenario_files(given) if given.is_dir() else [given]:
+                    is_changed = update(own, selections[0], named, settings)
+                    printer.say(printable(f"{'Updated' if is_changed else 'Unchanged'}: {own}"))
             return
         first, abilities = selections[0], None
         subject = printer.engine or (Spec(first) if spec or first.draft else Engine(first.version))

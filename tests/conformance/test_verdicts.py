@@ -13,7 +13,8 @@ import pytest
 from conformance.moody import in_process, moody, program
 from conformance.running import PLAIN_BOOK, eventually, flawed, is_gone, written
 from formats.invoke import MATCHPROOF, matchproof
-from matchproof import assert_conforms
+from matchproof import Engine, HiddenPriority, assert_conforms
+from matchproof_messages import changed
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 
@@ -180,3 +181,19 @@ def test_a_python_engine_is_found_in_the_working_directory_and_its_exception_is_
 def test_a_python_engine_that_cannot_be_made_is_bad_set_up(name, words):
     result = conform(name)
     assert (result.status, words in result.err) == (2, True)
+
+
+def test_advice_names_the_file_in_use_and_no_file_hides_its_engine():
+    class HiddenByTime(Engine):
+        def apply(self, command):
+            is_start = command.TYPE == "start"
+            time = HiddenPriority.TIME
+            return super().apply(changed(command, hidden_priority=time) if is_start else command)
+
+    Path("pyproject.toml").write_text(f'[tool.matchproof]\nengine = "{in_process("nothing")}"')
+    with pytest.raises(AssertionError, match=r"\[tool.matchproof.choices\] in\s+pyproject.toml"):
+        assert_conforms(HiddenByTime, features="hidden", commands=300)
+    Path("matchproof.toml").write_text('[choices]\nhidden_priority = "time"')
+    for arguments in (["conform"], ["run", "-"]):
+        result = matchproof(*arguments, stdin="buy A 1 10")
+        assert (result.status, "hides the one" in result.err) == (2, True)

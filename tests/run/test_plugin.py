@@ -9,6 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from formats.invoke import matchproof
+from matchproof_conformance.conform.known import accept
+
 EXAMPLE = Path(__file__).parents[2] / "examples" / "python-engine"
 RESTS = "start price-time\nbuy A 100 10.00 tif=ioc\n> posted id=A\n"
 
@@ -96,3 +99,14 @@ def test_a_project_that_does_not_use_it_pays_nothing(tmp_path, monkeypatch):
     assert (status, "collected 1 item" in out) == (0, True)
     status, out = pytest_run("--matchproof-shipped")
     assert (status, "needs an `engine`" in out) == (4, True)
+
+
+def test_a_shipped_scenario_that_fails_in_the_baseline_is_known(project, monkeypatch):
+    monkeypatch.setattr(accept, "SUITE_COMMANDS", 300)
+    monkeypatch.delitem(sys.modules, "book", raising=False)
+    monkeypatch.syspath_prepend(".")
+    plant("if order.tif is Tif.DAY and", "if order.tif is not Tif.FOK and")
+    Path("matchproof.toml").write_text(f'known = "known"\n{Path("matchproof.toml").read_text()}')
+    assert matchproof("conform", "--accept", "--commands", 300).status == 0
+    status, out = pytest_run("--matchproof-shipped", "-k", "shipped or known")
+    assert (status, "it fails in the baseline" in out, "a known finding" in out) == (0, True, True)

@@ -16,6 +16,7 @@ from matchproof_conformance.generate import features as names
 from matchproof_conformance.generate.features import EVERYTHING, GROUPS, PLAIN, Features
 from matchproof_conformance.generate.usable import usable
 from matchproof_conformance.settings.search import Settings
+from matchproof_impl.engine import Engine
 
 # With less than this a pass would mean nothing.
 _FEWEST_COMMANDS, _FEWEST_TRADES = 200, 10
@@ -143,6 +144,8 @@ def _named_but_untested(settings: Settings, tally: Tally, more: str) -> dict[str
 
 
 def _advice(settings: Settings, tally: Tally, known: Known) -> Iterator[str]:
+    if settings.engine is Engine and not settings.is_outside:
+        yield "No engine was named, so this tested matchproof's own."
     if known.findings and known.baseline is None:
         yield (
             f"{settings.known} holds findings but no baseline, so any other mismatch fails. To "

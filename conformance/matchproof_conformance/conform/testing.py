@@ -88,6 +88,8 @@ def settings_for(
             f"No verdict: a finding in {settings.known} needs only plain orders, so no fresh case "
             "can keep clear of it. Use assert_conforms, which runs the baseline."
         )
+    if left_out := settings.scope.features.intersection(baseline.heading.features):
+        print(f"Not tested, since known findings need it: {', '.join(sorted(left_out))}")
     return baseline.heading.narrowed(settings)
 
 

@@ -70,7 +70,7 @@ class Examiner:
         look = (sight.symptom, sight.error, mismatch.commands[-1].TYPE, possible)
         is_due = _is_due(self._earlier_repeats[look] + self.repeats[look])
         is_afresh = False
-        if is_due and not self._is_explained(judge, mismatch):
+        if is_due and not self.explains(judge, mismatch):
             reduction, saved = Reduction(judge, sent, mismatch, self._looks_known, deadline), None
             try:
                 saved = self._save_at_once(judge, reduction)
@@ -102,7 +102,7 @@ class Examiner:
         sight = Signature.of(mismatch) if self.signatures else None
         return sight is not None and any(each.resembles(sight) for each in self.signatures)
 
-    def _is_explained(self, judge: Judge, mismatch: Mismatch) -> bool:
+    def explains(self, judge: Judge, mismatch: Mismatch) -> bool:
         """Whether the change that explains an earlier finding gives these answers too."""
         if mismatch.fault is not Fault.DIVERGENCE or len(mismatch.commands) > LONGEST_TRIED:
             return False
@@ -118,7 +118,7 @@ class Examiner:
             return False
         reduction.quickly()
         shrunk = reduction.best
-        if self._is_explained(judge, shrunk):
+        if self.explains(judge, shrunk):
             return False
         signature = Signature.of_shrunk(shrunk)
         if not signature.repeats(self.signatures):

@@ -20,7 +20,7 @@ from matchproof_conformance.formats.output import file_name, write_text
 from matchproof_conformance.formats.scenario import recorded, scenario_text
 from matchproof_conformance.formats.words import command_text
 from matchproof_conformance.settings.options import replay_options
-from matchproof_conformance.settings.search import Settings
+from matchproof_conformance.settings.search import CHOICES_PLACE, Settings
 from matchproof_messages.parameters import Parameters, version_named
 from matchproof_spec.rulebook.selection import Selection
 
@@ -34,6 +34,7 @@ class Finding(NamedTuple):
     cause: Cause | None = None
     unshown: wording.Unshown = ()
     caveat: str = ""  # what could not be done to confirm or shrink it
+    choices_place: str = CHOICES_PLACE
     supersedes: Path | None = None  # the file that held it while it was shrunk
 
     @classmethod
@@ -41,7 +42,8 @@ class Finding(NamedTuple):
         cls, judge: Judge, mismatch: Mismatch, cause: Cause | None = None, caveat: str = ""
     ) -> "Finding":
         unshown = tuple((kind, blank) for kind, blank in judge.engine.unshown.items() if blank)
-        return cls(mismatch, judge.selection, judge.settings.compare, cause, unshown, caveat)
+        place = judge.settings.choices_place
+        return cls(mismatch, judge.selection, judge.settings.compare, cause, unshown, caveat, place)
 
     @property
     def signature(self) -> Signature:
@@ -82,7 +84,7 @@ class Finding(NamedTuple):
         parts = (
             wording.outcome(self.mismatch, self.unshown),
             wording.paragraph(self.caveat),
-            wording.explanation(self.cause, self.mismatch, self.selection),
+            wording.explanation(self.cause, self.mismatch, self.selection, self.choices_place),
             wording.messages(self.mismatch),
         )
         return "\n\n".join(filter(None, map("\n".join, parts))).split("\n")

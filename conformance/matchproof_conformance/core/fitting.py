@@ -76,7 +76,8 @@ def shipped_that_fit(settings: Settings, *, as_written: bool = False) -> Iterato
             first = scenario.steps[0]._replace(command=commands[0])
             restated = scenario._replace(steps=(first, *scenario.steps[1:]))
             if not (as_written and first_failure(restated, Spec(selection).apply)):
-                yield scenario._replace(steps=(first, *map(Step, commands[1:])))
+                rest = (Step(each, line=first.line) for each in commands[1:])
+                yield scenario._replace(steps=(first, *rest))
 
 
 def _without_other_choices(start: Start, scope: Scope) -> Start:

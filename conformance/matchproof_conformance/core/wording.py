@@ -71,14 +71,16 @@ def _shown(event: Event, unshown: Unshown) -> str:
     return event_text(Expected(event.TYPE, {k: v for k, v in fields.items() if k not in blank}))
 
 
-def explanation(cause: Cause | None, mismatch: Mismatch, selection: Selection) -> Iterator[str]:
+def explanation(
+    cause: Cause | None, mismatch: Mismatch, selection: Selection, choices_place: str
+) -> Iterator[str]:
     """The evidence for a cause. Without any, only the rules that the spec went by."""
     if mismatch.fault is Fault.UNREPEATABLE:
         yield from paragraph(_UNREPEATABLE)
     if mismatch.guarantee:
         yield from _broken(mismatch.guarantee)
     if cause and cause.choice:
-        yield from _choice(cause.choice, mismatch)
+        yield from _choice(cause.choice, mismatch, choices_place)
     if cause and cause.breach:
         yield from _broken(cause.breach.guarantee)
         yield from paragraph(printable(cause.breach.detail), 4)
@@ -98,14 +100,14 @@ def _broken(guarantee: str) -> list[str]:
     return paragraph(f"It breaks the guarantee {guarantee}: {statement}")
 
 
-def _choice(choice: Change, mismatch: Mismatch) -> Iterator[str]:
+def _choice(choice: Change, mismatch: Mismatch, place: str) -> Iterator[str]:
     said = "A choice explains it. If that is your rule, add this"
     if (own := getattr(mismatch.start, choice.name)) is not None:
         said = (
             f"`start` sets {choice.name}={own}, but the engine acts as if it were another. "
             "If that is your rule, put this"
         )
-    yield from paragraph(f"{said} under [choices] in matchproof.toml:")
+    yield from paragraph(f"{said} under {printable(place)}:")
     yield f"    {choice}"
 
 

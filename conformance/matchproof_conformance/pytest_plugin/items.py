@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 
 import pytest
 
+from matchproof_conformance.conform.known.baseline import read_baseline
 from matchproof_conformance.core.fitting import shipped_that_fit
 from matchproof_conformance.core.saved import marked, whole
+from matchproof_conformance.core.scripts import only_looks
 from matchproof_conformance.engines.connection import Connection
 from matchproof_conformance.engines.showing import shown_text
 from matchproof_conformance.formats.compare import Compare
@@ -48,7 +50,7 @@ def _project(config: pytest.Config, folders: Sequence[Path]) -> Project | None:
         for folder in filter(Path.is_dir, folders):
             try:
                 with contextlib.chdir(folder):
-                    if (file := load()).engine is not None:
+                    if (file := load()).own_engine() is not None:
                         config.stash[_PROJECT] = Project(folder, file, settings_from(file))
             except InputError as error:
                 raise pytest.UsageError(f"matchproof: {error}") from None
@@ -77,7 +79,10 @@ def shipped_items(session: pytest.Session, folders: Sequence[Path]) -> list[pyte
     if (project := _project(session.config, folders)) is None:
         raise pytest.UsageError("--matchproof-shipped needs an `engine` in matchproof.toml")
     name = "matchproof-shipped"
-    return list(Shipped.from_parent(session, name=name, nodeid=name, project=project).collect())
+    try:
+        return list(Shipped.from_parent(session, name=name, nodeid=name, project=project).collect())
+    except InputError as error:
+        raise pytest.UsageError(f"matchproof: {error}") from None
 
 
 class Scenarios(pytest.Collector):
@@ -139,7 +144,19 @@ class Shipped(Scenarios):
             named.append(
                 (f"{each.file.removesuffix('.scenario')}/{_name(each)}{version}", scenario)
             )
-        yield from self.items(named)
+        with contextlib.chdir(self.project.folder):
+            baseline = read_baseline(settings.known) if settings.known else None
+        cases = baseline.cases if baseline and not baseline.misfit(settings) else []
+        accepted = {_without_looks(commands) for commands, wrong in cases if wrong}
+        for item, (_, scenario) in zip(self.items(named), named, strict=True):
+            if _without_looks(scenario.commands) in accepted:
+                reason = "it fails in the baseline, which assert_conforms holds it to"
+                item.add_marker(pytest.mark.xfail(reason=reason, raises=ScenarioFailed))
+            yield item
+
+
+def _without_looks(commands: Iterable[Command]) -> tuple[Command, ...]:
+    return tuple(each for each in commands if not only_looks(each))
 
 
 def _name(scenario: Scenario) -> str:

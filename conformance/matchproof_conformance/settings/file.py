@@ -65,6 +65,17 @@ class Config:
             return self._with_choices(*self._own(self.rulebook[0]))
         return self._named(default if option is None else option)
 
+    def own_engine(self) -> str | None:
+        """With none, ours would be tested. So one that this file hides is an error."""
+        project = self._folder / PROJECT_FILE
+        is_hiding = self.engine is None and self.path == self._folder / DEFAULT_FILE
+        if is_hiding and project.exists() and load(project).engine is not None:
+            raise InputError(
+                f"{self.path} names no engine, and hides the one under [tool.matchproof] in "
+                f"{project}: keep the settings in one of the two"
+            )
+        return self.engine
+
     def dotted(self, key: str) -> str:
         """A key or a table as this file spells it: `choices`, or `tool.matchproof.choices`."""
         return f"tool.matchproof.{key}" if _is_project(self.path) else key

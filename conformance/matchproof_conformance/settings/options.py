@@ -39,7 +39,7 @@ def settings_from(
     exports: bool = False,
 ) -> Settings:
     """Each argument outranks the file. What the engine's connection cannot carry is left out."""
-    engine = None if exports else config.engine if engine is None else engine
+    engine = None if exports else config.own_engine() if engine is None else engine
     compare = pick(compare, config.compare, Compare.EVENTS)
     timeout = pick(timeout, config.timeout, DEFAULT_TIMEOUT)
     connection = connect(Engine if engine is None else engine, timeout, fix=config.fix)
@@ -70,6 +70,7 @@ def settings_from(
         out=pick(out, config.out, FINDINGS_FOLDER),
         likely_faults=config.path and config.path.parent / LIKELY_FAULTS_FOLDER,
         file=config.path,
+        choices_place=f"[{config.dotted('choices')}] in {config.path or DEFAULT_FILE}",
         overrules_rulebook=bool(rulebooks and config.rulebook),
         overrules_features=features is not None and config.features is not None,
     )

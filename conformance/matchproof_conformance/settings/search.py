@@ -13,6 +13,8 @@ from matchproof_messages.choices import AMOUNTS, CHOICES
 from matchproof_spec.rulebook.selection import Selection, built_in
 from matchproof_spec.rulebook.versions import RULEBOOKS
 
+CHOICES_PLACE = "[choices] in matchproof.toml"
+
 
 class Settings(NamedTuple):
     engine: MakeEngine | str  # a class such as `Engine`, or what `--engine` takes
@@ -32,6 +34,7 @@ class Settings(NamedTuple):
     out: Path | None = None  # where findings are saved
     likely_faults: Path | None = None  # where `init` saved them
     file: Path | None = None  # that the settings were read from
+    choices_place: str = CHOICES_PLACE  # where a user is told to declare one
     overrules_rulebook: bool = False  # whether an option stands in for the file's
     overrules_features: bool = False
 

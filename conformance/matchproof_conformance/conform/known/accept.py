@@ -10,7 +10,7 @@ from matchproof_conformance.conform.budget import Budget
 from matchproof_conformance.conform.campaign import campaign
 from matchproof_conformance.conform.known.baseline import Baseline, Case, Heading, Wrong
 from matchproof_conformance.conform.known.files import Replayed, fitted_finding, replay
-from matchproof_conformance.conform.known.suite import first_wrong
+from matchproof_conformance.conform.known.suite import first_wrong, shortened
 from matchproof_conformance.conform.opening import opened
 from matchproof_conformance.conform.steering import Steering
 from matchproof_conformance.core.examine import Examiner
@@ -29,6 +29,7 @@ from matchproof_messages import Command
 from matchproof_spec.rulebook.selection import Selection
 
 SUITE_COMMANDS = 20_000
+_TRIES_FOR_EACH_FAILURE = 12
 _SUITE_SHARD = -1  # no search draws from this
 _ONE_CASE_LEFT_ALONE_IN = 3  # it is asked for its book only at the end
 
@@ -118,9 +119,12 @@ def _recorded(
             failed.append((judge, script, found))
         elif examiner is not None:
             examiner.passed.append(script)
-    for each in failed if examiner else ():
+    for judge, script, found in failed if examiner else ():
         assert examiner is not None
-        examiner.examine(*each)
+        # A long case has the features of a frequent fault, and would be passed over as that one.
+        if found.fault in (Fault.DIVERGENCE, Fault.BREACH) and not examiner.explains(judge, found):
+            found = shortened(judge, found, _TRIES_FOR_EACH_FAILURE)
+        examiner.examine(judge, script, found)
 
 
 def _clear_of(signatures: Sequence[Signature], heading: Heading) -> Heading:

@@ -31,7 +31,8 @@ def read_known(folder: Path | None) -> Known:
         return Known()
     if not folder.is_dir():
         raise InputError(
-            f"{folder}: --known takes a folder of findings, and this is none: --accept makes one"
+            f"{folder}: `known` is a folder of findings, and this is none. "
+            "`matchproof conform --accept` makes it."
         )
     return Known(tuple(saved_in(folder)), read_baseline(folder))
 

@@ -104,12 +104,14 @@ def hold_to(
         new = [f for f in examiner.findings if not Signature.of_shrunk(f.mismatch).repeats(known)]
         tally.findings += new or [Finding.of(j, found, caveat=_WORSE) for j, _, found in worse[:1]]
     if worse and not new:
-        tally.findings[-1] = _shortened(min(worse, key=lambda each: len(each.mismatch.commands)))
+        judge, _, found = min(worse, key=lambda each: len(each.mismatch.commands))
+        found = shortened(judge, found)
+        tally.findings[-1] = Finding.of(judge, by_the_spec(judge, found) or found, caveat=_WORSE)
 
 
-def _shortened(failed: Failed) -> Finding:
-    """Only so far as the same orders go wrong, at the same command."""
-    judge, _, best = failed
+def shortened(judge: Judge, failed: Mismatch, tries: int = _TRIES_TO_SHORTEN) -> Mismatch:
+    """With fewer commands, but only so far as the same orders go wrong at the same command."""
+    best = failed
 
     def wrong_orders(mismatch: Mismatch) -> object:
         difference = first_difference(mismatch.expected, mismatch.actual)
@@ -124,11 +126,17 @@ def _shortened(failed: Failed) -> Finding:
             )
         except (DoesNotFit, InputError):
             return False
-        if found is None or wrong_orders(found) != wrong_orders(failed.mismatch):
+        if found is None or wrong_orders(found) != wrong_orders(failed):
             return False
         best = found
         return True
 
     if best.fault is not Fault.HANG:
-        drop_commands(best.commands, holds, _TRIES_TO_SHORTEN)
-    return Finding.of(judge, by_the_spec(judge, best) or best, caveat=_WORSE)
+        ids = {id for event in (*failed.expected, *failed.actual) for id in ids_in(event)}
+        *earlier, last = failed.commands
+        about = (
+            c for c in earlier if not only_looks(c) and ids >= {getattr(c, "id", None)} - {None}
+        )
+        holds((*about, last))  # those orders alone are often enough
+        drop_commands(best.commands, holds, tries)
+    return best
