@@ -55,7 +55,8 @@ def violations(rules: Rulebook, before: State, done: Trace) -> list[Violation]:
 def broken(watched: Watched, rules: Rulebook, before: State, done: Trace) -> Iterator[Violation]:
     promises = promises_of(rules.parameters)
     claims_about = _claims(watched, promises)
-    for answer, clauses in _answers(rules, promises, before, done):
+    mirrors = bool(claims_about(Mirroring, None))  # each costs the move again
+    for answer, clauses in _answers(rules, promises, before, done, mirrors):
         for invariant, claim in claims_about(type(answer), type(getattr(answer, "case", None))):
             if not claim.is_met_by(answer):
                 detail = f"{claim.statement}\n{describe(answer)}"
@@ -69,7 +70,7 @@ def _claims(watched: Watched, promises: Promises) -> Any:
 
 
 def _answers(
-    rules: Rulebook, promises: Promises, before: State, done: Trace
+    rules: Rulebook, promises: Promises, before: State, done: Trace, mirrors: bool
 ) -> Iterator[tuple[Any, tuple[str, ...]]]:
     """What the spec answered in this command, with the clauses that spoke."""
     for move, book in done.made:
@@ -81,7 +82,7 @@ def _answers(
             yield Request(promises, case, market, refusal), move.clauses
         elif isinstance(case, Entering):
             yield questions.arrival(rules, promises, move.change.after, market), ()
-        elif isinstance(case, Pair | Remainder | Repricing | Repegging):
+        elif mirrors and isinstance(case, Pair | Remainder | Repricing | Repegging):
             yield from ((each, move.clauses) for each in _mirror_image(rules, move, market))
     for symbol, book in done.state.books.items():
         if book is not before.books.get(symbol):

@@ -58,10 +58,40 @@ def model_of(condition: Truth, ticks: Sequence[int] = LAWFUL_TICKS) -> z3.ModelR
 
 def everyday_model(condition: z3.BoolRef, tick: int) -> z3.ModelRef | None:
     """One in which each price is among a few, from $10.00."""
-    pinned = all_of(condition, *_among_few(condition, tick))
-    is_whole = (is_same(rest, 0) for rest in remainders_of_inputs(condition))
-    model = _model_of(widened(all_of(pinned, *is_whole), (tick,)), QUICK_LIMITS[:1])
+    model = _model_of(_everyday(condition, tick), QUICK_LIMITS[:1])
     return model if model is not None and _is_exact(model, condition) else None
+
+
+def _everyday(condition: z3.BoolRef, tick: int) -> z3.BoolRef:
+    is_whole = (is_same(rest, 0) for rest in remainders_of_inputs(condition))
+    return widened(all_of(condition, *_among_few(condition, tick), *is_whole), (tick,))
+
+
+def as_wished(condition: Truth, wishes: Sequence[Truth], model: z3.ModelRef) -> z3.ModelRef:
+    """A model as good as the one given, which also grants what it can. Earlier wishes win."""
+    tick = model.eval(TICK, True).as_long()
+    exact = at_each_tick(with_facts(condition), (tick,))[tick]
+    for term in (exact,) if condition is True else (_everyday(condition, tick), exact):
+        wished = _granting(term, [each for each in wishes if not isinstance(each, bool)])
+        if wished is not None and _is_exact(_with_tick(wished, tick), exact):
+            return wished
+    return model
+
+
+def _granting(term: z3.BoolRef, wishes: Sequence[z3.BoolRef]) -> z3.ModelRef | None:
+    """One solver keeps what it has learnt, and is asked only of a wish that is not yet met."""
+    solver = _solver(0, QUICK_LIMITS[0])
+    solver.add(term)
+    if solver.check() != z3.sat:
+        return None
+    model = solver.model()
+    for wish in wishes:
+        if not _is_exact(model, wish):
+            if solver.check(wish) != z3.sat:
+                continue
+            model = solver.model()
+        solver.add(wish)
+    return model
 
 
 def example_of(condition: z3.BoolRef) -> z3.ModelRef | None:
@@ -119,12 +149,17 @@ def _is_true(model: z3.ModelRef, condition: Truth) -> bool:
     return condition is True or z3.is_true(model.eval(without_remainders(condition), True))
 
 
+def _solver(seed: int, steps: int) -> z3.Solver:
+    solver = z3.SimpleSolver()
+    # z3 would take Ctrl-C for itself, and then answer `unknown` or forget it.
+    solver.set(random_seed=seed, rlimit=steps, ctrl_c=False, relevancy=0)
+    solver.set("arith.solver", 6 if seed % 2 else 2)
+    return solver
+
+
 def _model_of(term: z3.BoolRef, limits: Sequence[int]) -> z3.ModelRef | None:
     for seed, steps in enumerate(limits):
-        solver = z3.SimpleSolver()
-        # z3 would take Ctrl-C for itself, and then answer `unknown` or forget it.
-        solver.set(random_seed=seed, rlimit=steps, ctrl_c=False, relevancy=0)
-        solver.set("arith.solver", 6 if seed % 2 else 2)
+        solver = _solver(seed, steps)
         solver.add(term)
         answer = solver.check()
         if answer != z3.unknown:

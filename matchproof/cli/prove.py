@@ -5,7 +5,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +14,7 @@ import typer
 from matchproof.cli.errors import end_with
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
 from matchproof.cli.progress import progress
-from matchproof_conformance.conform.witness import witness
+from matchproof_conformance.conform.witness import witnesses
 from matchproof_conformance.core.verdict import Verdict, decide
 from matchproof_conformance.core.workers import default_jobs, in_processes
 from matchproof_conformance.formats.output import write_text
@@ -24,12 +24,11 @@ from matchproof_conformance.settings.options import FINDINGS_FOLDER, taken_from
 from matchproof_invariants.guarantees import GROUPS, INVARIANTS
 from matchproof_invariants.promises import promises_of
 from matchproof_invariants.proving.results import Result, Status
-from matchproof_invariants.terms.invariant import Invariant
 from matchproof_messages import InputError, dollars
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import RULEBOOKS
 
-_MOST_WITNESSES = 3  # each is a search, and one fault often breaks several guarantees
+_MOST_WITNESSES = 3  # on a rulebook, since one fault often breaks several guarantees
 
 
 def command(
@@ -80,12 +79,8 @@ def command(
         return end_with(decide(failures=0, judged=0, gaps=[str(error)]))
     print(_as_json(results) if as_json else "\n".join(_as_text(results, selections)), flush=True)
 
-    by_name = {each.name: each for each in selections}
-    folder = pick(out, settings.out, FINDINGS_FOLDER)
-    refuted = {each.invariant: each for each in results if each.status is Status.REFUTED}
-    for invariant in [each for each in INVARIANTS if each.name in refuted][:_MOST_WITNESSES]:
-        said = _write_witness(invariant, by_name[refuted[invariant.name].rulebook], folder)
-        print(said, file=aside)
+    for said in _write_witnesses(results, selections, pick(out, settings.out, FINDINGS_FOLDER)):
+        print(said, file=aside, flush=True)
     end_with(_verdict(results))
 
 
@@ -169,14 +164,22 @@ def _statuses(results: Sequence[Result]) -> Iterator[str]:
             yield f"    {words} on {', '.join(names)}"
 
 
-def _write_witness(invariant: Invariant, selection: Selection, folder: Path) -> str:
-    scenario = witness(selection, invariant)
-    if scenario is None:
-        return f"\nGeneration found no commands that reach the counterexample to {invariant.name}."
-    path, text = folder / f"{_stem(selection)}-{invariant.name}.scenario", scenario_text(scenario)
-    write_text(path, text)
-    replay = "" if selection.draft is None else f", to run with --rulebook {selection.draft.path}"
-    return f"\n{text}\nWritten to {path}{replay}"
+def _write_witnesses(
+    results: Sequence[Result], selections: Sequence[Selection], folder: Path
+) -> Iterator[str]:
+    """Each refuted guarantee is sought on one rulebook."""
+    refuted = {each.invariant: each.rulebook for each in results if each.status is Status.REFUTED}
+    for selection in {each.name: each for each in selections}.values():
+        sought = [each for each in INVARIANTS if refuted.get(each.name) == selection.name]
+        draft, is_reached = selection.draft, False
+        replay = "" if draft is None else f", to run with --rulebook {draft.path}"
+        for invariant, scenario in islice(witnesses(selection, sought), _MOST_WITNESSES):
+            path = folder / f"{_stem(selection)}-{invariant.name}.scenario"
+            write_text(path, text := scenario_text(scenario))
+            is_reached = True
+            yield f"\n{text}\nWritten to {path}{replay}"
+        if sought and not is_reached:
+            yield f"\nGeneration found no commands that reach a counterexample on {selection.name}."
 
 
 def _write_obligations(selection: Selection, folder: Path) -> None:

@@ -11,8 +11,8 @@ from matchproof_invariants.premises.lemmas import LEMMAS
 from matchproof_invariants.promises import promises_of
 from matchproof_invariants.proving.checker import CHECKER
 from matchproof_invariants.proving.obligations import asked, obligations_of, questions_of
-from matchproof_invariants.proving.results import Status
 from matchproof_invariants.proving.rulebooks import ticks_of
+from matchproof_invariants.solver import model_of
 from matchproof_invariants.symbolic.evaluator import forget_calls
 
 BY_NAME = {each.name: each for each in (*INVARIANTS, *LEMMAS)}
@@ -56,7 +56,9 @@ def first_refuted(rules, function_name, invariants=(*INVARIANTS, *LEMMAS)):
         )
         if is_asked and function_name in asked(question).reached:
             obligations = obligations_of(question, invariants, promises)
-            for each, status in zip(obligations, CHECKER.statuses(obligations, ticks), strict=True):
-                if status is Status.REFUTED:
+            for each, is_proved in zip(
+                obligations, CHECKER.proved(obligations, ticks), strict=True
+            ):
+                if not is_proved and model_of(each.failure, ticks) is not None:
                     return each
     return None

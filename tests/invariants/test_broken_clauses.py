@@ -3,7 +3,7 @@
 import pytest
 
 from invariants.spec_edits import BY_NAME, first_refuted, with_edit
-from matchproof_conformance.conform.witness import witness
+from matchproof_conformance.conform.witness import witnesses
 from matchproof_conformance.formats.scenario import parse_scenarios, scenario_text
 from matchproof_conformance.settings.rulebooks import select
 from matchproof_invariants.guarantees import INVARIANTS
@@ -179,7 +179,7 @@ def test_a_break_is_refuted(name, rulebook, function, old, new):
 def test_a_refutation_is_confirmed_in_python_and_reached_by_commands():
     with broken("or_kill", "Tif.FOK", "Tif.IOC"):
         result = proved("ioc-never-rests")
-        scenario = witness(built_in(PLAIN), BY_NAME["ioc-never-rests"])
+        ((_, scenario),) = witnesses(built_in(PLAIN), [BY_NAME["ioc-never-rests"]])
     assert result.status is Status.REFUTED
     assert "Counterexample" in result.detail and "tif=fok" in result.detail
     assert len(parse_scenarios(scenario_text(scenario))[0].steps) == 2

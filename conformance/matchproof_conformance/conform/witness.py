@@ -1,12 +1,13 @@
-"""Commands on which the spec really breaks an invariant that z3 has refuted."""
+"""Commands on which the spec really breaks the invariants that z3 has refuted."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from matchproof_conformance.core.shrink import shrink
 from matchproof_conformance.formats.scenario import Scenario, recorded
 from matchproof_conformance.generate.cases import ModelFailed, cases
 from matchproof_conformance.generate.scope import Scope
-from matchproof_invariants.monitor import broken
+from matchproof_invariants.monitor import Violation, Watched, broken
 from matchproof_invariants.terms.invariant import Invariant
 from matchproof_messages import Command, Event, InputError, Start
 from matchproof_messages.choices import CHOICES
@@ -17,34 +18,45 @@ from matchproof_spec.runner import Spec
 from matchproof_spec.step import trace
 
 _MOST_COMMANDS = 30_000
+_MOST_AFTER_A_FIND = 3_000  # one fault often breaks several guarantees, and one scenario shows it
+
+Rows = list[tuple[Command, list[Event]]]
 
 
-def witness(selection: Selection, invariant: Invariant) -> Scenario | None:
-    """None if generation does not reach one: a counterexample may start from no real book."""
+def witnesses(
+    selection: Selection, invariants: Sequence[Invariant]
+) -> Iterator[tuple[Invariant, Scenario]]:
+    """For those that generation reaches: a counterexample may start from no real book."""
     chosen = ((name, getattr(selection.start, name)) for name in CHOICES)
     scope = Scope(on_start=tuple(each for each in chosen if each[1] is not None)).without("choices")
-    drawn, tried = cases(scope, [selection], 0, 0, Spec(selection)), 0
-
-    def until_broken(commands: Sequence[Command]) -> list[tuple[Command, list[Event]]]:
-        return _until_broken(selection, invariant, commands)
-
-    while tried < _MOST_COMMANDS:
+    drawn = cases(scope, [selection], 0, 0, Spec(selection))
+    sought, commands_left = tuple(invariants), _MOST_COMMANDS
+    while sought and commands_left > 0:
         try:
             case = next(drawn).commands
         except ModelFailed:  # the broken rules raise, which the counterexample already shows
-            return None
-        tried += len(case)
-        if rows := until_broken(case):
-            smallest = shrink(case[: len(rows)], lambda commands: bool(until_broken(commands)))
-            comment = f"The last command breaks {invariant.name}. {invariant.statement}"
-            return recorded(until_broken(smallest), comment)
-    return None
+            return
+        commands_left -= len(case)
+        while sought and (found := _first_break(selection, sought, case)):
+            invariant = next(each for each in sought if each.name == found[0].name)
+            yield invariant, _smallest(selection, invariant, case[: len(found[1])])
+            sought = tuple(each for each in sought if each is not invariant)
+            commands_left = min(commands_left, _MOST_AFTER_A_FIND)
 
 
-def _until_broken(
-    selection: Selection, invariant: Invariant, commands: Sequence[Command]
-) -> list[tuple[Command, list[Event]]]:
-    """Each command with its events, up to the one that breaks the invariant; or nothing."""
+def _smallest(selection: Selection, invariant: Invariant, case: Sequence[Command]) -> Scenario:
+    first_break = partial(_first_break, selection, (invariant,))
+    found = first_break(shrink(case, lambda commands: first_break(commands) is not None))
+    assert found is not None
+    violation, rows = found
+    claimed = violation.detail.partition("\n")[0]
+    return recorded(rows, f"The last command breaks {invariant.name}. {claimed}")
+
+
+def _first_break(
+    selection: Selection, watched: Watched, commands: Sequence[Command]
+) -> tuple[Violation, Rows] | None:
+    """With each command and its events, up to the one that breaks it."""
     rules, state, rows = selection.rules, State(), []
     for command in commands:
         try:
@@ -52,9 +64,9 @@ def _until_broken(
                 rules = selection.rulebook_for(command)
             done = trace(rules, state, command)
         except (InputError, DraftError, AssertionError):  # shrinking has made another failure
-            return []
+            return None
         rows.append((command, done.events))
-        if any(broken((invariant,), rules, state, done)):
-            return rows
+        if violation := next(broken(watched, rules, state, done), None):
+            return violation, rows
         state = done.state
-    return []
+    return None

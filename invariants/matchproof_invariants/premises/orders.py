@@ -7,6 +7,7 @@ from matchproof_invariants.terms.words import (
     asks_to_hide,
     asks_to_route,
     far_quote,
+    identifier,
     is_mdo,
     is_past,
     is_peg,
@@ -85,6 +86,7 @@ def is_sound(promises: Promises, order: Entry, market: Market) -> bool:
         and has_sound_limit(order, market)
         and order.side is terms.side
         and order.hidden == asks_to_hide(terms)
+        and (terms.stp is None or identifier(order.owner, terms.stp_level) is not None)
         and order.open > 0
         and order.filled >= 0
         and (not order.iso or (order.entering and terms.iso))

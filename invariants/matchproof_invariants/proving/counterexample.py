@@ -1,18 +1,24 @@
 """From z3's model to a counterexample that Python has confirmed, and that a trader can read."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from functools import partial
 
 import z3
 
 from matchproof_invariants.describe import describe
 from matchproof_invariants.mirror import amounts, distance_names, price_names
 from matchproof_invariants.proving.obligations import Obligation
-from matchproof_invariants.solver import NoAnswer, everyday_model, model_of
-from matchproof_invariants.symbolic.terms import is_same, remainder
-from matchproof_invariants.symbolic.unknowns import TICK, in_model
-from matchproof_invariants.symbolic.values import Choice, Maybe, Truth, Value, all_of, not_, split
+from matchproof_invariants.symbolic.terms import is_same
+from matchproof_invariants.symbolic.unknowns import in_model
+from matchproof_invariants.symbolic.values import (
+    Choice,
+    Maybe,
+    Truth,
+    Value,
+    all_of,
+    any_of,
+    not_,
+    split,
+)
 from matchproof_invariants.terms.words import DOLLAR
 from matchproof_messages import InputError, Order
 from matchproof_messages.declared import Kind, names_of
@@ -24,10 +30,9 @@ _TIMES = frozenset(("time", "arrival", "place", "sequence"))
 _FEES = frozenset(("remove_fee", "add_rebate"))
 
 
-def confirmed_counterexample(obligation: Obligation, ticks: Sequence[int]) -> str | None:
+def confirmed_counterexample(obligation: Obligation, model: z3.ModelRef) -> str | None:
     """None if calling the Python clauses on z3's values does not break the claim."""
     question, claim = obligation.asked.question, obligation.claim
-    model = plainest_model(obligation.failure, question.inputs, ticks)
     try:
         inputs = in_model(model, question.inputs)
     except InputError:  # no such order can be built
@@ -44,49 +49,24 @@ def confirmed_counterexample(obligation: Obligation, ticks: Sequence[int]) -> st
     return f"{head}\n{describe(answer)}"
 
 
-def plainest_model(failure: Truth, inputs: Sequence[Value], ticks: Sequence[int]) -> z3.ModelRef:
-    """Grant as many wishes as can be: everyday amounts first, then no needless instruction."""
-    model = model_of(failure, ticks)
-    assert model is not None
-    tick, left = in_model(model, TICK), wishes(inputs)[::-1]
-    is_everyday = False
-    with suppress(NoAnswer):
-        is_everyday = everyday_model(failure, tick) is not None
-    search = partial(everyday_model, tick=tick) if is_everyday else partial(model_of, ticks=[tick])
-    while left:
-        some = left.pop()
-        wish = all_of(*some)
-        try:
-            granted = model if in_model(model, wish) else search(all_of(failure, wish))
-        except NoAnswer:
-            continue
-        if granted is not None:
-            model, failure = granted, all_of(failure, wish)
-        elif len(some) > 1:
-            left += some[len(some) // 2 :], some[: len(some) // 2]
-    return model
-
-
-def wishes(inputs: Sequence[Value]) -> list[list[Truth]]:
-    """In groups, each of which is tried whole and then by halves."""
+def wishes(inputs: Sequence[Value]) -> list[Truth]:
+    """For a counterexample that is easy to read: everyday amounts, and no needless instruction."""
 
     def named(names: frozenset[str]) -> list[Value]:
         return [amount for each in inputs for amount in amounts(each, names)]
 
-    prices = named(price_names())
+    prices, near = named(price_names()), range(10 * DOLLAR, 10 * DOLLAR + 11 * _CENT, _CENT)
     return [
-        [
-            between(named(_TIMES), 0, 9),
-            between(named(_SIZES.union(names_of(Order, Kind.SHARES))), 0, 1_000),
-            between(named(distance_names()), -10 * _CENT, 10 * _CENT),
-            between(named(_FEES), 3_000, 3_000),
-            between(prices, 0, 100 * DOLLAR),
-            between(prices, 10 * DOLLAR, 10 * DOLLAR + 10 * _CENT),
-            all_of(*(is_same(remainder(split(price)[1], TICK), 0) for price in prices)),
-        ],
-        [split(price)[0] for price in named(frozenset(("limit",)))],
-        [size == 100 for size in named(frozenset(("open", "round_lot")))],
-        [absent for each in inputs for absent in absences(each)],
+        between(named(_TIMES), 0, 9),
+        between(named(_SIZES.union(names_of(Order, Kind.SHARES))), 0, 1_000),
+        between(named(distance_names()), -10 * _CENT, 10 * _CENT),
+        between(named(_FEES), 3_000, 3_000),
+        between(prices, 0, 100 * DOLLAR),
+        between(prices, near[0], near[-1]),
+        all_of(*(any_of(*(is_same(split(price)[1], each) for each in near)) for price in prices)),
+        *(split(price)[0] for price in named(frozenset(("limit",)))),
+        *(is_same(size, 100) for size in named(frozenset(("open", "round_lot")))),
+        *(absent for each in inputs for absent in absences(each)),
     ]
 
 
