@@ -163,6 +163,7 @@ _BZX = _PRICE_TIME._replace(
     trades_half_tick_behind_lock=True,
     consequences=("later_order_trades_ahead",),
     post_only_action=PostOnlyAction.FEE_TEST,
+    unchanged_replace=UnchangedReplace.LOSES_PRIORITY,
     unslide_time=UnslideTime.KEPT,
     stp_decrement=StpDecrement.EXCEPTION,
 )

@@ -206,7 +206,7 @@ def other_values(version):
     ("version", "choice"),
     [
         *(("price-time", each) for each in other_values("price-time")),
-        ("edga", "hidden_mdo_priority=with_hidden"),
+        ("edga", "hidden_mdo_priority=after_hidden"),
         ("edga", "unslide_time=renewed"),
         ("nyse", "locked_hidden=working_price"),
     ],

@@ -39,7 +39,7 @@ from matchproof_messages import changed
         "price-time post_only_action=step_back replace_priority=kept_at_same_price round_lot=1"
         " hidden_priority=time failed_fok=stp_cancels_stand stp_decrement=exception tick=0.005",
         "price-time post_only_action=improvement unchanged_replace=loses_priority min_price=25",
-        "edga hidden_mdo_priority=with_hidden unslide_time=renewed",
+        "edga hidden_mdo_priority=after_hidden unslide_time=renewed",
         "nyse locked_hidden=working_price post_only_action=fee_test",
     ],
 )

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from matchproof_conformance.formats.citations import cite
 from matchproof_conformance.readings import readings
 from matchproof_conformance.scenarios import shipped, titled
 from matchproof_spec.rulebook.clauses import CLAUSES
@@ -39,3 +40,22 @@ def test_no_sentence_is_copied_from_a_filing():
     ]
     assert filed
     assert [text for text in ours if phrases(text) & filed] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "on", "source"),
+    [
+        ("replace_priority", "edga", "documented: Cboe BOE v2.4.55, page 36"),
+        ("replace_priority", "nyse", "documented: NYSE Pillar FIX v5.15, page 35"),
+        ("same_identifier", "bzx", "filed, with assumptions: SR-CboeBZX-2023-054"),
+        ("incoming_modifier_governs", "nyse", "NYSE Pillar FIX v5.15, page 8"),
+    ],
+)
+def test_a_citation_gives_the_place_in_its_own_source(name, on, source):
+    assert cite(name, on).endswith(f"{source}]")
+
+
+def test_no_place_serves_several_sources():
+    shared = [c for c in CLAUSES.values() if len(c.filed + c.documented) > 1 and c.at]
+    assert shared
+    assert [each.name for each in shared if isinstance(each.at, str)] == []

@@ -9,5 +9,5 @@ def cite(label: str, on: str) -> str:
     source = clause.source(on)
     if source is None:
         return f"{label} [{clause.basis(on)}]"
-    place = f"{source.name}, {clause.at}" if clause.at else source.name
+    place = ", ".join(filter(None, (source.name, clause.place_in(source))))
     return f"{label} [{clause.basis(on)}: {place}]"

@@ -44,7 +44,7 @@ WITH_CHOICES = tuple(
         Start("price-time", post_only_action=PostOnlyAction.FEE_TEST),
         Start(
             "edga",
-            hidden_mdo_priority=HiddenMdoPriority.WITH_HIDDEN,
+            hidden_mdo_priority=HiddenMdoPriority.AFTER_HIDDEN,
             unslide_time=UnslideTime.RENEWED,
         ),
         Start("nyse", locked_hidden=LockedHidden.WORKING_PRICE),

@@ -111,7 +111,7 @@ INVERTED = Rulebook(
     queueing=(
         priority.hidden_after_displayed,
         peg_priority.pegs_after_hidden,
-        peg_priority.hidden_mdo_after_hidden,
+        peg_priority.hidden_mdo_with_hidden,
         reserve.reserve_goes_last,
     ),
     has_priority=priority.price_class_time,
@@ -180,7 +180,6 @@ INVERTED = Rulebook(
     new_total=limit_orders.replace_sets_total,
     replacing=(
         limit_orders.replace_below_filled,
-        limit_orders.unchanged_replace_keeps_priority,
         limit_orders.replace_priority,
     ),
     consequences=(hidden.later_order_trades_ahead, discretion.range_always_adds, mdo.mdo_removes),
@@ -225,7 +224,7 @@ BZX = amended(
         mdo.add_only_mdo_is_left_to_rest: (),
         mdo.resting_order_shortens_mdo: (),
         mdo.post_only_shortens_mdo: (),
-        peg_priority.hidden_mdo_after_hidden: (),
+        peg_priority.hidden_mdo_with_hidden: (),
         qdp.qdp_is_hidden_by_default: (),
         qdp.qdp_default_offset: (),
         qdp.qdp_suspends_discretion: (),

@@ -115,8 +115,12 @@ def replace_qty(rules: Rulebook, _: ReplaceQty) -> Rulebook:
     return swapped(rules, limit_orders.replace_sets_total, new=replace.replace_sets_open_shares)
 
 
-def unchanged_replace(rules: Rulebook, _: UnchangedReplace) -> Rulebook:
-    return without(rules, limit_orders.unchanged_replace_keeps_priority)
+def unchanged_replace(rules: Rulebook, unchanged: UnchangedReplace) -> Rulebook:
+    keeps = limit_orders.unchanged_replace_keeps_priority
+    if unchanged is UnchangedReplace.LOSES_PRIORITY:
+        return without(rules, keeps)
+    any_other = (limit_orders.replace_priority, replace.same_price_keeps_priority)
+    return inserted(rules, "replacing", keeps, *any_other)
 
 
 def hidden_priority(rules: Rulebook, _: HiddenPriority) -> Rulebook:
@@ -124,13 +128,14 @@ def hidden_priority(rules: Rulebook, _: HiddenPriority) -> Rulebook:
         rules,
         priority.hidden_after_displayed,
         cboe_priority.pegs_after_hidden,
-        cboe_priority.hidden_mdo_after_hidden,
+        cboe_priority.hidden_mdo_with_hidden,
         nyse_priority.displayed_at_working_price_first,
     )
 
 
 def hidden_mdo_priority(rules: Rulebook, _: HiddenMdoPriority) -> Rulebook:
-    return without(rules, cboe_priority.hidden_mdo_after_hidden)
+    own = cboe_priority.hidden_mdo_with_hidden
+    return swapped(rules, own, new=cboe_priority.hidden_mdo_after_hidden)
 
 
 def unslide_time(rules: Rulebook, _: UnslideTime) -> Rulebook:

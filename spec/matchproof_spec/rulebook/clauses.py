@@ -19,6 +19,7 @@ from matchproof_spec.rulebook.sources import Source
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Sources: TypeAlias = Source | tuple[Source, ...]
+Places: TypeAlias = str | Mapping[Source, str]  # with several sources, a place for each
 _version = cache(version_named)
 
 
@@ -36,7 +37,7 @@ class Clause(NamedTuple):
     elsewhere: Mapping[str, str]  # the paragraph on venues that number it differently
     filed: tuple[Source, ...]
     documented: tuple[Source, ...]
-    at: str  # where the source says it, if not under the paragraph's own number
+    at: Places  # where a source says it, if not under the paragraph's own number
     assumes: str  # the part of a filed or documented clause that its source does not state
     because: str = ""  # for a consequence, how it follows from the clauses
 
@@ -53,6 +54,9 @@ class Clause(NamedTuple):
         """The first of its sources that speaks for this venue at this date."""
         cited = (*self.filed, *self.documented)
         return next((each for each in cited if each.speaks_for(_version(on), self.paragraph)), None)
+
+    def place_in(self, source: Source) -> str:
+        return self.at if isinstance(self.at, str) else self.at.get(source, "")
 
     def basis(self, on: str) -> Basis:
         source = self.source(on)
@@ -86,7 +90,7 @@ def clause(
     filed: Sources = (),
     documented: Sources = (),
     assumed: bool = False,
-    at: str = "",
+    at: Places = "",
     assumes: str = "",
     because: str = "",
     **elsewhere: str,

@@ -70,7 +70,9 @@ DAY_ISO = Source(
 BOE = Source(
     "Cboe BOE v2.4.55", "US Equities Binary Order Entry specification", _CBOE, date(2026, 4, 1)
 )
-PITCH = Source("Cboe PITCH v2.41.29", "US Equities depth of book specification", _CBOE, BOE.day)
+PITCH = Source(
+    "Cboe PITCH v2.41.29", "US Equities depth of book specification", _CBOE, date(2022, 4, 20)
+)
 PILLAR = Source("NYSE Pillar FIX v5.15", "Gateway specification", ("nyse",), date(2026, 3, 27))
 MDO_PAGE = Source(
     "Cboe's MDO page", "Cboe's description of MidPoint Discretionary Orders", _CBOE, BOE.day

@@ -44,7 +44,12 @@ def discretion_in_range(order: Order, application: Application) -> RejectReason 
     return None
 
 
-@clause("11.6(d)", documented=BOE, assumes="Nor with FOK, a peg or a market order.")
+@clause(
+    "11.6(d)",
+    documented=BOE,
+    at="page 79",
+    assumes="Discretion does not go with FOK, a peg or a market order either.",
+)
 def discretion_combinations(order: Order, application: Application) -> RejectReason | None:
     """Discretion does not go with IOC or Post Only."""
     is_day_limit = order.tif is Tif.DAY and order.price is not None and order.peg is None
@@ -138,7 +143,7 @@ def range_takes_post_only(pair: Pair, price: Price, remover: Remover) -> Remover
     filed=EDGA_2024_042,
     at="Proposed Functionality",
     assumes=(
-        "A market order cannot post, so it removes as an IOC does. A day order that would not "
+        "A market order removes as an IOC does. A day order that would not "
         "post, or would first trade with an order behind the range, is taken as it enters."
     ),
 )

@@ -56,7 +56,7 @@ def market_peg_is_hidden(order: Order) -> bool | None:
     return None
 
 
-@clause("Pegs", documented=BOE, at="pages 80, 83 and 84")
+@clause("Pegs", documented=BOE, at="page 83")
 def peg_does_not_route(order: Order, application: Application) -> RejectReason | None:
     """A primary or market peg does not route."""
     if is_primary_or_market_peg(order) and asks_to_route(order):

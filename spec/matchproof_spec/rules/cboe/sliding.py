@@ -32,7 +32,7 @@ def highest_rank(order: Entry, away: Price | None) -> Price | None:
     return None if wanted is None else capped(order.side, wanted, away)
 
 
-@clause("11.6(l)(1)", documented=BOE, at="page 79")
+@clause("11.6(l)(1)", documented=BOE, at="page 79", assumes="An ISO or a peg is exempt.")
 def cancel_back(order: Entry, market: Market, placement: Placement) -> Placement | None:
     """A displayed bid that would lock or cross the away offer is cancelled under `slide=none`.
 
@@ -67,7 +67,7 @@ def display_price_sliding(order: Entry, market: Market, placement: Placement) ->
 @clause(
     "11.6(l)(1)",
     documented=BATS_SLIDING,
-    assumes="An offer displayed here holds its display back too. How far each form follows.",
+    assumes="An offer displayed here holds its display back too. Only `multiple` ranks higher.",
 )
 def slid_order_moves_up(order: Entry, market: Market, placement: Placement) -> Placement | None:
     """A slid bid is displayed at its ranked price once that price locks nothing.

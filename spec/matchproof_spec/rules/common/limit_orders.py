@@ -59,7 +59,8 @@ def multiple_follows(order: Entry, market: Market, placement: Placement) -> Plac
 def equal_or_better(pair: Pair, deal: Deal) -> Deal | None:
     """An incoming order trades with resting orders priced as well as its own price or better.
 
-    It goes no further than a Protected Quotation, which by now is its worst price.
+    It trades at no worse price. Where a Protected Quotation or a band holds it back, that is its
+    own price.
     """
     if incoming_accepts(deal.price, pair, deal):
         return deal
@@ -134,7 +135,7 @@ def unchanged_replace_keeps_priority(
     return None
 
 
-@clause("Replace", documented=(BOE, PILLAR), at="for NYSE, page 35")
+@clause("Replace", documented=(BOE, PILLAR), at={BOE: "page 36", PILLAR: "page 35"})
 def replace_priority(order: Entry, total: int, limit: Price | None) -> Replacement | None:
     """A smaller size at the same price keeps priority. After any other change it enters afresh."""
     if limit == order.limit and total < order.filled + order.open:

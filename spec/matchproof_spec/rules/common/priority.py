@@ -2,7 +2,6 @@
 
 from matchproof_messages.state import Entry
 from matchproof_spec.rulebook.clauses import clause
-from matchproof_spec.rulebook.sources import PITCH
 from matchproof_spec.terms.decisions import HIDDEN, Placement, Standing, in_class
 from matchproof_spec.terms.prices import more_aggressive
 
@@ -23,9 +22,9 @@ def price_class_time(order: Standing, other: Standing) -> bool:
     return order.time < other.time
 
 
-@clause("11.9", documented=PITCH, at="page 42", assumes="A slid order counts as displayed.")
+@clause("11.9", assumed=True)
 def hidden_after_displayed(order: Entry, standing: Standing) -> Standing | None:
-    """At one price, hidden orders go after displayed ones."""
+    """At one price, hidden orders go after displayed ones. A slid order counts as displayed."""
     if order.hidden:
         return in_class(HIDDEN, standing)
     return None

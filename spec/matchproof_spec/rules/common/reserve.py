@@ -8,7 +8,7 @@ The queue at one price, with R for 500 shares and `show=100`:
 from matchproof_messages import Order, RejectReason
 from matchproof_messages.state import Entry
 from matchproof_spec.rulebook.clauses import clause
-from matchproof_spec.rulebook.sources import BOE, PILLAR, PITCH
+from matchproof_spec.rulebook.sources import BOE, PITCH
 from matchproof_spec.terms.decisions import RESERVE, Standing, in_class, timed_from
 from matchproof_spec.terms.facts import Application, Market, Pair
 from matchproof_spec.terms.questions import is_due_to_reload, shares_on_offer
@@ -22,12 +22,7 @@ def reserve_combinations(order: Order, application: Application) -> RejectReason
     return None
 
 
-@clause(
-    "Reserve",
-    documented=(BOE, PILLAR),
-    at="BOE page 82; Pillar page 24",
-    assumes="The whole order is marketable on entry.",
-)
+@clause("Reserve", documented=BOE, at="page 82", assumes="The whole order is marketable on entry.")
 def reserve_shows_part(order: Entry) -> int | None:
     """A reserve order that posts displays no more than its `show`."""
     if order.terms.show is None:
@@ -35,7 +30,7 @@ def reserve_shows_part(order: Entry) -> int | None:
     return min(order.terms.show, order.open)
 
 
-@clause("Reserve", documented=(PITCH, BOE), at="PITCH page 42; BOE page 82")
+@clause("Reserve", documented=(PITCH, BOE), at={PITCH: "page 42", BOE: "page 82"})
 def shown_shares_trade_first(pair: Pair, shares: int) -> int | None:
     """A resting reserve order trades what it shows first, and its reserve as a separate print."""
     on_offer = min(shares_on_offer(pair.incoming), shares_on_offer(pair.resting))

@@ -41,7 +41,12 @@ def or_kill(order: Entry) -> CancelReason | None:
     return None
 
 
-@clause("Minimum quantity", documented=BOE, at="page 82", assumes="Any other is rejected.")
+@clause(
+    "Minimum quantity",
+    documented=BOE,
+    at="page 82",
+    assumes="Any other order with one is rejected. A routable hidden order's is ignored too.",
+)
 def minimum_needs_hidden_or_ioc(order: Order, application: Application) -> RejectReason | None:
     """A minimum quantity is for a hidden or IOC order. On a routable order it is ignored."""
     may_have_one = application.hidden or order.tif is Tif.IOC or asks_to_route(order)
@@ -51,10 +56,10 @@ def minimum_needs_hidden_or_ioc(order: Order, application: Application) -> Rejec
 
 
 @clause(
-    "Minimum quantity", documented=BOE, at="page 82", assumes="A trial match decides, as for FOK."
+    "Minimum quantity", documented=BOE, at="page 83", assumes="A trial match decides, as for FOK."
 )
 def minimum_on_entry(order: Entry) -> int | None:
-    """On entry, several fills may add up to the minimum."""
+    """An incoming order with a minimum trades only if its fills add up to that many shares."""
     if has_minimum(order):
         return minimum(order)
     return None

@@ -19,7 +19,7 @@ def is_out_of_range(limit: Price | None, market: Market) -> bool:
 @clause(
     "Order entry",
     documented=(BOE, PILLAR),
-    at="BOE page 33; Pillar page 36",
+    at={BOE: "page 33", PILLAR: "page 36"},
     assumes="Ids belong to a symbol.",
 )
 def unique_id(order: Order, application: Application) -> RejectReason | None:
@@ -32,8 +32,8 @@ def unique_id(order: Order, application: Application) -> RejectReason | None:
 @clause(
     "Order entry",
     documented=(BOE, PILLAR),
-    at="for NYSE, page 6",
-    assumes="A minimum quantity and a `show` have the same range.",
+    at={BOE: "page 33", PILLAR: "page 6"},
+    assumes="The least is one share. A minimum quantity and a `show` have the same range.",
 )
 def quantity_in_range(order: Order, application: Application) -> RejectReason | None:
     """A quantity is from 1 share to `max_qty`: 999,999 on Cboe, and 5,000,000 on NYSE."""
@@ -45,9 +45,18 @@ def quantity_in_range(order: Order, application: Application) -> RejectReason | 
     return None
 
 
-@clause("Order entry", documented=PILLAR, at="page 6")
+@clause(
+    "Order entry",
+    documented=PILLAR,
+    at="page 6",
+    assumes=(
+        "There is a lowest price too, and the default ceiling is that of the dearest symbols. "
+        "NYSE's depends on the last close, and is $2,147.48 after one under $500: `max_price` "
+        "sets it."
+    ),
+)
 def price_in_range(order: Order, application: Application) -> RejectReason | None:
-    """A limit is from `min_price` to `max_price`. NYSE takes prices below $1,000,000."""
+    """A limit is from `min_price` to `max_price`."""
     if is_out_of_range(order.price, application.market):
         return RejectReason.BAD_PRICE
     return None

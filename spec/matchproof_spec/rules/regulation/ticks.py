@@ -18,7 +18,11 @@ def is_off_tick(order: Order, limit: Price | None, market: Market) -> bool:
     return not is_quotable(limit, market.tick) or not is_quotable(range_end, market.tick)
 
 
-@clause("Reg NMS 612", documented=REG_NMS, assumes="The far end of a range is a whole tick too.")
+@clause(
+    "Reg NMS 612",
+    documented=REG_NMS,
+    assumes="Discretion is not negative, and the far end of its range is a whole tick too.",
+)
 def whole_ticks(order: Order, application: Application) -> RejectReason | None:
     """A limit price is a whole number of the symbol's ticks, above zero."""
     if order.discretion < 0 or is_off_tick(order, order.price, application.market):
