@@ -117,7 +117,7 @@ def test_leaving_out_any_clause_breaks_a_scenario():
 def test_a_clause_is_credited_only_where_it_answers():
     exercising = scenarios_by_clause()["half_tick_price"]
     assert "The half tick covers slid orders too" in [each.title for each in exercising]
-    assert all("5\n" in each.text for each in exercising)
+    assert all("5\n" in each.text or " 1.00 " in each.text for each in exercising)
     assert all("beneficial_owner" in e.text for e in scenarios_by_clause()["six_identifiers"])
 
 

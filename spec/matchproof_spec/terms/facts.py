@@ -12,10 +12,10 @@ class Top(NamedTuple):
     """The best prices on one side. `None` means there is no such order."""
 
     away: Price | None = None  # the protected quote of other venues
-    displayed: Price | None = None
+    displayed: Price | None = None  # the best price that is shown
     displayed_unpegged: Price | None = None
     ranked: Price | None = None
-    ranked_displayed: Price | None = None  # the best ranked price among displayed orders
+    ranked_displayed: Price | None = None  # the best rank of a displayed order, which may have slid
     ranked_hidden: Price | None = None
     ranked_post_only: Price | None = None
     ranked_without_swap: Price | None = None

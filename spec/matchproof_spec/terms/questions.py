@@ -127,16 +127,18 @@ def uses_discretion(resting: Entry, price: Price) -> bool:
     return crosses(resting.side, price, resting.ranked)
 
 
-def facing_resting(pair: Pair, price: Price) -> Top:
-    """The prices that may hold the resting order back.
+def resting_offers(pair: Pair) -> Top:
+    """The best prices of the offers that face a resting bid.
 
-    An order that acts without having moved counts among them, unless it is being reached by a
-    Discretionary Range.
+    The incoming sell counts among them only if it has rested there all along.
     """
+    return own_side(pair.market, pair.incoming.side) if stood_still(pair.incoming) else pair.beside
+
+
+def facing_resting(pair: Pair, price: Price) -> Top:
+    """The `resting_offers`, less the incoming sell if a Discretionary Range is reaching for it."""
     reached = pair.resting.terms.discretion > 0 and uses_discretion(pair.resting, price)
-    if stood_still(pair.incoming) and not reached:
-        return own_side(pair.market, pair.incoming.side)
-    return pair.beside
+    return pair.beside if reached else resting_offers(pair)
 
 
 def locking_price(pair: Pair, price: Price) -> Price | None:

@@ -27,7 +27,10 @@ def crossed_market_collar(pair: Pair, deal: Deal) -> Deal | None:
 
 @clause("11.10(a)(2)", assumed=True)
 def collar_on_resting_remover(pair: Pair, price: Price, remover: Remover) -> Remover | None:
-    """A resting order that removes, by a swap or by its discretion, is held to the same collar."""
+    """In a crossed market a resting bid does not remove, by a swap or a range, above the collar.
+
+    That is the away offer plus the greater of $0.05 and 0.5% of it.
+    """
     removes = remover not in (Remover.INCOMING, Remover.NEITHER)
     if removes and not within(pair.resting.side, price, collar(pair.resting, pair.market)):
         return Remover.NEITHER

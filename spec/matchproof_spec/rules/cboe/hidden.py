@@ -54,7 +54,7 @@ def held_hidden_order_cancels(
 def crossing_hidden_order_cancels(
     order: Entry, market: Market, placement: Placement
 ) -> Placement | None:
-    """So is any other hidden bid with no slide instruction that would cross an offer here."""
+    """A hidden bid with no slide instruction is cancelled if it would cross an offer here."""
     crossing = crosses(order.side, placement.ranked, offer_reached(order, market, placement))
     if crossing and order.terms.slide is Slide.NONE and not placement.cancelled:
         return cancelled(placement)

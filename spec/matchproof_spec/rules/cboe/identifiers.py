@@ -9,13 +9,27 @@ from matchproof_spec.rulebook.clauses import clause, consequence
 from matchproof_spec.rulebook.sources import BZX_2023_054, BZX_2026_010, EDGA_2026_002
 from matchproof_spec.terms.facts import Application, Pair
 
+FIVE_LEVELS = (
+    StpLevel.MPID,
+    StpLevel.MEMBER,
+    StpLevel.GROUP,
+    StpLevel.SPONSORED,
+    StpLevel.AFFILIATE,
+)
+SIX_LEVELS = (*FIVE_LEVELS, StpLevel.MULTIPLE_ACCESS)
 
-@clause("11.10(d)", filed=BZX_2023_054, bzx="11.9(f)")
+# Before 2023-07-26.
+
+
+@clause("11.10(d)", filed=BZX_2023_054, at="the text before the filing", bzx="11.9(f)")
 def five_identifiers(order: Order, application: Application) -> RejectReason | None:
     """An order may be marked by MPID, member, trading group, Sponsored Participant or affiliate."""
-    if order.stp_level in (StpLevel.MULTIPLE_ACCESS, StpLevel.BENEFICIAL_OWNER):
+    if order.stp_level not in FIVE_LEVELS:
         return RejectReason.UNSUPPORTED
     return None
+
+
+# From 2023-07-26, when Multiple Access was added.
 
 
 @clause(
@@ -25,13 +39,17 @@ def five_identifiers(order: Order, application: Application) -> RejectReason | N
     bzx="11.9(f)",
 )
 def six_identifiers(order: Order, application: Application) -> RejectReason | None:
-    """An order may be marked at the five older levels, or by a Multiple Access identifier.
+    """An order may be marked by MPID, member, trading group, Sponsored Participant or affiliate.
 
-    That joins a firm's direct orders with those it sends through Sponsored Access.
+    It may also be marked by a Multiple Access identifier, which joins a firm's direct orders with
+    those it sends through Sponsored Access.
     """
-    if order.stp_level is StpLevel.BENEFICIAL_OWNER:
+    if order.stp_level not in SIX_LEVELS:
         return RejectReason.UNSUPPORTED
     return None
+
+
+# From 2026-01-28 on EDGA and BZX.
 
 
 @consequence(

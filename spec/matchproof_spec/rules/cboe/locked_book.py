@@ -20,27 +20,32 @@ def half_tick_behind(price: Price, pair: Pair) -> Price:
 
 
 def passes_displayed_bid(price: Price, pair: Pair) -> bool:
-    """Half a cent below $1.00 is fifty ticks."""
+    """Whether a bid is displayed here above the price, so that a trade there would pass it.
+
+    That takes a Locking Price of $1.00. The half tick is then at $0.995, and bids may be displayed
+    at every $0.0001 between the two.
+    """
     return crosses(pair.resting.side, own_side(pair.market, pair.resting.side).displayed, price)
 
 
 @clause(
     "11.10(a)(4)(D)",
     filed=EDGA_2026_010,
-    assumes="There is no trade where the half tick would break a limit or pass a better quote.",
+    assumes="The half tick must be within the incoming order's limit, and pass no displayed bid.",
 )
 def half_tick_price(pair: Pair, deal: Deal) -> Deal | None:
-    """A locked order trades half a tick behind the Locking Price, from $1.00 up.
+    """A locked bid trades half a tick below a Locking Price of $1.00 or more.
 
-    The incoming order must be a market order, or priced more aggressively than the Locking Price.
+    The incoming sell must be a market order, or priced below the Locking Price. The two do not
+    trade if a bid is displayed above the half tick.
     """
     locking = locking_price(pair, deal.price)
     if locking is None or locking < ONE_DOLLAR:
         return None
     price = half_tick_behind(locking, pair)
-    if passes_displayed_bid(price, pair):
+    if not incoming_accepts(price, pair, deal):
         return None
-    return trade_at(price, deal) if incoming_accepts(price, pair, deal) else None
+    return barred(deal) if passes_displayed_bid(price, pair) else trade_at(price, deal)
 
 
 @clause(

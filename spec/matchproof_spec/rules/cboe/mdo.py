@@ -108,7 +108,7 @@ def mdo_removes(pair: Pair, price: Price) -> bool:
 
 @clause("11.8(e)(5)", assumed=True)
 def no_choice_to_add_only(order: Order, application: Application) -> RejectReason | None:
-    """The text gives an MDO no way to add only."""
+    """An MDO has no way to add only, so one with QDP and `post_only` is not offered."""
     if order.peg is MDO and order.qdp and order.post_only:
         return RejectReason.UNSUPPORTED
     return None
@@ -121,7 +121,7 @@ def no_choice_to_add_only(order: Order, application: Application) -> RejectReaso
     "11.8(e)(5)",
     filed=EDGA_2024_042,
     at="Proposed Functionality",
-    assumes="`post_only` on an MDO with QDP is that choice.",
+    assumes="`post_only` on an MDO with QDP is how its user chooses to add only.",
     edgx="11.8(g)(5)",
 )
 def mdo_adds_by_default(pair: Pair, price: Price, remover: Remover) -> Remover | None:

@@ -56,7 +56,7 @@ def execution_starts_qdp(depletion: Depletion) -> int | None:
     "11.8(e)(10)",
     filed=EDGA_2024_042,
     at="footnote 30",
-    assumes="It too must leave less than a round lot, and it starts no period.",
+    assumes="The cancellation must leave less than a round lot, and it starts no period.",
     edgx="11.8(g)",
 )
 def cancellation_refreshes_qdp(depletion: Depletion) -> int | None:

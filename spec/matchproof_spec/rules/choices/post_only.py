@@ -57,7 +57,7 @@ def post_only_is_rejected(order: Order, application: Application) -> RejectReaso
 
 @clause("Post Only", assumed=True)
 def post_only_replace_is_rejected(amendment: Amendment) -> RejectReason | None:
-    """So is a replace that moves one to such a limit. The order stays as it was."""
+    """A replace is rejected if it moves a Post Only order to a limit that reaches any order."""
     order, limit = amendment.order, amendment.limit
     moves = is_post_only_limit(order) and limit != order.limit
     if moves and reaches_offer(order.side, limit, amendment.market):

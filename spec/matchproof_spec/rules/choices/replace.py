@@ -23,7 +23,7 @@ def larger_short_sale_enters_afresh(
 
 @clause("Replace", assumed=True)
 def same_price_keeps_priority(order: Entry, total: int, limit: Price | None) -> Replacement | None:
-    """A new size at the same price keeps priority, even a larger one."""
+    """A new size at the same price keeps priority, even a larger one. Other replaces lose it."""
     if limit == order.limit and total != order.filled + order.open:
         return Replacement.KEEPS_PRIORITY
     return Replacement.ENTERS_AFRESH

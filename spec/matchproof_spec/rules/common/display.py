@@ -17,7 +17,10 @@ from matchproof_spec.terms.questions import is_mdo, refuses_to_slide
 
 @clause("Locked markets", assumed=True)
 def rests_clear_of_display(order: Entry, market: Market, placement: Placement) -> Placement | None:
-    """A bid that has refused nothing is displayed a tick below the offer, and keeps its rank."""
+    """A bid that would lock or cross an offer displayed here shows a tick below it.
+
+    It keeps its rank. This is not for a Post Only bid, or for one that refuses to slide.
+    """
     offer = contra_side(market, order.side).displayed
     if offer is None or not locks_or_crosses(order.side, placement.displayed, offer):
         return None
@@ -29,11 +32,11 @@ def rests_clear_of_display(order: Entry, market: Market, placement: Placement) -
 @clause(
     "11.10(a)(4)(C)",
     filed=EDGA_2026_010,
-    assumes="The incoming order is cancelled. So is a bid with no price above zero to show.",
+    assumes="It is the incoming order that gives way. A bid with no price to show is cancelled.",
     nyse="Locked markets",
 )
 def never_display_locked(order: Entry, market: Market, placement: Placement) -> Placement | None:
-    """The venue never displays a locked market."""
+    """The venue never displays a locked market: a bid that would make one is cancelled."""
     if placement.displayed is None:
         return None
     offer = contra_side(market, order.side).displayed
@@ -46,7 +49,10 @@ def never_display_locked(order: Entry, market: Market, placement: Placement) -> 
 def refusing_order_does_not_post(
     order: Entry, market: Market, placement: Placement
 ) -> Placement | None:
-    """A displayed Post Only bid or MDO is cancelled even if only its rank locks that offer."""
+    """A displayed Post Only bid or MDO is cancelled if its rank locks an offer displayed here.
+
+    That is so even though its own display is clear of the offer.
+    """
     if placement.displayed is None or not (order.terms.post_only or is_mdo(order)):
         return None
     offer = contra_side(market, order.side).displayed

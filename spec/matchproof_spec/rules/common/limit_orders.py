@@ -137,7 +137,7 @@ def unchanged_replace_keeps_priority(
 
 @clause("Replace", documented=(BOE, PILLAR), at={BOE: "page 36", PILLAR: "page 35"})
 def replace_priority(order: Entry, total: int, limit: Price | None) -> Replacement | None:
-    """A smaller size at the same price keeps priority. After any other change it enters afresh."""
+    """A smaller size at the same price keeps priority. After any other replace it enters afresh."""
     if limit == order.limit and total < order.filled + order.open:
         return Replacement.KEEPS_PRIORITY
     return Replacement.ENTERS_AFRESH

@@ -30,7 +30,12 @@ from matchproof_spec.terms.prices import (
     locks_or_crosses,
     tick_behind,
 )
-from matchproof_spec.terms.questions import is_pegged, locking_price, wanted_price
+from matchproof_spec.terms.questions import (
+    is_hidden_or_slid,
+    is_pegged,
+    resting_offers,
+    wanted_price,
+)
 
 
 @clause("7.31(e)(1)", assumed=True)
@@ -104,8 +109,10 @@ def full_tick_behind_display(pair: Pair, deal: Deal) -> Deal | None:
 
     Not where either order is an MPL order, for which 7.31(d)(3)(C) gives the price.
     """
-    locking = locking_price(pair, deal.price)
-    if locking is None or is_pegged(pair.incoming) or is_pegged(pair.resting):
+    bid, offer = pair.resting, resting_offers(pair).displayed
+    if offer is None or is_pegged(pair.incoming) or is_pegged(bid):
         return None
-    price = tick_behind(pair.resting.side, locking, pair.market.tick)
+    if not is_hidden_or_slid(bid) or not locks_or_crosses(bid.side, deal.price, offer):
+        return None
+    price = tick_behind(bid.side, offer, pair.market.tick)
     return trade_at(price, deal) if price > 0 else barred(deal)

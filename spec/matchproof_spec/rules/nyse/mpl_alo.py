@@ -16,7 +16,7 @@ from matchproof_spec.rulebook.sources import NYSE_2024_41
 from matchproof_spec.terms.decisions import Deal, Remover, barred
 from matchproof_spec.terms.facts import Application, Pair
 from matchproof_spec.terms.prices import crosses, improvement, locks_or_crosses, tick_at
-from matchproof_spec.terms.questions import facing_resting, is_locked_by_hidden, is_pegged
+from matchproof_spec.terms.questions import is_locked_by_hidden, is_pegged, resting_offers
 
 
 def is_mpl_alo(order: Entry) -> bool:
@@ -66,8 +66,11 @@ def mpl_alo_needs_improvement(pair: Pair, price: Price, remover: Remover) -> Rem
     assumes="Nor does it trade at a lower price, or while such an offer is below it.",
 )
 def mpl_alo_locked_by_display(pair: Pair, deal: Deal) -> Deal | None:
-    """A resting MPL-ALO bid does not trade while an offer is displayed at its price."""
-    order, offers = pair.resting, facing_resting(pair, deal.price)
+    """A resting MPL-ALO bid does not trade while an offer is displayed at its price.
+
+    It is the price that the offer shows that counts, even if the offer works at a lower one.
+    """
+    order, offers = pair.resting, resting_offers(pair)
     if is_mpl_alo(order) and locks_or_crosses(order.side, order.ranked, offers.displayed):
         return barred(deal)
     return None
@@ -92,8 +95,12 @@ def mpl_alo_needs_full_tick(pair: Pair, price: Price, remover: Remover) -> Remov
 
 @clause("7.31(d)(3)(E)(ii)(a)", filed=NYSE_2024_41, assumes="Nor does it trade at a lower price.")
 def mpl_alo_blocked_by_displayed(pair: Pair, deal: Deal) -> Deal | None:
-    """A resting MPL-ALO bid does not trade while a displayed offer works at or below its price."""
-    order, offers = pair.resting, facing_resting(pair, deal.price)
+    """A resting MPL-ALO bid does not trade while a displayed offer works at or below its price.
+
+    It is the offer's working price that counts. That is below the price that it shows where it has
+    been re-priced, so as not to lock an away bid.
+    """
+    order, offers = pair.resting, resting_offers(pair)
     if is_mpl_alo(order) and locks_or_crosses(order.side, order.ranked, offers.ranked_displayed):
         return barred(deal)
     return None
@@ -102,7 +109,7 @@ def mpl_alo_blocked_by_displayed(pair: Pair, deal: Deal) -> Deal | None:
 @clause("7.31(d)(3)(E)(ii)(b)", filed=NYSE_2024_41, assumes="Nor does it trade at a lower price.")
 def mpl_alo_blocked_by_hidden(pair: Pair, deal: Deal) -> Deal | None:
     """A resting MPL-ALO bid does not trade while a hidden offer works below its price."""
-    order, offers = pair.resting, facing_resting(pair, deal.price)
+    order, offers = pair.resting, resting_offers(pair)
     if is_mpl_alo(order) and crosses(order.side, order.ranked, offers.ranked_hidden):
         return barred(deal)
     return None

@@ -56,7 +56,7 @@ def no_trade_through(pair: Pair, deal: Deal) -> Deal | None:
     assumes="The order trades at the away quote, and is not merely passed over.",
 )
 def no_trade_through_by_resting(pair: Pair, deal: Deal) -> Deal | None:
-    """A resting bid pays no more than the away offer either, with the same exceptions."""
+    """A resting bid pays no more than the away offer, but to an ISO or in a crossed NBBO."""
     away = contra_side(pair.market, pair.resting.side).away
     if away is None or may_trade_through(pair) or not crosses(pair.resting.side, deal.price, away):
         return None
