@@ -67,6 +67,7 @@ class Promises(NamedTuple):
     has_locking_price: bool  # a hidden or slid order does not trade at a displayed order's price
     pegs_trade_at_locking_price: bool
     trades_half_tick_behind_lock: bool
+    pegs_stop_at_band: bool  # if not, one beyond its band keeps its price, and does not trade
     has_mpl_alo: bool  # a Post Only midpoint peg has rules of its own
     mpl_alo_needs_tick: bool
     later_peg_removes: bool  # of two that have just regained their prices
@@ -118,6 +119,7 @@ _PRICE_TIME = Promises(
     has_locking_price=False,
     pegs_trade_at_locking_price=False,
     trades_half_tick_behind_lock=False,
+    pegs_stop_at_band=True,
     has_mpl_alo=False,
     mpl_alo_needs_tick=False,
     later_peg_removes=False,
@@ -167,9 +169,7 @@ _BZX = _PRICE_TIME._replace(
     unslide_time=UnslideTime.KEPT,
     stp_decrement=StpDecrement.EXCEPTION,
 )
-_EDGE = _BZX._replace(
-    pegs=(*_BZX.pegs, Peg.MDO), hidden_mdo_priority=HiddenMdoPriority.AFTER_HIDDEN
-)
+_EDGE = _BZX._replace(pegs=(*_BZX.pegs, Peg.MDO), hidden_mdo_priority=HiddenMdoPriority.WITH_HIDDEN)
 _INVERTED_EDGA = _EDGE._replace(
     takes=_CBOE_TAKES._replace(routes=tuple(Route)),
     midpoint_routes=True,
@@ -198,6 +198,7 @@ _NYSE = _PRICE_TIME._replace(
     fall_to_display_keeps_time=False,
     has_locking_price=True,
     pegs_trade_at_locking_price=True,
+    pegs_stop_at_band=False,
     has_mpl_alo=True,
     consequences=("later_order_passes_hidden", "resting_order_aggresses"),
     post_only_action=PostOnlyAction.IMPROVEMENT,

@@ -72,6 +72,7 @@ class Parameters(NamedTuple):
     reserve_shows_round_lot: bool = False
     # How orders stand.
     pegs_sit_out_locks: bool = False  # they have no price while the NBBO is locked
+    pegs_stop_at_band: bool = True  # if not, one that is beyond its band cannot trade
     slides_always_follow: bool = False  # as if each had `slide=multiple`
     hidden_stops_at_contra: bool = True  # it is not ranked through an order resting here
     new_rank_renews_time: bool = False  # always, and for pegs too
@@ -122,6 +123,7 @@ _NYSE = Parameters(
     midpoint_ioc_needs_market=True,
     reserve_shows_round_lot=True,
     pegs_sit_out_locks=True,
+    pegs_stop_at_band=False,
     slides_always_follow=True,
     hidden_stops_at_contra=False,
     new_rank_renews_time=True,

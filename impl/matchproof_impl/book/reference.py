@@ -4,7 +4,7 @@ from typing import Final, final
 
 from matchproof_impl.book.orders import LiveOrder
 from matchproof_impl.rules.market import Market
-from matchproof_impl.rules.pegging import PegMarket, peg_display, peg_rank
+from matchproof_impl.rules.pegging import PegMarket, band_for_pegs, peg_display, peg_rank
 from matchproof_impl.rules.style import Style
 from matchproof_messages.compiled import mypyc_attr
 
@@ -27,7 +27,7 @@ class Reference(PegMarket):
             best == self.best
             and offer == self.offer
             and display_cap == self.display_cap
-            and market.band == self.band
+            and band_for_pegs(market) == self.band
             and market.short_sale_test == self.short_sale_test
             and market.tick == self.tick
         )

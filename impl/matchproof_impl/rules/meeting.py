@@ -90,6 +90,8 @@ def worst_against(actor: OrderFacts, market: Market, resting: OrderFacts, worst:
 def trade_price(actor: OrderFacts, resting: OrderFacts, at: Meeting) -> int:
     """NONE if there is no trade."""
     price = resting.ranked
+    if _waits_for_band(resting, at.market) or _waits_for_band(actor, at.actor_market):
+        return NONE
     if price < at.worst:
         if at.resting_reach < at.worst:
             return NONE
@@ -120,6 +122,10 @@ def outcome(actor: OrderFacts, resting: OrderFacts, at: Meeting, price: int) -> 
     if remover < WRONG_SIZE and not _sizes_fit(actor, resting, at.entering):
         return WRONG_SIZE
     return remover
+
+
+def _waits_for_band(order: OrderFacts, market: Market) -> bool:
+    return order.ranked > market.band and order.style.pegged and not market.rules.pegs_stop_at_band
 
 
 def _sizes_fit(actor: OrderFacts, resting: OrderFacts, entering: bool) -> bool:

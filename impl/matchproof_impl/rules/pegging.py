@@ -14,13 +14,17 @@ class PegMarket:
     def __init__(self, market: Market, sign: int, best: int, offer: int, display_cap: int) -> None:
         self.sign: Final = sign
         self.tick: Final = market.tick
-        self.band: Final = market.band
+        self.band: Final = band_for_pegs(market)
         self.short_sale_test: Final = market.short_sale_test
         self.best: Final = best  # this side of the NBBO, or NONE
         self.offer: Final = offer  # the far side, or ANY
         self.midpoint: Final = midpoint_of(market.rules, best, offer)
         # A tick below the away offer, and below the offers displayed here that are not pegs.
         self.display_cap: Final = display_cap
+
+
+def band_for_pegs(market: Market) -> int:
+    return market.band if market.rules.pegs_stop_at_band else ANY
 
 
 def midpoint_of(rules: Switches, best: int, offer: int) -> int:

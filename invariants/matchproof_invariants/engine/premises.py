@@ -176,8 +176,8 @@ def of_pair(rules: Rulebook, pair: Pair) -> bool:
         and not market.halted
         and incoming.terms.stp is None
         and incoming.arrival != resting.arrival
-        and _is_within_band(resting, market)
-        and (incoming.entering or _is_within_band(incoming, market))
+        and _is_within_band(rules, resting, market)
+        and (incoming.entering or _is_within_band(rules, incoming, market))
         and rests(rules, resting, market)
         and (
             is_sound(rules, incoming, market)
@@ -196,7 +196,10 @@ def of_pair(rules: Rulebook, pair: Pair) -> bool:
     )
 
 
-def _is_within_band(order: Entry, market: Market) -> bool:
+def _is_within_band(rules: Rulebook, order: Entry, market: Market) -> bool:
+    """Or else it is a peg that no band moves."""
+    if order.terms.peg is not None and not rules.parameters.pegs_stop_at_band:
+        return True
     band = market.upper_band if order.side is Side.BUY else market.lower_band
     return band is None or covers(order.side, band, order.ranked)
 

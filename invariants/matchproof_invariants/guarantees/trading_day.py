@@ -6,6 +6,7 @@ from matchproof_invariants.terms.meeting import seller_in
 from matchproof_invariants.terms.words import (
     SELL,
     band_of,
+    either_waits_for_band,
     is_fill,
     is_inside_bands,
     is_past,
@@ -14,6 +15,7 @@ from matchproof_invariants.terms.words import (
     reaches,
     rests,
     shares_shown,
+    waits_for_band,
 )
 from matchproof_spec.driver.moves import Case
 from matchproof_spec.terms.facts import (
@@ -82,11 +84,13 @@ SHORT_SALE_PRICE_TEST = Invariant(
 
 
 def trades_inside_bands(step: Step[Pair]) -> bool:
-    return is_inside_bands(price_of(step), step.market)
+    return is_inside_bands(price_of(step), step.market) and not either_waits_for_band(step)
 
 
 def rests_inside_its_band(step: Step[Remainder | Repricing | Repegging]) -> bool:
     order = step.move.change.after
+    if waits_for_band(step.promises, order, step.market):
+        return True
     return not rests(order) or not is_past(order.side, order.ranked, band_of(order, step.market))
 
 
@@ -97,17 +101,18 @@ WITHIN_BANDS = Invariant(
     (
         Claim(
             "trades-inside-bands",
-            "A trade here is inside both bands.",
+            "A trade here is inside both bands, and not with an MPL order that works beyond one.",
             trades_inside_bands,
             is_fill,
         ),
         Claim(
             "rests-inside-band",
-            "An order that is posted or re-priced is ranked inside its band.",
+            "An order that is posted or re-priced is ranked inside its band, unless it is an MPL.",
             rests_inside_its_band,
         ),
     ),
-    "A band that moves in a halt moves orders only when the halt ends.",
+    "A band that moves in a halt moves orders only when the halt ends. An MPL order keeps its "
+    "price beyond a band, and does not trade while it is there.",
 )
 
 

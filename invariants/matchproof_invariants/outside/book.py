@@ -122,6 +122,10 @@ class KnownBook:
         side = self.sides[sign]
         return side.protected(self.round_lot, shares, side.away)
 
+    def waits_beyond_band(self, order: Known) -> bool:
+        """Whether a band stops the order from trading, and leaves its price alone."""
+        return order.pegged and self.rules is not None and not self.rules.pegs_stop_at_band
+
     def has_pegs(self) -> bool:
         return bool(self.sides[1].pegs or self.sides[-1].pegs)
 

@@ -131,7 +131,7 @@ def _check_by_rulebook(seen: Observation, orders: list[Known]) -> None:
     for order in orders:
         if order.ranked is None:
             continue
-        if (band := book.bands[order.sign]) != FAR:
+        if (band := book.bands[order.sign]) != FAR and not book.waits_beyond_band(order):
             wording = "{} is ranked at {:$}, through the band of {:$}."
             seen.expect(g.WITHIN_BANDS, order.ranked <= band, wording, order, order.ranked, band)
         if order.how.peg in (*MIDPOINT_PEGS, Peg.MDO):

@@ -9,6 +9,7 @@ from matchproof_invariants.terms.words import (
     SELL,
     SMALLEST_TICK,
     distance_past,
+    either_waits_for_band,
     far_quote,
     far_side,
     is_crossed,
@@ -167,6 +168,7 @@ def nothing_forbids_trade(step: Step[Pair], price: Price | None) -> bool:
         price is not None
         and (sell.ranked is not None or not is_peg(sell))
         and not is_past(sell.side, price, furthest)
+        and not either_waits_for_band(step)
         and not market.halted
         and is_inside_bands(price, market)
         and quotes_allow(step, price)

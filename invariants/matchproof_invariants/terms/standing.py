@@ -78,7 +78,8 @@ def pegged_price(promises: Promises, order: Entry, market: Market) -> Price | No
     price = no_further_than(order.side, followed_price(order, market), order.limit)
     if price is None or price <= 0 or (promises.pegs_sit_out_locks and nbbo.bid == nbbo.ask):
         return None
-    price = no_further_than(order.side, price, band_of(order, market))
+    if promises.pegs_stop_at_band:
+        price = no_further_than(order.side, price, band_of(order, market))
     return above_bid(order, price, nbbo.bid, market)
 
 

@@ -95,6 +95,19 @@ def band_of(order: Entry, market: Market) -> Price | None:
     return market.upper_band if order.side is BUY else market.lower_band
 
 
+def waits_for_band(promises: Promises, order: Entry, market: Market) -> bool:
+    """An MPL order that works beyond its band."""
+    is_beyond = is_past(order.side, order.ranked, band_of(order, market))
+    return is_beyond and is_peg(order) and not promises.pegs_stop_at_band
+
+
+def either_waits_for_band(step: Step[Pair]) -> bool:
+    promises, pair, market = step.promises, step.case, step.market
+    return waits_for_band(promises, pair.incoming, market) or waits_for_band(
+        promises, pair.resting, market
+    )
+
+
 def is_inside_bands(price: Price | None, market: Market) -> bool:
     above, below = is_past(BUY, price, market.upper_band), is_past(SELL, price, market.lower_band)
     return not above and not below

@@ -80,7 +80,7 @@ INVERTED = Rulebook(
         pegs.primary_or_market_peg,
         mdo.mdo_peg,
         qdp.qdp_default_offset,
-        bands.rests_at_band,
+        bands.peg_rests_at_band,
         short_sales.short_peg_rests_above_bid,
         pegs.peg_display,
     ),

@@ -41,8 +41,6 @@ ANY_IMPROVEMENT = Rulebook(
     peg_prices=(
         mpl.mpl_working_price,
         mpl.mpl_waits_for_market,
-        bands.rests_at_band,
-        short_sales.short_peg_rests_above_bid,
     ),
     posting=(
         bands.rests_at_band,
@@ -79,6 +77,7 @@ ANY_IMPROVEMENT = Rulebook(
         limit_orders.full_tick_behind_display,
         protection.no_trade_through_own_display,
         protection.no_trade_through_own_quote_by_resting,
+        mpl.mpl_waits_for_band,
         bands.no_trade_outside_bands,
         short_sales.short_sale_above_bid,
         mpl.trades_at_working_price,

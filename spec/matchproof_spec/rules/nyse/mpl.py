@@ -4,6 +4,7 @@ from matchproof_messages import Order, Peg, RejectReason, Tif
 from matchproof_messages.state import Entry, Price, Quotes
 from matchproof_spec.rulebook.clauses import clause
 from matchproof_spec.rulebook.sources import NYSE_2024_41
+from matchproof_spec.rules.regulation.bands import band_of
 from matchproof_spec.terms.decisions import (
     NO_PRICE,
     Deal,
@@ -13,12 +14,16 @@ from matchproof_spec.terms.decisions import (
     incoming_accepts,
 )
 from matchproof_spec.terms.facts import Application, Market, Pair
-from matchproof_spec.terms.prices import capped, midpoint
-from matchproof_spec.terms.questions import asks_to_route, has_later_working_time
+from matchproof_spec.terms.prices import capped, crosses, midpoint
+from matchproof_spec.terms.questions import asks_to_route, has_later_working_time, is_pegged
 
 
 def is_two_sided_and_open(pbbo: Quotes) -> bool:
     return pbbo.bid is not None and pbbo.ask is not None and pbbo.bid < pbbo.ask
+
+
+def is_mpl_beyond_band(order: Entry, market: Market) -> bool:
+    return is_pegged(order) and crosses(order.side, order.ranked, band_of(order, market))
 
 
 @clause("7.31(d)(3)", filed=NYSE_2024_41)
@@ -51,6 +56,18 @@ def mpl_waits_for_market(order: Entry, market: Market, placement: Placement) -> 
     """While the PBBO is one-sided, locked or crossed, an MPL order waits and does not trade."""
     if not is_two_sided_and_open(market.pegged_to):
         return NO_PRICE
+    return None
+
+
+@clause("LULD Plan", assumed=True)
+def mpl_waits_for_band(pair: Pair, deal: Deal) -> Deal | None:
+    """An MPL bid does not trade, at any price, while it works above the upper band.
+
+    No band re-prices it, since 7.31(d)(3) gives it no working price but the midpoint or its limit.
+    """
+    market = pair.market
+    if is_mpl_beyond_band(pair.incoming, market) or is_mpl_beyond_band(pair.resting, market):
+        return barred(deal)
     return None
 
 

@@ -46,15 +46,24 @@ def incoming_stops_at_band(pair: Pair, deal: Deal) -> Deal | None:
 
 @clause("LULD Plan", assumed=True)
 def rests_at_band(order: Entry, market: Market, placement: Placement) -> Placement | None:
-    """A bid above the upper band is ranked and displayed at it, on entry or when the band moves.
+    """A limit bid above the upper band is ranked and displayed at it, on entry or later.
 
-    Under `slide=none` it is cancelled, unless it is a peg.
+    Under `slide=none` it is cancelled.
     """
+    band = band_of(order, market)
+    if band is None or is_pegged(order) or not crosses(order.side, placement.ranked, band):
+        return None
+    if order.terms.slide is Slide.NONE:
+        return cancelled(placement)
+    return no_further_than(band, order.side, placement)
+
+
+@clause("LULD Plan", assumed=True)
+def peg_rests_at_band(order: Entry, market: Market, placement: Placement) -> Placement | None:
+    """A bid pegged above the upper band is ranked at it."""
     band = band_of(order, market)
     if band is None or not crosses(order.side, placement.ranked, band):
         return None
-    if order.terms.slide is Slide.NONE and not is_pegged(order):
-        return cancelled(placement)
     return no_further_than(band, order.side, placement)
 
 
