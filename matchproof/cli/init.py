@@ -10,6 +10,7 @@ import typer
 
 from matchproof.cli.options import RULEBOOK_HELP, warn_of_dates
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.settings.connect import connect
 from matchproof_conformance.settings.file import DEFAULT_FILE, load, pick
@@ -22,7 +23,7 @@ from matchproof_conformance.settings.options import (
 from matchproof_messages import InputError
 from matchproof_spec.rulebook.selection import Selection
 
-_ALWAYS_TAKEN = ("compare", "features", "never_together", "choices", "fix")
+_ALWAYS_TAKEN = ("features", "never_together", "choices", "fix")
 
 
 def command(
@@ -39,6 +40,14 @@ def command(
     features: Annotated[
         str | None,
         typer.Option(metavar="A,B", help="What the engine is meant to do. None is left off."),
+    ] = None,
+    compare: Annotated[
+        Compare | None,
+        typer.Option(
+            case_sensitive=False,
+            help="What conform is to check: every event, trades only, or only the guarantees.",
+            show_default="as much as the engine reports",
+        ),
     ] = None,
     config: Annotated[
         Path | None,
@@ -60,9 +69,9 @@ def command(
 ) -> None:
     """Question an engine, and write its features and choices to matchproof.toml."""
     from matchproof_conformance.init import faults
+    from matchproof_conformance.init.adapting import surveyed
     from matchproof_conformance.init.settings_file import SettingsFile
     from matchproof_conformance.init.summary import fault_lines, summary_lines
-    from matchproof_conformance.init.survey import survey
 
     if timeout is not None and not 0 < timeout < math.inf:
         raise InputError("--timeout must be a number above zero")
@@ -72,16 +81,18 @@ def command(
         raise InputError(f"{file.path} already holds settings: --force updates them")
     if (asked := engine or earlier.engine) is None:
         raise InputError('name the engine to question, as in --engine "python adapter.py"')
-    overridden = {"engine": engine, "rulebook": rulebook, "timeout": timeout}
+    overridden = {"engine": engine, "rulebook": rulebook, "timeout": timeout, "compare": compare}
     if taken := taken_from(earlier, **overridden, **dict.fromkeys(_ALWAYS_TAKEN)):
         print(taken, flush=True)
 
     waits = pick(timeout, earlier.timeout, DEFAULT_TIMEOUT)
-    with connect(asked, waits, fix=earlier.fix) as connection:
-        claims = file.claims(rulebook, features, connection.default_rulebook or PLAIN_RULEBOOK)
-        warn_of_dates(*filter(None, [claims.selection]))
-        profile = survey(connection, claims)
+    usual = connect(asked, waits, fix=earlier.fix).default_rulebook or PLAIN_RULEBOOK
+    claims = file.claims(rulebook, features, usual, compare)
+    warn_of_dates(*filter(None, [claims.selection]))
+    with surveyed(asked, waits, earlier.fix, claims) as (connection, profile):
         options: dict[str, Any] = {"engine": asked}
+        if compare is not None:
+            options["compare"] = compare.value
         if rulebook is not None:
             options["rulebook"] = _name(profile.selection, file.path)
         if waits > max(DEFAULT_TIMEOUT, earlier.timeout or 0):

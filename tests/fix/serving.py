@@ -48,6 +48,10 @@ def quickfix(folder, **options):
             process.kill()
 
 
+def now():
+    return time.strftime("%Y%m%d-%H:%M:%S", time.gmtime())
+
+
 def wire_form(fields, version="4.2"):
     body = "".join(f"{tag}={value}\x01" for tag, value in fields.items()).encode()
     head = b"8=FIX.%s\x019=%d\x01%s" % (version.encode(), len(body), body)
@@ -139,7 +143,7 @@ class Mock:
 
     def send(self, fields, lose=False):
         with self._turn:
-            header = {35: fields[35], 49: "VENUE", 56: "TESTER", 34: self.next_out, 52: "0"}
+            header = {35: fields[35], 49: "VENUE", 56: "TESTER", 34: self.next_out, 52: now()}
             self.sent[self.next_out] = message = header | fields
             self.next_out += 1
             if not lose:
@@ -149,8 +153,9 @@ class Mock:
         for number in range(first, self.next_out):
             message = self.sent[number]
             if message[35] not in "89":
-                message = {35: "4", 34: number, 123: "Y", 36: number + 1}
-            self.write(wire_form(message | {43: "Y"}, self.venue.version))
+                header = {tag: message[tag] for tag in (35, 49, 56, 34, 52)}
+                message = header | {35: "4", 123: "Y", 36: number + 1}
+            self.write(wire_form(message | {43: "Y", 122: message[52]}, self.venue.version))
 
     def write(self, data):
         with suppress(OSError):

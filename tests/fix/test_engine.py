@@ -107,7 +107,7 @@ class FillsLag(Mock):
 def test_a_barrier_is_chosen_that_works(kind, options, barrier):
     with kind(**options) as mock, engine_at(mock.url, timeout=1, quiet=Decimal("0.01")) as engine:
         assert agree(engine, [*CROSS, sell("3", 50), sell("4", 10), Cancel("1")]) == 5
-        assert engine.waiter.barrier == barrier
+        assert engine.waiter.barrier == barrier and f"the {barrier} barrier" in engine.notes()[0]
 
 
 def test_a_late_report_is_a_fault_of_the_barrier_and_no_finding(tmp_path):

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 from fix.driving import START, agree, buy, engine_at, sell
-from fix.serving import Mock, url_for, wire_form
+from fix.serving import Mock, now, url_for, wire_form
 from formats.invoke import matchproof
 from matchproof import InputError
 from matchproof_conformance.engines.connection import EngineFault, Fault
@@ -210,10 +210,60 @@ def test_fixed_tags_go_where_they_belong_and_the_rate_is_kept():
     for order in mock.of_type("D"):
         assert (order[1], order[9303], order[47]) == ("ACCT", "B", "A")
         assert all(a < b for a, b in pairwise(map([*order].index, (52, 115, 11))))
-    assert [(each[115], 1 in each) for each in mock.of_type("F")] == [("MPID", False)]
+    assert {(each[115], 1 in each) for each in mock.of_type("F")} == {("MPID", False)}
 
 
 def test_an_unset_password_variable_is_an_error():
     with Mock() as mock, pytest.raises(InputError, match="password_env"):
         engine_at(mock.url, password_env="MATCHPROOF_NO_SUCH_VARIABLE").apply(START)
     assert not mock.received
+
+
+@pytest.mark.parametrize("dialect", ["plain", "cboe"])
+@pytest.mark.parametrize("spoilt", [b"\x01150=0\x01", b"\x0135=0\x01"])
+def test_a_bad_checksum_is_asked_for_again(dialect, spoilt):
+    class Noisy(Mock):
+        def write(self, data):
+            is_hit = self.received[-1].get(38) == "77" or self.received[-2:][0].get(38) == "77"
+            is_hit = is_hit and spoilt in data and b"\x0143=Y" not in data
+            super().write(data[:-4] + b"999\x01" if is_hit else data)
+
+    with Noisy(dialect=dialect) as mock, engine_at(mock.url, dialect=dialect) as engine:
+        assert agree(engine, CROSS) == 2
+        assert "wrong CheckSum" in " ".join(engine.notes())
+    assert len(mock.of_type("A")) == 1 and mock.of_type("2")
+
+
+@pytest.mark.parametrize(
+    ("wrong", "words", "reason"),
+    [
+        ({56: "OTHER"}, "TargetCompID (56) is 'OTHER', not 'TESTER'", "9"),
+        ({49: "OTHER"}, "SenderCompID (49) is 'OTHER', not 'VENUE'", "9"),
+        ({52: "20010101-00:00:00"}, "SendingTime (52) is more than 120 seconds", "10"),
+        ({52: "20011301-00:00:00"}, "which is no time", "6"),
+        ({43: "Y"}, "OrigSendingTime (122) is missing", "1"),
+        ({43: "Y", 122: "21000101-00:00:00.000"}, "OrigSendingTime (122) is later", "10"),
+    ],
+)
+def test_a_wrong_header_is_rejected_and_is_a_finding(wrong, words, reason):
+    class Careless(Mock):
+        def send(self, fields):
+            super().send(fields | wrong if fields.get(38) == "77" else fields)
+
+    with Careless() as mock, engine_at(mock.url) as engine:
+        engine.apply(START)
+        with pytest.raises(EngineFault) as raised:
+            engine.apply(buy("1", 77))
+        assert raised.value.fault is Fault.MISREPORT and words in str(raised.value)
+        assert agree(engine, [START, buy("1"), sell("2")]) == 2
+    assert {each[373] for each in mock.of_type("3")} == {reason}
+
+
+def test_a_lower_new_sequence_number_is_rejected():
+    with Mock() as mock, engine_at(mock.url) as engine:
+        engine.apply(START)
+        mock.write(wire_form({35: "4", 49: "VENUE", 56: "TESTER", 34: 1, 52: now(), 36: 1}))
+        with pytest.raises(EngineFault, match="NewSeqNo"):
+            engine.apply(buy("1"))
+        assert agree(engine, CROSS) == 2
+    assert [(each[371], each[373]) for each in mock.of_type("3")] == [("36", "5")]

@@ -24,6 +24,8 @@ class Chain:
     firm: str | None = None  # on whose behalf (115) it was sent
     ticker: str | None = None  # Symbol (55), as it was sent
     size: int | None = None  # OrderQty (38), as it was last accepted
+    asked_limit: int | None = None  # in the last replace that was accepted
+    unreported: int = 0  # open shares that it asked for, beyond those that the venue said
     may_decline: bool = False  # a tag that the rules lack may cancel it in place of a trade
     venue_id: str | None = None
     filled: int = 0

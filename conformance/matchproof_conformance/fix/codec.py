@@ -5,9 +5,6 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import TypeAlias
 
-import simplefix
-from simplefix.errors import ParsingError
-
 from matchproof_conformance.fix import tags
 from matchproof_conformance.formats.display import excerpt, printable
 from matchproof_messages import InputError
@@ -17,6 +14,8 @@ Fields: TypeAlias = Mapping[int, str]  # in order; of a repeated tag, the first 
 
 MAX_MESSAGE_LENGTH = 2**16
 _BEGINNING = re.compile(rb"8=FIXT?\.\d\.\d\x019=(\d{1,20})\x01")
+# The length of a field of raw data, and the tag of that field.
+_DATA = re.compile(rb"\x01(?:9[035]|212|348|35[02468]|36[024]|445|618|621)=(\d{1,9})\x01\d+=")
 _LONGEST_BEGINNING = 40
 _TRAILER_LENGTH = len(b"10=000\x01")
 _NUMBER = re.compile(r"[-+]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})([eE][-+]?\d{1,2})?", re.ASCII)
@@ -27,47 +26,59 @@ class Garbled(InputError):
     """A message or a value that FIX does not allow."""
 
 
+class BadChecksum(Garbled):
+    """One whole message, which has been passed over. The next can still be read."""
+
+
+def written(fields: Fields) -> str:
+    text = "".join([f"{tag}={value}\x01" for tag, value in fields.items()])
+    if text.count("\x01") != len(fields) or not all(fields.values()):
+        tag = next(tag for tag, value in fields.items() if not value or "\x01" in value)
+        raise InputError(f"FIX tag {tag} cannot be empty, or hold a field separator")
+    return text
+
+
+def framed(version: str, text: str) -> bytes:
+    """Adds BeginString, the length and the checksum to fields that have been `written`."""
+    body = text.encode()
+    message = b"8=%b\x019=%d\x01%b" % (version.encode(), len(body), body)
+    return b"%b10=%03d\x01" % (message, sum(message) % 256)
+
+
 def encode(fields: Fields) -> bytes:
-    """Adds the length and the checksum."""
-    message = simplefix.FixMessage()
-    for tag, value in fields.items():
-        if not value or "\x01" in value:
-            raise InputError(f"FIX tag {tag} cannot be empty, or hold a field separator")
-        message.append_pair(tag, value.encode())
-    return bytes(message.encode())
+    rest = {tag: value for tag, value in fields.items() if tag != tags.BEGIN_STRING}
+    return framed(fields[tags.BEGIN_STRING], written(rest))
 
 
 class Decoder:
-    """Cuts a stream into messages. simplefix parses them, but checks no length or checksum."""
+    """Cuts a stream into messages, and checks the length and the checksum of each."""
 
-    def __init__(self) -> None:
-        self._buffer = bytearray()
-        self._parser = simplefix.FixParser(allow_empty_values=True)
+    def __init__(self, longest: int = MAX_MESSAGE_LENGTH) -> None:
+        self._buffer, self._longest = bytearray(), longest
 
     def feed(self, data: bytes) -> None:
         self._buffer += data
 
     def next(self) -> Fields | None:
         """None until a whole message has come."""
-        frame = self._frame()
+        frame = self._frame() if self._buffer else None
         if frame is None:
             return None
-        self._parser.reset()
-        self._parser.append_buffer(frame)
+        for data in _DATA.finditer(bytes(frame)):  # which may hold the separator
+            span = slice(data.end(), min(data.end() + int(data[1]), len(frame) - 1))
+            frame[span] = frame[span].replace(b"\x01", b" ")
+        pairs = [each.split("=", 1) for each in frame[:-1].decode(errors="replace").split("\x01")]
         try:
-            message = self._parser.get_message()
-        except (ParsingError, ValueError):
-            message = None
-        if message is None or self._parser.get_buffer():
-            raise Garbled("a message is not made of tag=value fields")
-        fields: dict[int, str] = {}
-        for tag, value in message.pairs:
-            fields.setdefault(int(tag), value.decode(errors="replace"))
-        if tags.MSG_TYPE not in fields:
+            fields = {int(tag): value for tag, value in pairs}
+        except ValueError:
+            raise Garbled("a message is not made of tag=value fields") from None
+        if len(fields) < len(pairs):
+            fields |= {int(tag): value for tag, value in reversed(pairs)}
+        if not fields.get(tags.MSG_TYPE):
             raise Garbled("a message has no MsgType (35)")
         return fields
 
-    def _frame(self) -> bytes | None:
+    def _frame(self) -> bytearray | None:
         buffer = self._buffer
         beginning = _BEGINNING.match(buffer)
         if beginning is None:
@@ -75,17 +86,17 @@ class Decoder:
             if could_begin and len(buffer) < _LONGEST_BEGINNING:
                 return None
             raise Garbled("a message does not begin with BeginString (8) and BodyLength (9)")
-        if int(beginning[1]) > MAX_MESSAGE_LENGTH:
-            raise Garbled(f"a message is longer than {MAX_MESSAGE_LENGTH:,} bytes")
-        end = beginning.end() + int(beginning[1])
+        if (length := int(beginning[1])) > self._longest:
+            raise Garbled(f"a message is longer than {self._longest:,} bytes")
+        end = beginning.end() + length
         if len(buffer) < end + _TRAILER_LENGTH:
             return None
-        frame = bytes(buffer[: end + _TRAILER_LENGTH])
-        if not frame.startswith(b"\x0110=", end - 1):
+        frame, trailer = buffer[:end], buffer[end - 1 : end + _TRAILER_LENGTH]
+        if not trailer.startswith(b"\x0110="):
             raise Garbled("a message has the wrong BodyLength (9)")
-        if frame[end:] != b"10=%03d\x01" % (sum(frame[:end]) % 256):
-            raise Garbled("a message has the wrong CheckSum (10)")
-        del buffer[: len(frame)]
+        del buffer[: end + _TRAILER_LENGTH]
+        if trailer != b"\x0110=%03d\x01" % (sum(frame) % 256):
+            raise BadChecksum("a message has the wrong CheckSum (10)")
         return frame
 
 
@@ -105,15 +116,15 @@ def number(fields: Fields, tag: int) -> Decimal | None:
 
 def whole(fields: Fields, tag: int) -> int | None:
     """Shares, or a sequence number. `100.00` is 100."""
-    written = fields.get(tag, "")
-    if written.isascii() and written.isdigit() and len(written) < 12:
-        return int(written)
+    text = fields.get(tag, "")
+    if text.isascii() and text.isdigit() and len(text) < 12:
+        return int(text)
     if (value := number(fields, tag)) is None:
         return None
     if abs(value) > MAX_SHARES:
-        raise Garbled(f"tag {tag} is {excerpt(written)}, which is past {MAX_SHARES:,}")
+        raise Garbled(f"tag {tag} is {excerpt(text)}, which is past {MAX_SHARES:,}")
     if value != int(value):
-        raise Garbled(f"tag {tag} is {excerpt(written)}, which is not a whole number")
+        raise Garbled(f"tag {tag} is {excerpt(text)}, which is not a whole number")
     return int(value)
 
 

@@ -43,7 +43,11 @@ class FixSettings:
     dialect: Dialect | None = None
     version: str | None = None
     test_venue: str | None = None
+    tls: bool | None = None
+    tls_ca: str | None = None  # a file of certificates, to trust in place of the system's
+    second_sender: str | None = None
     rate: float | None = None  # messages a second
+    collar: float | None = None  # a percentage of the last trade's price
     barrier: Barrier | None = None
     quiet: float = 0.05  # seconds
     symbols: tuple[str, ...] = ()
@@ -53,6 +57,7 @@ class FixSettings:
     next_sequence: int = 1
     username: str | None = None
     password_env: str | None = None
+    second_password_env: str | None = None
     password_tag: int | None = None
     tags: Fields = field(default_factory=dict)
     cancel_tags: Fields = field(default_factory=dict)
@@ -73,6 +78,8 @@ def fix_settings(table: Mapping[str, object] | None) -> FixSettings:
     settings = FixSettings(**found)
     if settings.spare_symbol in settings.symbols:
         raise BadSetting("spare_symbol", "must not be one of symbols")
+    if settings.tls_ca and not settings.tls:
+        raise BadSetting("tls_ca", "needs tls = true")
     return settings
 
 
@@ -118,6 +125,13 @@ def _host(value: object) -> str:
     return _word(value).strip()
 
 
+def _percentage(value: object) -> float:
+    try:
+        return values.seconds(value)
+    except InputError:
+        raise values.wrong("a percentage above zero, such as 10", value) from None
+
+
 def _barrier(value: object) -> Barrier | None:
     return None if value == "auto" else values.term(Barrier)(value)
 
@@ -149,7 +163,11 @@ _READERS: Mapping[str, Callable[[object], Any]] = {
     "dialect": _dialect,
     "version": _version,
     "test_venue": _host,
+    "tls": values.flag,
+    "tls_ca": values.text,
+    "second_sender": _word,
     "rate": values.seconds,
+    "collar": _percentage,
     "barrier": _barrier,
     "quiet": values.seconds,
     "symbols": _symbols,
@@ -159,6 +177,7 @@ _READERS: Mapping[str, Callable[[object], Any]] = {
     "next_sequence": values.count,
     "username": _word,
     "password_env": _word,
+    "second_password_env": _word,
     "password_tag": _password_tag,
     "tags": _tags,
     "cancel_tags": _tags,

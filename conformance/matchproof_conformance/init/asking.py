@@ -10,14 +10,16 @@ from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.core.scripts import Script, WatchedSpec
 from matchproof_conformance.engines.connection import CannotCarry, Connection, EngineFault, Fault
 from matchproof_conformance.formats.compare import Compare
-from matchproof_messages import Command, Event, InputError, Rejected, Start, Trade
+from matchproof_messages import Command, Event, InputError, Order, Rejected, Replace, Start, Trade
 from matchproof_spec.rulebook.selection import Selection
 
 Commands: TypeAlias = tuple[Command, ...]
 
+_BESIDE_TRADES = (Fault.GARBLED, Fault.MISREPORT)  # faults that may lie in the other events
+
 
 class Answers(NamedTuple):
-    """What an engine said to each command of a question, until it failed."""
+    """What an engine said to each command of a question, until it or the connection failed."""
 
     events: Sequence[list[Event]]  # none for a command that got an error reply
     errors: Mapping[int, EngineFault]  # the error replies, by place
@@ -63,15 +65,30 @@ class Asker:
         if commands not in self.heard:
             self.heard[commands] = self._asked(commands)
         failure = self.heard[commands].failure
-        if failure and failure.fault is Fault.GARBLED and self.engine.compare is not self.compare:
+        if failure and failure.fault in _BESIDE_TRADES and self.engine.compare is not self.compare:
             self.engine.compare = self.compare
             self.heard = {
                 asked: answers
                 for asked, answers in self.heard.items()
-                if answers.failure and answers.failure.fault is not Fault.GARBLED
+                if answers.failure and answers.failure.fault not in _BESIDE_TRADES
             }
             return self.ask(commands)
         return self.heard[commands]
+
+    def was_sent(self, commands: Commands) -> bool:
+        """To its end, or to the engine's failure."""
+        answers = self.ask(commands)
+        return answers.failure is not None or len(answers.events) == len(commands)
+
+    def may_send(self, command: Command) -> bool:
+        """Whether it is within the limits that the owner has set."""
+        if not isinstance(command, Order | Replace):
+            return True
+        start, price, qty = self.start, command.price, command.qty or 0
+        is_priced_within = price is None or (start.min_price or 0) <= price <= (
+            start.max_price or price
+        )
+        return is_priced_within and qty <= (start.max_qty or qty)
 
     def _asked(self, commands: Commands) -> Answers:
         comparison = Comparison(self.engine)
@@ -80,13 +97,13 @@ class Asker:
         events: list[list[Event]] = []
         errors: dict[int, EngineFault] = {}
         for place, command in enumerate(commands):
+            if not self.may_send(command):
+                break
             try:
                 # Nothing is expected yet, since the rulebook's choices are still to be learnt.
                 mismatch = comparison.check(command, [])
-            except CannotCarry as error:
-                errors[place] = EngineFault(Fault.REFUSAL, str(error))
-                events.append([])
-                continue
+            except CannotCarry:  # which is our lack, and says nothing of the engine
+                break
             if mismatch and mismatch.fault is Fault.REFUSAL:
                 errors[place] = EngineFault(Fault.REFUSAL, mismatch.detail)
             elif mismatch and mismatch.fault is not Fault.DIVERGENCE:
@@ -127,7 +144,8 @@ class _Recording(Connection):
             if place in self._answers.errors:
                 raise self._answers.errors[place]
             yield events
-        assert self._answers.failure is not None
+        if self._answers.failure is None:
+            raise CannotCarry("the rest was not sent")
         raise EngineFault(self._answers.failure.fault, self._answers.failure.detail)
 
     def apply(self, command: Command) -> list[Event]:

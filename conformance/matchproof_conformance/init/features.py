@@ -32,7 +32,7 @@ class Trial:
 
     def lack(self, cases: Sequence[Commands]) -> str | None:
         """Why the feature is to be left off, if it is."""
-        if not self._may_lack(cases):
+        if not self._may_lack(cases := self._sent_whole(cases)):
             return None
         if refusal := self.refusal(cases):
             return refusal
@@ -48,9 +48,13 @@ class Trial:
 
     def refusal(self, cases: Sequence[Commands]) -> str | None:
         """How the engine refuses every use, if it does."""
+        cases = self._sent_whole(cases)
         if not self._may_lack(cases) or not all(map(self._is_refused, cases)):
             return None
         return self._refusal_at(cases[0], self._refused(cases[0])[0])
+
+    def _sent_whole(self, cases: Sequence[Commands]) -> list[Commands]:
+        return [each for each in cases if self._asker.was_sent(each)]
 
     def _refusal_at(self, commands: Commands, place: int) -> str:
         answers, example = self._asker.ask(commands), command_text(commands[place])
@@ -117,7 +121,7 @@ class Trial:
         others = {n: c for n, each in enumerate(commands) if (c := instead.get(n, each))}
         without = self._asker.ask(tuple(others.values()))
         answers = self._asker.ask(commands)
-        if answers.failure or without.failure:
+        if answers.failure or without.failure or len(without.events) < len(others):
             return False
         return all(_said(answers, old) == _said(without, new) for new, old in enumerate(others))
 

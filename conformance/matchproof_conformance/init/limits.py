@@ -10,8 +10,10 @@ from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.init.asking import Answers, Asker, Commands
 from matchproof_conformance.init.profile import Profile
 from matchproof_conformance.init.questions import CENTRE, Question
+from matchproof_conformance.settings.options import PLAIN_RULEBOOK
 from matchproof_messages import Order, dollars
 from matchproof_messages.checks import MAX_PRICE, MAX_SHARES
+from matchproof_messages.parameters import parameters_for
 from matchproof_messages.state import Price
 from matchproof_spec.terms.prices import (
     BUY,
@@ -25,6 +27,7 @@ from matchproof_spec.terms.prices import (
 _FINEST = HUNDREDTH_OF_A_CENT
 _TICKS = [tick for tick in range(_FINEST, ONE_DOLLAR + 1, _FINEST) if ONE_DOLLAR % tick == 0]
 _CENTRES = (CENTRE, 10 * CENTRE, 100 * CENTRE, 4 * ONE_DOLLAR)
+_NO_LIMIT = "it trades at the most that matchproof can send"
 _STEPS_CHECKED = 12
 _AWKWARD = (130_000, 150_000, 290_000, 350_000, 570_000)  # cents that a float does not hold
 
@@ -35,17 +38,22 @@ def meeting(price: Price, qty: int = 100) -> Commands:
 
 def ordinary_price(asker: Asker) -> Price:
     """One at which two orders trade, or at least one that the engine does not refuse."""
-    for centre in _CENTRES:
+    limits = parameters_for(asker.start)
+    low, high = limits.min_price, limits.max_price
+    middle = rounded_back(BUY, min((low + high) // 2, low + CENTRE), limits.tick)
+    roomy = [each for each in _CENTRES if low + ONE_DOLLAR <= each <= high - ONE_DOLLAR]
+    centres = roomy if CENTRE in roomy else [middle, *roomy]
+    for centre in centres:
         answers = asker.ask(meeting(centre))
         if answers.trades or answers.failure:
             return centre
-    return CENTRE
+    return centres[0]
 
 
 class Limits:
     def __init__(self, asker: Asker, profile: Profile, centre: Price) -> None:
         self._asker, self._profile, self._centre = asker, profile, centre
-        self._probed = [meeting(CENTRE)]
+        self._probed = [meeting(centre), meeting(CENTRE)]
 
     def _ask(self, price: Price, qty: int) -> Answers:
         self._probed.append(meeting(price, qty))
@@ -63,7 +71,8 @@ class Limits:
         if self._says_no(price, qty):
             return True
         answers = self._ask(price, qty)
-        if self._asker.compare is not Compare.TRADES or answers.failure or any(answers.events):
+        is_silent = len(answers.events) == 2 and not any(answers.events)
+        if self._asker.compare is not Compare.TRADES or not is_silent:
             return False
         (sell, buy), (usual_sell, usual_buy) = meeting(price, qty), meeting(self._centre)
         alone = [self._asker.ask(each) for each in ((sell, usual_buy), (usual_sell, buy))]
@@ -132,6 +141,7 @@ class Limits:
             self._profile.choices["max_price"] = f"no lower limit than {highest} was found"
         else:
             evidence = f"it refuses a price above {_usd(ticks * tick)}"
+            evidence = _NO_LIMIT if ticks == MAX_PRICE // tick else evidence
             self._profile.choose("max_price", ticks * tick, evidence)
 
     def _max_qty(self) -> None:
@@ -140,7 +150,8 @@ class Limits:
         if shares is None:
             self._profile.choices["max_qty"] = f"no lower limit than {usual:,} shares was found"
         else:
-            self._profile.choose("max_qty", shares, f"it refuses more than {shares:,} shares")
+            evidence = f"it refuses more than {shares:,} shares"
+            self._profile.choose("max_qty", shares, _NO_LIMIT if shares == MAX_SHARES else evidence)
 
     def _highest(
         self, order: Callable[[int], tuple[Price, int]], known: tuple[int, int, int], unit: int
@@ -159,11 +170,15 @@ class Limits:
             return usual
         elif self._says_no(*order(most)):
             highest = _edge(usual, most, is_taken)
+        elif self._profile.selection.version == PLAIN_RULEBOOK:  # which need have no limit
+            highest = most
         else:
             return None
         below = [2**bits for bits in range(taken.bit_length(), highest.bit_length())]
         if not all(self._trades_exactly(*order(count)) for count in (highest, *below)):
             return None
+        if highest == most:
+            return most
         last, next = highest * unit, (highest + 1) * unit
         if _is_round(last) or _is_round(next):
             return highest

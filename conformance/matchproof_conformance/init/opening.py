@@ -67,7 +67,7 @@ def _comparison_shown(asker: Asker, profile: Profile, centre: Price) -> tuple[Co
         return Compare.EVENTS, "it reports an order that rests"
     if given and "book" not in asker.engine.cannot_take:
         listed = asker.ask((orders[0], Book()))
-        if listed.failure or listed.events[-1]:
+        if listed.failure or any(listed.events[1:]):
             return Compare.EVENTS, "it takes `book`"
     return Compare.TRADES, "it does not report an order that rests"
 

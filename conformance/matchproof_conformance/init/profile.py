@@ -70,6 +70,8 @@ class Profile:
     never_together: dict[tuple[str, ...], str] = field(default_factory=dict)  # beyond the claims
     choices: dict[str, str] = field(default_factory=dict)  # those left at the default too
     faults: list[LikelyFault] = field(default_factory=list)
+    fix: dict[str, tuple[object, str]] = field(default_factory=dict)  # keys of that table
+    notes: tuple[str, ...] = ()  # the connection's
 
     @property
     def has_plain_fault(self) -> bool:

@@ -50,7 +50,13 @@ class SettingsFile:
     def _is_owners(self, key: str) -> bool:
         return self._present.get(key, "") != self._learnt.get(key, "")
 
-    def claims(self, rulebook: str | None, features: str | None, default: str) -> Claims:
+    def claims(
+        self,
+        rulebook: str | None,
+        features: str | None,
+        default: str,
+        compare: Compare | None = None,
+    ) -> Claims:
         """The options, and all that the owner wrote. What was on stays on, whoever wrote it."""
         config = self.config
         choices = {name: value for name, value in config.choices.items() if self._is_owners(name)}
@@ -66,7 +72,7 @@ class SettingsFile:
         if config.features is not None:
             gone |= self._learnt_features - were_on - claimed
         stands = self._is_owners("compare") or config.compare is not Compare.TRADES
-        compare = config.compare if stands else None
+        compare = compare or (config.compare if stands else None)
         return Claims(selection, compare, claimed, were_on, config.never_together, frozenset(gone))
 
     def write(self, profile: Profile, options: Mapping[str, Any]) -> list[str]:
@@ -78,7 +84,9 @@ class SettingsFile:
             table = table.setdefault(name, tomlkit.table())
         learnt = {k: v for k, v in self._learnt.items() if k not in ON_START or self._is_owners(k)}
         for key, value in options.items():
-            _set(table, key, value, "as was asked" * (key == "rulebook"))
+            _set(table, key, value, "as was asked" * (key in ("rulebook", "compare")))
+        if "compare" in options:
+            learnt.pop("compare", None)
         if "rulebook" in options:
             learnt.pop("rulebook", None)
         elif profile.claims.selection is None or not self.config.rulebook:
@@ -97,6 +105,9 @@ class SettingsFile:
         learnt |= {name: word for name, word in chosen.items() if name in profile.choices}
         changes = self._set_choices(table, profile, is_named="rulebook" in options)
 
+        for key, (value, evidence) in profile.fix.items():
+            _set(_subtable(table, "fix"), key, value, evidence)
+
         notes = _notes(profile, learnt, self._learnt_features.union(profile.features))
         write_text(self.path, "\n".join([tomlkit.dumps(document).strip("\n"), "", *notes, ""]))
         return changes if self.config.path else []
@@ -109,7 +120,12 @@ class SettingsFile:
             old, new = self._present.get(name), chosen.get(name)
             if old != new and ((is_named and new) or not profile.is_claimed(name)):
                 evidence = profile.choices.get(name, "as was asked")
-                _set(_choices(table), name, _written(name, getattr(start, name)), evidence)
+                _set(
+                    _subtable(table, "choices"),
+                    name,
+                    _written(name, getattr(start, name)),
+                    evidence,
+                )
                 changes.append(f"{name} from {old or 'the default'} to {new or 'the default'}")
         return changes
 
@@ -144,13 +160,13 @@ def _set(table: Any, key: str, value: Any, evidence: str = "") -> None:
         table[key] = item
 
 
-def _choices(table: Any) -> Any:
+def _subtable(table: Any, name: str) -> Any:
     """A new one has a heading, unless the settings themselves are inline or have dotted keys."""
-    if "choices" not in table:
+    if name not in table:
         is_headed = isinstance(table, Table) and not table.is_super_table()
         is_whole_file = isinstance(table, tomlkit.TOMLDocument)
-        table["choices"] = tomlkit.table() if is_headed or is_whole_file else tomlkit.inline_table()
-    return table["choices"]
+        table[name] = tomlkit.table() if is_headed or is_whole_file else tomlkit.inline_table()
+    return table[name]
 
 
 def _extend(table: Any, key: str, entries: Sequence[tuple[object, str]]) -> None:

@@ -29,6 +29,10 @@ def summary_lines(profile: Profile) -> Iterator[str]:
     yield from _wrapped(f"Features: {features or 'plain limit orders alone'}")
     for pair, why in profile.never_together.items():
         yield from _wrapped(f"Never together: {' and '.join(pair)} ({why.partition(': ')[0]})")
+    for key, (value, why) in profile.fix.items():
+        yield from _wrapped(f"Under [fix]: {key} = {value}, since {why}")
+    for note in profile.notes:
+        yield from _wrapped(note)
     briefly = {name: why.partition(": ")[0] for name, why in profile.left_off.items()}
     if briefly:
         yield from ["", "Left off, and so not tested (the file gives the evidence):"]
@@ -71,7 +75,7 @@ def _design(profile: Profile, fault: LikelyFault, choices: str) -> Iterator[str]
         yield f"  If it is not meant to have this, leave {names} out of `features`."
     elif about and profile.compare is Compare.EVENTS:
         is_in_trades = trades_in(mismatch.expected) != trades_in(mismatch.actual)
-        if mismatch.fault is Fault.GARBLED or (
+        if mismatch.fault in (Fault.GARBLED, Fault.MISREPORT) or (
             mismatch.fault is Fault.DIVERGENCE and not is_in_trades
         ):
             yield from ["  If it is meant to report only trades, set:", '    compare = "trades"']

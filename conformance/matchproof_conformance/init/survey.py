@@ -26,7 +26,7 @@ from matchproof_conformance.init.questions import Question, pair_questions, ques
 from matchproof_conformance.init.validation import invalid_questions, own_checks
 from matchproof_conformance.settings.options import PLAIN_RULEBOOK
 from matchproof_messages import Book, Command, Order, Quote, Start, Stp
-from matchproof_spec.terms.prices import BUY, ONE_DOLLAR, SELL
+from matchproof_spec.terms.prices import BUY, ONE_DOLLAR, SELL, rounded_back
 
 _SLOW = 0.008  # seconds a command. Such an engine is asked most questions on one side only.
 _SWEEP = 1000  # shares: more than a question leaves on a side
@@ -65,6 +65,7 @@ class _Survey:
         self._judge()
         self._judge_failures()
         self._judge_ends()
+        profile.notes = tuple(asker.engine.notes())
         self._account_for_the_rest(None if works else "plain orders fail")
 
     def _learn(self) -> None:
@@ -140,8 +141,12 @@ class _Survey:
         """Then the book is listed, if it can be, and swept."""
         look: list[Command] = [Book()] * ("book" in self._profile.features.keys() - self._failing)
         look += [Quote(None, None)] * any(isinstance(each, Quote) for each in commands)
-        size = min(_SWEEP, self._profile.selection.rules.parameters.max_qty // 2)
-        low, high = (self._centre + sign * 2 * ONE_DOLLAR for sign in (-1, 1))
+        limits, reach = self._profile.selection.rules.parameters, 2 * ONE_DOLLAR
+        size = min(_SWEEP, limits.max_qty // 2)
+        if collar := self._asker.engine.collar:  # the buy may follow a trade at the sell's price
+            reach = min(reach, int(self._centre * collar / 250))
+        low = rounded_back(SELL, max(self._centre - reach, limits.min_price), limits.tick)
+        high = rounded_back(BUY, min(self._centre + reach, limits.max_price), limits.tick)
         return *commands, *look, Order("98", SELL, size, low), Order("99", BUY, 2 * size, high)
 
     def _fails(self, asked: Iterable[Question]) -> bool:
@@ -165,6 +170,9 @@ class _Survey:
         if not about or name in PLAIN or self._is_ruled_out(together := about[0].about):
             return
         if not (asked := self._askable(about, *together)):
+            return
+        if not any(self._asker.was_sent(each.commands) for each in asked):
+            profile.not_asked |= dict.fromkeys(together, "its questions could not be sent")
             return
         # The first question may be one that an engine without the feature gets right.
         telling = [*dict.fromkeys(each.checks for each in asked if not each.choices)][:2]

@@ -1,6 +1,7 @@
-"""`fix://SENDER@HOST:PORT/TARGET`, and the guard that keeps a test away from a live venue."""
+"""`fix://SENDER@HOST:PORT/TARGET`, and the guards that keep a test and a password safe."""
 
 import ipaddress
+import os
 import re
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -14,6 +15,8 @@ _FORM = re.compile(
     r"/(?P<target>[^@/?#]+)/?",
     re.IGNORECASE | re.ASCII,
 )
+PASSWORD_VARIABLE = "MATCHPROOF_FIX_PASSWORD"
+_OUR_VARIABLES = "MATCHPROOF_"
 _LOCALHOST = ("127.0.0.1", "::1")
 
 
@@ -57,7 +60,31 @@ def permitted_hosts(address: Address, settings: FixSettings) -> tuple[str, ...]:
     )
 
 
+def permitted_password(address: Address, settings: FixSettings, key: str) -> str | None:
+    """That which `key` of the settings names, or `InputError` if it is not safe to send."""
+    name = getattr(settings, key)
+    if name and not name.startswith(_OUR_VARIABLES):
+        # Settings come with a folder, and could otherwise send any secret of the user's.
+        raise InputError(
+            f"[fix] {key} may name only a variable that begins with {_OUR_VARIABLES}: put the "
+            f"password in {PASSWORD_VARIABLE}, and take {key} out"
+        )
+    password = os.environ.get(name or PASSWORD_VARIABLE, "").rstrip("\r\n")
+    if name and not password:
+        raise InputError(f"the variable that [fix] {key} names is not set")
+    if not password.isprintable():
+        raise InputError("the FIX password must hold no control character")
+    if password and settings.tls is None and not _is_loopback(address.host):
+        raise InputError(
+            f"the password would go to {address.host} in clear. Under [fix], set tls = true, or "
+            "tls = false if that is what you want"
+        )
+    return password or None
+
+
 def _is_loopback(host: str) -> bool:
+    if host == "localhost":
+        return True
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

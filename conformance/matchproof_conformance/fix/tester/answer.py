@@ -5,13 +5,17 @@ from matchproof_conformance.fix.chains import Request
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.fills import Fill, Match, Pairing
 from matchproof_conformance.fix.reports import Reading
+from matchproof_conformance.fix.tester.requests import note_replaced
 from matchproof_conformance.formats.display import excerpt, shown
-from matchproof_messages import Event, dollars
+from matchproof_messages import Event, Order, Rejected, Replace, dollars
+
+_IN_EVERY_REPORT = {tags.EXEC_ID: "ExecID", tags.SIDE: "Side", tags.SYMBOL: "Symbol"}
 
 
 class Answer:
-    def __init__(self, request: Request, case_began: int) -> None:
-        self.request, self._case_began = request, case_began
+    def __init__(self, request: Request, case_began: int, counts_filled: bool = True) -> None:
+        self.request, self._case_began, self._counts_filled = request, case_began, counts_filled
+        self._original_id = request.order.client_id
         self.matches: list[Match] = []
         self.wrong_sums: list[str] = []
         self.strays: list[str] = []  # reports that belong to nothing
@@ -34,15 +38,30 @@ class Answer:
             return
         if reading.answer is not None:
             self._first.append(reading.answer)
+            self._take_answer(reading, report)
         if reading.fill is not None:
             reading.fill.entered = int(reading.order is self.request.order)
             for match in self._pairing.add(reading.fill):
                 self._add(match)
         self._rest += [((reading.seen,), cut) for cut in reading.cuts]
-        if reading.wrong_sum:
-            self.wrong_sums.append(
-                f"in a report on {shown(reading.order.name)}, {reading.wrong_sum}"
-            )
+        self._complain(reading, reading.wrong_sum or _missing(reading, report))
+
+    def _take_answer(self, reading: Reading, report: Fields) -> None:
+        command, kind = self.request.command, report[tags.MSG_TYPE]
+        if isinstance(command, Replace) and self.request.order.client_id == self.request.client_id:
+            note_replaced(reading.order, command, counts_filled=self._counts_filled)
+        is_done = type(reading.answer) is not Rejected and reading.fill is None
+        if isinstance(command, Order) or not (is_done or kind == tags.CANCEL_REJECT):
+            return
+        # Some engines answer under the order's own ClOrdID, and then need no other.
+        named = report.get(tags.ORIG_CL_ORD_ID) or report.get(tags.CL_ORD_ID)
+        if named != self._original_id:
+            given = "is not" if tags.ORIG_CL_ORD_ID in report else "is missing, and should be"
+            self._complain(reading, f"OrigClOrdID (41) {given} the one that the request named")
+
+    def _complain(self, reading: Reading, wrong: str | None) -> None:
+        if wrong:
+            self.wrong_sums.append(f"in a report on {shown(reading.order.name)}, {wrong}")
 
     def _add(self, match: Match) -> None:
         self.matches.append(match)
@@ -64,6 +83,15 @@ class Answer:
             else:
                 self._add(each)
         return self.so_far()
+
+
+def _missing(reading: Reading, report: Fields) -> str | None:
+    """A rejection is let off, since the order itself may have been unreadable."""
+    if type(reading.answer) is not Rejected:
+        for tag, name in _IN_EVERY_REPORT.items():
+            if not report.get(tag):
+                return f"{name} ({tag}) is missing"
+    return None
 
 
 def says_something(reading: Reading) -> bool:

@@ -11,10 +11,10 @@ from collections.abc import Callable
 from matchproof_conformance.engines.connection import EngineFault, Fault, LateReport
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain
+from matchproof_conformance.fix.session import LinkLost
 from matchproof_conformance.fix.settings import Barrier, FixSettings
 from matchproof_conformance.fix.tester.requests import Requests
 from matchproof_conformance.fix.tester.traffic import Traffic
-from matchproof_conformance.fix.tester.wire import LinkLost
 from matchproof_messages import InputError, Order, Tif, changed
 
 _FIRST_PATIENCE = 2.0  # seconds. It halves each time that waiting brings nothing
@@ -54,6 +54,19 @@ class Waiter:
                 self._give_up_barrier(self.late_report())
             self._pass(timeout)
 
+    def note(self, *, has_spare: bool) -> str:
+        """Which barrier is in use, and what would be faster."""
+        used = f"The end of each answer was told by the {self.barrier} barrier"
+        if self.barrier is Barrier.TEST_REQUEST:
+            return f"{used}, which is the fastest."
+        if self._is_chosen:
+            return f"{used}, as [fix] says. Without that line, a faster one is tried first."
+        if self.barrier is Barrier.MARKER:
+            return f"{used}. It would be faster if the engine answered a TestRequest in its turn."
+        faster = "" if has_spare else "spare_symbol to a symbol that the engine trades, or "
+        wait = f"which waits {self._quiet:g} s each time"
+        return f"{used}, {wait}. To go faster, set {faster}a shorter quiet, under [fix]."
+
     def late_report(self) -> LateReport:
         better = "a longer quiet" if self.barrier is Barrier.QUIET else 'barrier = "quiet"'
         if self.barrier is Barrier.TEST_REQUEST:
@@ -70,18 +83,22 @@ class Waiter:
         self.barrier = Barrier.MARKER if self.barrier is Barrier.TEST_REQUEST else Barrier.QUIET
 
     def _pass(self, timeout: float) -> None:
-        ways = {
-            Barrier.TEST_REQUEST: self._test_request,
-            Barrier.MARKER: self._send_marker,
-            Barrier.QUIET: self._quiet_period,
-        }
-        while not ways[self.barrier](timeout):
+        while not self._passes(timeout):
             if self._has_worked:
                 cause = f"the {self.barrier} barrier was not passed within {timeout:g} s"
                 raise LinkLost(Fault.HANG, cause)
             error = InputError(f"the {self.barrier} barrier does not work on this engine")
             self._give_up_barrier(error)
         self._has_worked = True
+
+    def _passes(self, timeout: float) -> bool:
+        """First in the session that sent the request, after which the other's reports are due."""
+        if self.barrier is Barrier.QUIET:
+            return self._quiet_period(timeout)
+        way = self._test_request if self.barrier is Barrier.TEST_REQUEST else self._send_marker
+        acting = self._traffic.acting
+        others = (each for each in self._traffic.links if each != acting)
+        return way(acting, timeout) and all(way(each, timeout) for each in others)
 
     def _until(self, is_done: Callable[[], bool], seconds: float) -> bool:
         deadline = time.monotonic() + seconds
@@ -93,29 +110,29 @@ class Waiter:
         before = self._traffic.reports
         return self._until(lambda: self._traffic.reports > before, seconds)
 
-    def _test_request(self, timeout: float) -> bool:
-        asked = self._ask()
+    def _test_request(self, member: str, timeout: float) -> bool:
+        asked = self._ask(member)
         deadline = time.monotonic() + timeout
         while time.monotonic() < deadline:
             message = self._traffic.read(deadline) or {}
             if message.get(tags.TEST_REQ_ID) == asked:
                 return True
             if message.get(tags.MSG_TYPE) == tags.SEQUENCE_RESET:
-                asked = self._ask()
+                asked = self._ask(member)
         return False
 
-    def _ask(self) -> str:
+    def _ask(self, member: str) -> str:
         name = f"T{next(self._traffic.clock)}"
-        self._traffic.session.send(tags.TEST_REQUEST, {tags.TEST_REQ_ID: name})
+        self._traffic.links[member].send(tags.TEST_REQUEST, {tags.TEST_REQ_ID: name})
         return name
 
-    def _send_marker(self, timeout: float) -> bool:
+    def _send_marker(self, member: str, timeout: float) -> bool:
         if self._marker is not None:
-            return not self._marked(self._marker, timeout).is_live
+            return not self._marked(self._marker, member, timeout).is_live
         # An IOC is the cheapest. A rejection is the last resort, since a gateway may send it.
         refused = None
         for marker in (changed(self._sample, tif=Tif.IOC), self._sample):
-            order = self._marked(marker, min(timeout, _FIRST_PATIENCE + self._longest_lag))
+            order = self._marked(marker, member, min(timeout, _FIRST_PATIENCE + self._longest_lag))
             if order.is_live:
                 self._traffic.send(self._requests.cancel(order))
             elif order.ended == "rejected":
@@ -126,8 +143,14 @@ class Waiter:
         self._marker = refused
         return refused is not None
 
-    def _marked(self, marker: Order, seconds: float) -> Chain:
+    def takes_plain_order(self, member: str, timeout: float) -> bool:
+        """On the spare symbol, so that no case is disturbed."""
+        order = self._marked(self._sample, member, timeout, must_end=False)
+        return order.ended != "rejected"
+
+    def _marked(self, marker: Order, member: str, seconds: float, must_end: bool = True) -> Chain:
         order = self._requests.chain(marker, self._traffic.spare_symbol)
+        order.member = member
         self._traffic.send(self._requests.new(order))
         if (
             marker.tif is Tif.DAY
@@ -135,7 +158,7 @@ class Waiter:
             and order.is_live
         ):
             self._traffic.send(self._requests.cancel(order))
-        self._until(lambda: not order.is_live, seconds)
+        self._until(lambda: not (must_end and order.is_live), seconds)
         return order
 
     def _quiet_period(self, timeout: float) -> bool:

@@ -4,6 +4,7 @@ Our own engine runs beside it, only to say how many reports to wait for. It give
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from matchproof_conformance.engines.connection import (
@@ -16,17 +17,21 @@ from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialects import PLAIN
 from matchproof_conformance.fix.reports import Reading
+from matchproof_conformance.fix.session import LinkLost
 from matchproof_conformance.fix.settings import fix_settings
 from matchproof_conformance.fix.shown import UNSHOWN, is_other_refusal, shown, shown_expectations
 from matchproof_conformance.fix.tester.address import address_in
 from matchproof_conformance.fix.tester.answer import Answer, says_something
 from matchproof_conformance.fix.tester.barrier import Waiter
-from matchproof_conformance.fix.tester.books import Books, ordinary_order
+from matchproof_conformance.fix.tester.books import Books
+from matchproof_conformance.fix.tester.collar import Collar, ordinary_order
+from matchproof_conformance.fix.tester.errands import Errands
 from matchproof_conformance.fix.tester.features import clashes, left_out
+from matchproof_conformance.fix.tester.link import Link
 from matchproof_conformance.fix.tester.logon import Logons
-from matchproof_conformance.fix.tester.requests import Outgoing, Requests
+from matchproof_conformance.fix.tester.requests import FIRST, SECOND, Outgoing, Requests
 from matchproof_conformance.fix.tester.traffic import Traffic
-from matchproof_conformance.fix.tester.wire import LinkLost
+from matchproof_conformance.formats import display
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.expectations import Expected
 from matchproof_impl.engine import Engine
@@ -42,6 +47,7 @@ from matchproof_messages import (
     Replace,
     ReplaceQty,
     Start,
+    Trade,
     User,
     changed,
 )
@@ -51,6 +57,7 @@ _NEVER_SHOWN = (
     "the book and all that needs a quote, since FIX order entry has no message for either",
     "posted prices and reasons, which FIX reports do not show",
 )
+_ONE_SYMBOL = "matchproof has only one symbol to trade: name more in symbols under [fix]"
 
 
 class FixEngine(Connection):
@@ -69,25 +76,48 @@ class FixEngine(Connection):
         super().__init__(timeout, compare=compare)
         settings, self._address = fix_settings(table), address_in(url)
         self._dialect = dialect = settings.dialect or PLAIN
-        self._logons = Logons(self._address, settings, dialect, timeout)
+        self._settings = settings
+        self._logons = {FIRST: Logons(self._address, settings, dialect, timeout)}
+        if (sender := settings.second_sender) == self._address.sender:
+            raise InputError("[fix] second_sender must not be the sender in the engine's address")
+        if sender is not None:
+            address, own = self._address._replace(sender=sender), replace(settings, username=None)
+            key = "second_password_env" if settings.second_password_env else "password_env"
+            self._logons[SECOND] = Logons(address, own, dialect, timeout, key)
         self._requests = Requests(dialect, settings)
         self.waiter = Waiter(settings, self._requests)
-        self._books = Books(settings, self._requests, self.waiter, timeout)
+        self._errands = Errands(settings, self._requests, self.waiter, timeout)
+        self._collar = Collar(settings.collar, self._requests, self._errands)
+        self._books = Books(settings, self._errands, self._collar, self.waiter, timeout)
+        self._notes: set[str] = set()
         self.default_rulebook = dialect.rulebook
-        self.cannot_take = left_out(dialect, settings)
-        self.cannot_combine = clashes(dialect, settings)
-        self._note_what_is_shown()
+        self.cannot_take = left_out(dialect)
+        self.cannot_combine = clashes(dialect)
+        self._note_what_is_known()
         self._traffic: Traffic | None = None
         self._case: list[Command] = []
         self._last_messages: Sequence[str] | None = None  # of a session that was lost
         self._loss_recurs = self._owes_reports = False
 
-    def _note_what_is_shown(self) -> None:
+    def _note_what_is_known(self) -> None:
+        self.collar = self._collar.percent
+        if len(self._books.listed) == 1:
+            self.cannot_take = {**self.cannot_take, "symbols": _ONE_SYMBOL}
         says = self._books.says_who_removed
         self.unshown = UNSHOWN if says else {**UNSHOWN, "trade": ("remover",)}
         self.cannot_show = (
             _NEVER_SHOWN if says else (*_NEVER_SHOWN, "who removed, which it does not say")
         )
+
+    def notes(self) -> Sequence[str]:
+        notes = [self.waiter.note(has_spare=self._errands.has_spare), *self._notes]
+        if self.collar is not None and self._settings.collar is None:
+            notes.append(
+                f"The engine has a price collar of {self.collar:g}%, and the test kept within it."
+            )
+        if self._traffic and any(link.bad_checksums for link in self._traffic.links.values()):
+            notes.append("Messages came with a wrong CheckSum (10), and were asked for again.")
+        return notes
 
     def visible(self, events: list[Event]) -> list[Event]:
         return super().visible(shown(events, remover="trade" not in self.unshown))
@@ -106,7 +136,7 @@ class FixEngine(Connection):
     def close(self) -> None:
         try:
             if self._traffic is not None:
-                self._books.next_case()
+                self._books.close()
         except (EngineFault, InputError):
             pass  # the next run clears the books in any case
         finally:
@@ -115,11 +145,14 @@ class FixEngine(Connection):
     def _hang_up(self, *, politely: bool = False) -> None:
         traffic, self._traffic = self._traffic, None
         if traffic is not None:
-            traffic.session.close(politely=politely)
+            traffic.close(politely=politely)
 
     def apply(self, command: Command) -> list[Event]:
         try:
             return self._apply(command)
+        except CannotCarry as error:
+            self._notes.add(f"A case was cut short where {error}.")
+            raise
         except LinkLost as error:
             messages = self.messages()
             self._hang_up()
@@ -143,7 +176,10 @@ class FixEngine(Connection):
                 raise self._out_of_reach(loss) from None
             raise LinkLost(loss.fault, f"{loss}; after that, {error}") from None
         else:
-            raise self._out_of_reach(f"{loss}, and the same orders did not cause that again")
+            raise self._out_of_reach(
+                f"{loss}, and the same orders did not cause that again. "
+                "If that is a throttle, set rate under [fix]"
+            )
 
     def _out_of_reach(self, cause: object) -> InputError:
         self._hang_up()
@@ -157,22 +193,56 @@ class FixEngine(Connection):
             raise CannotCarry(f"FIX order entry has no message for {command.TYPE}")
         if self._traffic is None:
             raise self._out_of_reach("a case cannot go on in another session")
-        outgoing = None if isinstance(command, User | Clock) else self._request_for(command)
+        outgoing = None
+        if not isinstance(command, User | Clock):
+            self._look_for_late_reports(self._traffic)
+            if not isinstance(command, Cancel) and command.price is not None:
+                self._books.make_room_for(command.price, self._books.symbol_for(command.symbol))
+            outgoing = self._request_for(command)
         hint = self._hint.apply(command)
         self._case.append(command)
         if isinstance(command, User):
             self._mpids[command.name] = command.mpid
-        return [] if outgoing is None else self._exchange(self._traffic, outgoing, hint)
+        if outgoing is None:
+            return []
+        assert not isinstance(command, User | Clock)
+        traffic, order = self._traffic, outgoing.request.order
+        if len(traffic.links) > 1 and not isinstance(command, Order) and order.is_live:
+            self._intrude(traffic, command, order)
+        events = self._exchange(traffic, outgoing, hint)
+        if outgoing.request.is_answered and _is_refusal(events) and not _is_refusal(hint):
+            with traffic.aside():
+                self._errands.rule_out_throttle(order, lambda: self._request_for(command))
+                if isinstance(command, Order) and command.symbol in self._traded:
+                    self._collar.rule_out(command, order.symbol)
+        if any(type(event) is Trade for event in events):
+            self._traded.add(command.symbol)
+        return events
+
+    def _intrude(self, traffic: Traffic, command: Cancel | Replace, order: Chain) -> None:
+        """The other firm sends the request first. It must be refused, or get no answer."""
+        outgoing = self._change(command, self._requests.as_another_firms(order))
+        answer = Answer(outgoing.request, self._case_began)
+        traffic.listener, self._owes_reports = answer.take, True
+        traffic.send(outgoing)
+        self.waiter.wait(lambda: True, lambda: True, self.timeout)
+        traffic.ledger.forget(outgoing.request)
+        if any(not isinstance(event, Rejected) for event in answer.events()):
+            name = display.shown(order.name)
+            raise EngineFault(
+                Fault.MISREPORT, f"another firm's session could {command.TYPE} {name}"
+            )
 
     def _start(self, start: Start) -> None:
         self._limits = parameters_for(start)
+        self._counts_filled = self._limits.replace_qty is ReplaceQty.TOTAL
         self._last_messages = None
         try:
             if self._traffic is None:
-                self._traffic = Traffic(self._logons.log_on())
+                self._traffic = self._log_on()
                 self.launches += 1
                 self._books.open(self._traffic, self._limits)
-                self._note_what_is_shown()
+                self._note_what_is_known()
             else:
                 self._look_for_late_reports(self._traffic)
                 self._books.next_case()
@@ -187,6 +257,17 @@ class FixEngine(Connection):
         self._hint.apply(start)
         self._orders: dict[tuple[str, str], Chain] = {}
         self._mpids: dict[str, str | None] = {}
+        self._traded: set[str] = set()  # the case's symbols
+
+    def _log_on(self) -> Traffic:
+        links: dict[str, Link] = {}
+        try:
+            for member, logons in self._logons.items():
+                links[member] = logons.log_on()
+        except BaseException:
+            Traffic(links).close(politely=True)
+            raise
+        return Traffic(links)
 
     def _request_for(self, command: Order | Cancel | Replace) -> Outgoing:
         symbol = self._books.symbol_for(command.symbol)
@@ -194,19 +275,22 @@ class FixEngine(Connection):
         if isinstance(command, Order):
             order = self._requests.chain(command, symbol, self._mpids.get(command.user or ""))
             if known is not None and known.is_live:
-                order.client_id = known.client_id  # a duplicate, as the command is
+                # A duplicate, as the command is.
+                order.client_id, order.member = known.client_id, known.member
             else:
                 self._orders[symbol, command.id] = order
-            self._books.note(order)
+            self._errands.orders.append(order)
             return self._requests.new(order)
         if known is None:
             never_sent = changed(ordinary_order(self._limits), id=command.id)
             known = self._requests.chain(never_sent, symbol)
             known.ended = "rejected"
+        return self._change(command, known)
+
+    def _change(self, command: Cancel | Replace, order: Chain) -> Outgoing:
         if isinstance(command, Cancel):
-            return self._requests.cancel(known)
-        counts_filled = self._limits.replace_qty is ReplaceQty.TOTAL
-        return self._requests.replace(known, command, counts_filled=counts_filled)
+            return self._requests.cancel(order)
+        return self._requests.replace(order, command, counts_filled=self._counts_filled)
 
     def _look_for_late_reports(self, traffic: Traffic) -> None:
         def refuse(reading: Reading | None, report: Fields) -> None:
@@ -225,32 +309,45 @@ class FixEngine(Connection):
 
     def _exchange(self, traffic: Traffic, outgoing: Outgoing, hint: list[Event]) -> list[Event]:
         request = outgoing.request
-        self._look_for_late_reports(traffic)
         # Many engines never answer for an order that they do not have.
         may_be_silent = not isinstance(request.command, Order) and not request.order.is_live
-        answer, due = Answer(request, self._case_began), len(shown(hint, remover=False))
+        answer, due = (
+            Answer(request, self._case_began, self._counts_filled),
+            shown(hint, remover=False),
+        )
+
+        def is_answered() -> bool:
+            return request.is_answered or may_be_silent or traffic.leak is not None
 
         def seems_whole() -> bool:
             events = answer.so_far()
-            is_short = self._hint_holds and len(shown(events, remover=False)) < due
+            is_short = self._hint_holds and len(shown(events, remover=False)) < len(due)
             is_refused = not events or isinstance(events[0], Rejected)
-            return not answer.has_lone_fill() and (is_refused or not is_short)
+            is_whole = not answer.has_lone_fill() and (is_refused or not is_short)
+            return is_whole or traffic.leak is not None
 
         traffic.listener, self._owes_reports = answer.take, True
         traffic.send(outgoing)
-        self.waiter.wait(lambda: request.is_answered or may_be_silent, seems_whole, self.timeout)
+        self.waiter.wait(is_answered, seems_whole, self.timeout)
         traffic.ledger.forget(request)
         events = answer.events()
         if answer.has_late_report:
             raise self.waiter.late_report()
+        if traffic.leak is not None:
+            raise EngineFault(Fault.MISREPORT, traffic.leak)
         if not request.is_answered and not may_be_silent:
             raise EngineFault(Fault.HANG, f"no report came within {self.timeout:g} s")
         self._owes_reports = False
-        if complaints := answer.strays + answer.wrong_sums * (self.compare is not Compare.TRADES):
+        wrong = [*filter(None, [traffic.wrong_header()]), *answer.wrong_sums]
+        if complaints := answer.strays + wrong * (self.compare is not Compare.TRADES):
             raise EngineFault(Fault.MISREPORT, complaints[0])
         if not request.is_answered:
             events.insert(0, Rejected(request.order.name, RejectReason.UNKNOWN_ORDER))
         if is_other_refusal(self._dialect, hint, events):
             events = hint
-        self._hint_holds &= shown(events, remover=False) == shown(hint, remover=False)
+        self._hint_holds &= shown(events, remover=False) == due
         return events
+
+
+def _is_refusal(events: Sequence[Event]) -> bool:
+    return bool(events) and type(events[0]) is Rejected

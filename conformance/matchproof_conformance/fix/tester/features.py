@@ -4,7 +4,6 @@ from itertools import combinations
 from typing import Any
 
 from matchproof_conformance.fix.dialect import Dialect, Unsaid
-from matchproof_conformance.fix.settings import FixSettings
 from matchproof_conformance.generate import features as named
 from matchproof_conformance.generate.plans.space import example_fields
 from matchproof_messages import Order, Side, changed
@@ -36,19 +35,17 @@ def _can_say(dialect: Dialect, fields: dict[str, Any]) -> bool:
     return True
 
 
-def left_out(dialect: Dialect, settings: FixSettings) -> dict[str, str]:
+def left_out(dialect: Dialect) -> dict[str, str]:
     no_tag = f"the {dialect.name} dialect has no tag for it"
     reasons = {n: no_tag for n, fields in _instructions().items() if not _can_say(dialect, fields)}
     if not dialect.mpid_tags:
         reasons["user"] = no_tag
-    if len(settings.symbols) == 1:
-        reasons["symbols"] = "[fix] names one symbol"
     return reasons | {name: why for why, names in _LEFT_OUT.items() for name in names}
 
 
-def clashes(dialect: Dialect, settings: FixSettings) -> tuple[frozenset[str], ...]:
+def clashes(dialect: Dialect) -> tuple[frozenset[str], ...]:
     """The pairs of instructions that need the same tag."""
-    unsent = left_out(dialect, settings)
+    unsent = left_out(dialect)
     sent = {name: fields for name, fields in _instructions().items() if name not in unsent}
     return tuple(
         frozenset({one, other})

@@ -1,21 +1,21 @@
 """Logging on: which version of FIX, from which sequence number, and with what password."""
 
-import os
 import re
+import ssl
 import time
 
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect
+from matchproof_conformance.fix.session import LinkLost, text_of
 from matchproof_conformance.fix.settings import VERSIONS, FixSettings
-from matchproof_conformance.fix.tester.address import Address, permitted_hosts
-from matchproof_conformance.fix.tester.session import Pace, Session, text_of
-from matchproof_conformance.fix.tester.wire import LinkLost, Wire
+from matchproof_conformance.fix.tester.address import Address, permitted_hosts, permitted_password
+from matchproof_conformance.fix.tester.link import Link, Pace
+from matchproof_conformance.fix.tester.wire import Wire, connected
 from matchproof_conformance.formats.display import printable
 from matchproof_messages import InputError
 
-PASSWORD_VARIABLE = "MATCHPROOF_FIX_PASSWORD"
 _EXPECTED = re.compile(r"expect\w*\W+(?:\w+\W+){0,3}?(\d{1,9})\b", re.IGNORECASE)
 _SECONDS_BETWEEN_TRIES = 0.5
 
@@ -28,18 +28,24 @@ class Logons:
     """Makes each session with one engine, and remembers what the last one learnt."""
 
     def __init__(
-        self, address: Address, settings: FixSettings, dialect: Dialect, timeout: float
+        self,
+        address: Address,
+        settings: FixSettings,
+        dialect: Dialect,
+        timeout: float,
+        password_key: str = "password_env",
     ) -> None:
         self._hosts = permitted_hosts(address, settings)
         self._address, self._settings, self._dialect = address, settings, dialect
+        self._password_key = password_key
         self._timeout, self._pace = timeout, Pace(settings.rate)
         self._resets = dialect.resets_sequence if settings.reset is None else settings.reset
-        self._last: Session | None = None
+        self._last: Link | None = None
         self._version = settings.version or VERSIONS[0]
         self._may_guess_version = settings.version is None and dialect.name == "plain"
         self._is_awaited = False
 
-    def log_on(self) -> Session:
+    def log_on(self) -> Link:
         """An engine that has been up is given the timeout in which to come back."""
         deadline = time.monotonic() + self._timeout * self._is_awaited
         self._is_awaited = False
@@ -54,8 +60,8 @@ class Logons:
                 self._is_awaited, self._may_guess_version = True, False
                 return self._last
 
-    def _in_either_version(self) -> Session:
-        number = self._last.next_out if self._last else self._settings.next_sequence
+    def _in_either_version(self) -> Link:
+        number = self._last.session.next_out if self._last else self._settings.next_sequence
         try:
             return self._try(1 if self._resets else number)
         except InputError as error:
@@ -65,34 +71,58 @@ class Logons:
         self._version, self._may_guess_version = VERSIONS[1], False
         return self._try(1 if self._resets else number)
 
-    def _try(self, number: int, may_renumber: bool = True) -> Session:
-        address, password = self._address, self._password()
+    def _try(self, number: int, may_renumber: bool = True) -> Link:
+        address = self._address
+        password = permitted_password(address, self._settings, self._password_key)
+        link = Link(self._wire(), self._header(), self._pace, number, password)
         try:
-            wire = Wire(self._hosts, address.port, self._timeout)
-        except OSError as error:
-            cause = f"cannot connect to {address.place}: {error.strerror or error}"
-            raise _Unanswered(cause) from None
-        session = Session(wire, self._header(), self._pace, number, password)
-        try:
-            session.send(tags.LOGON, self._logon(password))
-            reply = session.first_reply(time.monotonic() + self._timeout)
+            link.send(tags.LOGON, self._logon(password))
+            reply = link.first_reply(time.monotonic() + self._timeout)
             if reply and reply[tags.MSG_TYPE] == tags.LOGON:
-                session.begin(reply, self._settings.heartbeat, self._dialect.closes_resend_range)
-                return session
+                link.begin(reply, self._settings.heartbeat, self._dialect.closes_resend_range)
+                return link
         except BaseException as error:
-            session.close(politely=False)
+            link.close(politely=False)
             if not isinstance(error, LinkLost):
                 raise
             if error.fault is Fault.GARBLED:
                 raise InputError(f"cannot log on to {address.place}: {error}") from None
             raise self._unanswered("it closed the connection") from None
-        session.close(politely=False)
+        link.close(politely=False)
         if reply is None:
             raise self._unanswered(f"no reply came within {self._timeout:g} s")
         expected = _number_expected(reply)
         if may_renumber and expected > number:
             return self._try(expected, may_renumber=False)
         raise InputError(f"{address.place} refused the logon{self._refusal(reply)}")
+
+    def _wire(self) -> Wire:
+        address, tls = self._address, self._tls()
+        try:
+            connection = connected(self._hosts, address.port, self._timeout)
+        except OSError as error:
+            cause = f"cannot connect to {address.place}: {error.strerror or error}"
+            raise _Unanswered(cause) from None
+        try:
+            if tls is not None:
+                connection = tls.wrap_socket(connection, server_hostname=address.host)
+        except ssl.SSLCertVerificationError as error:
+            raise InputError(
+                f"the certificate of {address.place} is not trusted: {error.verify_message}. If "
+                "the venue has an authority of its own, name its file in tls_ca under [fix]"
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"TLS with {address.place} failed: {error.strerror or error}"
+            ) from None
+        return Wire(connection, self._timeout)
+
+    def _tls(self) -> ssl.SSLContext | None:
+        file = self._settings.tls_ca
+        try:
+            return ssl.create_default_context(cafile=file) if self._settings.tls else None
+        except OSError as error:
+            raise InputError(f"[fix] tls_ca: cannot read {file}: {error.strerror}") from None
 
     def _unanswered(self, how: str) -> _Unanswered:
         address = self._address
@@ -117,15 +147,6 @@ class Logons:
             **self._dialect.header,
             **{tag: value for tag, value in fixed.items() if tag in tags.ROUTING},
         }
-
-    def _password(self) -> str | None:
-        name = self._settings.password_env
-        password = os.environ.get(name or PASSWORD_VARIABLE, "").rstrip("\r\n")
-        if name and not password:
-            raise InputError("the variable that [fix] password_env names is not set")
-        if not password.isprintable():
-            raise InputError("the FIX password must hold no control character")
-        return password or None
 
     def _logon(self, password: str | None) -> Fields:
         settings = self._settings

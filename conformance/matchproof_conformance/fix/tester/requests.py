@@ -1,6 +1,7 @@
 """Commands as FIX requests."""
 
 import secrets
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -9,10 +10,12 @@ from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain, Request
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect, Unsaid
+from matchproof_conformance.fix.header import timestamp
 from matchproof_conformance.fix.settings import FixSettings
-from matchproof_conformance.fix.tester.session import timestamp
 from matchproof_messages import Cancel, Order, Replace, Side, dollars
 
+FIRST, SECOND = "", "second"  # the sessions, as the ledger knows them
+_ANOTHER_FIRM = "OTHR"
 _SIDES = {Side.BUY: "1", Side.SELL: "2"}
 _MARKET, _LIMIT = "1", "2"
 _IN_EVERY_REPLACE = (tags.SYMBOL, tags.SIDE, tags.ORD_TYPE, *tags.ON_BEHALF)
@@ -59,7 +62,18 @@ class Requests:
         client_id, dialect = self._next_id(), self._dialect
         chain = Chain(order.id, symbol, order.side, order.price, order.qty, dialect, client_id)
         chain.terms, chain.fields, chain.ticker, chain.size = order, fields, symbol, order.qty
+        chain.asked_limit = order.price
+        # So every trade is between the two firms.
+        chain.member = SECOND if self._settings.second_sender and order.side is Side.SELL else FIRST
         return chain
+
+    def as_another_firms(self, order: Chain) -> Chain:
+        """The order as the other session would name it, which has no right to it."""
+        fields = {
+            tag: _ANOTHER_FIRM if tag in tags.ON_BEHALF else v for tag, v in order.fields.items()
+        }
+        member = FIRST if order.member == SECOND else SECOND
+        return replace(order, member=member, fields=fields, waiting=[], keys=[])
 
     def new(self, order: Chain) -> Outgoing:
         assert order.terms is not None
@@ -71,16 +85,16 @@ class Requests:
         kept = (tags.SYMBOL, tags.SIDE, *tags.ON_BEHALF)
         body = self._naming(order) | {t: v for t, v in order.fields.items() if t in kept}
         if self._dialect.names_order_id:
-            body[tags.ORDER_QTY] = str(order.filled + order.leaves)
+            body[tags.ORDER_QTY] = str(max(order.filled + order.leaves + order.unreported, 1))
         body |= {tags.TRANSACT_TIME: timestamp(), **self._settings.cancel_tags}
         request = Request(Cancel(order.name), order, body[tags.CL_ORD_ID])
         return Outgoing(request, tags.CANCEL_REQUEST, body)
 
     def replace(self, order: Chain, command: Replace, *, counts_filled: bool) -> Outgoing:
-        """FIX gives both size and price, so one that does not change is sent as it stands."""
-        present = order.leaves + order.filled * counts_filled
+        """FIX gives both size and price, so one that does not change is sent as we last asked."""
+        present = order.leaves + order.unreported + order.filled * counts_filled
         qty = max(present, 1) if command.qty is None else command.qty
-        price = order.limit if command.price is None else command.price
+        price = order.asked_limit if command.price is None else command.price
         fields = dict(order.fields)
         if not self._dialect.replace_restates:
             fields = {tag: value for tag, value in fields.items() if tag in _IN_EVERY_REPLACE}
@@ -95,6 +109,13 @@ class Requests:
         if self._dialect.names_order_id and order.venue_id:
             ids[tags.ORDER_ID] = order.venue_id
         return ids
+
+
+def note_replaced(order: Chain, asked: Replace, *, counts_filled: bool) -> None:
+    """On its acknowledgement. A wrong figure there must not come back in a later request."""
+    assert asked.qty is not None
+    order.asked_limit = asked.price
+    order.unreported = asked.qty - order.filled * counts_filled - order.leaves
 
 
 def _amounts(qty: int, price: int | None) -> dict[int, str]:

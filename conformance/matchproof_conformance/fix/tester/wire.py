@@ -1,35 +1,38 @@
-"""One TCP connection, in whole messages. No read or write waits past its time."""
+"""One TCP connection, with or without TLS. No read or write waits past its time."""
 
 import select
 import socket
+import ssl
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 
-from matchproof_conformance.engines.connection import EngineFault, Fault
-from matchproof_conformance.fix.codec import Decoder, Fields, Garbled, encode
+from matchproof_conformance.engines.connection import Fault
+from matchproof_conformance.fix.codec import BadChecksum, Decoder, Fields, Garbled
+from matchproof_conformance.fix.session import LinkLost
 
-_CHUNK = 2**16
-
-
-class LinkLost(EngineFault):
-    """The session is over: it was dropped, ended or garbled."""
+_CHUNK = 2**16  # more than a TLS record, so that none is ever left half read
+_NOT_YET = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 
 
 class Wire:
-    """Raises `OSError` if no host takes the connection, and `LinkLost` after that."""
+    def __init__(self, connection: socket.socket, timeout: float) -> None:
+        self._socket, self._timeout, self._decoder = connection, timeout, Decoder()
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.setblocking(False)
 
-    def __init__(self, hosts: Sequence[str], port: int, timeout: float) -> None:
-        self._socket = _connected(hosts, port, timeout)
-        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._decoder = Decoder()
+    def fileno(self) -> int:
+        return self._socket.fileno()
 
-    def write(self, message: Fields) -> None:
-        try:
-            self._socket.sendall(encode(message))
-        except TimeoutError:
-            raise LinkLost(Fault.HANG, "the engine does not read its input") from None
-        except OSError:
-            pass  # what it said before it hung up is still to be read
+    def write(self, data: bytes) -> None:
+        while data:
+            try:
+                data = data[self._socket.send(data) :]
+            except _NOT_YET:
+                if not select.select([], [self._socket], [], self._timeout)[1]:
+                    raise LinkLost(Fault.HANG, "the engine does not read its input") from None
+            except OSError:
+                return  # what it said before it hung up is still to be read
 
     def read(self, deadline: float) -> Fields | None:
         """None if no whole message has come by then, on `time.monotonic`."""
@@ -38,10 +41,13 @@ class Wire:
                 left = max(deadline - time.monotonic(), 0)
                 if not select.select([self._socket], [], [], left)[0]:
                     return None
-                if not (data := self._socket.recv(_CHUNK)):
-                    raise LinkLost(Fault.CRASH, "the engine closed the connection")
-                self._decoder.feed(data)
-                self._acknowledge()
+                with suppress(*_NOT_YET):
+                    if not (data := self._socket.recv(_CHUNK)):
+                        raise LinkLost(Fault.CRASH, "the engine closed the connection")
+                    self._decoder.feed(data)
+                    self._acknowledge()
+        except BadChecksum:
+            raise
         except Garbled as error:
             raise LinkLost(Fault.GARBLED, f"the engine sent what is not FIX: {error}") from None
         except OSError as error:
@@ -57,7 +63,8 @@ class Wire:
         self._socket.close()
 
 
-def _connected(hosts: Sequence[str], port: int, timeout: float) -> socket.socket:
+def connected(hosts: Sequence[str], port: int, timeout: float) -> socket.socket:
+    """Raises `OSError` if no host takes the connection."""
     errors = []
     for host in hosts:
         try:

@@ -1,0 +1,88 @@
+"""The standard header: its times, and what can be wrong with it."""
+
+import re
+import time
+from datetime import UTC, datetime
+from functools import lru_cache
+from typing import NamedTuple
+
+from matchproof_conformance.fix import tags
+from matchproof_conformance.fix.codec import Fields
+from matchproof_conformance.formats.display import excerpt
+
+_MOST_SKEW = 120  # seconds, as the standard suggests
+_SECOND = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)", re.ASCII)
+_FRACTION = re.compile(r"(\.\d{1,12})?", re.ASCII)
+_SECOND_LENGTH = len("20260101-00:00:00")
+
+# Values of SessionRejectReason (373).
+MISSING, WRONG_VALUE, WRONG_FORM, WRONG_COMP_ID, WRONG_TIME = "1", "5", "6", "9", "10"
+_ADDRESSING = (
+    ("BeginString", tags.BEGIN_STRING, tags.BEGIN_STRING, WRONG_VALUE),
+    ("SenderCompID", tags.SENDER_COMP_ID, tags.TARGET_COMP_ID, WRONG_COMP_ID),
+    ("TargetCompID", tags.TARGET_COMP_ID, tags.SENDER_COMP_ID, WRONG_COMP_ID),
+)
+
+
+class Objection(NamedTuple):
+    """What a session reject (35=3) says."""
+
+    tag: int
+    reason: str
+    text: str
+
+    @property
+    def ends_session(self) -> bool:
+        return self.tag == tags.BEGIN_STRING or self.reason in (WRONG_COMP_ID, WRONG_TIME)
+
+
+def timestamp() -> str:
+    seconds, milliseconds = divmod(time.time_ns() // 10**6, 1000)
+    return f"{_second_text(seconds)}.{milliseconds:03}"
+
+
+@lru_cache(maxsize=1)
+def _second_text(seconds: int) -> str:
+    return time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(seconds))
+
+
+@lru_cache(maxsize=64)
+def _second_in(text: str) -> float | None:
+    if (parts := _SECOND.fullmatch(text)) is None:
+        return None
+    year, month, day, hour, minute, second = map(int, parts.groups())
+    try:
+        return datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp() + second
+    except ValueError:
+        return None
+
+
+def _time_in(message: Fields, tag: int, name: str) -> float | Objection:
+    """To the second, since one side may write no fraction."""
+    if not (text := message.get(tag)):
+        return Objection(tag, MISSING, f"{name} ({tag}) is missing")
+    second = _second_in(text[:_SECOND_LENGTH])
+    if second is None or not _FRACTION.fullmatch(text, _SECOND_LENGTH):
+        return Objection(tag, WRONG_FORM, f"{name} ({tag}) is {excerpt(text)}, which is no time")
+    return second
+
+
+def objection_to(message: Fields, ours: Fields) -> Objection | None:
+    """`ours` is the header of the messages that go the other way."""
+    for name, tag, own_tag, reason in _ADDRESSING:
+        if (value := message.get(tag, "")) != ours[own_tag]:
+            text = f"{name} ({tag}) is {excerpt(value)}, not {excerpt(ours[own_tag])}"
+            return Objection(tag, reason, text)
+    if isinstance(sent := _time_in(message, tags.SENDING_TIME, "SendingTime"), Objection):
+        return sent
+    if abs(sent - time.time()) > _MOST_SKEW:
+        text = f"SendingTime (52) is more than {_MOST_SKEW} seconds from the time in UTC"
+        return Objection(tags.SENDING_TIME, WRONG_TIME, text)
+    if message.get(tags.POSS_DUP_FLAG) != "Y" or message[tags.MSG_TYPE] == tags.SEQUENCE_RESET:
+        return None
+    if isinstance(first := _time_in(message, tags.ORIG_SENDING_TIME, "OrigSendingTime"), Objection):
+        return first
+    if first > sent:
+        text = "OrigSendingTime (122) is later than SendingTime (52)"
+        return Objection(tags.ORIG_SENDING_TIME, WRONG_TIME, text)
+    return None
