@@ -56,6 +56,7 @@ class Promises(NamedTuple):
 
     # How orders stand.
     slides_always_follow: bool  # as if each had `slide=multiple`
+    market_orders_post: bool  # in a straddle state, or short under the price test
     pegs_keep_time: bool  # as they move
     fall_to_display_keeps_time: bool
     pegs_sit_out_locks: bool  # they have no price while the NBBO is locked
@@ -110,6 +111,7 @@ _PRICE_TIME = Promises(
         reserve_shows_round_lot=False,
     ),
     slides_always_follow=False,
+    market_orders_post=False,
     pegs_keep_time=False,
     fall_to_display_keeps_time=True,
     pegs_sit_out_locks=False,
@@ -158,6 +160,7 @@ _BZX = _PRICE_TIME._replace(
     has_swap=True,
     pegs=(Peg.MIDPOINT, Peg.MIDPOINT_ALT, Peg.PRIMARY, Peg.MARKET),
     takes=_CBOE_TAKES,
+    market_orders_post=True,
     pegs_keep_time=True,
     hidden_stops_at_contra=True,
     has_collar=True,

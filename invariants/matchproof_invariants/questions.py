@@ -12,7 +12,15 @@ from matchproof_invariants.terms.answers import Step
 from matchproof_messages import RejectReason
 from matchproof_messages.state import Entry, Quotes
 from matchproof_spec.driver.decide.meeting import is_suspended, keep_cut, meet
-from matchproof_spec.driver.decide.placing import bypasses, dispose, enter, reload, repeg, reprice
+from matchproof_spec.driver.decide.placing import (
+    bypasses,
+    dispose,
+    enter,
+    give_limit,
+    reload,
+    repeg,
+    reprice,
+)
 from matchproof_spec.driver.decide.queueing import goes_before, quoted_shares
 from matchproof_spec.driver.decide.requests import admit, amend, is_hidden, take_back, withdraw
 from matchproof_spec.driver.moves import Case, Move
@@ -28,6 +36,7 @@ DECIDERS: dict[type, Decide] = {
     facts.Entering: enter,
     facts.Pair: meet,
     facts.Prevented: keep_cut,
+    facts.Unpriced: give_limit,
     facts.Remainder: dispose,
     facts.Reloading: reload,
     facts.Repricing: reprice,

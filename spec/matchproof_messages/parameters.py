@@ -73,6 +73,7 @@ class Parameters(NamedTuple):
     # How orders stand.
     pegs_sit_out_locks: bool = False  # they have no price while the NBBO is locked
     pegs_stop_at_band: bool = True  # if not, one that is beyond its band cannot trade
+    market_orders_post: bool = True  # in a straddle state, or short under the price test
     slides_always_follow: bool = False  # as if each had `slide=multiple`
     hidden_stops_at_contra: bool = True  # it is not ranked through an order resting here
     new_rank_renews_time: bool = False  # always, and for pegs too
@@ -123,6 +124,7 @@ _NYSE = Parameters(
     midpoint_ioc_needs_market=True,
     reserve_shows_round_lot=True,
     pegs_sit_out_locks=True,
+    market_orders_post=False,
     pegs_stop_at_band=False,
     slides_always_follow=True,
     hidden_stops_at_contra=False,
@@ -221,6 +223,7 @@ VERSIONS: tuple[Parameters, ...] = (
         has_swap=False,
         has_mdo=False,
         has_beneficial_owner=True,
+        market_orders_post=False,
         hidden_stops_at_contra=False,
         resting_falls_to_display=True,
         locked_hidden_half_tick=False,

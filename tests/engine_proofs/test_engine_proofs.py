@@ -91,7 +91,7 @@ def test_it_is_the_source_that_is_proved_and_never_a_compiled_module():
     engine = load_rules(shipped_sources())
     assert engine.meeting.trade_price.__code__.co_filename.endswith("rules/meeting.py")
     assert engine.meeting.back_off is engine.prices.back_off
-    assert len(list(obligations_of("engine-placing", built_in("nyse").rules, engine))) == 2
+    assert len(list(obligations_of("engine-placing", built_in("nyse").rules, engine))) == 4
 
 
 def as_records(value):

@@ -230,3 +230,21 @@ def test_any_jumble_of_events_is_answered_without_an_exception():
             for command, told in shuffle.sample(rows, len(rows))
         ]
         assert all(breach.detail.isprintable() for breach in breaches(jumbled, monitor))
+
+
+@pytest.mark.parametrize(
+    ("text", "broken"),
+    [
+        ("security upper_band=10.02; buy M 100 market", []),
+        ("security short_sale_test; sell M 100 market short hidden; replace M qty=200", []),
+        (
+            "security upper_band=10.02; buy M 100 market > cancelled M 100 unfilled",
+            ["day-order-rests"],
+        ),
+        ("security upper_band=10.02; buy M 100 market > posted M 100 10 10", ["day-order-rests"]),
+        ("security upper_band=10.05; buy M 100 market > posted M 100 10 10", ["ioc-never-rests"]),
+    ],
+)
+def test_a_market_order_posts_on_cboe_only_where_it_is_due(text, broken):
+    rows = run_of(f"start edga; quote 10.00 10.05; {text}")
+    assert [each.guarantee for each in by_rulebook(rows)] == broken

@@ -71,7 +71,9 @@ def test_a_log_may_start_midway(spec_runs, telling):
         # With trades alone, an order that is refused for an unseen order's id cannot be told.
         is_ambiguous = telling == "trades alone" and len(ids) != len(set(ids))
         has_own_lot = any(isinstance(c, Start | Security) and c.round_lot for c, _ in rows)
-        if not (is_ambiguous or has_own_lot):
+        # A declared tick is believed, though the command that changed it may be cut off.
+        reticked = rows[0][0].tick and any(isinstance(c, Security) and c.tick for c, _ in rows)
+        if not (is_ambiguous or has_own_lot or reticked):
             rest = TELLINGS[telling](rows[random.Random(seed).randrange(1, len(rows)) :])
             assert breaches([rows[0], *rest], Monitor(midway=True)) == []
 

@@ -104,7 +104,8 @@ class Reasons:
             here = f"{shown(order.terms.id)} could fill only {found:,} shares."
             short = [Reason(name, order.side, here) for name in needs if found]
         contra = book.offers if order.side is BUY else book.bids
-        return short + self._not_traded(book, order, contra)
+        limited = [Reason(name, order.side) for name in _spoken(rules, move, "limiting")]
+        return limited + short + self._not_traded(book, order, contra)
 
     def of_queue(self, ahead: Entry, behind: Entry) -> list[Reason]:
         """Why one order goes before the next."""

@@ -24,8 +24,8 @@ _FOLDERS = {
     "regulation": "protection ticks short_sales bands",
     "common": "validation limit_orders priority display settling reserve size self_trade",
     "cboe": (
-        "priority crossed_market sliding post_only hidden locked_book pegs midpoint discretion "
-        "mdo qdp swaps routing identifiers"
+        "priority crossed_market sliding market_orders post_only hidden locked_book pegs midpoint "
+        "discretion mdo qdp swaps routing identifiers"
     ),
     "nyse": "order_types priority limit_orders alo mpl mpl_alo",
     "price_time": "plain_book",

@@ -15,6 +15,7 @@ from matchproof_impl.rules.placing import (
     CANCEL,
     Placing,
     away_bid_after_sweep,
+    limit_for_market_order,
     place_limit_order,
     place_peg,
     routes_on_entry,
@@ -40,10 +41,19 @@ def enter(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
             return
     if order.may_route and routes_on_entry(order, side.market):
         route(book, order, events)
-    elif can_rest(order):
+    elif can_rest(order) or _takes_limit(side, order):
         events.append(_post(book, side, order))
     else:
         events.append(cancel(book, order, CancelReason.UNFILLED))
+
+
+def _takes_limit(side: BookSide, order: LiveOrder) -> bool:
+    """Whether it is a market order that posts, and so is now a limit order."""
+    market = side.market
+    if order.limit != ANY or not (market.band != ANY or market.short_sale_test):
+        return False
+    order.limit = order.ranked = limit_for_market_order(order, market, -side.contra.national_best())
+    return order.limit != ANY
 
 
 def _post(book: OrderBook, side: BookSide, order: LiveOrder) -> Event:

@@ -7,10 +7,12 @@ from matchproof_impl.rules.market import (
     Market,
     fails_price_test,
     is_free_to_route,
+    is_under_price_test,
     permitted_price,
 )
 from matchproof_impl.rules.pegging import peg_display
 from matchproof_impl.rules.prices import ANY, NONE, above_zero, back_off, round_back
+from matchproof_impl.rules.style import DAY
 
 # The ranked price, the displayed price, and whether the order has stopped following the market.
 Placing: TypeAlias = tuple[int, int, bool]
@@ -20,6 +22,19 @@ CANCEL: Final = NONE - 1  # in place of a rank: the shares are cancelled, as the
 def routes_on_entry(order: OrderFacts, market: Market) -> bool:
     reaches_away_offer = market.away_offer != ANY and order.limit >= market.away_offer
     return is_free_to_route(order, market) and (order.style.always_routes or reaches_away_offer)
+
+
+def limit_for_market_order(order: OrderFacts, market: Market, national_offer: int) -> int:
+    """Where a band or the price test keeps it from the best offer, the most that it may pay.
+
+    Otherwise ANY: it has no price at which to post.
+    """
+    stays = market.rules.market_orders_post and order.tif is DAY and not order.style.cancels_back
+    if not stays or national_offer == ANY:
+        return ANY
+    if is_under_price_test(order, market):
+        return min(market.band, back_off(national_offer, market.tick))
+    return market.band if market.band < national_offer else ANY
 
 
 def place_limit_order(order: OrderFacts, market: Market) -> Placing:

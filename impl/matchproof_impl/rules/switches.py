@@ -55,6 +55,7 @@ class Switches:
         # How orders stand.
         self.pegs_sit_out_locks: Final = chosen.pegs_sit_out_locks
         self.pegs_stop_at_band: Final = chosen.pegs_stop_at_band
+        self.market_orders_post: Final = chosen.market_orders_post
         self.slides_always_follow: Final = chosen.slides_always_follow
         self.hidden_stops_at_contra: Final = chosen.hidden_stops_at_contra
         self.new_rank_renews_time: Final = chosen.new_rank_renews_time

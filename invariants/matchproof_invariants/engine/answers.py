@@ -17,7 +17,7 @@ from matchproof_invariants.terms.words import far_side, own_side
 from matchproof_messages import CancelReason
 from matchproof_messages.state import Entry, Quotes
 from matchproof_spec.driver.decide.meeting import meet, usable_reach
-from matchproof_spec.driver.decide.placing import dispose, reload, repeg, reprice
+from matchproof_spec.driver.decide.placing import dispose, give_limit, reload, repeg, reprice
 from matchproof_spec.driver.decide.queueing import standing_of
 from matchproof_spec.driver.decide.requests import amend
 from matchproof_spec.driver.moves import Kind, Move
@@ -30,6 +30,7 @@ from matchproof_spec.terms.facts import (
     Remainder,
     Repegging,
     Repricing,
+    Unpriced,
 )
 
 
@@ -140,6 +141,17 @@ def peg_prices(rules: Rulebook, engine: Any, case: Repegging) -> Both:
             _signed(moved, moved.reach),
         ),
         PegPrices(_price(engine, ranked), _price(engine, displayed), _price(engine, reach)),
+    )
+
+
+def limiting(rules: Rulebook, engine: Any, case: Unpriced) -> Both:
+    switches = switches_of(engine, rules.parameters, case.market)
+    order = facts_of(engine, switches, case.order)
+    market = market_of(engine, switches, case.order, case.market)
+    limit = engine.placing.limit_for_market_order(order, market, market.national_offer)
+    return (
+        signed(case.order, give_limit(rules, case).change.after.limit, engine.prices.ANY),
+        engine.prices.ANY if engine.placing.routes_on_entry(order, market) else limit,
     )
 
 

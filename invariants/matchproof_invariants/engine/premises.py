@@ -17,6 +17,7 @@ from matchproof_spec.terms.facts import (
     Repegging,
     Repricing,
     Top,
+    Unpriced,
 )
 
 # $10 billion: ten times what a command can carry, and far below the engine's mark for no price.
@@ -163,9 +164,13 @@ def of_repegging(rules: Rulebook, case: Repegging) -> bool:
     return is_sound_market(rules, market) and has_valid_terms(rules, order, market) and is_peg
 
 
-def of_remainder(rules: Rulebook, case: Remainder) -> bool:
+def of_remainder(rules: Rulebook, case: Remainder | Unpriced) -> bool:
     order, market = case.order, case.market
     return is_sound_market(rules, market) and is_sound(rules, order, market) and order.entering
+
+
+def of_unpriced(rules: Rulebook, case: Unpriced) -> bool:
+    return of_remainder(rules, case) and case.order.limit is None and case.order.terms.peg is None
 
 
 def of_pair(rules: Rulebook, pair: Pair) -> bool:

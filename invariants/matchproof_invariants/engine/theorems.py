@@ -40,6 +40,7 @@ from matchproof_spec.terms.facts import (
     Repegging,
     Repricing,
     Top,
+    Unpriced,
 )
 
 # A meeting takes a quarter of this, so a restart would only lose time.
@@ -69,7 +70,10 @@ THEOREMS: Mapping[str, Theorem] = {
     ),
     "engine-placing": Theorem(
         "The engine routes, cancels or posts what is left of an order as the spec does.",
-        (Claim(Remainder, premises.of_remainder, answers.placing),),
+        (
+            Claim(Unpriced, premises.of_unpriced, answers.limiting),
+            Claim(Remainder, premises.of_remainder, answers.placing),
+        ),
     ),
     "engine-repricing": Theorem(
         "The engine moves, routes, cancels and reloads a resting order as the spec does.",

@@ -164,6 +164,7 @@ QUESTIONS = (
     Question("its minimum fill and whether it skips the book", Arriving, arrival, of_arriving),
     Question("what two orders do when they meet", Pair, move),
     Question("what stands of a failed fill", facts.Prevented, move),
+    Question("whether a market order posts", facts.Unpriced, move),
     Question("what becomes of a remainder", facts.Remainder, move),
     Question("priority in the queue", Queued, priority, of_two),
     Question("which resting order acts first", Facing, turn, of_two),

@@ -32,6 +32,7 @@ from matchproof_spec.terms.facts import (
     Repegging,
     Report,
     Repricing,
+    Unpriced,
     Withdrawal,
 )
 
@@ -61,6 +62,8 @@ def keeps_its_terms(step: Step[Case], change: Change) -> bool:
     limit = before.limit
     if isinstance(case, Amendment) and case.limit is not None and after.open > 0:
         limit = case.limit
+    if isinstance(case, Unpriced):
+        limit = after.limit
     is_same = (after.terms, after.side, after.owner) == (before.terms, before.side, before.owner)
     return is_same and after.limit == limit
 
@@ -111,7 +114,7 @@ ORDERS_AS_SENT = Invariant(
         ),
         Claim(
             "terms-are-kept",
-            "No move changes an order's terms, side or owner, and only a replace sets its limit.",
+            "No move changes an order's terms, side or owner, and only a replace changes a limit.",
             terms_are_kept,
         ),
         Claim(
@@ -132,6 +135,7 @@ ORDERS_AS_SENT = Invariant(
             skips_book_only_by_request,
         ),
     ),
+    "A market order that posts is given a limit.",
 )
 
 
@@ -175,6 +179,9 @@ def label_fits(step: Step[Case]) -> bool:
         return kind is Kind.POST and is_only_placed(before, after)
     if after == before:
         return kind is Kind.NOTHING
+    if isinstance(case, Unpriced):
+        limited = before._replace(limit=after.limit, ranked=after.limit, reach=after.limit)
+        return kind is Kind.LIMIT and after == limited
     if isinstance(case, Reloading):
         stays = after._replace(shown=before.shown, time=before.time, place=before.place) == before
         return kind is Kind.RELOAD and stays

@@ -3,7 +3,7 @@
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Arrival, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
-from matchproof_invariants.terms.standing import is_under_price_test
+from matchproof_invariants.terms.standing import is_under_price_test, limit_to_post_at
 from matchproof_invariants.terms.words import (
     is_fill,
     may_rest,
@@ -23,6 +23,7 @@ from matchproof_spec.terms.facts import (
     Reloading,
     Remainder,
     Report,
+    Unpriced,
 )
 
 
@@ -231,6 +232,11 @@ def does_not_rest(step: Step[Remainder]) -> bool:
     return not rests(step.move.change.after)
 
 
+def takes_limit_only_when_due(step: Step[Unpriced]) -> bool:
+    due = limit_to_post_at(step.promises, step.case.order, step.market)
+    return step.move.change.after.limit == due
+
+
 IOC_NEVER_RESTS = Invariant(
     "ioc-never-rests",
     "An IOC, FOK or unpegged market order never rests.",
@@ -241,7 +247,15 @@ IOC_NEVER_RESTS = Invariant(
             does_not_rest,
             may_not_rest,
         ),
+        Claim(
+            "market-order-limit",
+            "A market order becomes a limit order just where the exception says, and at that "
+            "price, unless it routes or has `slide=none`.",
+            takes_limit_only_when_due,
+        ),
     ),
+    "On Cboe a day market order posts at the band in a straddle state, and above the bid as a "
+    "short sale under the price test.",
 )
 
 INVARIANTS = (

@@ -2,6 +2,7 @@
 
 from matchproof_invariants.outside import guarantees as g
 from matchproof_invariants.outside.displays import check_placing
+from matchproof_invariants.outside.market_orders import take_limit
 from matchproof_invariants.outside.observation import Observation, ids_in
 from matchproof_invariants.outside.orders import FAR, Known, Where
 from matchproof_invariants.outside.priority import check_cancel, check_remainder
@@ -159,6 +160,7 @@ def _about_one_order(
         if seen.rules is not None:
             wording = "{} was routed, and did not ask to be."
             seen.expect(g.DAY_ORDER_RESTS, order.routes, wording, order)
+        order.learn_limit(event.price)
         book.lift(order, Where.ROUTED)
 
 
@@ -181,6 +183,8 @@ def _place(seen: Observation, order: Known, event: Posted | Repriced) -> None:
         expected = Where.ENTERING if isinstance(event, Posted) else Where.RESTING
         holds = order.where is expected and not order.cancel_pending
         seen.expect(g.SHARES_CONSERVED, holds, wording, order, event.TYPE)
+    if order.is_market():
+        take_limit(seen, order, ranked)
     check_placing(seen, order, ranked, displayed)
     if isinstance(event, Posted):
         order.open = event.qty

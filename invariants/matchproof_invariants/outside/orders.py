@@ -27,6 +27,7 @@ class Known:
         self.is_unseen = is_unseen  # its terms are unknown, so `terms` are those that excuse most
         self.sign = 1 if terms.side is Side.BUY else -1
         self.limit = FAR if terms.price is None else self.sign * terms.price
+        self.has_untold_limit = False  # the venue gave it one, so `limit` is FAR and wrong
         self.open = terms.qty
         self.counted = not is_unseen  # `open` is exact, and not just the most that it can be
         self.filled = self.decremented = 0
@@ -51,11 +52,15 @@ class Known:
     def signed(self, price: int | None) -> int | None:
         return None if price is None else self.sign * price
 
+    def learn_limit(self, told: int | None) -> None:
+        if self.has_untold_limit and told is not None:
+            self.limit, self.has_untold_limit = self.sign * told, False
+
     def is_immediate(self) -> bool:
         return self.terms.tif is not Tif.DAY
 
     def is_market(self) -> bool:
-        return self.limit == FAR and not self.pegged
+        return self.limit == FAR and not self.pegged and not self.has_untold_limit
 
     def is_plain(self) -> bool:
         """A displayed limit order with no instruction that could make any venue pass it over."""

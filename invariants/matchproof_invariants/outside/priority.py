@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from matchproof_invariants.outside import guarantees as g
 from matchproof_invariants.outside.book import KnownBook
+from matchproof_invariants.outside.market_orders import must_post
 from matchproof_invariants.outside.observation import Observation, worded
 from matchproof_invariants.outside.orders import FAR, Known, Where, may_be_one_firm
 from matchproof_messages import (
@@ -180,7 +181,7 @@ def check_cancel(seen: Observation, order: Known, reason: CancelReason) -> None:
             isinstance(command, Cancel | Replace) and command.id == order.id
         )
     elif reason is CancelReason.UNFILLED:
-        asked = order.is_immediate() or order.is_market()
+        asked = order.is_immediate() or (order.is_market() and not must_post(book, order))
     elif reason is CancelReason.SELF_TRADE:
         asked = any(each is not None for each in order.owner)
     else:

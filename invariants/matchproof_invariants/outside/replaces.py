@@ -57,6 +57,9 @@ def _open_after(rules: Parameters | None, order: Known, asked: Replace) -> tuple
 def _replaced(
     seen: Observation, order: Known, asked: Replace, told: Replaced, own: list[Event]
 ) -> None:
+    if asked.price is None or len(own) == 1:  # so its limit is as it was
+        order.learn_limit(told.price)
+    order.has_untold_limit = False
     rules, limit = seen.rules, order.limit if asked.price is None else order.sign * asked.price
     # A Super Aggressive order may route from the book, as when the replace leaves it an odd lot.
     entries = Posted if order.how.super_aggressive is not None else Posted | Routed

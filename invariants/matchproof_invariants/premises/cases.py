@@ -38,6 +38,7 @@ from matchproof_spec.terms.facts import (
     Repegging,
     Report,
     Repricing,
+    Unpriced,
 )
 
 COLLAR = 50_000
@@ -99,6 +100,9 @@ def is_proper_case(promises: Promises, case: Case, market: Market) -> bool:
     if isinstance(case, Pair):
         return is_proper_pair(promises, case)
     order = case.order
+    if isinstance(case, Unpriced):
+        is_market = order.limit is None and not is_peg(order)
+        return is_market and is_proper_remainder(promises, order, market)
     if isinstance(case, Remainder):
         return is_proper_remainder(promises, order, market)
     is_off_the_book = order.entering and is_sound(promises, order, market)

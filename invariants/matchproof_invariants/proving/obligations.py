@@ -21,6 +21,7 @@ from matchproof_spec.rulebook.form import QUESTIONS, AnyClause, Rulebook, answer
 from matchproof_spec.terms.facts import Application, Market, Repegging, Report, Repricing, Top
 
 _BUILT_IN = {"matchproof_spec", "matchproof_invariants"}
+_ANSWER_A_PRICE = ("shortening", "limiting")
 _ON_EACH_SIDE = (questions.arrival, questions.ranking, questions.quoting)
 _ONCE = (questions.acting_first, questions.lookup, questions.away_quote, questions.suspension)
 
@@ -109,7 +110,10 @@ def _mirror_question(clause: AnyClause, place: str) -> Question:
     """For a buy. That covers a sell too, since each is the other's image."""
 
     def ask(call: Callable[..., Any], facts: Value, pivot: Value, tick: Value) -> Mirroring:
-        extent, answer_name = extent_of(facts, Market(tick=tick)), "price" * (place == "shortening")
+        extent, answer_name = (
+            extent_of(facts, Market(tick=tick)),
+            "price" * (place in _ANSWER_A_PRICE),
+        )
         return mirroring_of(
             facts, pivot, extent, lambda given: call(clause, *given), answer_name, minus
         )

@@ -25,7 +25,7 @@ from matchproof_invariants.terms.words import (
     tick_behind,
     up_to,
 )
-from matchproof_messages import Peg, PostOnlyAction, Slide
+from matchproof_messages import Peg, PostOnlyAction, Slide, Tif
 from matchproof_messages.state import Entry, Price
 from matchproof_spec.terms.facts import Market, Remainder
 
@@ -195,6 +195,17 @@ def has_no_room(step: Step[Remainder]) -> bool:
         if not market.min_price <= back <= market.max_price:
             return True
     return (back is not None and back <= 0) or (displayed is not None and displayed <= 0)
+
+
+def limit_to_post_at(promises: Promises, order: Entry, market: Market) -> Price | None:
+    """Of a market order, which with None does not post."""
+    band, offer = band_of(order, market), far_quote(order, market.nbbo)
+    is_willing = order.terms.tif is Tif.DAY and order.terms.slide is not Slide.NONE
+    if not (promises.market_orders_post and is_willing) or is_due_to_route(order, market):
+        return None
+    if offer is not None and is_restricted(order, market):
+        return no_further_than(SELL, tick_behind(SELL, offer, market), band)
+    return band if is_past(order.side, offer, band) else None
 
 
 def is_due_to_route(order: Entry, market: Market) -> bool:

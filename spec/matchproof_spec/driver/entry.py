@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from matchproof_messages.state import Entry
 from matchproof_spec.driver.decide.meeting import keep_cut, meet
-from matchproof_spec.driver.decide.placing import bypasses, dispose, enter
+from matchproof_spec.driver.decide.placing import bypasses, dispose, enter, give_limit
 from matchproof_spec.driver.moves import Kind, Move
 from matchproof_spec.driver.progress import Progress, make
 from matchproof_spec.driver.summary import pair_of
 from matchproof_spec.rulebook.form import Names, first
-from matchproof_spec.terms.facts import Entering, Prevented, Remainder
+from matchproof_spec.terms.facts import Entering, Prevented, Remainder, Unpriced
 from matchproof_spec.terms.prices import BUY, crosses, within
+from matchproof_spec.terms.questions import is_market_order
 
 
 def take_in(progress: Progress, order: Entry) -> Progress:
@@ -31,6 +32,11 @@ def take_in(progress: Progress, order: Entry) -> Progress:
 
     if order.open == 0:
         return progress
+    if is_market_order(order):
+        move = give_limit(rules, Unpriced(order, progress.market()))
+        if move.kind is not Kind.NOTHING:
+            progress, order = make(progress, move), move.change.after
+            passed = (*passed, *move.clauses)
     return make(progress, also_citing(dispose(rules, Remainder(order, progress.market())), passed))
 
 

@@ -21,7 +21,7 @@ from matchproof_spec.rulebook.form import Names, Rulebook
 from matchproof_spec.terms.facts import Pair
 from matchproof_spec.terms.prices import BUY
 
-SILENT = (Kind.ENTER, Kind.RELOAD, Kind.REPEG)
+SILENT = (Kind.ENTER, Kind.LIMIT, Kind.RELOAD, Kind.REPEG)
 
 
 def cited(rules: Rulebook, clauses: Names) -> Names:

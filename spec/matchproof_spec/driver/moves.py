@@ -18,6 +18,7 @@ from matchproof_spec.terms.facts import (
     Repegging,
     Report,
     Repricing,
+    Unpriced,
     Withdrawal,
 )
 
@@ -25,6 +26,7 @@ Case: TypeAlias = (
     Application
     | Entering
     | Pair
+    | Unpriced
     | Remainder
     | Reloading
     | Repricing
@@ -43,6 +45,7 @@ class Kind(Enum):
     TRADE = auto()
     PREVENT = auto()  # a self-trade
     KEEP_CUT = auto()  # what prevention cut from a resting order, in a trial that fell short
+    LIMIT = auto()  # a market order is given a limit, so that it can post
     POST = auto()
     RELOAD = auto()
     REPRICE = auto()

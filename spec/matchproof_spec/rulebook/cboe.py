@@ -8,6 +8,7 @@ from matchproof_spec.rules.cboe import (
     hidden,
     identifiers,
     locked_book,
+    market_orders,
     mdo,
     midpoint,
     pegs,
@@ -171,6 +172,7 @@ INVERTED = Rulebook(
     rerouting=(routing.super_aggressive_reroutes,),
     report_checks=(routing.valid_report,),
     returning=(routing.unfilled_shares_return,),
+    limiting=(market_orders.market_order_posts_in_straddle, market_orders.short_market_order_posts),
     expiring=(
         limit_orders.immediate_or_cancel,
         size.or_kill,

@@ -96,6 +96,7 @@ class Rulebook(NamedTuple):
     bypassing: tuple[Callable[[Entry], bool | None], ...] = ()
     routing: Routes = ()
     rerouting: Routes = ()
+    limiting: tuple[Callable[[Entry, Market], Price | None], ...] = ()  # a market order, to post
     report_checks: tuple[Callable[[Report], RejectReason | None], ...] = ()
     returning: tuple[Callable[[Report], Return], ...] = ()
 

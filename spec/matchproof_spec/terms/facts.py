@@ -80,6 +80,13 @@ class Pair(NamedTuple):
     only_super_aggressive_ahead: bool
 
 
+class Unpriced(NamedTuple):
+    """What is left of an incoming market order, not pegged, that has met the book."""
+
+    order: Entry
+    market: Market
+
+
 class Remainder(NamedTuple):
     """What is left of an incoming order that has met the book."""
 

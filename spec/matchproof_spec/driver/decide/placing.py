@@ -6,7 +6,15 @@ from matchproof_spec.driver.decide.requests import cancel, off_the_book
 from matchproof_spec.driver.moves import Case, Change, Kind, Move, no_change
 from matchproof_spec.rulebook.form import Names, Routes, Rulebook, first, in_turn
 from matchproof_spec.terms.decisions import NO_PRICE, Placement, Routing
-from matchproof_spec.terms.facts import Entering, Market, Reloading, Remainder, Repegging, Repricing
+from matchproof_spec.terms.facts import (
+    Entering,
+    Market,
+    Reloading,
+    Remainder,
+    Repegging,
+    Repricing,
+    Unpriced,
+)
 
 
 def on_its_own_terms(rules: Rulebook, order: Entry, market: Market) -> tuple[Placement, Names]:
@@ -48,6 +56,16 @@ def enter(rules: Rulebook, case: Entering) -> Move:
         ranked=placement.ranked, reach=reach_of(placement), arrival=now, time=now, place=0
     )
     return Move(Kind.ENTER, case, clauses, Change(order, after))
+
+
+def give_limit(rules: Rulebook, case: Unpriced) -> Move:
+    """A market order that does not route may become a limit order."""
+    order, market = case.order, case.market
+    limit, clauses = first(rules.limiting, order, market)
+    if limit is None or routing_of(rules, rules.routing, order, market)[0] is not None:
+        return no_change(case, order)
+    after = order._replace(limit=limit, ranked=limit, reach=limit)
+    return Move(Kind.LIMIT, case, clauses, Change(order, after))
 
 
 def dispose(rules: Rulebook, case: Remainder) -> Move:

@@ -95,7 +95,7 @@ def immediate_or_cancel(order: Entry) -> CancelReason | None:
 @clause(
     "11.10(a)",
     filed=EDGA_2026_010,
-    assumes="A market order cannot be posted, unless it is pegged.",
+    assumes="A market order cannot be posted, unless it is pegged or has been given a limit.",
     nyse="Market orders",
 )
 def market_order_never_rests(order: Entry) -> CancelReason | None:
