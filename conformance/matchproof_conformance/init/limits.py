@@ -27,7 +27,6 @@ from matchproof_spec.terms.prices import (
 _FINEST = HUNDREDTH_OF_A_CENT
 _TICKS = [tick for tick in range(_FINEST, ONE_DOLLAR + 1, _FINEST) if ONE_DOLLAR % tick == 0]
 _CENTRES = (CENTRE, 10 * CENTRE, 100 * CENTRE, 4 * ONE_DOLLAR)
-_NO_LIMIT = "it trades at the most that matchproof can send"
 _STEPS_CHECKED = 12
 _AWKWARD = (130_000, 150_000, 290_000, 350_000, 570_000)  # cents that a float does not hold
 
@@ -141,7 +140,6 @@ class Limits:
             self._profile.choices["max_price"] = f"no lower limit than {highest} was found"
         else:
             evidence = f"it refuses a price above {_usd(ticks * tick)}"
-            evidence = _NO_LIMIT if ticks == MAX_PRICE // tick else evidence
             self._profile.choose("max_price", ticks * tick, evidence)
 
     def _max_qty(self) -> None:
@@ -150,8 +148,7 @@ class Limits:
         if shares is None:
             self._profile.choices["max_qty"] = f"no lower limit than {usual:,} shares was found"
         else:
-            evidence = f"it refuses more than {shares:,} shares"
-            self._profile.choose("max_qty", shares, _NO_LIMIT if shares == MAX_SHARES else evidence)
+            self._profile.choose("max_qty", shares, f"it refuses more than {shares:,} shares")
 
     def _highest(
         self, order: Callable[[int], tuple[Price, int]], known: tuple[int, int, int], unit: int
@@ -170,20 +167,30 @@ class Limits:
             return usual
         elif self._says_no(*order(most)):
             highest = _edge(usual, most, is_taken)
-        elif self._profile.selection.version == PLAIN_RULEBOOK:  # which need have no limit
-            highest = most
         else:
             return None
         below = [2**bits for bits in range(taken.bit_length(), highest.bit_length())]
         if not all(self._trades_exactly(*order(count)) for count in (highest, *below)):
             return None
-        if highest == most:
-            return most
         last, next = highest * unit, (highest + 1) * unit
         if _is_round(last) or _is_round(next):
             return highest
         is_chosen = self._says_no(*order(highest + 1)) and not _spans_power_of_two(last, next)
         return highest if is_chosen else None
+
+    def lift_those_it_lacks(self) -> None:
+        """A plain book need have no upper limit, and is then not to be faulted for that."""
+        profile = self._profile
+        tick = profile.selection.rules.parameters.tick
+        highest = MAX_PRICE // tick * tick
+        for name, most, order in (
+            ("max_price", highest, (highest, 100)),
+            ("max_qty", MAX_SHARES, (self._centre, MAX_SHARES)),
+        ):
+            is_free = profile.selection.version == PLAIN_RULEBOOK and not profile.is_claimed(name)
+            is_unlimited = is_free and getattr(profile.selection.start, name) is None
+            if is_unlimited and meeting(*order) in self._probed and self._trades_exactly(*order):
+                profile.choose(name, most, "it trades at the most that matchproof can send")
 
     def questions(self) -> Iterator[Question]:
         """Plain orders at the ends of what is allowed, and at prices that a float mistakes."""

@@ -86,7 +86,7 @@ class _Survey:
         at_limits = self._askable(limits.questions(), as_written=True)
         probes = [each for each in limits.probes() if "invalid" not in self._used(each)]
         self._asked += at_limits + probes * all(map(self._agrees, at_limits))
-        self._learn_validation(limits.probes())
+        self._learn_validation(limits)
         self._drop_unusable()
 
     def _time_it(self) -> None:
@@ -217,9 +217,9 @@ class _Survey:
             else:
                 self._asked += asked
 
-    def _learn_validation(self, probes: Sequence[Question]) -> None:
-        """The `probes` were sent in the search for the engine's limits, and many are invalid."""
-        profile = self._profile
+    def _learn_validation(self, limits: Limits) -> None:
+        """Many of the orders that were sent in the search for the engine's limits are invalid."""
+        profile, probes = self._profile, limits.probes()
         if self._is_ruled_out(["invalid"]):
             return
         failed = [each for each in probes if self._fails([each]) and "invalid" in self._used(each)]
@@ -233,6 +233,9 @@ class _Survey:
         if not must_stay and (why := own_checks(self._asker, profile.selection, asked)):
             profile.left_off["invalid"] = why
             return
+        limits.lift_those_it_lacks()
+        written = invalid_questions(profile.selection.rules.parameters, self._centre, features)
+        asked = self._askable(written, "invalid", as_written=True)
         profile.features["invalid"] = "asked whether it rejects bad ids, sizes and prices"
         checks = "an order past a limit is rejected"
         self._asked += asked + [each._replace(about=("invalid",), checks=checks) for each in failed]
