@@ -64,6 +64,7 @@ class Promises(NamedTuple):
     has_two_classes: bool  # orders displayed at their rank, and then all others
 
     # How they trade.
+    replaced_iso_sweeps: bool  # as it enters afresh
     has_collar: bool  # in a crossed market; with none, no incoming order trades through
     has_locking_price: bool  # a hidden or slid order does not trade at a displayed order's price
     pegs_trade_at_locking_price: bool
@@ -117,6 +118,7 @@ _PRICE_TIME = Promises(
     pegs_sit_out_locks=False,
     hidden_stops_at_contra=False,
     has_two_classes=False,
+    replaced_iso_sweeps=False,
     has_collar=False,
     has_locking_price=False,
     pegs_trade_at_locking_price=False,
@@ -163,6 +165,7 @@ _BZX = _PRICE_TIME._replace(
     market_orders_post=True,
     pegs_keep_time=True,
     hidden_stops_at_contra=True,
+    replaced_iso_sweeps=True,
     has_collar=True,
     has_locking_price=True,
     trades_half_tick_behind_lock=True,

@@ -2,7 +2,7 @@
 
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Step
-from matchproof_invariants.terms.invariant import Claim, Invariant
+from matchproof_invariants.terms.invariant import Claim, Invariant, with_discretion
 from matchproof_invariants.terms.meeting import (
     can_take,
     has_range,
@@ -98,10 +98,6 @@ def enters_at_its_limit(step: Step[Entering]) -> bool:
 
 def with_swaps(promises: Promises) -> bool:
     return promises.has_swap
-
-
-def with_discretion(promises: Promises) -> bool:
-    return promises.has_discretion
 
 
 MARKETABLE_ORDER_TRADES = Invariant(

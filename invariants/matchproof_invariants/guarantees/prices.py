@@ -2,12 +2,23 @@
 
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Step
-from matchproof_invariants.terms.invariant import Claim, Invariant, without_away_market
-from matchproof_invariants.terms.meeting import has_range, may_trade_through, resting_price
+from matchproof_invariants.terms.invariant import (
+    Claim,
+    Invariant,
+    with_discretion,
+    without_away_market,
+)
+from matchproof_invariants.terms.meeting import (
+    furthest_price,
+    has_range,
+    may_trade_through,
+    resting_price,
+)
 from matchproof_invariants.terms.words import (
     BUY,
     DOLLAR,
     SELL,
+    band_of,
     distance_past,
     far_quote,
     far_side,
@@ -15,6 +26,7 @@ from matchproof_invariants.terms.words import (
     is_fill,
     is_past,
     is_peg,
+    is_restricted,
     is_sweeping,
     is_whole_tick,
     midpoint_of,
@@ -25,6 +37,7 @@ from matchproof_invariants.terms.words import (
     remover_of,
     shows_new_price,
     stops_at_midpoint,
+    tick_behind,
 )
 from matchproof_messages import LockedHidden
 from matchproof_messages.state import Entry
@@ -137,6 +150,23 @@ def trades_at_resting_price(step: Step[Pair]) -> bool:
     return price_of(step) == resting_price(step)
 
 
+def uses_discretion(step: Step[Pair]) -> bool:
+    resting = step.case.resting
+    return is_fill(step) and is_past(resting.side, step.move.price, resting.ranked)
+
+
+def uses_the_least_discretion(step: Step[Pair]) -> bool:
+    order, market = step.case.incoming, step.market
+    side, needed = order.side, furthest_price(order, market)
+    away = None if is_sweeping(order) else far_side(order, market).away
+    bid = market.nbbo.bid if is_restricted(order, market) else None
+    above_bid = None if bid is None else tick_behind(side, bid, market)
+    for bound in (needed, away, band_of(order, market), above_bid):
+        if reaches(side, price_of(step), bound):
+            return True
+    return False
+
+
 TRADE_PRICE = Invariant(
     "trade-price",
     "A trade is at the resting order's ranked price.",
@@ -147,6 +177,14 @@ TRADE_PRICE = Invariant(
             "quote, its minimum and a locking order allow.",
             trades_at_resting_price,
             takes_order_without_range,
+        ),
+        Claim(
+            "least-discretion",
+            "A resting order uses no more of its range than the other order's price, the away "
+            "quote, a band or the price test requires.",
+            uses_the_least_discretion,
+            uses_discretion,
+            with_discretion,
         ),
     ),
     "The resting order uses its range. Or it pays less: no more than the away quote, or with a "

@@ -3,6 +3,7 @@
 The other guarantees read those records, and the events are written from the labels.
 """
 
+from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Arrival, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.standing import is_due_to_route, is_free_to_route
@@ -97,6 +98,21 @@ def routes_when_due(step: Step[Remainder | Repricing]) -> bool:
     return step.move.routing == ((strategy, order.hidden) if is_due else None)
 
 
+def with_routing(promises: Promises) -> bool:
+    return promises.has_routing
+
+
+def comes_back_to_stay(step: Step[Report]) -> bool:
+    order = step.move.change.after
+    return not order.may_route and not order.iso
+
+
+def sweeps_again_by_rule(step: Step[Amendment]) -> bool:
+    order = step.move.change.after
+    sweeps = order.terms.iso and step.promises.replaced_iso_sweeps
+    return order.iso == (order.entering and sweeps)
+
+
 ORDERS_AS_SENT = Invariant(
     "orders-as-sent",
     "An order keeps the terms, the limit and the owner that it was sent with, until a replace sets "
@@ -128,6 +144,17 @@ ORDERS_AS_SENT = Invariant(
             "to go anyway, and a resting one when it is Super Aggressive and locked, unless a band "
             "or the price test keeps it here.",
             routes_when_due,
+        ),
+        Claim(
+            "returned-shares-stay",
+            "Shares that come back from another venue are not free to route again at once.",
+            comes_back_to_stay,
+            on=with_routing,
+        ),
+        Claim(
+            "replaced-iso",
+            "An ISO that enters afresh after a replace is an ISO again on Cboe, and not on NYSE.",
+            sweeps_again_by_rule,
         ),
         Claim(
             "skips-book-when-asked",
@@ -186,7 +213,9 @@ def label_fits(step: Step[Case]) -> bool:
         stays = after._replace(shown=before.shown, time=before.time, place=before.place) == before
         return kind is Kind.RELOAD and stays
     is_named = kind is (Kind.REPEG if is_peg(before) else Kind.REPRICE)
-    return isinstance(case, (Repricing, Repegging)) and is_named and rests(after)
+    has_moved = (after.ranked, after.displayed) != (before.ranked, before.displayed)
+    is_marked = after.moved == (before.moved or has_moved)
+    return isinstance(case, (Repricing, Repegging)) and is_named and is_marked and rests(after)
 
 
 def details_fit(step: Step[Case]) -> bool:

@@ -17,7 +17,9 @@ from matchproof_invariants.terms.words import (
     far_side,
     is_past,
     is_peg,
+    is_restricted,
     may_rest,
+    no_further_than,
     reaches,
     rests,
     rounded_back,
@@ -87,7 +89,30 @@ def stands_where_it_wants(step: Step[Repricing]) -> bool:
 
 def may_slide(step: Step[Repricing]) -> bool:
     order = step.case.order
-    return stays_here(step) and order.terms.slide is not Slide.NONE and not order.terms.post_only
+    steps_back = step.promises.post_only_action is PostOnlyAction.IMPROVEMENT
+    is_alo = order.terms.post_only and steps_back
+    return stays_here(step) and order.terms.slide is not Slide.NONE and not is_alo
+
+
+def is_free_to_move(step: Step[Repricing]) -> bool:
+    return may_slide(step) and not is_restricted(step.case.order, step.market)
+
+
+def moves_as_near_as_it_may(step: Step[Repricing]) -> bool:
+    order, after, market = step.case.order, step.move.change.after, step.market
+    side, far, shown = order.side, far_side(order, market), order.displayed
+    ranked = no_further_than(side, wanted_by(order), far.away)
+    if reaches(side, shown, far.away):
+        ranked = shown
+    elif shown is not None:
+        clear = clear_of(side, clear_of(side, ranked, far.away, market), far.displayed, market)
+        shown = clear if is_past(side, clear, shown) else shown
+    elif step.promises.hidden_stops_at_contra and far.ranked is not None:
+        is_locked = reaches(side, order.ranked, rounded_back(side, far.ranked, market))
+        ranked = order.ranked if is_locked and is_past(side, ranked, order.ranked) else ranked
+    band = band_of(order, market)
+    due = no_further_than(side, ranked, band), no_further_than(side, shown, band)
+    return (after.ranked, after.displayed) == due
 
 
 def goes_no_further_than_it_wants(step: Step[Repricing]) -> bool:
@@ -128,6 +153,13 @@ DAY_ORDER_RESTS = Invariant(
             "follows goes back to its limit.",
             stands_where_it_wants,
             is_unobstructed,
+        ),
+        Claim(
+            "repriced-price",
+            "A resting order that may slide, and is neither an ALO nor under the price test, "
+            "moves as far as the away quote, a band and the orders here allow or require.",
+            moves_as_near_as_it_may,
+            is_free_to_move,
         ),
         Claim(
             "only-followers-advance",
@@ -203,7 +235,7 @@ ORDER_WITH_NO_PLACE_IS_CANCELLED = Invariant(
         ),
         Claim(
             "sliding-order-stays",
-            "A resting order that may slide, and is not Post Only, is never cancelled by a move.",
+            "A resting order that may slide, and is not an ALO, is never cancelled by a move.",
             is_not_cancelled,
             may_slide,
         ),

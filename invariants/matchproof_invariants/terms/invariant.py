@@ -64,6 +64,10 @@ class Group(NamedTuple):
     invariants: tuple[Invariant, ...]
 
 
+def with_discretion(promises: Promises) -> bool:
+    return promises.has_discretion
+
+
 def with_mdo(promises: Promises) -> bool:
     return Peg.MDO in promises.pegs
 

@@ -30,7 +30,7 @@ from matchproof_invariants.terms.words import (
 )
 from matchproof_messages import LockedHidden, PostOnlyAction
 from matchproof_messages.state import Entry, Price
-from matchproof_spec.terms.facts import Pair, Top
+from matchproof_spec.terms.facts import Market, Pair, Top
 
 
 def is_meeting(step: Step[Pair]) -> bool:
@@ -159,15 +159,19 @@ def is_blocked_mpl_alo(step: Step[Pair]) -> bool:
     return is_crossed_by_hidden or reaches(bid.side, bid.ranked, offers.ranked_displayed)
 
 
+def furthest_price(order: Entry, market: Market) -> Price | None:
+    """Only an entering order counts its range, since a resting one's may be shortened."""
+    is_held = order.terms.qdp and own_side(order, market).qdp_active
+    return order.reach if order.entering and not is_held else order.ranked
+
+
 def nothing_forbids_trade(step: Step[Pair], price: Price | None) -> bool:
-    """At this price, which the incoming order reaches. Only an entering one counts its range."""
+    """At this price, which the incoming order reaches."""
     sell, market = step.case.incoming, step.market
-    is_held = sell.terms.qdp and own_side(sell, market).qdp_active
-    furthest = sell.reach if sell.entering and not is_held else sell.ranked
     return (
         price is not None
         and (sell.ranked is not None or not is_peg(sell))
-        and not is_past(sell.side, price, furthest)
+        and not is_past(sell.side, price, furthest_price(sell, market))
         and not either_waits_for_band(step)
         and not market.halted
         and is_inside_bands(price, market)
@@ -201,9 +205,9 @@ def may_remove(step: Step[Pair], order: Entry, price: Price) -> bool:
 def waits_its_turn(step: Step[Pair], price: Price) -> bool:
     """The incoming order is a resting one, and leaves the other alone."""
     promises, sell, bid = step.promises, step.case.incoming, step.case.resting
-    if promises.later_peg_removes and sell.regained_price and bid.regained_price:  # noqa: SIM102
-        if not is_later(sell, bid):
-            return True
+    have_both_waited = promises.later_peg_removes and sell.regained_price and bid.regained_price
+    if have_both_waited and not is_later(sell, bid):
+        return True
     if sell.entering:
         return False
     came_up = is_later(bid, sell) or (is_peg(bid) and not promises.has_mpl_alo)

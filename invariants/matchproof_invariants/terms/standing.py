@@ -30,8 +30,10 @@ from matchproof_messages.state import Entry, Price
 from matchproof_spec.terms.facts import Market, Remainder
 
 
-def is_under_price_test(order: Entry, price: Price | None, bid: Price | None, at: Market) -> bool:
-    return is_restricted(order, at) and reaches(SELL, price, bid)
+def is_under_price_test(
+    order: Entry, price: Price | None, bid: Price | None, market: Market
+) -> bool:
+    return is_restricted(order, market) and reaches(SELL, price, bid)
 
 
 def above_bid(order: Entry, price: Price | None, bid: Price | None, market: Market) -> Price | None:
@@ -125,14 +127,12 @@ def stepped_back(step: Step[Remainder]) -> Price | None:
     """The price to which `post_only_action` moves a Post Only limit order, if it does."""
     order, market, action = step.case.order, step.market, step.promises.post_only_action
     side, ranked, offers = order.side, clear_of_away(step)[0], far_side(order, market)
-    if is_peg(order) or not order.terms.post_only:
+    if is_peg(order) or not order.terms.post_only or ranked is None or offers.ranked is None:
         return None
-    if action is PostOnlyAction.STEP_BACK and offers.ranked is not None:  # noqa: SIM102
-        if reaches(side, ranked, offers.ranked):
-            return rounded_back(side, moved_on(side, offers.ranked, -1), market)
-    if action is PostOnlyAction.IMPROVEMENT and ranked is not None:  # noqa: SIM102
-        if order.limit == ranked == offers.displayed:
-            return tick_behind(side, ranked, market)
+    if action is PostOnlyAction.STEP_BACK and reaches(side, ranked, offers.ranked):
+        return rounded_back(side, moved_on(side, offers.ranked, -1), market)
+    if action is PostOnlyAction.IMPROVEMENT and order.limit == ranked == offers.displayed:
+        return tick_behind(side, ranked, market)
     return None
 
 
@@ -181,9 +181,9 @@ def may_not_add(step: Step[Remainder]) -> bool:
     order, action = step.case.order, step.promises.post_only_action
     side, offers = order.side, far_side(order, step.market)
     ranked, displayed = facing_the_book(step)
-    if order.terms.post_only and not is_peg(order):  # noqa: SIM102
-        if action in (PostOnlyAction.CANCEL, PostOnlyAction.REJECT):
-            return reaches(side, ranked, offers.ranked)
+    never_steps_back = action in (PostOnlyAction.CANCEL, PostOnlyAction.REJECT)
+    if never_steps_back and order.terms.post_only and not is_peg(order):
+        return reaches(side, ranked, offers.ranked)
     is_meant_to_add = order.terms.post_only or is_mdo(order)
     return is_meant_to_add and displayed is not None and reaches(side, ranked, offers.displayed)
 
@@ -191,10 +191,11 @@ def may_not_add(step: Step[Remainder]) -> bool:
 def has_no_room(step: Step[Remainder]) -> bool:
     """It would show, or step back to, a price that no order may have."""
     displayed, back, market = due_prices(step)[1], stepped_back(step), step.market
-    if back is not None and step.promises.post_only_action is PostOnlyAction.STEP_BACK:  # noqa: SIM102
-        if not market.min_price <= back <= market.max_price:
-            return True
-    return (back is not None and back <= 0) or (displayed is not None and displayed <= 0)
+    if back is None:
+        return displayed is not None and displayed <= 0
+    if step.promises.post_only_action is PostOnlyAction.STEP_BACK:
+        return not market.min_price <= back <= market.max_price
+    return back <= 0
 
 
 def limit_to_post_at(promises: Promises, order: Entry, market: Market) -> Price | None:
