@@ -2,6 +2,7 @@
 
 import json
 import sys
+import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -68,6 +69,7 @@ def command(
     if rulebook or settings.rulebook:
         warn_of_dates(*selections)
     run = partial(in_processes, jobs=pick(jobs, settings.jobs, default_jobs()))
+    began = time.monotonic()
     try:
         with progress("prove"):
             if smt2 is not None:
@@ -79,7 +81,8 @@ def command(
         return end_with(decide(failures=0, judged=0, gaps=[str(error)]))
     print(_as_json(results) if as_json else "\n".join(_as_text(results, selections)), flush=True)
 
-    for said in _write_witnesses(results, selections, pick(out, settings.out, FINDINGS_FOLDER)):
+    folder = pick(out, settings.out, FINDINGS_FOLDER)
+    for said in _write_witnesses(results, selections, folder, time.monotonic() - began):
         print(said, file=aside, flush=True)
     end_with(_verdict(results))
 
@@ -165,15 +168,16 @@ def _statuses(results: Sequence[Result]) -> Iterator[str]:
 
 
 def _write_witnesses(
-    results: Sequence[Result], selections: Sequence[Selection], folder: Path
+    results: Sequence[Result], selections: Sequence[Selection], folder: Path, seconds: float
 ) -> Iterator[str]:
-    """Each refuted guarantee is sought on one rulebook."""
+    """Each refuted guarantee is sought on one rulebook, for no longer than the proofs took."""
     refuted = {each.invariant: each.rulebook for each in results if each.status is Status.REFUTED}
     for selection in {each.name: each for each in selections}.values():
         sought = [each for each in INVARIANTS if refuted.get(each.name) == selection.name]
         draft, is_reached = selection.draft, False
         replay = "" if draft is None else f", to run with --rulebook {draft.path}"
-        for invariant, scenario in islice(witnesses(selection, sought), _MOST_WITNESSES):
+        found = witnesses(selection, sought, seconds / max(len({*refuted.values()}), 1))
+        for invariant, scenario in islice(found, _MOST_WITNESSES):
             path = folder / f"{_stem(selection)}-{invariant.name}.scenario"
             write_text(path, text := scenario_text(scenario))
             is_reached = True

@@ -5,7 +5,6 @@ import pytest
 from invariants.spec_edits import BY_NAME, first_refuted
 from matchproof_conformance.settings.rulebooks import select
 from matchproof_invariants.freedoms import FREEDOMS, holes
-from matchproof_invariants.proving.rulebooks import WITH_CHOICES
 from matchproof_spec.rulebook.form import clauses_of
 from matchproof_spec.terms.facts import Pair, Remainder
 
@@ -85,13 +84,9 @@ def test_on_the_plain_rulebook_one_outcome_is_left(case):
     assert [*holes(PLAIN, case)] == []
 
 
-@pytest.mark.parametrize(
-    "chosen",
-    [each for each in WITH_CHOICES if each.start.rulebook == "price-time"],
-    ids=lambda each: each.name,
-)
-def test_its_choices_leave_one_outcome_too(chosen):
-    assert [*holes(chosen.rules, Pair), *holes(chosen.rules, Remainder)] == []
+@pytest.mark.parametrize("action", ["reject", "step_back", "improvement", "fee_test"])
+def test_each_post_only_action_leaves_one_posting(action):
+    assert [*holes(select(f"price-time post_only_action={action}").rules, Remainder)] == []
 
 
 @pytest.mark.parametrize("version", ["edga", "nyse"])

@@ -1,5 +1,7 @@
 """Commands on which the spec really breaks the invariants that z3 has refuted."""
 
+import math
+import time
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -24,14 +26,15 @@ Rows = list[tuple[Command, list[Event]]]
 
 
 def witnesses(
-    selection: Selection, invariants: Sequence[Invariant]
+    selection: Selection, invariants: Sequence[Invariant], seconds: float = math.inf
 ) -> Iterator[tuple[Invariant, Scenario]]:
     """For those that generation reaches: a counterexample may start from no real book."""
     chosen = ((name, getattr(selection.start, name)) for name in CHOICES)
     scope = Scope(on_start=tuple(each for each in chosen if each[1] is not None)).without("choices")
     drawn = cases(scope, [selection], 0, 0, Spec(selection))
     sought, commands_left = tuple(invariants), _MOST_COMMANDS
-    while sought and commands_left > 0:
+    deadline = time.monotonic() + seconds
+    while sought and commands_left > 0 and time.monotonic() < deadline:
         try:
             case = next(drawn).commands
         except ModelFailed:  # the broken rules raise, which the counterexample already shows
