@@ -1,7 +1,11 @@
 """Saving an engine as the spec's `State` between commands, and resuming from one."""
 
+from collections.abc import Collection, Iterator
+from typing import Final
+
+from matchproof_impl.book.ladder import Ladder
 from matchproof_impl.book.order_book import OrderBook
-from matchproof_impl.book.orders import LiveOrder
+from matchproof_impl.book.orders import LiveOrder, priority
 from matchproof_impl.book.reference import Reference
 from matchproof_impl.book.side import BookSide
 from matchproof_impl.book.venue import Venue
@@ -15,13 +19,38 @@ from matchproof_impl.rules.prices import ANY, NONE, signed, unsigned
 from matchproof_messages import Side, StpLevel, changed
 from matchproof_messages.parameters import Parameters
 from matchproof_messages.security import first_listing
-from matchproof_messages.state import Away, Entry, Owner, Quotes, State
+from matchproof_messages.state import Away, Entry, Owner, Quotes, State, live_in
 from matchproof_messages.state import OrderBook as SavedBook
+
+_FEWEST_AT_THE_FRONT: Final = 2  # orders, beside those that are named
 
 
 def snapshot(engine: Engine) -> State:
-    books = {symbol: _save_book(book) for symbol, book in engine._books.items()}
+    books = {symbol: _save_book(book, None) for symbol, book in engine._books.items()}
     return State(books, dict(engine._venue.users), engine._venue.now_ns)
+
+
+def snapshot_of_part(engine: Engine, symbol: str, ids: Collection[str] | None) -> State:
+    """The books that a command in this symbol could change.
+
+    With `ids`, each holds only those orders, its pegs, and the orders that make its quotes.
+    """
+    venue = engine._venue
+    symbols = {symbol, *[other for _, other in venue._alarms]}
+    books = {each: _save_book(engine._book_of(each), ids) for each in symbols}
+    return State(books, dict(venue.users), venue.now_ns)
+
+
+def amend(engine: Engine, before: State, after: State, ids: Collection[str]) -> None:
+    """Have `after` stand in place of the part `before`, and of the orders with those ids."""
+    engine._venue.advance_to(after.time_ns)
+    for name, user in after.users.items():
+        if before.users.get(name) is not user:
+            engine._venue.add_user(user)
+    for symbol, saved in after.books.items():
+        book = engine._book_of(symbol)
+        _take_out(book, {*[order.terms.id for order in live_in(before.books[symbol])], *ids})
+        _restore_book(book, saved)
 
 
 def restore(parameters: Parameters, state: State) -> Engine:
@@ -35,17 +64,23 @@ def restore(parameters: Parameters, state: State) -> Engine:
     return engine
 
 
-def _save_book(book: OrderBook) -> SavedBook:
+def _save_book(book: OrderBook, ids: Collection[str] | None) -> SavedBook:
     bids, offers = book.bids, book.offers
     bid, offer = bids.national_best(), offers.national_best()
     if book.listing.halted:
         bid, offer = bids.pegs.reference.best, offers.pegs.reference.best
+    if ids is None or book.listing.halted:  # in a halt, pegs stand on quotes that are gone
+        named = [*book.orders.values()]
+        queues = [[*side.in_priority()] for side in (bids, offers)]
+    else:
+        named = [book.orders[id] for id in sorted(ids) if id in book.orders]
+        queues = [_part_of_side(book, side, named) for side in (bids, offers)]
     return SavedBook(
-        bids=_save_side(book, bids),
-        offers=_save_side(book, offers),
+        bids=_save_side(book, bids, queues[0]),
+        offers=_save_side(book, offers, queues[1]),
         routed=tuple(
             Away(_save_order(book, order), order.id in book.cancels_pending)
-            for order in book.orders.values()
+            for order in named
             if order.lane is None
         ),
         away=Quotes(unsigned(bids.away), unsigned(offers.away)),
@@ -57,7 +92,45 @@ def _save_book(book: OrderBook) -> SavedBook:
     )
 
 
-def _save_side(book: OrderBook, side: BookSide) -> tuple[Entry, ...]:
+def _part_of_side(book: OrderBook, side: BookSide, named: list[LiveOrder]) -> list[LiveOrder]:
+    orders = {each: None for each in named if each.sign == side.sign and each.lane is not None}
+    for ladder in (side.lit, side.dark):
+        count, shares, lot = 0, 0, side.market.round_lot if ladder is side.lit else 0
+        for order in _from_the_front(ladder):
+            if order not in orders:
+                orders[order] = None
+                count, shares = count + 1, shares + order.open - order.reserve
+                if shares >= lot and count >= _FEWEST_AT_THE_FRONT:
+                    break
+    queue = sorted(orders | dict.fromkeys(side.pegs._all()), key=priority)
+    if book.rules.new_rank_renews_time and side.pegs.reference.midpoint == NONE:
+        ranked = len(queue) - side.pegs.count
+        queue[ranked:] = sorted(queue[ranked:], key=side._unranked_order)
+    return queue
+
+
+def _from_the_front(ladder: Ladder) -> Iterator[LiveOrder]:
+    level = ladder.best
+    while level.price != NONE:
+        for lane in level.lanes:
+            order = lane.first
+            while order is not None:
+                yield order
+                order = order.behind
+        level = ladder.below(level)
+
+
+def _take_out(book: OrderBook, ids: set[str]) -> None:
+    """With the listing and the QDP periods, which a saved book leaves out when it has none."""
+    for id in ids:
+        book.cancels_pending.discard(id)
+        if (order := book.orders.pop(id, None)) is not None and order.lane is not None:
+            book.side_of(order).remove(order)
+    book.relist(first_listing(book.venue.parameters))
+    book.bids.qdp_ends_ns = book.offers.qdp_ends_ns = 0
+
+
+def _save_side(book: OrderBook, side: BookSide, queue: list[LiveOrder]) -> tuple[Entry, ...]:
     return tuple(
         _save_order(book, order)._replace(
             ranked=unsigned(order.ranked),
@@ -67,7 +140,7 @@ def _save_side(book: OrderBook, side: BookSide) -> tuple[Entry, ...]:
             shown=order.open - order.reserve if order.show else None,
             entering=False,
         )
-        for place, order in enumerate(side.in_priority())
+        for place, order in enumerate(queue)
     )
 
 
