@@ -23,6 +23,7 @@ SIZED = {
     "memory": scaling.steady_memory,
     "audit": programs.audit,
     "feeds": records.feeds,
+    "itch": records.itch,
     "audit-growth": records.growth,
     "piped": records.piped,
     "conform": programs.conform,

@@ -14,12 +14,14 @@ _OPEN = 34_200 * 10**9
 _DRAWN_AT_ONCE = 10_000
 
 
-def messages(count: int, stocks: int = 8000, resting: int = 1_000_000) -> Iterator[bytes]:
-    """The book grows to about `resting` orders, or a twentieth of `count`, and stays so.
+def resting_in(count: int) -> int:
+    """The book of a day of so many messages grows to about this many orders, and stays so."""
+    return count // 20 + 1
 
-    A stock's share of the messages falls with its rank. Most orders are soon deleted.
-    """
-    draw, resting = random.Random(0), min(resting, count // 20)
+
+def messages(count: int, stocks: int = 8000) -> Iterator[bytes]:
+    """A stock's share of the messages falls with its rank. Most orders are soon deleted."""
+    draw, resting = random.Random(0), resting_in(count)
     weights = [*accumulate(1 / (rank + 10) for rank in range(stocks))]
     names = [f"S{locate:<7}".encode() for locate in range(stocks + 1)]
     deep: list[tuple[int, int, bytes, int]] = []  # locate, id, side and shares

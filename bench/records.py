@@ -3,17 +3,17 @@
 import os
 import pty
 import random
-import resource
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 from statistics import median
 
-from bench import flows, replay
+from bench import flows, itch_day, replay
 from bench.measure import Row
 from matchproof import Cancel, Command, Engine, Event, Order, Posted, Side, Start, Trade, price
 from matchproof_conformance.formats.jsonl import encode_command, encode_row
@@ -21,6 +21,8 @@ from matchproof_messages import changed
 
 _MATCHPROOF = [sys.executable, "-m", "matchproof"]
 _MOST_ROUNDS = 3
+_ITCHFEED = """import sys, itch.parser
+for _ in itch.parser.MessageParser().parse_file(open(sys.argv[1], "rb")): pass"""
 
 # Nanoseconds, LOBSTER's type, order id, shares, price times 10,000, and whether it is a buy.
 Message = tuple[int, int, int, int, int, bool]
@@ -42,6 +44,30 @@ def feeds(rounds: int, scale: float) -> list[Row]:
         work = f"`audit` of {len(written):,} rows of {name}"
         rows.append(Row(work, f"{rate:,.0f} rows/s", target="200,000", met=rate >= 200_000))
     return rows
+
+
+def itch(rounds: int, scale: float) -> list[Row]:
+    """One round, since a day is long. `itchfeed` only decodes the messages."""
+    count = int(20_000_000 * scale)
+    with tempfile.TemporaryDirectory() as folder:
+        path, short = Path(folder, "day"), Path(folder, "short")
+        for each, length in ((path, count), (short, 1)):
+            with each.open("wb") as file:
+                file.writelines(itch_day.messages(length))
+        _, idle = _once([*_MATCHPROOF, "audit", str(short)], short)
+        seconds, peak = _once([*_MATCHPROOF, "audit", str(path)], path)
+        work, rate = f"`audit` of {count:,} messages of ITCH", f"{count / seconds:,.0f} messages/s"
+        speed = Row(work, rate, "`itchfeed` is not installed")
+        if find_spec("itch"):
+            theirs, _ = _once([sys.executable, "-c", _ITCHFEED, str(path)], path)
+            against = f"{theirs / seconds:.2f}x the {count / theirs:,.0f} that `itchfeed` decodes"
+            speed = Row(work, rate, against, "2x", theirs >= 2 * seconds)
+    each_order = (peak - idle) / itch_day.resting_in(count)
+    memory = f"{each_order:,.0f} bytes"
+    return [
+        speed,
+        Row("Its memory for a resting order", memory, target="500", met=each_order < 500),
+    ]
 
 
 def growth(rounds: int, scale: float) -> list[Row]:
@@ -83,14 +109,14 @@ def _seconds(command: str, lines: list[str], rounds: int, on_a_terminal: bool = 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "input")
         path.write_text("\n".join(lines) + "\n")
-        times = [_once(command, path, on_a_terminal) for _ in range(min(rounds, _MOST_ROUNDS))]
+        arguments = [*_MATCHPROOF, command, *([str(path)] if command == "audit" else [])]
+        times = [_once(arguments, path, on_a_terminal)[0] for _ in range(min(rounds, _MOST_ROUNDS))]
     return median(times)
 
 
-def _once(command: str, path: Path, on_a_terminal: bool) -> float:
-    arguments = [*_MATCHPROOF, command, *([str(path)] if command == "audit" else [])]
+def _once(arguments: list[str], path: Path, on_a_terminal: bool = False) -> tuple[float, int]:
+    """Seconds, and the most bytes in memory."""
     reader, writer = pty.openpty() if on_a_terminal else os.pipe()
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
     with path.open() as stdin:
         child = subprocess.Popen(
             arguments, stdin=stdin, stdout=writer, stderr=writer, cwd=path.parent
@@ -99,12 +125,14 @@ def _once(command: str, path: Path, on_a_terminal: bool) -> float:
     last = b""
     with suppress(OSError):  # a terminal ends with an error
         while data := os.read(reader, 2**20):
-            last = data
+            last = last[-2000:] + data
     os.close(reader)
-    if child.wait() not in (0, 1) or b"Error" in last:
-        sys.exit(f"matchproof {command} failed:\n{last[-2000:].decode(errors='replace')}")
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    _, status, used = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    has_ended = child.returncode in (0, 1) or b"no verdict" in last  # bad input exits 2 as well
+    if not has_ended or b"Error" in last:
+        sys.exit(f"{arguments[3:]} failed:\n{last[-2000:].decode(errors='replace')}")
+    return used.ru_utime + used.ru_stime, used.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def _feed(count: int, jumps: int) -> Iterator[Message]:
