@@ -180,3 +180,38 @@ def test_an_order_that_rests_at_no_price_is_reported_and_left_off_the_book():
 def test_a_report_of_no_kind_costs_its_order():
     found = verdict(CONTROL + "35=8|49=V|56=A|11=1|\n")
     assert "on 1, an execution report has no ExecType (150)" in summaries(found, "unjudged")
+
+
+def one_member(*limits):
+    """A's bids, in a log that lacks the seller who takes 100 shares."""
+    day = Day()
+    for id, limit in enumerate(limits):
+        day.order("A", f"a{id}", "1", 100, limit)
+    day.order("B", "b", "2", 100, "10.00").order("A", "later", "1", 100, "9.00")
+    return [each for each in day.messages if "B" not in (each[49], each[56])]
+
+
+def to_the_second(messages):
+    """The first order's fill is the second's."""
+    (second,) = (each for each in messages if each.get(11) == "a1" and each[35] == "8")
+    own = {11: "a1", 37: second[37], 38: "100", 151: "0", 39: "2", 150: "2"}
+    price = {31: "10.00", 6: "10.00", 44: "10.00"}
+    return [each | own | price if each.get(32) == "100" else each for each in messages]
+
+
+@pytest.mark.parametrize("first", ["10.00", "10.01"])
+@pytest.mark.parametrize("others", [[], ["9.50"]])
+def test_a_jump_among_one_members_orders_departs_with_no_seller_in_the_log(first, others):
+    messages = one_member(first, "10.00", *others)
+    assert verdict(messages)["verdict"] == "no verdict"
+    jumped = to_the_second(messages)
+    assert summaries(verdict(jumped)) == ["a1 traded ahead of a0, which stood before it"]
+    assert summaries(verdict(jumped, "--rulebook", "edga")) == []  # a quote may have slid a0
+
+
+def test_one_members_right_log_never_departs():
+    for seed in range(3):
+        messages = Day().trade_at_random(400, seed).messages
+        found = verdict([each for each in messages if "A" in (each[49], each[56])])
+        assert found["executions_not_judged"] > 10
+        assert summaries(found) == []

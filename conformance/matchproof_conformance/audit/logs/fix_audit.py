@@ -35,8 +35,8 @@ from matchproof_messages import (
 _REASONS_SHOWN = 5
 _RESTATED = Excuse("the venue changed an order unasked")
 _ONE_SIDE = (
-    "A fill whose other side is not in the log cannot show priority or a missed trade. Each order "
-    "was held to its limit and its size, to having no fill after its end, and to sums that add up."
+    "A fill whose other side is not in the log shows little of priority, and no missed trade. Each "
+    "order was held to its limit and size, to having no fill after its end, and to its sums."
 )
 _NO_QUOTES = (
     "A FIX log has no quotes of other venues. What one of them would explain is no departure. "
@@ -112,12 +112,16 @@ class FixAudit:
         )
         self._quotes_bind |= quotes_bind
         happened = Happened(reader.timeline, step, command, sees_book, self._compare)
-        excuses = Excuses(reader, step, happened, quotes_bind)
+        excuses = Excuses(reader, step, happened, quotes_bind, self._may_rank_otherwise())
         for finding in self._log.row(step.line, command, happened, excuses):
             if finding.kind is Kind.DEPARTURE:
                 for order in (*asked, *(o for each in happened.effects for o in each.orders)):
                     order.has_departed = True
             yield finding
+
+    def _may_rank_otherwise(self) -> bool:
+        """A quote can slide one order behind another, and a draft can rank them as it likes."""
+        return self._quotes_bind or self._totals.draft is not None
 
     def _unasked(self, step: Step, effect: Effect) -> Iterator[Finding]:
         if isinstance(event := effect.event, Cancelled):

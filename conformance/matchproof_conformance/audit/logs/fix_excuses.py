@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
-from matchproof_conformance.audit.logs.doubts import named_in
+from matchproof_conformance.audit.logs.doubts import Doubts, named_in
 from matchproof_conformance.audit.logs.log_audit import Excuse
 from matchproof_conformance.core.mismatch import Difference, first_difference, ids_in
 from matchproof_conformance.fix.chains import Chain
@@ -11,11 +12,14 @@ from matchproof_conformance.fix.log.happened import Happened
 from matchproof_conformance.fix.log.reader import LogReader
 from matchproof_conformance.fix.log.timeline import NOBODY, Step
 from matchproof_conformance.fix.shown import shown
+from matchproof_conformance.formats.display import shown as quoted
 from matchproof_messages import Cancelled, CancelReason, Event, Posted, Reduced, Side, Tif, Trade
+from matchproof_messages.state import Entry, OrderBook
 
 _UNSEEN = "it involves an order that the log does not show, or that the rules do not model"
 _CUT_OFF = "the log ends before all its reports"
 _NO_QUOTE = "a quote of another venue, which the log lacks, would explain it"
+_JUMPED = "a trade ahead of another order of the same session"
 _SELF_TRADE = "self-trade prevention that the rules do not model would explain it"
 
 
@@ -27,10 +31,49 @@ class Excuses:
     step: Step
     happened: Happened
     quotes_bind: bool
+    may_rank_otherwise: bool  # than the book that we keep
 
     def __call__(self, required: list[Event], logged: list[Event]) -> Excuse | None:
         if self.step.why_not_judged:
             return Excuse(self.step.why_not_judged)
+        excuse = self._excuse(required, logged)
+        if excuse is None or self.may_rank_otherwise:
+            return excuse
+        return excuse._replace(unless=partial(self._jumped, required))
+
+    def _jumped(
+        self, required: list[Event], book: OrderBook, doubts: Doubts
+    ) -> tuple[str, str] | None:
+        """An order that trades ahead of another of its session does so whoever the other side is.
+
+        One session's reports come in order, so the other had not been filled or cancelled.
+        """
+        for effect in self.happened.effects:
+            if not isinstance(trade := effect.event, Trade) or effect.is_routed:
+                continue
+            for order in filter(_is_known, effect.orders):
+                for entry in _ahead_of(order, trade.price, book, required):
+                    other = self.reader.orders.named(self.step.symbol, entry.terms.id)
+                    if other is None or other.member != order.member or not _is_known(other):
+                        continue
+                    # An order that we cannot see may have a minimum, and pass a smaller one by.
+                    could_trade = entry.open >= self._shares_of(order) and _is_plain(entry)
+                    if could_trade and not self._may_have_gone(other, required, doubts):
+                        first, second = quoted(order.name), quoted(other.name)
+                        return _JUMPED, f"{first} traded ahead of {second}, which stood before it"
+        return None
+
+    def _shares_of(self, order: Chain) -> int:
+        """That it traded in this step."""
+        events = (each.event for each in self.happened.effects if order in each.orders)
+        return sum(each.qty for each in events if isinstance(each, Trade))
+
+    def _may_have_gone(self, order: Chain, required: list[Event], doubts: Doubts) -> bool:
+        here = named_in([*required, *(each.event for each in self.happened.effects)])
+        is_touched = order.name in here or self.reader.timeline.is_touched(order, self.step)
+        return is_touched or doubts.why([order.name]) is not None
+
+    def _excuse(self, required: list[Event], logged: list[Event]) -> Excuse | None:
         due = shown(required, remover=False)
         seen = shown([each for each in logged if NOBODY not in ids_in(each)], remover=False)
         if self.step is self.reader.ends_in and seen == due[: len(seen)]:
@@ -107,6 +150,32 @@ class Excuses:
         is_one_sided = self.reader.timeline.lacks_orders(self.step.symbol)
         is_marked = any(order.may_decline for order in orders)
         return is_marked or (is_one_sided and orders[0].member == orders[1].member)
+
+
+def _ahead_of(order: Chain, price: int, book: OrderBook, required: list[Event]) -> Sequence[Entry]:
+    """If it rests at that price: since before the step, or as the last to come."""
+    queue, sign = (book.bids, 1) if order.side is Side.BUY else (book.offers, -1)
+    if order.name in named_in(required):
+        posted = [each for each in required if isinstance(each, Posted) and each.id == order.name]
+        if not posted or posted[0].ranked != price or any(type(e) is Trade for e in required):
+            return ()
+        return [each for each in queue if each.ranked and sign * each.ranked >= sign * price]
+    for at, each in enumerate(queue):
+        if each.terms.id == order.name and each.ranked == price:
+            return queue[:at]
+    return ()
+
+
+def _is_known(order: Chain) -> bool:
+    """Every change to it is in the log, and is one that the rules follow."""
+    is_amiss = order.may_decline or order.was_corrected or order.has_departed
+    return order.terms is not None and order.size is not None and not is_amiss
+
+
+def _is_plain(order: Entry) -> bool:
+    terms = order.terms
+    is_special = terms.show or terms.min_qty or terms.stp or terms.post_only
+    return order.displayed == order.ranked and not is_special
 
 
 def _slid(side: Side, due: Sequence[Trade], seen: Event | None) -> Excuse | None:

@@ -46,6 +46,7 @@ from matchproof_spec.step import EMPTY, Trace, trace
 
 _NOT_MODELLED = "it involves an order with instructions that this rulebook does not model"
 _IN_DOUBT = "an earlier row left an order here in doubt"
+_PRIORITY = "priority-order"
 _TRIES_OF_A_KIND, _TRIES_IN_ALL = 3, 12  # to name a cause
 
 
@@ -54,6 +55,9 @@ class Excuse(NamedTuple):
 
     why: str
     unplaced: Sequence[str] = ()  # orders whose place in the book can no longer be told
+    # What no excuse covers, given the book before the row and the orders in doubt: a cause, and
+    # a summary.
+    unless: Callable[[OrderBook, Doubts], tuple[str, str] | None] | None = None
 
 
 # A row's events. A record that shows only part of them fills in the rest from those required.
@@ -211,6 +215,16 @@ class LogAudit:
         why = (excuse and excuse.why) or (_NOT_MODELLED if is_unmodelled else doubts.why(so_far))
         why = why or (_IN_DOUBT if late & at_stake else None)
         finding = self._finding(row, why)._replace(in_doubt=sorted(guessed))
+        before = row.before.books.get(command.symbol, EMPTY)
+        if (
+            excuse
+            and excuse.unless
+            and not doubts.why(so_far)
+            and (broken := excuse.unless(before, doubts))
+        ):
+            (cause, summary), due = broken, None
+            finding = finding._replace(kind=Kind.DEPARTURE, summary=summary, rules=())
+            finding = finding._replace(cause=cause, guarantee=_PRIORITY)
         self._count(row, is_judged=finding.kind is Kind.DEPARTURE)
         follows = doubts.first_dispute(at_stake) if finding.kind is Kind.DEPARTURE else None
 

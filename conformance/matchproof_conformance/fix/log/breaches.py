@@ -32,6 +32,8 @@ def breach_in(reading: Reading, *, replace_sets_total: bool, checks_sums: bool) 
 
 
 def _in_terms(reading: Reading, replace_sets_total: bool) -> Breach | None:
+    if not (reading.fill or reading.cuts or isinstance(reading.answer, Replaced)):
+        return None
     order, name = reading.order, shown(reading.order.name)
     if reading.fill is not None and (breach := _in_fill(reading.fill, reading.ended_before)):
         return breach

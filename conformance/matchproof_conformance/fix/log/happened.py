@@ -36,16 +36,21 @@ class Happened:
     def __call__(self, required: list[Event]) -> list[Event]:
         if not self._has_chosen:
             self._has_chosen = True
-            self._choose(required)
+            if self._choose(required):
+                return required
         return required if self._agrees(required) else self._in_full(required)
 
-    def _choose(self, required: list[Event]) -> None:
+    def _choose(self, required: list[Event]) -> bool:
+        """Whether the likeliest effects were as required."""
         step = self._step
         self.effects += self._timeline.matching(step, required)
-        self._take([each for each in step.reported if self._is_of_this_step(each)])
-        if not self._agrees(required):
-            trades = [each for each in step.begun if isinstance(each.event, Trade)]
-            self._take(trades + (step.begun if _cannot_rest(self._command) else []) + step.reported)
+        if self.effects or step.reported:
+            self._take([each for each in step.reported if self._is_of_this_step(each)])
+        if self._agrees(required):
+            return True
+        trades = [each for each in step.begun if isinstance(each.event, Trade)]
+        self._take(trades + (step.begun if _cannot_rest(self._command) else []) + step.reported)
+        return False
 
     def _take(self, effects: list[Effect]) -> None:
         for effect in effects:
@@ -63,8 +68,10 @@ class Happened:
         return is_own and self._sees_book and effect.row <= self._step.answer_row + 1
 
     def _agrees(self, required: list[Event]) -> bool:
-        if not self.effects and [*map(type, required)] == [Accepted, Posted]:
-            return True  # by far the commonest step
+        if not self.effects and (
+            required == self.answer or [*map(type, required)] == [Accepted, Posted]
+        ):
+            return True  # by far the commonest steps: a cancel, and an order that rests
         due, seen = (
             self._compare.visible(shown(each, remover=False)) for each in (required, self._events())
         )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from matchproof_conformance.formats.text import Line
@@ -103,9 +104,12 @@ def _fields(text: str, separator: str, closer: str) -> dict[int, str]:
     pieces = text.split(separator.strip(" ") or separator)
     if closer and closer in pieces[-1]:
         pieces[-1] = pieces[-1][: pieces[-1].index(closer)]
-    fields: dict[int, str] = {}
-    for piece in reversed(pieces):  # a piece with no tag is the rest of some free text
-        tag, is_field, value = piece.strip().partition("=")
-        if is_field and tag.isdigit() and tag.isascii() and len(tag) < 10:
-            fields[int(tag)] = value
-    return fields
+    return dict(filter(None, map(_field, reversed(pieces))))
+
+
+@lru_cache(maxsize=1024)  # most of a log's fields are the same from message to message
+def _field(piece: str) -> tuple[int, str] | None:
+    """A piece with no tag is the rest of some free text."""
+    tag, is_field, value = piece.strip().partition("=")
+    is_tag = is_field and tag.isdigit() and tag.isascii() and len(tag) < 10
+    return (int(tag), value) if is_tag else None

@@ -185,7 +185,7 @@ class LogReader:
 
     def _refuse_if_unfit(self) -> None:
         ahead = self.counts["first requests"]
-        if self._first_report and ahead > _MOST_AHEAD and not self.counts["later requests"]:
+        if ahead > _MOST_AHEAD and self._first_report and not self.counts["later requests"]:
             raise out_of_order(self._first_report, f"all {ahead:,} requests precede every report")
         orders = self.counts["orders"] + self.orders.never_entered
         if self._first_unreadable and 2 * self.counts["unreadable"] > orders:
@@ -309,14 +309,16 @@ def _unreadable(report: Fields, sets_limit: bool) -> Garbled | None:
         if not _has_kind(report):
             raise Garbled("an execution report has no ExecType (150)")
         for tag in _SHARES:
-            whole(report, tag)
-        if is_fill(report) and not (report.get(tags.LAST_QTY) or report.get(tags.CUM_QTY)):
+            if tag in report:
+                whole(report, tag)
+        fills = is_fill(report)
+        if fills and not (report.get(tags.LAST_QTY) or report.get(tags.CUM_QTY)):
             raise Garbled("a fill has neither LastQty (32) nor CumQty (14)")
         if sets_limit:
             limit_in(report)
         elif report.get(tags.EXEC_TYPE) == "5":
             money(report, tags.PRICE)
-        is_unpriced = is_fill(report) and money(report, tags.LAST_PX) is None
+        is_unpriced = fills and money(report, tags.LAST_PX) is None
         if is_unpriced and number(report, tags.AVG_PX) is None:
             raise Garbled("a fill has neither LastPx (31) nor AvgPx (6)")
     except Garbled as error:

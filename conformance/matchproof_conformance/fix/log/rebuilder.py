@@ -1,7 +1,7 @@
 """Orders and commands, rebuilt from a log's requests."""
 
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain, Request
@@ -11,11 +11,12 @@ from matchproof_conformance.fix.dialects import dialect_of
 from matchproof_conformance.fix.ledger import Ledger
 from matchproof_conformance.fix.reports import is_fill
 from matchproof_conformance.formats.display import printable
-from matchproof_messages import Cancel, InputError, Order, Replace, Side, changed
+from matchproof_messages import Cancel, InputError, Order, Replace, Side
 from matchproof_messages.checks import MAX_SHARES, MAX_TEXT_LENGTH
 
 _PRICED = ("2", "P")
 _MOST_REASONS = 100
+_MOST_REMEMBERED = 1000
 _SECURITY_ID = 48
 _SUFFIX = 65  # SymbolSfx, which tells one class of shares from another
 
@@ -36,6 +37,7 @@ class Rebuilder:
         self._ledger, self._dialect = ledger, dialect
         self._named: dict[tuple[str, str], Chain] = {}
         self._next_pruning = 10_000
+        self._read: dict[object, tuple[dict[str, Any], str | None]] = {}
         self.not_modelled: Counter[str] = Counter()  # orders, by the tag or instruction
         self.never_entered = 0
         self._firsts: dict[tuple[str, str, int], str] = {}  # by venue, instrument and qualifier
@@ -71,33 +73,44 @@ class Rebuilder:
     def _new(self, member: str, message: Fields, row: int) -> Request:
         dialect = self._dialect or dialect_of(message)
         qty = _shares(message)
-        try:
-            instructions, unsaid = dialect.instructions_in(message), None
-        except Unsaid as error:
-            instructions, unsaid = {}, error
+        telling = filter(dialect.instruction_tags.__contains__, message)
+        fields = {tag: message[tag] for tag in telling}
+        instructions, unsaid = self._instructions(dialect, fields)
         order = self._chain(member, message, dialect, qty)
-        order.since = row
-        order.fields = {tag: message[tag] for tag in dialect.instruction_tags & message.keys()}
-        plain = Order(order.name, order.side, order.leaves, order.limit, symbol=order.symbol)
+        order.since, order.fields = row, fields
+        terms: dict[str, Any] = {}
         if unsaid is not None:
-            self._count(printable(str(unsaid)[:40]))
+            self._count(unsaid)
+        elif "peg" in instructions:
+            self._count("a peg")
+        elif qty is None:
+            self._count("no whole number of shares")
+        elif not message.get(tags.SIDE):
+            self._count("no side")
         else:
             mpid = next(filter(None, map(message.get, dialect.mpid_tags)), None)
             user = (mpid or member)[:MAX_TEXT_LENGTH] if dialect.mpid_tags else None
-            if "peg" in instructions:
-                self._count("a peg")
-            elif qty is None:
-                self._count("no whole number of shares")
-            elif not message.get(tags.SIDE):
-                self._count("no side")
-            else:
-                if instructions.get("hidden") or instructions.get("show", 0) > qty:
-                    instructions.pop("show", None)
-                order.may_decline = "stp" not in instructions and any(
-                    map(message.get, dialect.declining)
-                )
-                order.terms = plain = changed(plain, user=user, **instructions)
+            terms = {"user": user, **instructions}
+            if terms.get("hidden") or terms.get("show", 0) > qty:
+                terms.pop("show", None)
+            order.may_decline = "stp" not in terms and any(map(message.get, dialect.declining))
+        plain = Order(
+            order.name, order.side, order.leaves, order.limit, symbol=order.symbol, **terms
+        )
+        order.terms = plain if terms else None
         return Request(plain, order, order.client_id)
+
+    def _instructions(self, dialect: Dialect, fields: Fields) -> tuple[dict[str, Any], str | None]:
+        """Or else the tag that the dialect lacks. Most orders have the tags of an earlier one."""
+        if (known := self._read.get(key := (dialect.name, *fields.items()))) is None:
+            if len(self._read) == _MOST_REMEMBERED:
+                self._read.clear()
+            try:
+                known = dialect.instructions_in(fields), None
+            except Unsaid as error:
+                known = {}, printable(str(error)[:40])
+            self._read[key] = known
+        return known
 
     def _count(self, reason: str) -> None:
         is_listed = reason in self.not_modelled or len(self.not_modelled) < _MOST_REASONS
@@ -139,7 +152,7 @@ class Rebuilder:
         instrument = message.get(tags.SYMBOL) or message.get(_SECURITY_ID, "")
         instrument += f".{message[_SUFFIX]}" if message.get(_SUFFIX) else ""
         name = instrument
-        for tag in _QUALIFIERS:
+        for tag in () if message.keys().isdisjoint(_QUALIFIERS) else _QUALIFIERS:
             value = message.get(tag)
             if value and self._firsts.setdefault((venue, instrument, tag), value) != value:
                 name += f" {tag}={value}"
@@ -170,6 +183,8 @@ class Rebuilder:
 
 def _shares(message: Fields) -> int | None:
     """None for a fraction of a share, which some venues take and no rulebook here does."""
+    if message.get(tags.ORDER_QTY, "").isdecimal():
+        return whole(message, tags.ORDER_QTY)
     written = number(message, tags.ORDER_QTY)
     return None if written is None or written != int(written) else whole(message, tags.ORDER_QTY)
 

@@ -8,7 +8,7 @@ its orders came to the book, to the one in hand when it was reported, and the ru
 from collections import Counter, defaultdict, deque
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, product
+from itertools import islice, product, takewhile
 
 from matchproof_conformance.fix.chains import Chain, Request
 from matchproof_conformance.fix.fills import Fill, Match, Pairing, exchanged
@@ -130,6 +130,11 @@ class Timeline:
             self.cut(order, cut, row, line)
         return step
 
+    def is_touched(self, order: Chain, step: Step) -> bool:
+        """Whether it is filled or cut in this step, or so soon after that it may be one event."""
+        steps = (step, *takewhile(lambda each: each.row <= step.last_row + _NEAR, self.steps))
+        return any(order in effect.orders for each in steps for effect in each.reported)
+
     def cut(self, order: Chain, cut: Cancelled | Reduced, row: int, line: int) -> None:
         effect = Effect(cut, (order,), row, order.terms is not None)
         self._add(effect, order.entered, self.in_hand(order.symbol, row, line))
@@ -200,6 +205,8 @@ class Timeline:
         """The effects that may belong to this step, and that the rules require of it."""
         may_search = len(required) <= _NEAR
         for event in required:
+            if type(event) is not Trade and (step.symbol, key_of(event)) not in self._untaken:
+                continue
             if may_search and isinstance(event, Trade) and not any(self._candidates(step, event)):
                 self._pair_again(step, event)
             for effect in self._candidates(step, event):
@@ -237,6 +244,8 @@ class Timeline:
             self._asked.pop(step.request, None)
         if self._latest.get(step.symbol) is step:
             del self._latest[step.symbol]
+        if not step.reported:
+            return
         for key in {(step.symbol, key_of(effect.event)) for effect in step.reported}:
             self._untaken[key] = [each for each in self._untaken[key] if not each[1].is_taken]
             if not self._untaken[key]:
