@@ -1,16 +1,75 @@
 """`matchproof serve`"""
 
+import sys
+from contextlib import nullcontext
+from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from matchproof import Engine, InputError, Spec
+from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
 from matchproof.cli.protocol import answer_requests
+
+_LOOPBACK = "127.0.0.1"
 
 
 def command(
     spec: Annotated[
         bool, typer.Option("--spec", help="Answer from the spec, with the clauses of each event.")
     ] = False,
+    fix: Annotated[
+        int | None,
+        typer.Option(
+            metavar="PORT", min=0, max=65535, help="Be a FIX venue, whose CompID is MATCHPROOF."
+        ),
+    ] = None,
+    host: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Where --fix listens.", show_default=_LOOPBACK),
+    ] = None,
+    rulebook: Annotated[
+        str | None,
+        typer.Option(metavar="R", help=f"For --fix. {RULEBOOK_HELP}", show_default="the dialect's"),
+    ] = None,
+    dialect: Annotated[
+        str | None,
+        typer.Option(metavar="D", help="For --fix: cboe, nyse or FILE.toml.", show_default="plain"),
+    ] = None,
+    log: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", dir_okay=False, help="For --fix: add to this log, for audit."),
+    ] = None,
+    config: ConfigOption = None,
 ) -> None:
-    """Read one JSON command a line, and answer each with one line of events."""
-    answer_requests(spec)
+    """Read one JSON command a line, and answer each with one line of events. Or be a FIX venue."""
+    if fix is None:
+        if (host, rulebook, dialect, log, config) != (None,) * 5:
+            raise InputError("every option but --spec needs --fix. A `start` names the rulebook")
+        answer_requests(spec)
+        return
+    from matchproof_conformance.fix.dialects import PLAIN
+    from matchproof_conformance.fix.settings import fix_settings
+    from matchproof_conformance.fix.venue.acceptor import COMP_ID
+    from matchproof_conformance.fix.venue.market import Market
+    from matchproof_conformance.fix.venue.serve import serve
+    from matchproof_conformance.fix.venue.venue import Venue
+    from matchproof_conformance.settings.file import load
+    from matchproof_conformance.settings.options import taken_from
+
+    say, file = partial(print, file=sys.stderr, flush=True), load(config)
+    if taken := taken_from(file, rulebook=rulebook, choices=None, fix=dialect):
+        say(taken)
+    spoken = fix_settings(file.fix if dialect is None else {"dialect": dialect}).dialect or PLAIN
+    warn_of_dates(selection := file.one_rulebook(rulebook, spoken.rulebook))
+    by_spec = spec or selection.draft is not None
+    engine = partial(Spec, selection) if by_spec else partial(Engine, selection.version)
+    address = host or _LOOPBACK  # an empty one would mean every address
+
+    def announce(port: int) -> None:
+        rules = f"{selection.name}, in the {spoken.name} dialect"
+        say(f"Listening on {address}:{port} as {COMP_ID}: {rules}.")
+
+    with nullcontext() if log is None else log.open("a", encoding="utf-8", newline="\n") as stream:
+        serve(Venue(Market(engine, selection.start, stream), spoken), address, fix, announce)

@@ -4,6 +4,7 @@ import importlib.util
 import json
 import os
 import queue
+import re
 import shutil
 import socket
 import subprocess
@@ -16,6 +17,7 @@ from pathlib import Path
 import pytest
 
 from fix.venue import Venue
+from formats.invoke import MATCHPROOF
 
 needs_quickfix = pytest.mark.skipif(
     importlib.util.find_spec("quickfix") is None
@@ -44,6 +46,23 @@ def quickfix(folder, **options):
         try:
             assert process.stdout.readline() == b"ready\n"
             yield url_for(port)
+        finally:
+            process.kill()
+
+
+@contextmanager
+def served(*options):
+    """`matchproof serve --fix`, with its `port`, and pipes for facts."""
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    program = [*MATCHPROOF, "serve", "--fix", "0", *map(str, options)]
+    with subprocess.Popen(program, text=True, **pipes) as process:
+        try:
+            line = next(each for each in process.stderr if not each.startswith("From "))
+            process.port = int(re.match(r"Listening on 127\.0\.0\.1:(\d+) as MATCHPROOF", line)[1])
+            process.url = f"fix://TESTER@127.0.0.1:{process.port}/MATCHPROOF"
+            yield process
+            process.terminate()
+            assert (process.wait(20), process.stderr.read()) == (143, "")
         finally:
             process.kill()
 

@@ -149,7 +149,7 @@ def test_no_order_is_left_behind_and_no_client_id_is_used_twice():
         for _ in range(2):
             with engine_at(mock.url) as engine:
                 agree(engine, [*CROSS, *CROSS])
-    assert not any(held.leaves for held in mock.venue.by_id.values())
+    assert not mock.venue.clients["client"].live
     ids = [message[11] for message in mock.of_type("DFG")]
     assert len(set(ids)) == len(ids) and max(map(len, ids)) <= 20
 

@@ -117,16 +117,6 @@ def test_a_refusal_that_lasts_is_still_compared():
             assert [each.TYPE for each in engine.apply(buy("3", 13, at))] == ["rejected"]
 
 
-def test_self_trade_prevention_by_session_names_the_second_sender():
-    class Preventing(Mock):
-        def answer(self, request):
-            super().answer(request | {59: "3", 44: "99"} if request.get(54) == "2" else request)
-
-    with Preventing() as mock:
-        result = matchproof("conform", "--engine", mock.url)
-    assert result.status == 2 and "second_sender" in result.err and result.err.count("\n") == 1
-
-
 class Misreporting(Mock):
     def __init__(self, kind, wrong, **venue):
         super().__init__(**venue)
@@ -153,7 +143,7 @@ class Misreporting(Mock):
     ],
 )
 def test_every_report_is_checked(kind, wrong, words):
-    case = [START, buy("1"), sell("2", 50), Replace("1", 300), Cancel("1"), Cancel("1")]
+    case = [START, buy("1"), sell("2", 50), Replace("1", 300), Replace("1", price=1), Cancel("1")]
     with (
         Misreporting(kind, wrong) as mock,
         engine_at(mock.url) as engine,

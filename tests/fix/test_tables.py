@@ -1,14 +1,16 @@
 """The address, the host guard, the settings and the dialects. Nothing here has a socket."""
 
 import socket
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from fix.driving import sell
 from matchproof import InputError, Peg, Slide, Stp, Tif
+from matchproof_conformance.fix import dialects
 from matchproof_conformance.fix.codec import Garbled, encode, message_text, money, whole
-from matchproof_conformance.fix.dialect import Unsaid
+from matchproof_conformance.fix.dialect import Dialect, Unsaid
 from matchproof_conformance.fix.dialects import CBOE, DIALECTS, NYSE, PLAIN
 from matchproof_conformance.fix.settings import fix_settings
 from matchproof_conformance.fix.tester.address import Address, address_in, permitted_hosts
@@ -114,9 +116,10 @@ def test_instructions_have_their_venues_tags(dialect, terms, tags):
 @pytest.mark.parametrize("dialect", DIALECTS.values(), ids=DIALECTS)
 def test_every_row_reads_back(dialect):
     for row in dialect.rows:
-        assert dialect.instructions_in(row.tags) == row.instructions
-        written = dialect.tags_for(sell("1", **row.instructions))
-        assert dialect.instructions_in(written) == row.instructions
+        assert dialect.instructions_in(row.tags, is_served=True) == row.instructions
+        if row.is_audited:
+            written = dialect.tags_for(sell("1", **row.instructions))
+            assert dialect.instructions_in(written) == row.instructions
 
 
 @pytest.mark.parametrize(
@@ -152,8 +155,60 @@ def test_the_manual_has_every_mapping_and_setting_and_marks_the_unconfirmed():
     table = [line.split("|") for line in page.splitlines() if line.count("|") == 5]
     for column, dialect in enumerate(DIALECTS.values(), 2):
         cells = " ".join(row[column] for row in table)
-        for row in (each for each in dialect.rows if each.instructions):
+        for row in (each for each in dialect.rows if each.instructions and each.is_sent):
             *_, last = written = [f"{tag}={value}" for tag, value in row.tags.items()]
             assert all(each in cells for each in written)
             assert (f"{last} †" in cells) != row.confirmed
-    assert all(f"`{name}`" in page for name in vars(fix_settings({})))
+    names = [*vars(fix_settings({})), *Dialect.__dataclass_fields__.keys() - {"name"}]
+    assert all(f"`{name}`" in page for name in names)
+
+
+def dialect_in(text):
+    Path("mine.toml").write_text(text)
+    return fix_settings({"dialect": "mine.toml"}).dialect
+
+
+def test_a_users_rows_outrank_those_of_the_base():
+    mine = dialect_in(
+        'based_on = "cboe"\namounts = [{ name = "min_qty", tag = 111 }]\nrows = [\n'
+        '{ order = { post_only = true }, tags = { 18 = "f" } },\n'
+        '{ order = { tif = "ioc", hidden = true }, tags = { 9001 = "Z" } }]'
+    )
+    assert mine.tags_for(sell("1", post_only=True, min_qty=5)) == {18: "f", 111: "5"}
+    assert mine.tags_for(sell("1", tif=Tif.IOC, hidden=True)) == {9001: "Z"}
+    assert mine.instructions_in({18: "f", 111: "5"}) == {"post_only": True, "min_qty": 5}
+    assert (mine.rulebook, mine.defaults) == ("edga", CBOE.defaults)
+    with pytest.raises(Unsaid):
+        mine.tags_for(sell("1", iso=True))
+
+
+@pytest.mark.parametrize("name", DIALECTS)
+def test_a_copy_of_our_file_is_the_same_dialect(name):
+    ours = Path(dialects.__file__).with_name(f"{name}.toml")
+    assert replace(dialect_in(ours.read_text()), name=name) == DIALECTS[name]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("row = []", "did you mean 'rows'"),
+        ("rows = [", "mine.toml: "),
+        ('based_on = "cbo"', "did you mean 'cboe'"),
+        ('rows = [{ order = { post_onyl = true }, tags = { 1 = "Y" } }]', "post_only"),
+        ('rows = [{ order = { qty = 1 }, tags = { 1 = "Y" } }]', "only instructions"),
+        ("rows = [{ tags = { 1 = 2 } }]", "$.rows[0].tags"),
+        ('amounts = [{ name = "hidden", tag = 1 }]', "an amount cannot be"),
+        ('defaults = { 57 = "PROD" }', "cannot set tag 57"),
+        ('defaults = { 1 = "A\\u000157=PROD" }', "control character"),
+    ],
+)
+def test_a_bad_dialect_is_named(text, words):
+    with pytest.raises(InputError) as raised:
+        dialect_in(text)
+    assert words in str(raised.value)
+
+
+def test_a_dialect_cannot_name_a_live_venue():
+    Path("mine.toml").write_text('header = { 57 = "PROD" }')
+    with pytest.raises(InputError, match="PROD"):
+        hosts("localhost", dialect="mine.toml")

@@ -1,14 +1,18 @@
-"""A FIX venue's application layer in front of our engine, written apart from the dialect tables.
+"""The venue of `serve --fix`, with habits.
 
 Its quirks are ways in which real engines differ and are still right. Its faults are not.
 """
 
-from dataclasses import dataclass
 from decimal import Decimal
-from itertools import count
+from functools import partial
+from itertools import groupby
 
 import matchproof_messages as m
 from matchproof import Engine
+from matchproof_conformance.fix.dialects import DIALECTS
+from matchproof_conformance.fix.venue import venue
+from matchproof_conformance.fix.venue.market import Market
+from matchproof_conformance.fix.venue.orders import Client
 from matchproof_messages.choices import CHOICES
 
 QUIRKS = {
@@ -37,42 +41,11 @@ FAULTS = {
     "hidden_goes_by_time",
     "replace_keeps_priority",
 }
-_STP = {"N": "newest", "O": "oldest", "B": "both", "C": "both", "S": "smallest", "D": "decrement"}
-_TERMS = {"tif": m.Tif, "stp": m.Stp, "slide": m.Slide, **CHOICES}
-
-
-def _typed(fields):
-    return {name: _TERMS[name](v) if v and name in _TERMS else v for name, v in fields.items()}
-
-
-@dataclass
-class Held:
-    id: str
-    member: str
-    client_id: str
-    first_id: str
-    symbol: str
-    side: str
-    qty: int
-    leaves: int
-    filled: int = 0
-    paid: int = 0
-
-
-def _instructions(dialect, f):
-    given = {"tif": {"3": "ioc", "4": "fok"}.get(f.get(59), "day")}
-    given |= {"short": f[54] == "5", "short_exempt": f[54] == "6"}
-    given |= {"min_qty": int(f[110])} if 110 in f else {}
-    given |= {"show": int(f[111])} if f.get(111, "0") != "0" else {}
-    if dialect == "plain":
-        return given | {"post_only": f.get(18) == "6", "hidden": f.get(111) == "0" or None}
-    given |= {"user": f.get(115), "stp": _STP.get(f.get(7928, " ")[0])}
-    if dialect == "nyse":
-        given |= {"post_only": f.get(9416) == "A", "hidden": f.get(18) == "N" or None}
-        return given | {"swap": f.get(20002) == "2", "slide": "none" if 20003 in f else "once"}
-    slide = {"M": "multiple", "L": "lock_only", "R": "none", "r": "none"}.get(f[9479], "once")
-    given |= {"post_only": f[9303] == "P", "swap": f[9303] == "N", "slide": slide}
-    return given | {"hidden": f[9479] in "Ir" or None, "discretion": m.price(f.get(9622, "0"))}
+_CHOICES = {
+    "hidden_goes_by_time": {"hidden_priority": "time"},
+    "replace_keeps_priority": {"replace_priority": "kept_at_same_price"},
+    "replace_forgets_fills": {"replace_qty": "open"},
+}
 
 
 class Venue:
@@ -80,156 +53,134 @@ class Venue:
 
     def __init__(self, dialect="plain", version="4.2", traits=(), symbols=None, choices=None):
         assert set(traits) <= QUIRKS | FAULTS
-        self.dialect, self.version, self.traits, self.symbols = dialect, version, traits, symbols
+        self.dialect, self.version, self.clients = dialect, version, {}
         choices = dict(choices or {})
-        if "hidden_goes_by_time" in traits:
-            choices["hidden_priority"] = "time"
-        if "replace_keeps_priority" in traits:
-            choices["replace_priority"] = "kept_at_same_price"
-        self.counts_open = "replace_forgets_fills" in traits or choices.get("replace_qty") == "open"
-        choices |= {"replace_qty": "open"} if self.counts_open else {}
-        rulebook = {"plain": "price-time", "cboe": "edga", "nyse": "nyse"}[dialect]
-        self.engine = Engine(rulebook)
-        self.engine.apply(m.Start(rulebook, **_typed(choices)))
-        self.by_client_id, self.by_id, self.numbers = {}, {}, count(1)
+        for trait in traits:
+            choices |= _CHOICES.get(trait, {})
+        typed = {name: CHOICES[name](v) if name in CHOICES else v for name, v in choices.items()}
+        market = _Market(Engine, m.Start(DIALECTS[dialect].rulebook, **typed))
+        self._venue = _Habitual(market, DIALECTS[dialect])
+        self._venue.traits = market.traits = set(traits)
+        self._venue.symbols = symbols
 
-    def take(self, member, f):
-        self.out = []
-        {"D": self._new, "F": self._change, "G": self._change}[f[35]](member, f)
-        return self.out
-
-    def _new(self, member, f):
-        qty, twin = int(Decimal(f[38])), self.by_client_id.get((member, f[11]))
-        held = Held(f"V{next(self.numbers)}", member, f[11], f[11], f[55], f[54], qty, qty)
-        terms = _instructions(self.dialect, f)
-        price = m.price(f[44]) if 44 in f else None
-        if "ioc_rests" in self.traits and terms["tif"] == "ioc" and "min_qty" not in terms:
-            terms["tif"] = "day"
-        if self.symbols is not None and f[55] not in self.symbols:
-            return self._reject(held, "Unknown symbol")
-        if "day_orders_only" in self.traits and (terms["tif"] != "day" or price is None):
-            return self._reject(held, "Unsupported TIF, use Day")
-        if twin and twin.leaves > 0:
-            return self._reject(held, "Duplicate ClOrdID")
-        if terms.get("user"):
-            self.engine.apply(m.User(terms["user"], mpid=terms["user"]))
-        side, terms = m.Side.BUY if f[54] == "1" else m.Side.SELL, _typed(terms)
-        events = self.engine.apply(m.Order(held.id, side, qty, price, symbol=f[55], **terms))
-        if isinstance(events[0], m.Rejected):
-            return self._reject(held, events[0].reason)
-        self.by_client_id[member, f[11]] = self.by_id[held.id] = held
-        if "pending_states" in self.traits:
-            self._report(held, "A", {39: "A"})
-        is_trading = any(isinstance(event, m.Trade) for event in events)
-        if not (is_trading and "no_ack_if_it_trades" in self.traits):
-            self._report(
-                held, "0", {31: "0.00", 32: "0"} if "ack_has_last_px" in self.traits else {}
+    def take(self, member, fields):
+        self._out = []
+        if member not in self.clients:
+            self.clients[member] = Client(
+                member, self.version == "4.2", partial(self._send, member)
             )
-        self._tell(events[1:], held, terms.get("stp"))
+        assert self._venue.take(self.clients[member], {40: "2"} | fields) is None
+        return self._out
 
-    def _reject(self, held, text):
-        held.leaves = 0
-        self._report(held, "8", {39: "8", 58: str(text)})
+    def _send(self, member, kind, fields):
+        if fields.get(150) != "5":  # as on many venues, only a replace is told its price
+            fields.pop(44, None)
+        if not ("silent_on_unknown" in self._venue.traits and fields.get(102) in ("0", "1")):
+            self._out.append((member, {35: kind, **fields}))
 
-    def _change(self, member, f):
-        held = self.by_client_id.get((member, f[41]))
-        refusal = {35: "9", 37: "NONE", 11: f[11], 41: f[41], 39: "8", 434: "12"[f[35] == "G"]}
-        if held is None or held.leaves <= 0:
-            if "silent_on_unknown" not in self.traits:
-                self.out.append((member, refusal | {102: "1"}))
+
+class _Market(Market):
+    traits, events = (), ()
+
+    def apply(self, command):
+        if "cancel_leaves_order" in self.traits and isinstance(command, m.Cancel):
+            return [m.Cancelled(command.id, 0, m.CancelReason.USER)]
+        if "ioc_rests" in self.traits and isinstance(command, m.Order):
+            is_ioc = command.tif is m.Tif.IOC and not command.min_qty
+            command = m.changed(command, tif=m.Tif.DAY) if is_ioc else command
+        self.events = super().apply(command)
+        return self.events
+
+    def hold(self, symbol, more):
+        super().hold(symbol, max(more, 0))  # a cancelled order may still be in its book
+
+
+class _Habitual(venue.Venue):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self._orders, self._first_ids, self._named = {}, {}, {}
+        self._exec_ids = (f"E{number}" for number in self._order_ids)
+
+    def _change(self, client, message):
+        """It knows an order by any ClOrdID that the order has had."""
+        order = self._named.get((client, message[41]))
+        super()._change(client, message | {41: order.client_id} if order else message)
+
+    def _command_for(self, order, message):
+        if self.symbols is not None and order.symbol not in self.symbols:
+            raise m.InputError("Unknown symbol")
+        command = super()._command_for(order, message)
+        if "day_orders_only" in self.traits and (command.tif != "day" or command.price is None):
+            raise m.InputError("Unsupported TIF, use Day")
+        self._orders[order.id], self._first_ids[order.id] = order, order.client_id
+        return command
+
+    def _report_all(self, events):
+        if not self.traits & {"one_fill_a_price", "resting_side_first", "cancel_leaves_order"}:
+            return super()._report_all(events)
+        for key, run in groupby(events, lambda e: isinstance(e, m.Trade) and (e.remover, e.price)):
+            run = list(run)
+            if not key:
+                super()._report_all(run)
+                continue
+            for trades in [run] if "one_fill_a_price" in self.traits else [[e] for e in run]:
+                whole = m.changed(trades[0], qty=sum(each.qty for each in trades))
+                fills = [(e.sell if e.remover == e.buy else e.buy, e, "A") for e in trades]
+                fills.insert(
+                    len(fills) * ("resting_side_first" in self.traits), (key[0], whole, "R")
+                )
+                for id, trade, liquidity in fills:
+                    if id not in self._held:  # it was said to be cancelled
+                        self._held[id] = order = self._orders[id]
+                        order.client.add(order)
+                        order.leaves, order.ended = order.qty - order.filled, None
+                    self._fill(id, trade, liquidity, {})
+
+    def _fill(self, id, fill, liquidity, match):
+        is_sell = id == fill.sell
+        if "trades_at_sell_price" in self.traits and is_sell == (liquidity == "R"):
+            fill = m.changed(fill, price=fill.price - 100)
+        if "wrong_remover" in self.traits:
+            liquidity = "A" if liquidity == "R" else "R"
+        self._liquidity = liquidity
+        super()._fill(id, fill, liquidity, match)
+
+    def _report(self, order, kind, more):
+        traits, more = self.traits, dict(more)
+        if kind != "8":
+            self._named[order.client, order.client_id] = order
+        if "pending_states" in traits and (kind == "0" or 41 in more):
+            pending = {"0": "A", "4": "6", "5": "E"}[kind]
+            report = order.report(pending, str(next(self._exec_ids))) | {39: pending}
+            order.client.send("8", report | {tag: more[tag] for tag in more.keys() & {41}})
+        is_trading = any(isinstance(event, m.Trade) for event in self.market.events)
+        if kind == "0" and "no_ack_if_it_trades" in traits and is_trading:
             return
-        if f[35] == "F" and "cancel_leaves_order" in self.traits:
-            events = [m.Cancelled(held.id, held.leaves, m.CancelReason.USER)]
-        elif f[35] == "F":
-            events = self.engine.apply(m.Cancel(held.id, symbol=held.symbol))
-        else:
-            price = m.price(f[44]) if 44 in f else None
-            events = self.engine.apply(m.Replace(held.id, int(f[38]), price, symbol=held.symbol))
-        if isinstance(events[0], m.Rejected):
-            self.out.append((member, refusal | {102: "2", 58: str(events[0].reason)}))
-            return
-        names = {11: f[11], 41: held.client_id}
-        if "pending_states" in self.traits:
-            pending = "6" if f[35] == "F" else "E"
-            self._report(held, pending, names | {39: pending})
-        self.by_client_id[member, f[11]], held.client_id = held, f[11]
-        if isinstance(events[0], m.Cancelled):
-            held.leaves = 0
-            is_cut_to_nothing = f[35] == "G" and self.dialect == "cboe"
-            self._report(held, "5" if is_cut_to_nothing else "4", names | {39: "4"})
-        else:
-            if "replace_forgets_fills" in self.traits:
-                held.filled = held.paid = 0
-            held.leaves, held.qty = events[0].qty, int(f[38])
-            self._report(held, "5", names | ({44: f[44]} if 44 in f else {}))
-        self._tell(events[1:], held, None)
-
-    def _tell(self, events, incoming, stp):
-        owed = 0
-        for event, following in zip(events, [*events[1:], None], strict=False):
-            if isinstance(event, m.Trade):
-                buy, sell = self.by_id[event.buy], self.by_id[event.sell]
-                first, second = (sell, buy) if sell is incoming else (buy, sell)
-                owed += event.qty
-                fills = [(first, owed), (second, event.qty)]
-                goes_on = isinstance(following, m.Trade) and following.price == event.price
-                if "one_fill_a_price" in self.traits and goes_on and following.remover == first.id:
-                    del fills[0]
-                else:
-                    owed = 0
-                for held, qty in fills[:: -1 if "resting_side_first" in self.traits else 1]:
-                    self._fill(held, qty, event, is_resting=held is second, sell=sell)
-            elif isinstance(event, m.Cancelled | m.Reduced):
-                self._cut(self.by_id[event.id], event, stp)
-            elif isinstance(event, m.Repriced) and self.dialect == "cboe":
-                self._report(self.by_id[event.id], "D", {378: "3"})
-
-    def _cut(self, held, event, stp):
-        left = event.qty if isinstance(event, m.Reduced) else 0
-        is_self_trade = isinstance(event, m.Reduced) or event.reason == "self_trade"
-        if self.dialect == "nyse" and is_self_trade and (left or stp in ("both", "decrement")):
-            prevented = held.leaves - left if stp != "both" else 1
-            held.leaves -= prevented
-            self._report(held, "C", {32: str(prevented), 31: "1.00", 39: "C"})
-            if held.leaves == left:
+        if kind == "0" and "ack_has_last_px" in traits:
+            more |= {31: "0.00", 32: "0"}
+        if kind == "5" and "replace_forgets_fills" in traits:
+            order.qty, order.filled, order.paid = order.leaves, 0, 0
+        if kind in "12F":
+            self._spoil_fill(order, more)
+            if "resting_side_untold" in traits and self._liquidity == "A" and int(more[32]) % 2:
                 return
-        held.leaves = left
-        self._report(held, "D" if left else "4", {378: "5"} if left else {39: "4"})
+        super()._report(order, kind, more)
 
-    def _fill(self, held, qty, trade, is_resting, sell):
-        price = trade.price
-        if "trades_at_sell_price" in self.traits and is_resting != (held is sell):
-            price -= 100
-        held.leaves, held.filled = held.leaves - qty, held.filled + qty
-        held.paid += qty * price
-        fields = {32: str(qty), 31: m.dollars(price)}
-        removed = (trade.remover == held.id) != ("wrong_remover" in self.traits)
-        if self.dialect != "plain":
-            fields[9730] = "R" if removed else "A"
-        elif {"says_who_removed", "wrong_remover"} & set(self.traits):
-            fields[851] = "2" if removed else "1"
-        if "price_in_avg_px" in self.traits:
-            fields[6] = fields.pop(31)
-        if "true_average_only" in self.traits:
-            fields.pop(31, None)
-        if "old_id_on_fills" in self.traits:
-            fields[11] = held.first_id
-        if "wrong_cum_qty" in self.traits:
-            fields[14] = str(qty)
-        if "wrong_leaves_qty" in self.traits:
-            fields[151] = str(held.qty - qty)
-        if "wrong_status" in self.traits:
-            fields[39] = "2"
-        if not (is_resting and "resting_side_untold" in self.traits and qty % 2):
-            self._report(
-                held, "F" if self.version == "4.4" else "1" if held.leaves else "2", fields
-            )
-
-    def _report(self, held, kind, fields):
-        status = "0" if not held.filled else "1" if held.leaves > 0 else "2"
-        average = Decimal(held.paid) / (held.filled or 1) / 10**6
-        report = {35: "8", 37: held.id, 11: held.client_id, 17: f"E{next(self.numbers)}"}
-        report |= {20: "0"} if self.version == "4.2" else {}
-        report |= {150: kind, 39: status, 55: held.symbol, 54: held.side, 38: str(held.qty)}
-        report |= {14: str(held.filled), 151: str(held.leaves), 6: f"{average:.12f}"}
-        self.out.append((held.member, report | fields))
+    def _spoil_fill(self, order, fill):
+        traits = self.traits
+        fill.pop(851, None)
+        if traits & {"says_who_removed", "wrong_remover"}:
+            fill[851] = "2" if self._liquidity == "R" else "1"
+        if "price_in_avg_px" in traits:
+            fill[6] = fill.pop(31)
+        elif "true_average_only" in traits:
+            del fill[31]
+            fill[6] = f"{Decimal(order.paid) / order.filled / 10**6:.12f}"
+        wrong = {
+            "old_id_on_fills": {11: self._first_ids[order.id]},
+            "wrong_cum_qty": {14: fill[32]},
+            "wrong_leaves_qty": {151: str(order.qty - int(fill[32]))},
+            "wrong_status": {39: "2"},
+        }
+        for trait in traits & wrong.keys():
+            fill |= wrong[trait]

@@ -115,7 +115,9 @@ def _progress(reading: Reading, kind: str, report: Fields) -> None:
 
 
 def is_fill(report: Fields) -> bool:
-    return (report.get(tags.EXEC_TYPE) or report.get(tags.ORD_STATUS)) in _FILLS
+    """A cancel that is refused as too late has the status of a fill, and is none."""
+    kind = report.get(tags.EXEC_TYPE) or report.get(tags.ORD_STATUS)
+    return kind in _FILLS and report[tags.MSG_TYPE] == tags.EXECUTION_REPORT
 
 
 def _is_correction(report: Fields) -> bool:

@@ -22,6 +22,10 @@ class LinkLost(EngineFault):
     """The connection is over: it was dropped, ended or garbled."""
 
 
+class LoggedOut(LinkLost):
+    """And the other end has been sent a logout."""
+
+
 class Role(NamedTuple):
     peer: str  # what an error calls the other end
     kept: int  # messages, to send again if asked
@@ -103,11 +107,14 @@ class Session:
                 self.log_out(objection.text)
             if self._role.is_strict:  # it has only used up its number
                 kind = tags.HEARTBEAT
-                message = {tags.MSG_TYPE: kind, tags.POSS_DUP_FLAG: message.get(43, "")}
+                message = {
+                    tags.MSG_TYPE: kind,
+                    tags.POSS_DUP_FLAG: message.get(tags.POSS_DUP_FLAG, ""),
+                }
         if kind == tags.LOGOUT:
             self.next_in += number == self.next_in
             self.send(tags.LOGOUT, {})
-            raise LinkLost(Fault.CRASH, f"{self._role.peer} logged out{text_of(message)}")
+            raise LoggedOut(Fault.CRASH, f"{self._role.peer} logged out{text_of(message)}")
         if kind == tags.RESEND_REQUEST and number >= self.next_in and number not in self._early:
             self._resend(message)  # at once, or each side would wait for the other
         if kind == tags.SEQUENCE_RESET and message.get(tags.GAP_FILL_FLAG) != "Y":
@@ -122,7 +129,7 @@ class Session:
             self.next_in += 1
             self._deal_with(self._early.pop(self.next_in - 1))
         if len(self._early) + len(self.inbox) > self._role.most_waiting:
-            self.log_out(f"messages that wait number over {self._role.most_waiting:,}")
+            self.log_out(f"backlog is over {self._role.most_waiting:,} messages")
         if self._early and self.next_in > self._asked_up_to:
             self.ask_again()
 
@@ -147,7 +154,7 @@ class Session:
 
     def log_out(self, cause: str) -> NoReturn:
         self.send(tags.LOGOUT, {tags.TEXT: cause})
-        raise LinkLost(Fault.GARBLED, f"{self._role.peer}'s {cause}")
+        raise LoggedOut(Fault.GARBLED, f"{self._role.peer}'s {cause}")
 
     def _deal_with(self, message: Fields) -> None:
         kind = message[tags.MSG_TYPE]

@@ -11,15 +11,12 @@ from typing import Any
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect
-from matchproof_conformance.fix.dialects import DIALECTS
+from matchproof_conformance.fix.dialects import dialect_named, is_file
 from matchproof_conformance.formats import values
 from matchproof_conformance.formats.display import excerpt, suggestion
 from matchproof_messages import InputError
 
 VERSIONS = ("FIX.4.2", "FIX.4.4")
-_OUR_OWN = frozenset(
-    {8, 9, 10, 11, 34, 35, 37, 38, 40, 41, 43, 44, 49, 52, 54, 55, 56, 60, 97, 122}
-)
 
 
 class Barrier(StrEnum):
@@ -93,10 +90,6 @@ def with_paths_from(folder: Path, table: Mapping[str, object]) -> dict[str, obje
     }
 
 
-def is_file(dialect: str) -> bool:
-    return dialect.lower().endswith(".toml")
-
-
 def _word(value: object) -> str:
     """Text that can stand as a field's value."""
     is_number = isinstance(value, int | Decimal) and not isinstance(value, bool)
@@ -104,12 +97,6 @@ def _word(value: object) -> str:
     if not text.isprintable():
         raise InputError("must hold no control character")
     return text
-
-
-def _dialect(value: object) -> Dialect:
-    if (name := values.text(value).strip().lower()) not in DIALECTS:
-        raise InputError(f"cannot be {excerpt(name)}: {suggestion(name, DIALECTS)}")
-    return DIALECTS[name]
 
 
 def _version(value: object) -> str:
@@ -151,7 +138,7 @@ def _tags(value: object) -> Fields:
     for key, given in values.table(value).items():
         if not (key.isascii() and key.isdigit() and len(key) < 10 and int(key)):
             raise InputError(f"{excerpt(key)} is not the number of a tag")
-        if int(key) in _OUR_OWN:
+        if int(key) in tags.OUR_OWN:
             raise InputError(f"matchproof sets tag {key} itself")
         if int(key) in (tags.PASSWORD, tags.NEW_PASSWORD):
             raise InputError("keep the password out of this file: see password_env")
@@ -160,7 +147,7 @@ def _tags(value: object) -> Fields:
 
 
 _READERS: Mapping[str, Callable[[object], Any]] = {
-    "dialect": _dialect,
+    "dialect": lambda value: dialect_named(values.text(value)),
     "version": _version,
     "test_venue": _host,
     "tls": values.flag,

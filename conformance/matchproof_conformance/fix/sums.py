@@ -33,7 +33,7 @@ def wrong_sum(order: Chain, report: Fields, *, is_replace: bool, is_fill: bool) 
     status, state = report.get(tags.ORD_STATUS), _state(order)
     allowed = _STATUSES[state] + ("0125" if is_replace else "")
     if report.get(tags.EXEC_TYPE) == order.dialect.self_trade_type:
-        return None  # the venue's specification gives no status for it
+        allowed += order.dialect.self_trade_type or ""
     if status and status not in set(allowed):
         return f"OrdStatus (39) is {printable(status[:20])}, but the order is {state}"
     return None

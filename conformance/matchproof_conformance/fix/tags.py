@@ -64,6 +64,8 @@ NEW_PASSWORD = 925
 # The optional header tags that a user may set. An acceptor refuses them among the body's.
 ROUTING = frozenset({50, TARGET_SUB_ID, 142, 143})
 ON_BEHALF = frozenset({ON_BEHALF_OF_COMP_ID, 116, 128, 129, 144, 145})
+# Those that matchproof sets itself.
+OUR_OWN = frozenset({8, 9, 10, 11, 34, 35, 37, 38, 40, 41, 43, 44, 49, 52, 54, 55, 56, 60, 97, 122})
 SECRET = frozenset({RAW_DATA, PASSWORD, NEW_PASSWORD})
 
 HEARTBEAT = "0"

@@ -46,7 +46,8 @@ def address_in(url: str) -> Address:
 
 def permitted_hosts(address: Address, settings: FixSettings) -> tuple[str, ...]:
     """Where to connect, or `InputError`. It looks no name up: one may lead anywhere tomorrow."""
-    for fixed in (settings.tags, settings.cancel_tags, settings.logon_tags):
+    header = settings.dialect.header if settings.dialect else {}
+    for fixed in (settings.tags, settings.cancel_tags, settings.logon_tags, header):
         if fixed.get(tags.TARGET_SUB_ID, "").strip().upper() == "PROD":
             raise InputError("TargetSubID (57) is PROD, and matchproof never tests a live venue")
     if address.host == "localhost":

@@ -15,7 +15,7 @@ _IN_EVERY_REPORT = {tags.EXEC_ID: "ExecID", tags.SIDE: "Side", tags.SYMBOL: "Sym
 class Answer:
     def __init__(self, request: Request, case_began: int, counts_filled: bool = True) -> None:
         self.request, self._case_began, self._counts_filled = request, case_began, counts_filled
-        self._original_id = request.order.client_id
+        self._original_id, self._was_live = request.order.client_id, request.order.is_live
         self.matches: list[Match] = []
         self.wrong_sums: list[str] = []
         self.strays: list[str] = []  # reports that belong to nothing
@@ -51,7 +51,9 @@ class Answer:
         if isinstance(command, Replace) and self.request.order.client_id == self.request.client_id:
             note_replaced(reading.order, command, counts_filled=self._counts_filled)
         is_done = type(reading.answer) is not Rejected and reading.fill is None
-        if isinstance(command, Order) or not (is_done or kind == tags.CANCEL_REJECT):
+        if isinstance(command, Order) or not (
+            is_done or (kind == tags.CANCEL_REJECT and self._was_live)
+        ):
             return
         # Some engines answer under the order's own ClOrdID, and then need no other.
         named = report.get(tags.ORIG_CL_ORD_ID) or report.get(tags.CL_ORD_ID)

@@ -57,6 +57,7 @@ _NEVER_SHOWN = (
     "the book and all that needs a quote, since FIX order entry has no message for either",
     "posted prices and reasons, which FIX reports do not show",
 )
+_MOST_CUTS_TOLD = 10
 _ONE_SYMBOL = "matchproof has only one symbol to trade: name more in symbols under [fix]"
 
 
@@ -89,7 +90,7 @@ class FixEngine(Connection):
         self._errands = Errands(settings, self._requests, self.waiter, timeout)
         self._collar = Collar(settings.collar, self._requests, self._errands)
         self._books = Books(settings, self._errands, self._collar, self.waiter, timeout)
-        self._notes: set[str] = set()
+        self._cuts: set[str] = set()  # why cases were cut short
         self.default_rulebook = dialect.rulebook
         self.cannot_take = left_out(dialect)
         self.cannot_combine = clashes(dialect)
@@ -110,7 +111,8 @@ class FixEngine(Connection):
         )
 
     def notes(self) -> Sequence[str]:
-        notes = [self.waiter.note(has_spare=self._errands.has_spare), *self._notes]
+        notes = [self.waiter.note(has_spare=self._errands.has_spare)]
+        notes += [f"A case was cut short, since {why}." for why in sorted(self._cuts)]
         if self.collar is not None and self._settings.collar is None:
             notes.append(
                 f"The engine has a price collar of {self.collar:g}%, and the test kept within it."
@@ -151,7 +153,8 @@ class FixEngine(Connection):
         try:
             return self._apply(command)
         except CannotCarry as error:
-            self._notes.add(f"A case was cut short where {error}.")
+            if len(self._cuts) < _MOST_CUTS_TOLD:
+                self._cuts.add(str(error))
             raise
         except LinkLost as error:
             messages = self.messages()

@@ -25,10 +25,12 @@ class Pace:
     def __init__(self, rate: float | None) -> None:
         self._interval, self._next = 1 / rate if rate else 0, 0.0
 
-    def wait(self) -> None:
+    def wait(self) -> bool:
+        """Whether there is any rate to keep."""
         if self._interval:
             time.sleep(max(self._next - time.monotonic(), 0))
             self._next = time.monotonic() + self._interval
+        return bool(self._interval)
 
 
 class Link:
@@ -46,8 +48,9 @@ class Link:
         self._turn, self._closed = threading.RLock(), threading.Event()
 
     def _write(self, data: bytes) -> None:
-        self._pace.wait()
         self.wire.write(data)
+        if self._pace.wait():
+            self.wire.flush()
 
     def first_reply(self, deadline: float) -> Fields | None:
         try:

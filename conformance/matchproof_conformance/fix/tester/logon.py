@@ -1,5 +1,6 @@
 """Logging on: which version of FIX, from which sequence number, and with what password."""
 
+import math
 import re
 import ssl
 import time
@@ -37,12 +38,12 @@ class Logons:
     ) -> None:
         self._hosts = permitted_hosts(address, settings)
         self._address, self._settings, self._dialect = address, settings, dialect
-        self._password_key = password_key
+        self._password_key, self._tries = password_key, 0
         self._timeout, self._pace = timeout, Pace(settings.rate)
         self._resets = dialect.resets_sequence if settings.reset is None else settings.reset
         self._last: Link | None = None
         self._version = settings.version or VERSIONS[0]
-        self._may_guess_version = settings.version is None and dialect.name == "plain"
+        self._may_guess_version = settings.version is None and not dialect.comp_ids
         self._is_awaited = False
 
     def log_on(self) -> Link:
@@ -72,7 +73,9 @@ class Logons:
         return self._try(1 if self._resets else number)
 
     def _try(self, number: int, may_renumber: bool = True) -> Link:
-        address = self._address
+        address, self._tries = self._address, self._tries + 1
+        if self._tries >= (most := self._dialect.most_strikes or math.inf):
+            raise InputError(f"matchproof stops short of {most} logons, which lock a session out")
         password = permitted_password(address, self._settings, self._password_key)
         link = Link(self._wire(), self._header(), self._pace, number, password)
         try:

@@ -2,6 +2,7 @@
 
 import secrets
 from dataclasses import replace
+from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 
@@ -12,7 +13,8 @@ from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect, Unsaid
 from matchproof_conformance.fix.header import timestamp
 from matchproof_conformance.fix.settings import FixSettings
-from matchproof_messages import Cancel, Order, Replace, Side, dollars
+from matchproof_messages import Cancel, Order, Replace, Side, Tif, dollars
+from matchproof_messages.commands import Stated
 
 FIRST, SECOND = "", "second"  # the sessions, as the ledger knows them
 _ANOTHER_FIRM = "OTHR"
@@ -33,6 +35,11 @@ class Requests:
     def __init__(self, dialect: Dialect, settings: FixSettings) -> None:
         self._dialect, self._settings = dialect, settings
         self._prefix, self._count = 10**7 + secrets.randbelow(9 * 10**7), count(1)
+        self._tags_for = lru_cache(maxsize=1024)(self._instruction_tags)
+
+    def _instruction_tags(self, tif: Tif, instructions: Stated) -> Fields:
+        plain = {"id": "", "side": Side.BUY, "qty": 1, "tif": tif}
+        return self._dialect.tags_for(Order.of(plain | dict(instructions)))
 
     def _next_id(self) -> str:
         return f"{self._prefix}{next(self._count):03}"
@@ -44,7 +51,7 @@ class Requests:
         if order.stp is not None and not mpid and self._dialect.mpid_tags:
             raise CannotCarry("over FIX an order with no MPID would take the session's own")
         try:
-            instructions = self._dialect.tags_for(order)
+            instructions = self._tags_for(order.tif, order.instructions)
         except Unsaid as error:
             raise CannotCarry(str(error)) from None
         fields = {

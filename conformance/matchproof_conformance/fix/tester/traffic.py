@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import count
 
-from matchproof_conformance.engines.connection import EngineFault, Fault
+from matchproof_conformance.engines.connection import CannotJudge, EngineFault, Fault
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.codec import Fields, Garbled, message_text
@@ -39,6 +39,7 @@ class Traffic:
         self.last_prices: dict[str, int] = {}  # by symbol
         self.accepted: deque[float] = deque(maxlen=100_000)  # when each order was
         self._transcript: deque[tuple[str, str, Fields]] = deque(maxlen=_MESSAGES_KEPT)
+        self._rejects = 0
         self._resent: set[tuple[str | None, ...]] = set()
 
     def send(self, outgoing: Outgoing) -> None:
@@ -69,6 +70,8 @@ class Traffic:
             raise EngineFault(Fault.GARBLED, f"a report cannot be read: {error}") from None
         if reading and type(reading.answer) is Accepted:
             self.accepted.append(time.monotonic())
+        if order and message[tags.MSG_TYPE] == tags.REJECT:
+            self._count_reject(order.dialect.most_strikes)
         if is_ours:
             if reading is None or type(reading.answer) is Rejected:
                 self.refusal = message
@@ -77,6 +80,14 @@ class Traffic:
             self.reports += 1
             self.listener(reading, message)
         return message
+
+    def _count_reject(self, most: int | None) -> None:
+        self._rejects += 1
+        if most is not None and self._rejects >= most - 1:
+            raise CannotJudge(
+                f"no verdict: {most} session rejects (35=3) would lock the session out. Leave out "
+                "the features that the engine answers so"
+            )
 
     def _receive(self, deadline: float) -> tuple[str, Fields | None]:
         if len(self.links) == 1:

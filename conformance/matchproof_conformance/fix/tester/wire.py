@@ -18,6 +18,7 @@ _NOT_YET = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 class Wire:
     def __init__(self, connection: socket.socket, timeout: float) -> None:
         self._socket, self._timeout, self._decoder = connection, timeout, Decoder()
+        self._unsent = b""
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         connection.setblocking(False)
 
@@ -25,6 +26,11 @@ class Wire:
         return self._socket.fileno()
 
     def write(self, data: bytes) -> None:
+        """It goes at the next `read` or `flush`, so that a request and its barrier go together."""
+        self._unsent += data
+
+    def flush(self) -> None:
+        data, self._unsent = self._unsent, b""
         while data:
             try:
                 data = data[self._socket.send(data) :]
@@ -36,6 +42,7 @@ class Wire:
 
     def read(self, deadline: float) -> Fields | None:
         """None if no whole message has come by then, on `time.monotonic`."""
+        self.flush()
         try:
             while (message := self._decoder.next()) is None:
                 left = max(deadline - time.monotonic(), 0)
@@ -60,6 +67,8 @@ class Wire:
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
 
     def close(self) -> None:
+        with suppress(OSError):
+            self._socket.send(self._unsent)  # a logout, perhaps
         self._socket.close()
 
 

@@ -1,0 +1,1 @@
+"""A FIX venue that follows a rulebook, for testing a trading client."""
