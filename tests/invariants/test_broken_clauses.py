@@ -130,7 +130,7 @@ BREAKS = [
         "no-trade-at-locking-price",
         "nyse",
         "full_tick_behind_display",
-        "locking is None or",
+        "offer is None or",
         "True or",
     ),
     (
