@@ -76,7 +76,13 @@ BREAKS = [
     ("marketable-order-trades", "bzx", "non_displayed_swap", "RESTING_BY_SWAP", "NEITHER"),
     ("marketable-order-trades", "bzx", "least_discretion", "trade_at(worst, deal)", "None"),
     ("marketable-order-trades", "bzx", "half_tick_price", "locking is None or", "True or"),
-    ("marketable-order-trades", "bzx", "post_only_fee_test", "price < ONE_DOLLAR", "False"),
+    (
+        "marketable-order-trades",
+        "bzx",
+        "post_only_fee_test",
+        ">= market.remove_fee",
+        "> market.remove_fee",
+    ),
     ("marketable-order-trades", PLAIN, "minimum_while_resting", "< minimum(", "<= minimum("),
     (
         "marketable-order-trades",

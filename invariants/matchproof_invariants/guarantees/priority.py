@@ -84,7 +84,7 @@ PRIORITY_IS_TOTAL = Invariant(
 
 def class_of(promises: Promises, order: Entry) -> int:
     """At one price, the lowest goes first."""
-    peg = order.terms.peg if order.terms.peg in promises.pegs else None
+    peg = order.terms.peg
     if promises.hidden_priority is HiddenPriority.TIME:
         return 0
     if promises.has_two_classes:
@@ -96,6 +96,11 @@ def class_of(promises: Promises, order: Entry) -> int:
     if peg is Peg.MDO:
         return 1 if promises.hidden_mdo_priority is HiddenMdoPriority.WITH_HIDDEN else 3
     return 1 if peg is None else 2
+
+
+def have_only_pegs_on_offer(orders: Ranking) -> bool:
+    offered = (None, *orders.promises.pegs)
+    return orders.a.terms.peg in offered and orders.b.terms.peg in offered
 
 
 def goes_by_price_then_time(orders: Ranking) -> bool:
@@ -160,6 +165,7 @@ PRIORITY_ORDER = Invariant(
             "The better price goes first, then the rulebook's better class unless "
             "`hidden_priority=time`, then the earlier time, with reserve shares last by arrival.",
             goes_by_price_then_time,
+            have_only_pegs_on_offer,
         ),
         Claim(
             "time-is-earned",
