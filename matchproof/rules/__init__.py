@@ -12,6 +12,7 @@ from matchproof_spec.terms.decisions import (
     Placement,
     Remover,
     Replacement,
+    Stage,
     Standing,
     barred,
     cancelled,
@@ -22,7 +23,15 @@ from matchproof_spec.terms.decisions import (
     ranked_at,
     trade_at,
 )
-from matchproof_spec.terms.facts import Amendment, Application, Market, Pair, contra_side, own_side
+from matchproof_spec.terms.facts import (
+    Amendment,
+    Application,
+    Market,
+    Pair,
+    RangeAhead,
+    contra_side,
+    own_side,
+)
 from matchproof_spec.terms.prices import (
     advance,
     back_off,
@@ -49,8 +58,10 @@ __all__ = [
     "Pair",
     "Placement",
     "Price",
+    "RangeAhead",
     "Remover",
     "Replacement",
+    "Stage",
     "Standing",
     "advance",
     "back_off",

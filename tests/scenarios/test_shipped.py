@@ -10,12 +10,14 @@ from matchproof_conformance.formats.mirror import mirrored
 from matchproof_conformance.formats.scenario import first_failure, parse_scenarios
 from matchproof_conformance.scenarios import runs, scenarios_by_clause, shipped
 from matchproof_conformance.scenarios.catalogue import TOPICS
+from matchproof_messages import Side
 from matchproof_messages.parameters import version_named
 from matchproof_messages.state import State
 from matchproof_spec.rulebook.clauses import CLAUSES
 from matchproof_spec.rulebook.form import amended, is_in_force
 from matchproof_spec.rulebook.versions import RULEBOOKS, rulebook_for
 from matchproof_spec.step import step
+from matchproof_spec.terms.decisions import Stage
 
 
 @pytest.mark.parametrize("program", [Spec, Engine])
@@ -96,6 +98,21 @@ SAYS_NOTHING = {
         "cancel_takes_open_shares": 0,
         "replace_sets_total": 0,
         "replace_sets_open_shares": 0,
+    }.items()
+} | {
+    # Or else it gets the opposite rule.
+    name: wraps(CLAUSES[name].function)(reverse)
+    for name, reverse in {
+        "fill_takes_shown_shares": lambda shown, filled: shown,
+        "smaller_size_takes_reserve": lambda shown, old, new: max(0, shown - max(0, old - new)),
+        "oldest_reloads_first": lambda order, other: order.time > other.time,
+        "earlier_order_reprices_first": lambda order, contra: order.side is Side.BUY,
+        "acting_order_finishes_first": lambda same_order_acts_next: False,
+        "limit_orders_move_before_pegs": lambda stage: [
+            Stage.RELOADS,
+            Stage.PEGS,
+            Stage.LIMIT_ORDERS,
+        ].index(stage),
     }.items()
 }
 

@@ -12,11 +12,12 @@ from matchproof_invariants.terms.words import reaches
 from matchproof_messages import RejectReason
 from matchproof_messages.state import Entry, Quotes
 from matchproof_spec.driver.decide.meeting import is_suspended
-from matchproof_spec.driver.decide.placing import bypasses
+from matchproof_spec.driver.decide.placing import bypasses, routes_again
 from matchproof_spec.driver.decide.queueing import goes_before, quoted_shares
 from matchproof_spec.driver.moves import Case, Move
 from matchproof_spec.rulebook.form import Rulebook, first
 from matchproof_spec.terms import facts
+from matchproof_spec.terms.decisions import Stage
 from matchproof_spec.terms.facts import Market, Pair
 
 _DECIDED = tuple(DECIDERS.items())
@@ -43,6 +44,18 @@ class Facing(NamedTuple):
 
 class Displayed(NamedTuple):
     order: Entry
+
+
+class Returned(NamedTuple):
+    """A resting order, as a quote arrives."""
+
+    order: Entry
+
+
+class Settling(NamedTuple):
+    stage: Stage
+    other_stage: Stage
+    same_order_acts_next: bool
 
 
 class Quoted(NamedTuple):
@@ -85,6 +98,33 @@ def priority(rules: Rulebook, case: Queued) -> bool:
 
 def turn(rules: Rulebook, case: Facing) -> bool:
     return rules.acts_first(case.bid, case.resting)
+
+
+def reload_on_one_side(rules: Rulebook, case: Queued) -> bool:
+    return rules.reloads_first(case.order, case.other)
+
+
+def turns_across_sides(rules: Rulebook, case: Facing) -> tuple[bool, ...]:
+    bid, offer, reloads, reprices = (
+        case.bid,
+        case.resting,
+        rules.reloads_first,
+        rules.reprices_first,
+    )
+    return reloads(bid, offer), reloads(offer, bid), reprices(bid, offer), reprices(offer, bid)
+
+
+def settling(rules: Rulebook, case: Settling) -> tuple[bool, bool]:
+    is_earlier = rules.repricing_turn(case.stage) < rules.repricing_turn(case.other_stage)
+    return is_earlier, rules.repricing_waits(case.same_order_acts_next)
+
+
+def posting_first(rules: Rulebook, case: facts.RangeAhead) -> bool:
+    return first(rules.posting_first, case)[0] is True
+
+
+def routing_again(rules: Rulebook, case: Returned) -> bool:
+    return routes_again(rules, case.order)
 
 
 def quoted(rules: Rulebook, case: Displayed) -> int:
@@ -146,6 +186,14 @@ def of_displayed(promises: Promises, case: Displayed, market: Market) -> bool:
     return case.order.displayed is not None and is_on_the_book(promises, case.order, market)
 
 
+def of_returned(promises: Promises, case: Returned, market: Market) -> bool:
+    return is_on_the_book(promises, case.order, market)
+
+
+def of_range_ahead(promises: Promises, case: facts.RangeAhead, market: Market) -> bool:
+    return promises.has_discretion and promises.range_removes
+
+
 def of_any(promises: Promises, case: object, market: Market) -> bool:
     return market.round_lot > 0
 
@@ -164,10 +212,19 @@ QUESTIONS = (
     Question("its minimum fill and whether it skips the book", Arriving, arrival, of_arriving),
     Question("what two orders do when they meet", Pair, move),
     Question("what stands of a failed fill", facts.Prevented, move),
+    Question(
+        "whether an order posts for a range to take it",
+        facts.RangeAhead,
+        posting_first,
+        of_range_ahead,
+    ),
     Question("whether a market order posts", facts.Unpriced, move),
     Question("what becomes of a remainder", facts.Remainder, move),
     Question("priority in the queue", Queued, priority, of_two),
     Question("which resting order acts first", Facing, turn, of_two),
+    Question("the steps in which the book settles", Settling, settling, of_any),
+    Question("which reserve on one side reloads first", Queued, reload_on_one_side, of_two),
+    Question("whether a bid or an offer moves first", Facing, turns_across_sides, of_two),
     Question("how a reserve reloads", facts.Reloading, move),
     Question("how a limit order is re-priced", facts.Repricing, move),
     Question("how a peg moves", facts.Repegging, move),
@@ -182,4 +239,5 @@ QUESTIONS = (
     Question("what a replace does", facts.Amendment, move),
     Question("whether a route report is valid", facts.Report, refusal),
     Question("what a route report does", facts.Report, move),
+    Question("whether an order may route again", Returned, routing_again, of_returned),
 )

@@ -325,7 +325,7 @@ SIDES_ALIKE = Invariant(
     ),
     "Short sales. Any market whose prices, with their ranges, offsets and collar, are not all "
     "above $1.00 or all between zero and $1.00. A crossed market above $10.00, where Cboe's collar "
-    "is a percentage.",
+    "is a percentage. Where a bid and an offer are both due to reload, the bid goes first.",
 )
 
 INVARIANTS = (

@@ -132,7 +132,7 @@ def _facts_for(place: str) -> Value:
         "price" if prices.get(place) == n else f"{getattr(each, '__name__', 'fact').lower()}_{n}"
         for n, each in enumerate(kinds)
     ]
-    if place.startswith("self_trade") or place == "acts_first":
+    if place.startswith("self_trade") or place in ("acts_first", "reprices_first"):
         names = ["incoming", "resting"]
     return any_record(dict(zip(names, kinds, strict=True)), Side.BUY)
 

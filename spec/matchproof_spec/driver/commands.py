@@ -15,13 +15,14 @@ from matchproof_messages import (
 )
 from matchproof_messages.security import check_quote, relisted
 from matchproof_messages.state import Away, Entry, OrderBook, Quotes, live_in, owner_of
+from matchproof_spec.driver.decide.placing import routes_again
 from matchproof_spec.driver.decide.requests import admit, amend, is_hidden, take_back, withdraw
 from matchproof_spec.driver.entry import take_in
 from matchproof_spec.driver.events import cited
 from matchproof_spec.driver.moves import Move
 from matchproof_spec.driver.progress import Progress, make
 from matchproof_spec.driver.summary import listing_of
-from matchproof_spec.rulebook.form import first
+from matchproof_spec.rulebook.form import Rulebook, first
 from matchproof_spec.terms.facts import Amendment, Application, Report, Withdrawal
 
 
@@ -53,15 +54,13 @@ def new_order(progress: Progress, users: Mapping[str, User], order: Order) -> Pr
 
 
 def new_quote(progress: Progress, quote: Quote) -> Progress:
-    """A quote also lets Super Aggressive orders that came back be routed again."""
-    book = progress.book
-    check_quote(quote, listing_of(progress.rules, book).tick)
+    rules, book = progress.rules, progress.book
+    check_quote(quote, listing_of(rules, book).tick)
     sent = Quotes(quote.bid, quote.ask)
-    taken, _ = first(progress.rules.quote_taken_as, sent)
+    taken, _ = first(rules.quote_taken_as, sent)
     away = sent if taken is None else taken
-    return progress.with_book(
-        book._replace(away=away, bids=routable_again(book.bids), offers=routable_again(book.offers))
-    )
+    bids, offers = routable_again(rules, book.bids), routable_again(rules, book.offers)
+    return progress.with_book(book._replace(away=away, bids=bids, offers=offers))
 
 
 def new_listing(progress: Progress, command: Security) -> Progress:
@@ -70,8 +69,8 @@ def new_listing(progress: Progress, command: Security) -> Progress:
     return progress.with_book(book._replace(listing=listing))
 
 
-def routable_again(orders: tuple[Entry, ...]) -> tuple[Entry, ...]:
-    return tuple([o._replace(may_route=True) if o.terms.super_aggressive else o for o in orders])
+def routable_again(rules: Rulebook, orders: tuple[Entry, ...]) -> tuple[Entry, ...]:
+    return tuple([o._replace(may_route=True) if routes_again(rules, o) else o for o in orders])
 
 
 def cancel(progress: Progress, command: Cancel) -> Progress | Rejected:

@@ -9,7 +9,7 @@ from matchproof_spec.driver.moves import Kind, Move
 from matchproof_spec.driver.progress import Progress, make
 from matchproof_spec.driver.summary import pair_of
 from matchproof_spec.rulebook.form import Names, first
-from matchproof_spec.terms.facts import Entering, Prevented, Remainder, Unpriced
+from matchproof_spec.terms.facts import Entering, Prevented, RangeAhead, Remainder, Unpriced
 from matchproof_spec.terms.prices import BUY, crosses, within
 from matchproof_spec.terms.questions import is_market_order
 
@@ -70,15 +70,18 @@ def first_meeting(progress: Progress, order: Entry) -> tuple[Move | None, Names]
 
 
 def posts_first(progress: Progress, order: Entry, move: Move) -> bool:
-    """Only ranges are left, and they will still reach the order once it has posted."""
+    """Whether the order stops matching, so that a range can take it as the book settles."""
     price = move.once_posted_at
     if price is None:
         return False
     posted = dispose(progress.rules, Remainder(order, progress.market()))
-    if posted.kind is not Kind.POST or crosses(order.side, price, posted.change.after.reach):
-        return False
     others = (each for each in meetings(progress, order) if each.kind is not Kind.NOTHING)
-    return all(each.once_posted_at is not None for each in others)
+    ahead = RangeAhead(
+        would_post=posted.kind is Kind.POST,
+        stays_in_range=not crosses(order.side, price, posted.change.after.reach),
+        only_ranges_left=all(each.once_posted_at is not None for each in others),
+    )
+    return first(progress.rules.posting_first, ahead)[0] is True
 
 
 def without_trial(progress: Progress, trial: Progress, order: Entry) -> Progress:

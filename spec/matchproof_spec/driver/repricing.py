@@ -1,23 +1,31 @@
 """Every resting order is brought up to date with the market, before any two are matched."""
 
+from collections.abc import Callable
+from functools import cmp_to_key
 from heapq import merge
+from typing import Any
 
 from matchproof_messages.state import Entry
 from matchproof_spec.driver.decide.placing import reload, repeg, reprice
 from matchproof_spec.driver.moves import Kind, Move
 from matchproof_spec.driver.progress import Progress, make
 from matchproof_spec.rulebook.form import Rulebook
+from matchproof_spec.terms.decisions import Stage
 from matchproof_spec.terms.facts import Market, Reloading, Repegging, Repricing
-from matchproof_spec.terms.questions import seniority
 
 
 def reprice_all(progress: Progress, market: Market) -> tuple[Progress, Market]:
-    """Reloads, then limit orders one at a time, then all pegs at once, until nothing changes."""
+    """In rounds, until one changes nothing."""
+    stages = {
+        Stage.RELOADS: reload_all,
+        Stage.LIMIT_ORDERS: reprice_limit_orders,
+        Stage.PEGS: repeg_all,
+    }
+    turns = sorted(stages, key=progress.rules.repricing_turn)
     while True:
         moves_before = len(progress.made)
-        progress, market = reload_all(progress, market)
-        progress, market = reprice_limit_orders(progress, market)
-        progress, market = repeg_all(progress, market)
+        for stage in turns:
+            progress, market = stages[stage](progress, market)
         if len(progress.made) == moves_before:
             return progress, market
 
@@ -29,21 +37,30 @@ def made_if_any(progress: Progress, market: Market, move: Move) -> tuple[Progres
     return progress, progress.market()
 
 
+def by(goes_first: Callable[[Entry, Entry], bool]) -> Callable[[Entry], Any]:
+    """A clause as a key to sort by."""
+    return cmp_to_key(lambda order, other: -1 if goes_first(order, other) else 1)
+
+
 def reload_all(progress: Progress, market: Market) -> tuple[Progress, Market]:
-    """Bids before offers, and on each side in the order in which they last showed shares."""
-    for orders in (progress.book.bids, progress.book.offers):
-        reserves = [order for order in orders if order.shown is not None]
-        for order in sorted(reserves, key=lambda order: order.time):
-            move = reload(progress.rules, Reloading(order, market, progress.book.sequence + 1))
-            progress, market = made_if_any(progress, market, move)
+    rules, book = progress.rules, progress.book
+    due = [
+        order
+        for order in book.bids + book.offers
+        if order.shown is not None
+        and reload(rules, Reloading(order, market, 0)).kind is not Kind.NOTHING
+    ]
+    for order in sorted(due, key=by(rules.reloads_first)):
+        move = reload(rules, Reloading(order, market, progress.book.sequence + 1))
+        progress, market = made_if_any(progress, market, move)
     return progress, market
 
 
 def reprice_limit_orders(progress: Progress, market: Market) -> tuple[Progress, Market]:
-    """Each side moves in priority order. Between the two sides, the earlier order goes first."""
+    """One at a time, and each side in priority order."""
     rules, book = progress.rules, progress.book
     bids, offers = movers(rules, market, book.bids), movers(rules, market, book.offers)
-    for order in merge(bids, offers, key=seniority):
+    for order in merge(bids, offers, key=by(rules.reprices_first)):
         move = reprice(rules, Repricing(order, market, progress.book.sequence + 1))
         progress, market = made_if_any(progress, market, move)
     return progress, market

@@ -33,12 +33,22 @@ def settle(progress: Progress) -> Progress:
         move = next_meeting(progress, market)
         if move is None:
             return progress.with_book(at_rest(progress.book))
-        # Like any incoming order, the one that acts finishes before anything is re-priced.
-        acting = move.change.before.arrival
-        while move is not None and move.change.before.arrival == acting:
-            progress = make(progress, also_citing(move, (progress.rules.acts_first.__name__,)))
-            market = progress.market()
-            move = next_meeting(progress, market)
+        progress, market = meet_in_a_row(progress, move)
+
+
+def meet_in_a_row(progress: Progress, move: Move) -> tuple[Progress, Market]:
+    """This meeting, and those after it for which re-pricing waits."""
+    rules = progress.rules
+    while True:
+        acted = move.change.before
+        progress = make(progress, also_citing(move, (rules.acts_first.__name__,)))
+        market = progress.market()
+        following = next_meeting(progress, market)
+        if following is None or not rules.repricing_waits(
+            following.change.before.arrival == acted.arrival
+        ):
+            return progress, market
+        move = following
 
 
 def next_meeting(progress: Progress, market: Market) -> Move | None:

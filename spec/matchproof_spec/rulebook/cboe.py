@@ -109,6 +109,12 @@ INVERTED = Rulebook(
     ),
     showing=(reserve.reserve_shows_part,),
     reloading=(short_sales.short_sale_waits_to_reload, reserve.reserve_reloads),
+    shown_after_fill=reserve.fill_takes_shown_shares,
+    shown_after_resize=reserve.smaller_size_takes_reserve,
+    repricing_turn=settling.limit_orders_move_before_pegs,
+    reloads_first=reserve.oldest_reloads_first,
+    reprices_first=settling.earlier_order_reprices_first,
+    repricing_waits=settling.acting_order_finishes_first,
     queueing=(
         priority.hidden_after_displayed,
         peg_priority.pegs_after_hidden,
@@ -170,6 +176,7 @@ INVERTED = Rulebook(
         routing.remainder_routes,
     ),
     rerouting=(routing.super_aggressive_reroutes,),
+    routing_again=(routing.quote_renews_routing,),
     report_checks=(routing.valid_report,),
     returning=(routing.unfilled_shares_return,),
     limiting=(market_orders.market_order_posts_in_straddle, market_orders.short_market_order_posts),
@@ -189,7 +196,7 @@ INVERTED = Rulebook(
 
 # SR-CboeEDGA-2024-042 gave EDGA the text that EDGX already had.
 MAKER_TAKER = amended(
-    INVERTED,
+    extended(INVERTED, posting_first=discretion.posts_for_range),
     {
         discretion.range_always_adds: (),
         swaps.super_aggressive_swap: (

@@ -20,6 +20,7 @@ from matchproof_spec.terms.decisions import (
     Replacement,
     Return,
     Routing,
+    Stage,
     Standing,
 )
 from matchproof_spec.terms.facts import (
@@ -29,6 +30,7 @@ from matchproof_spec.terms.facts import (
     Market,
     Pair,
     Prevented,
+    RangeAhead,
     Report,
 )
 
@@ -56,6 +58,14 @@ class Rulebook(NamedTuple):
     # How much of a reserve order is shown? (first)
     showing: tuple[Callable[[Entry], int | None], ...]
     reloading: tuple[Callable[[Entry, Market], int | None], ...]
+    shown_after_fill: Callable[[int, int], int]
+    shown_after_resize: Callable[[int, int, int], int]
+
+    # In what order does the book settle?
+    repricing_turn: Callable[[Stage], int]
+    reloads_first: Callable[[Entry, Entry], bool]
+    reprices_first: Callable[[Entry, Entry], bool]
+    repricing_waits: Callable[[bool], bool]
 
     # Who goes first (in turn), and does an order that moves take a new time? (first)
     queueing: tuple[Callable[[Entry, Standing], Standing | None], ...]
@@ -96,6 +106,8 @@ class Rulebook(NamedTuple):
     bypassing: tuple[Callable[[Entry], bool | None], ...] = ()
     routing: Routes = ()
     rerouting: Routes = ()
+    routing_again: tuple[Callable[[Entry], bool | None], ...] = ()
+    posting_first: tuple[Callable[[RangeAhead], bool | None], ...] = ()
     limiting: tuple[Callable[[Entry, Market], Price | None], ...] = ()  # a market order, to post
     report_checks: tuple[Callable[[Report], RejectReason | None], ...] = ()
     returning: tuple[Callable[[Report], Return], ...] = ()

@@ -122,6 +122,14 @@ class Remover(Enum):
     NEITHER = auto()  # so they do not trade
 
 
+class Stage(Enum):
+    """A part of one round of re-pricing."""
+
+    RELOADS = auto()
+    LIMIT_ORDERS = auto()
+    PEGS = auto()
+
+
 class Cuts(NamedTuple):
     """The shares that self-trade prevention cancels from each order."""
 

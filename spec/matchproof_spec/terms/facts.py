@@ -80,6 +80,14 @@ class Pair(NamedTuple):
     only_super_aggressive_ahead: bool
 
 
+class RangeAhead(NamedTuple):
+    """An incoming order's next trade is with a range, which would rather remove once it posts."""
+
+    would_post: bool  # if it stopped matching now
+    stays_in_range: bool  # once posted, it would still reach the price of that trade
+    only_ranges_left: bool  # every order that it would meet is such a range
+
+
 class Unpriced(NamedTuple):
     """What is left of an incoming market order, not pegged, that has met the book."""
 

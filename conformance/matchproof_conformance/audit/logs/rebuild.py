@@ -126,11 +126,11 @@ class _Rebuilding:
 
     def _do(self, event: m.Event, order: Entry) -> None:
         if isinstance(event, m.Trade | m.RoutedFill):
-            self._change(lessened(order, traded=max(0, min(event.qty, order.open))))
+            self._change(lessened(self._rules, order, traded=max(0, min(event.qty, order.open))))
         elif isinstance(event, m.Cancelled):
-            self._change(lessened(order, cancelled=order.open))
+            self._change(lessened(self._rules, order, cancelled=order.open))
         elif isinstance(event, m.Reduced):
-            self._change(Change(order, resized(order, event.qty)))
+            self._change(Change(order, resized(self._rules, order, event.qty)))
         elif isinstance(event, m.Replaced):
             self._replace(order, event)
         elif isinstance(event, m.Posted):
@@ -154,7 +154,7 @@ class _Rebuilding:
 
     def _replace(self, order: Entry, event: m.Replaced) -> None:
         """The order keeps its place unless it goes on to be posted again."""
-        self._change(Change(order, resized(_limited(order, event.price), event.qty)))
+        self._change(Change(order, resized(self._rules, _limited(order, event.price), event.qty)))
 
     def _post(self, order: Entry, qty: int, ranked: Price | None, displayed: Price | None) -> None:
         if (held := resting_order(self.book, order.terms.id)) is not None:

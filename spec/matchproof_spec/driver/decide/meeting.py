@@ -57,8 +57,8 @@ def prevent(rules: Rulebook, pair: Pair, marked: Names) -> Move:
         Kind.PREVENT,
         pair,
         (*marked, *clauses),
-        lessened(pair.incoming, cancelled=cuts.incoming),
-        lessened(pair.resting, cancelled=cuts.resting),
+        lessened(rules, pair.incoming, cancelled=cuts.incoming),
+        lessened(rules, pair.resting, cancelled=cuts.resting),
         reason=CancelReason.SELF_TRADE,
     )
 
@@ -71,8 +71,8 @@ def trade(rules: Rulebook, pair: Pair, price: Price, remover: Remover, clauses: 
         Kind.TRADE,
         pair,
         (rules.has_priority.__name__, *queued, *clauses, *sized),
-        lessened(pair.incoming, shares),
-        lessened(pair.resting, shares),
+        lessened(rules, pair.incoming, shares),
+        lessened(rules, pair.resting, shares),
         price,
         resting_removes=remover is not Remover.INCOMING,
     )
@@ -82,5 +82,5 @@ def keep_cut(rules: Rulebook, case: Prevented) -> Move:
     stands, clauses = first(rules.keeping_cuts, case)
     if stands is not True:
         return no_change(case, case.order)
-    change = lessened(case.order, cancelled=case.shares)
+    change = lessened(rules, case.order, cancelled=case.shares)
     return Move(Kind.KEEP_CUT, case, clauses, change, reason=CancelReason.SELF_TRADE)

@@ -15,6 +15,7 @@ from matchproof_spec.terms.facts import (
     Repricing,
     Unpriced,
 )
+from matchproof_spec.terms.questions import asks_to_route
 
 
 def on_its_own_terms(rules: Rulebook, order: Entry, market: Market) -> tuple[Placement, Names]:
@@ -43,6 +44,12 @@ def bypasses(rules: Rulebook, order: Entry, market: Market) -> tuple[bool, Names
     if asks is True and first(rules.barring_routes, order, market)[0] is not True:
         return True, clauses
     return False, ()
+
+
+def routes_again(rules: Rulebook, order: Entry) -> bool:
+    """Whether a quote lets a resting order that has been away go again."""
+    came_back = asks_to_route(order.terms) and not order.may_route
+    return came_back and first(rules.routing_again, order)[0] is True
 
 
 def route(case: Case, order: Entry, routing: Routing, clauses: Names) -> Move:

@@ -9,22 +9,23 @@ from matchproof_spec.terms.facts import Amendment, Application, Report, Withdraw
 from matchproof_spec.terms.questions import asks_to_route
 
 
-def resized(order: Entry, shares: int) -> Entry:
-    """A reserve order loses its reserve before the shares that it shows."""
+def resized(rules: Rulebook, order: Entry, shares: int) -> Entry:
+    if order.shown is None:
+        return order._replace(open=shares)
     return order._replace(
-        open=shares, shown=None if order.shown is None else min(order.shown, shares)
+        open=shares, shown=rules.shown_after_resize(order.shown, order.open, shares)
     )
 
 
-def lessened(order: Entry, traded: int = 0, cancelled: int = 0) -> Change:
-    """A fill takes the shown shares first."""
-    shown = None if order.shown is None else max(order.shown - traded, 0)
-    after = order._replace(filled=order.filled + traded, shown=shown)
-    return Change(order, resized(after, order.open - traded - cancelled), traded, cancelled)
+def lessened(rules: Rulebook, order: Entry, traded: int = 0, cancelled: int = 0) -> Change:
+    shown = None if order.shown is None else rules.shown_after_fill(order.shown, traded)
+    after = order._replace(open=order.open - traded, filled=order.filled + traded, shown=shown)
+    return Change(order, resized(rules, after, after.open - cancelled), traded, cancelled)
 
 
 def cancel(case: Case, order: Entry, reason: CancelReason, clauses: Names) -> Move:
-    return Move(Kind.CANCEL, case, clauses, lessened(order, cancelled=order.open), reason=reason)
+    after = order._replace(open=0, shown=None if order.shown is None else 0)
+    return Move(Kind.CANCEL, case, clauses, Change(order, after, 0, order.open), reason=reason)
 
 
 def off_the_book(order: Entry) -> Entry:
@@ -57,7 +58,7 @@ def admit(rules: Rulebook, case: Application) -> Move:
 
 
 def withdraw(rules: Rulebook, case: Withdrawal) -> Move:
-    change = lessened(case.order, cancelled=rules.cancelling(case.order))
+    change = lessened(rules, case.order, cancelled=rules.cancelling(case.order))
     return Move(Kind.CANCEL, case, (rules.cancelling.__name__,), change, reason=CancelReason.USER)
 
 
@@ -71,7 +72,7 @@ def amend(rules: Rulebook, case: Amendment) -> Move:
     clauses = clauses if case.qty is None else (rules.new_total.__name__, *clauses)
     if replacement is Replacement.CANCELS:
         return cancel(case, order, CancelReason.USER, clauses)
-    after = resized(order, total - order.filled)._replace(limit=limit)
+    after = resized(rules, order, total - order.filled)._replace(limit=limit)
     if replacement is Replacement.KEEPS_PRIORITY:
         return Move(Kind.RESIZE, case, clauses, Change(order, after))
     is_iso, sweeps = first(rules.sweeping_again, order)
@@ -84,7 +85,7 @@ def take_back(rules: Rulebook, case: Report) -> Move:
     back, clauses = first(rules.returning, case)
     if back is None:  # this venue does not route
         return no_change(case, case.order)
-    change = lessened(case.order, back.filled, back.cancelled)
+    change = lessened(rules, case.order, back.filled, back.cancelled)
     after = off_the_book(change.after)._replace(may_route=back.may_route)
     change = change._replace(after=after)
     return Move(Kind.RETURN, case, clauses, change, price=case.price, reason=CancelReason.USER)

@@ -20,7 +20,7 @@ from matchproof_spec.terms.decisions import (
     trade_at,
     with_range_to,
 )
-from matchproof_spec.terms.facts import Application, Market, Pair, contra_side
+from matchproof_spec.terms.facts import Application, Market, Pair, RangeAhead, contra_side
 from matchproof_spec.terms.prices import CENT, advance, at_least, crosses, within
 from matchproof_spec.terms.questions import is_market_order, is_mdo, uses_discretion
 
@@ -162,3 +162,14 @@ def range_takes_posted_order(pair: Pair, price: Price, remover: Remover) -> Remo
     if not incoming.entering:
         return Remover.RESTING_BY_DISCRETION
     return remover if remover is Remover.NEITHER else Remover.RESTING_ONCE_POSTED
+
+
+@clause("11.6(d)", assumed=True)
+def posts_for_range(ahead: RangeAhead) -> bool | None:
+    """An incoming order stops matching and posts, if only ranges are left and one will take it.
+
+    Otherwise the range removes it as it enters.
+    """
+    if ahead.would_post and ahead.stays_in_range and ahead.only_ranges_left:
+        return True
+    return None

@@ -95,6 +95,14 @@ def super_aggressive_reroutes(order: Entry, market: Market) -> Routing | None:
     return None
 
 
+@clause("11.6(n)", assumed=True)
+def quote_renews_routing(order: Entry) -> bool | None:
+    """A Super Aggressive order that came back may be routed again after the next quote."""
+    if order.terms.super_aggressive is not None:
+        return True
+    return None
+
+
 @clause("11.11", assumed=True)
 def valid_report(report: Report) -> RejectReason | None:
     """Another venue fills no more than was sent, at a price within the order's limit."""

@@ -5,7 +5,7 @@ The queue at one price, with R for 500 shares and `show=100`:
     R's 100 shown shares, then later displayed orders, hidden orders, pegs, and R's other 400
 """
 
-from matchproof_messages import Order, RejectReason
+from matchproof_messages import Order, RejectReason, Side
 from matchproof_messages.state import Entry
 from matchproof_spec.rulebook.clauses import clause
 from matchproof_spec.rulebook.sources import BOE, PITCH
@@ -63,6 +63,28 @@ def reserve_reloads(order: Entry, market: Market) -> int | None:
     if order.terms.show is not None and is_due_to_reload(order, market):
         return min(order.terms.show, order.open)
     return None
+
+
+@clause("Reserve", documented=BOE, at="page 82")
+def fill_takes_shown_shares(shown: int, filled: int) -> int:
+    """A fill comes out of the shares that a reserve order shows, before its reserve."""
+    return max(shown - filled, 0)
+
+
+@clause("Reserve", assumed=True)
+def smaller_size_takes_reserve(shown: int, old_size: int, new_size: int) -> int:
+    """A replace or a decrement takes shares from the reserve, before those that are shown."""
+    return min(shown, new_size)
+
+
+def reload_turn(order: Entry) -> tuple[int, int]:
+    return (0 if order.side is Side.BUY else 1, order.time)
+
+
+@clause("Reserve", assumed=True)
+def oldest_reloads_first(order: Entry, other: Entry) -> bool:
+    """Reserve orders reload in the order in which they last showed shares, bids before offers."""
+    return reload_turn(order) < reload_turn(other)
 
 
 @clause("Reserve", assumed=True)

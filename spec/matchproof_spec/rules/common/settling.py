@@ -1,4 +1,4 @@
-"""Which of two resting orders acts as the incoming one, and what it may not do.
+"""How the book settles: in what order it is re-priced, and which resting order then acts.
 
 A resting order can become the aggressor (SR-NYSE-2024-41, footnote 5). No source we hold says in
 what order, so all of this is assumed.
@@ -6,10 +6,33 @@ what order, so all of this is assumed.
 
 from matchproof_messages.state import Entry, Price
 from matchproof_spec.rulebook.clauses import clause
-from matchproof_spec.terms.decisions import Remover
+from matchproof_spec.terms.decisions import Remover, Stage
 from matchproof_spec.terms.facts import Pair
 from matchproof_spec.terms.prices import locks_or_crosses
 from matchproof_spec.terms.questions import has_later_working_time, seniority, stood_still
+
+
+@clause("Settling", assumed=True)
+def limit_orders_move_before_pegs(stage: Stage) -> int:
+    """In each round reserve orders reload, then limit orders move, and then all pegs at once."""
+    if stage is Stage.RELOADS:
+        return 1
+    return 2 if stage is Stage.LIMIT_ORDERS else 3
+
+
+@clause("Settling", assumed=True)
+def earlier_order_reprices_first(order: Entry, contra: Entry) -> bool:
+    """Of the next bid and the next offer to be re-priced, the earlier goes first.
+
+    Each side moves in its order of priority.
+    """
+    return seniority(order) < seniority(contra)
+
+
+@clause("Settling", assumed=True)
+def acting_order_finishes_first(same_order_acts_next: bool) -> bool:
+    """Nothing is re-priced or reloaded for as long as one resting order goes on trading."""
+    return same_order_acts_next
 
 
 @clause("Settling", assumed=True)

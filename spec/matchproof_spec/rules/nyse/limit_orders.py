@@ -110,9 +110,8 @@ def full_tick_behind_display(pair: Pair, deal: Deal) -> Deal | None:
     Not where either order is an MPL order, for which 7.31(d)(3)(C) gives the price.
     """
     bid, offer = pair.resting, resting_offers(pair).displayed
-    if offer is None or is_pegged(pair.incoming) or is_pegged(bid):
-        return None
-    if not is_hidden_or_slid(bid) or not locks_or_crosses(bid.side, deal.price, offer):
+    is_locked = is_hidden_or_slid(bid) and locks_or_crosses(bid.side, deal.price, offer)
+    if offer is None or not is_locked or is_pegged(pair.incoming) or is_pegged(bid):
         return None
     price = tick_behind(bid.side, offer, pair.market.tick)
     return trade_at(price, deal) if price > 0 else barred(deal)
