@@ -20,6 +20,7 @@ from matchproof_messages.parameters import VENUES, VERSIONS, Parameters, version
 from matchproof_spec.rulebook.clauses import CLAUSES, Basis, Clause
 from matchproof_spec.rulebook.drafts import draft_of
 from matchproof_spec.rulebook.form import Rulebook, clauses_of, consequences_of
+from matchproof_spec.rulebook.precedence import PRECEDENCE
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import RULEBOOKS, not_modelled
 
@@ -85,6 +86,7 @@ def _in_full(selection: Selection) -> Iterator[str]:
         yield from ["", f"Changed from {on}", *changes]
     yield from ["", "Choices in force", *_choices(rules.parameters)]
     yield from _by_file(in_force, on)
+    yield from ["", "Where the order of clauses decides", *_precedence(rules, on)]
     if consequences := consequences_of(rules):
         yield from ["", "Consequences: filed sentences that follow from the clauses"]
         for each in consequences:
@@ -119,6 +121,18 @@ def _by_file(clauses: Sequence[Clause], on: str) -> Iterator[str]:
         yield from ["", f"  {file}"]
         for clause in its_clauses:
             yield from _stated(clause, on)
+
+
+def _precedence(rules: Rulebook, on: str) -> Iterator[str]:
+    for each in PRECEDENCE:
+        if each.is_in_force(rules):
+            basis = str(each.basis(on))
+            if each.source is not None and basis != Basis.ASSUMED:
+                basis += ": " + ", ".join(filter(None, (each.source.name, each.at)))
+            yield from wrapped(f"{each.statement} [{basis}]", 4)
+            question = max(each.questions.split(), key=lambda q: len(each.steps(rules, q)))
+            steps = ", then ".join(" and ".join(step) for step in each.steps(rules, question))
+            yield from wrapped(steps if each.order else "docs/rules.md lists the reasons.", 8)
 
 
 def _file(clause: Clause) -> str:

@@ -1,1 +1,1 @@
-"""The driver walks the book, and makes the moves that the clauses decide. It holds no rule."""
+"""The driver walks the book, puts its questions in turn, and makes the moves decided."""
