@@ -4,7 +4,7 @@ The engine gives each row's events. Where the log differs, the spec is asked abo
 involved, and the book is rebuilt as the log has it. So there is one reading of the book throughout.
 """
 
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple, TypeAlias
@@ -127,28 +127,22 @@ class LogAudit:
 
     def row(
         self, line: int, command: Command, happened: Happened, excuses: Excuses | None = None
-    ) -> Iterator[Finding]:
+    ) -> list[Finding]:
         """Judge the row that `totals.rows` counts up to. It is not a `start`: see `begin`."""
-        found = self._judged(line, command, happened, excuses)
-        if self._totals.is_chosen(command.symbol, self._options.symbols):
-            return found
-        # It is still run, since it moves the clock, and may end another symbol's QDP period.
-        totals = self._totals
+        totals, symbols = self._totals, self._options.symbols
         counts = totals.executions, totals.agreed, totals.executions_not_judged
-        deque(found, maxlen=0)
-        totals.executions, totals.agreed, totals.executions_not_judged = counts
-        return iter(())
-
-    def _judged(
-        self, line: int, command: Command, happened: Happened, excuses: Excuses | None
-    ) -> Iterator[Finding]:
         try:
-            yield from self._compare(line, command, self._books.apply(command), happened, excuses)
+            found = self._compare(line, command, self._books.apply(command), happened, excuses)
             if self._cross_check is not None:
-                yield from self._cross_check.check(self._totals.rows, line, command)
-                self._totals.cross_checked = self._cross_check.commands
+                found += self._cross_check.check(totals.rows, line, command)
+                totals.cross_checked = self._cross_check.commands
         except InputError as error:
             raise RowError(line, error) from None
+        if symbols and not totals.is_chosen(command.symbol, symbols):
+            # It had to run, since it moves the clock and may end another symbol's QDP period.
+            totals.executions, totals.agreed, totals.executions_not_judged = counts
+            return []
+        return found
 
     def _agree(self, command: Command, events: list[Event]) -> None:
         self._history.rows.append((command, events))
@@ -166,7 +160,7 @@ class LogAudit:
         events: list[Event],
         happened: Happened,
         excuses: Excuses | None = None,
-    ) -> Iterator[Finding]:
+    ) -> list[Finding]:
         """The books have run the command, and gave `events`."""
         logged = happened if isinstance(happened, list) else happened(events)
         if logged == events:
@@ -177,7 +171,7 @@ class LogAudit:
                 and self._is_unmodelled(command, events)
             ):
                 self._doubts[command.symbol].doubt(command.id, _NOT_MODELLED, command.qty)
-            return
+            return []
         named = named_in([*events, *logged], command)
         required = trace(self._rules, before := self._books.before_last(named), command)
         if required.events != events:  # an order that was left out may have mattered
@@ -186,16 +180,16 @@ class LogAudit:
         if (difference := first_difference(required.events, logged)) is None:
             after = required.state
             self._agree(command, logged)
-            if not self._was_amended:
-                yield disagreement(self._totals.rows, line, command, logged, events)
+            ours = disagreement(self._totals.rows, line, command, logged, events)
+            finding = None if self._was_amended else ours
         else:
             self._history.rows.append((command, logged))
             row = _Row(line, command, before, required, logged, difference)
             book, finding = self._differ(row, excuses and excuses(required.events, logged))
             after = required.state._replace(books={**required.state.books, command.symbol: book})
-            yield from [finding] if finding else []
         self._books.amend(before, after._replace(books={**before.books, **after.books}), named)
         self._was_amended = True
+        return [finding] if finding else []
 
     def _differ(self, row: _Row, excuse: Excuse | None) -> tuple[OrderBook, Finding | None]:
         """The book as the log leaves it, and what is to be said."""
