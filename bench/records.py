@@ -21,6 +21,11 @@ from matchproof_messages import changed
 
 _MATCHPROOF = [sys.executable, "-m", "matchproof"]
 _MOST_ROUNDS = 3
+# A child's peak of memory starts at its parent's, so this small parent stands between.
+_WITH_PEAK = """import resource, subprocess, sys
+status = subprocess.call(sys.argv[1:])
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 ** (sys.platform != "darwin"))
+sys.exit(status)"""
 _ITCHFEED = """import sys, itch.parser
 for _ in itch.parser.MessageParser().parse_file(open(sys.argv[1], "rb")): pass"""
 
@@ -54,19 +59,25 @@ def itch(rounds: int, scale: float) -> list[Row]:
         for each, length in ((path, count), (short, 1)):
             with each.open("wb") as file:
                 file.writelines(itch_day.messages(length))
-        _, idle = _once([*_MATCHPROOF, "audit", str(short)], short)
-        seconds, peak = _once([*_MATCHPROOF, "audit", str(path)], path)
+        audit = [sys.executable, "-c", _WITH_PEAK, *_MATCHPROOF, "audit"]
+        _, idle = _once([*audit, str(short)], short)
+        seconds, peak = _once([*audit, str(path)], path)
         work, rate = f"`audit` of {count:,} messages of ITCH", f"{count / seconds:,.0f} messages/s"
         speed = Row(work, rate, "`itchfeed` is not installed")
         if find_spec("itch"):
             theirs, _ = _once([sys.executable, "-c", _ITCHFEED, str(path)], path)
             against = f"{theirs / seconds:.2f}x the {count / theirs:,.0f} that `itchfeed` decodes"
             speed = Row(work, rate, against, "2x", theirs >= 2 * seconds)
-    each_order = (peak - idle) / itch_day.resting_in(count)
+    each_order = (int(peak.split()[-1]) - int(idle.split()[-1])) / itch_day.resting_in(count)
     memory = f"{each_order:,.0f} bytes"
     return [
         speed,
-        Row("Its memory for a resting order", memory, target="500", met=each_order < 500),
+        Row(
+            "Its memory for a resting order, with its share of 8,000 books",
+            memory,
+            target="500",
+            met=each_order < 500,
+        ),
     ]
 
 
@@ -114,8 +125,8 @@ def _seconds(command: str, lines: list[str], rounds: int, on_a_terminal: bool = 
     return median(times)
 
 
-def _once(arguments: list[str], path: Path, on_a_terminal: bool = False) -> tuple[float, int]:
-    """Seconds, and the most bytes in memory."""
+def _once(arguments: list[str], path: Path, on_a_terminal: bool = False) -> tuple[float, bytes]:
+    """Seconds, and the end of what it printed."""
     reader, writer = pty.openpty() if on_a_terminal else os.pipe()
     with path.open() as stdin:
         child = subprocess.Popen(
@@ -131,8 +142,8 @@ def _once(arguments: list[str], path: Path, on_a_terminal: bool = False) -> tupl
     child.returncode = os.waitstatus_to_exitcode(status)
     has_ended = child.returncode in (0, 1) or b"no verdict" in last  # bad input exits 2 as well
     if not has_ended or b"Error" in last:
-        sys.exit(f"{arguments[3:]} failed:\n{last[-2000:].decode(errors='replace')}")
-    return used.ru_utime + used.ru_stime, used.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        sys.exit(f"{arguments[-2:]} failed:\n{last[-2000:].decode(errors='replace')}")
+    return used.ru_utime + used.ru_stime, last
 
 
 def _feed(count: int, jumps: int) -> Iterator[Message]:
