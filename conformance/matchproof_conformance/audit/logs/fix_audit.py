@@ -35,8 +35,9 @@ from matchproof_messages import (
 _REASONS_SHOWN = 5
 _RESTATED = Excuse("the venue changed an order unasked")
 _ONE_SIDE = (
-    "A fill whose other side is not in the log shows little of priority, and no missed trade. Each "
-    "order was held to its limit and size, to having no fill after its end, and to its sums."
+    "A fill whose other side is not in the log cannot show priority beyond its own session, or a "
+    "missed trade. Each order was held to its limit and its size, to having no fill after its end, "
+    "and to sums that add up."
 )
 _NO_QUOTES = (
     "A FIX log has no quotes of other venues. What one of them would explain is no departure. "
