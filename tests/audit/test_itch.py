@@ -87,6 +87,11 @@ def day(draw, count, jumps=0.0):
             "fill-at AAA 3 100 N 10.00, cross AAA 100; state AAA T; fill AAA 2 100",
             *(1, [], [5, 6]),
         ),
+        ("state AAA H; add AAA 3 S 100 9.00; state AAA T; fill AAA 1 10", 1, [5], []),
+        (
+            "state AAA H; add AAA 3 S 100 9.00; state AAA T; fill-at AAA 3 100 N 10.00",
+            *(0, [], [6]),
+        ),
         ("market AAA Q H; state AAA T; fill AAA 1 100", 0, [5], []),
         ("market AAA Q H; market AAA Q T; fill AAA 1 100", 1, [], []),
         ("market AAA X H; fill AAA 1 100", 1, [], []),

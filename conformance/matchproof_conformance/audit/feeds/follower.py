@@ -331,6 +331,8 @@ class Follower:
                 book.halted_at = book.halted_at or row
             elif action is Action.RESUME and book.halted_at:
                 book.halted_at, book.resumed_ns = 0, time_ns
+                if book.is_crossed() and (bid := book.bids.first()):
+                    self._deferred.about_crossing(record, bid)
             elif action is Action.CLEAR:
                 self._clear(record, book)
 
