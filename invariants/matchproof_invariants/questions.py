@@ -20,12 +20,14 @@ from matchproof_spec.driver.decide.placing import (
     reload,
     repeg,
     reprice,
+    routes_again,
 )
 from matchproof_spec.driver.decide.queueing import goes_before, quoted_shares
 from matchproof_spec.driver.decide.requests import admit, amend, is_hidden, take_back, withdraw
 from matchproof_spec.driver.moves import Case, Move
 from matchproof_spec.rulebook.form import Rulebook, first
 from matchproof_spec.terms import facts
+from matchproof_spec.terms.decisions import Stage
 from matchproof_spec.terms.facts import Market, Top
 
 Decide = Callable[[Rulebook, Any], Move]
@@ -134,6 +136,28 @@ def acting_first(
 ) -> answers.ActsFirst:
     acts_first = rules.acts_first
     return answers.ActsFirst(bid, resting, acts_first(bid, resting), acts_first(resting, bid))
+
+
+def turns(rules: Rulebook, promises: Promises, a: Entry, b: Entry, resting: Entry) -> answers.Turns:
+    turn = rules.repricing_turn
+    return answers.Turns(
+        a,
+        b,
+        resting,
+        (turn(Stage.RELOADS), turn(Stage.LIMIT_ORDERS), turn(Stage.PEGS)),
+        a_reloads_before_b=rules.reloads_first(a, b),
+        a_reloads_before_resting=rules.reloads_first(a, resting),
+        a_reprices_before_resting=rules.reprices_first(a, resting),
+        waits_for_same_order=rules.repricing_waits(True),
+        waits_for_another=rules.repricing_waits(False),
+    )
+
+
+def second_chance(
+    rules: Rulebook, promises: Promises, ahead: facts.RangeAhead, order: Entry
+) -> answers.SecondChance:
+    posts_first = first(rules.posting_first, ahead)[0] is True
+    return answers.SecondChance(promises, ahead, posts_first, order, routes_again(rules, order))
 
 
 def quoting(

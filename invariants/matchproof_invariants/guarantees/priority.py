@@ -1,10 +1,11 @@
 """Who goes first, and that it makes no difference who buys."""
 
 from matchproof_invariants.promises import Promises
-from matchproof_invariants.terms.answers import ActsFirst, Mirroring, Ranking, Step
+from matchproof_invariants.terms.answers import ActsFirst, Mirroring, Ranking, Step, Turns
 from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.meeting import is_later
 from matchproof_invariants.terms.words import (
+    BUY,
     far_quote,
     is_crossed,
     is_fill,
@@ -155,6 +156,25 @@ def replace_keeps_place_by_rule(step: Step[Amendment]) -> bool:
     return rests(after) or not 0 < after.open < before.open
 
 
+def settles_in_stages(turns: Turns) -> bool:
+    reloads, limit_orders, pegs = turns.stages
+    in_order = reloads < limit_orders < pegs
+    return in_order and turns.waits_for_same_order and not turns.waits_for_another
+
+
+def time_before_command(order: Entry) -> tuple[int, int]:
+    return order.time_before_moving if order.moved else order.time, order.arrival
+
+
+def earlier_moves_first(turns: Turns) -> bool:
+    a, is_earlier = turns.a, time_before_command(turns.a) < time_before_command(turns.resting)
+    return (
+        turns.a_reloads_before_b == (a.time < turns.b.time)
+        and turns.a_reloads_before_resting == (a.side is BUY)
+        and turns.a_reprices_before_resting == is_earlier
+    )
+
+
 PRIORITY_ORDER = Invariant(
     "priority-order",
     "Orders go by price, then class, then time, and reserve shares go last. A reload, a new rank "
@@ -178,6 +198,18 @@ PRIORITY_ORDER = Invariant(
             "A replace keeps its place just when `replace_priority` and `unchanged_replace` say "
             "so.",
             replace_keeps_place_by_rule,
+        ),
+        Claim(
+            "settles-in-stages",
+            "Reloads go before limit orders, and those before pegs, and all wait just while one "
+            "order goes on trading.",
+            settles_in_stages,
+        ),
+        Claim(
+            "earlier-moves-first",
+            "Bids reload before offers, each by time, and of a bid and an offer the earlier is "
+            "re-priced first.",
+            earlier_moves_first,
         ),
         Claim(
             "mover-acts-first",

@@ -4,7 +4,7 @@ The other guarantees read those records, and the events are written from the lab
 """
 
 from matchproof_invariants.promises import Promises
-from matchproof_invariants.terms.answers import Arrival, Step
+from matchproof_invariants.terms.answers import Arrival, SecondChance, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.standing import is_due_to_route, is_free_to_route
 from matchproof_invariants.terms.words import (
@@ -113,6 +113,18 @@ def sweeps_again_by_rule(step: Step[Amendment]) -> bool:
     return order.iso == (order.entering and sweeps)
 
 
+def routes_again_if_super_aggressive(asked: SecondChance) -> bool:
+    order = asked.order
+    is_due = order.terms.super_aggressive is not None and not order.may_route
+    return asked.routes_again == (is_due and asked.promises.has_routing)
+
+
+def posts_only_for_ranges(asked: SecondChance) -> bool:
+    ahead, promises = asked.ahead, asked.promises
+    is_due = ahead.would_post and ahead.stays_in_range and ahead.only_ranges_left
+    return asked.posts_first == (is_due and promises.has_discretion and promises.range_removes)
+
+
 ORDERS_AS_SENT = Invariant(
     "orders-as-sent",
     "An order keeps the terms, the limit and the owner that it was sent with, until a replace sets "
@@ -155,6 +167,17 @@ ORDERS_AS_SENT = Invariant(
             "replaced-iso",
             "An ISO that enters afresh after a replace is an ISO again on Cboe, and not on NYSE.",
             sweeps_again_by_rule,
+        ),
+        Claim(
+            "routes-again",
+            "A quote lets an order that came back route again just if it is Super Aggressive.",
+            routes_again_if_super_aggressive,
+        ),
+        Claim(
+            "posts-for-a-range",
+            "An order stops matching to post just when only ranges that remove are left, and the "
+            "first would still reach it.",
+            posts_only_for_ranges,
         ),
         Claim(
             "skips-book-when-asked",

@@ -22,7 +22,13 @@ from matchproof_spec.terms.facts import Application, Market, Repegging, Report, 
 
 _BUILT_IN = {"matchproof_spec", "matchproof_invariants"}
 _ANSWER_A_PRICE = ("shortening", "limiting")
-_ON_EACH_SIDE = (questions.arrival, questions.ranking, questions.quoting)
+_ON_EACH_SIDE = (
+    questions.arrival,
+    questions.ranking,
+    questions.quoting,
+    questions.turns,
+    questions.second_chance,
+)
 _ONCE = (questions.acting_first, questions.lookup, questions.away_quote, questions.suspension)
 
 

@@ -9,7 +9,7 @@ from matchproof_invariants.promises import Promises
 from matchproof_messages import RejectReason
 from matchproof_messages.state import Entry, Price, Quotes
 from matchproof_spec.driver.moves import Case, Move
-from matchproof_spec.terms.facts import Depletion, Market
+from matchproof_spec.terms.facts import Depletion, Market, RangeAhead
 
 C = TypeVar("C", bound=Case, covariant=True)
 
@@ -76,6 +76,30 @@ class Ranking(NamedTuple):
     b_before_a: bool
     b_before_c: bool
     a_before_c: bool
+
+
+class Turns(NamedTuple):
+    """The order in which the book settles. `a` and `b` are on one side, and face `resting`."""
+
+    a: Entry
+    b: Entry
+    resting: Entry
+    stages: tuple[int, int, int]  # the turns of reloads, of limit orders and of pegs
+    a_reloads_before_b: bool
+    a_reloads_before_resting: bool
+    a_reprices_before_resting: bool
+    waits_for_same_order: bool
+    waits_for_another: bool
+
+
+class SecondChance(NamedTuple):
+    """Whether an incoming order posts for a range, and whether a quote lets one route again."""
+
+    promises: Promises
+    ahead: RangeAhead
+    posts_first: bool
+    order: Entry
+    routes_again: bool
 
 
 class ActsFirst(NamedTuple):
