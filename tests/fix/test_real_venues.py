@@ -12,7 +12,11 @@ from formats.invoke import matchproof
 from matchproof import Cancel, Replace, Tif, price
 from matchproof_conformance.engines.connection import CannotCarry, CannotJudge, EngineFault
 from matchproof_conformance.formats.compare import Compare
+from matchproof_conformance.init import adapting
+from matchproof_conformance.init.profile import Profile
 from matchproof_conformance.settings.connect import connect
+from matchproof_messages.checks import MAX_PRICE, MAX_SHARES
+from matchproof_spec.rulebook.selection import built_in
 
 
 class Choosy(Mock):
@@ -106,6 +110,26 @@ def test_a_throttle_gives_no_verdict_and_the_rate_that_is_named_passes(tmp_path)
     assert mock.refusals == 0 and 20 < rate <= 60
 
 
+@pytest.mark.parametrize(
+    ("refusals", "table", "status"), [(1, "", 0), (9, "", 2), (1, "rate = 900", 2)]
+)
+def test_init_takes_up_a_rate_unless_it_is_set_or_does_not_help(
+    tmp_path, monkeypatch, refusals, table, status
+):
+    errors = [CannotJudge("a throttle", rate=5000)] * refusals
+
+    def throttled(engine, claims):
+        if errors:
+            raise errors.pop()
+        return Profile(built_in("price-time"), claims)
+
+    monkeypatch.setattr(adapting, "survey", throttled)
+    (tmp_path / "matchproof.toml").write_text(f"[fix]\n{table}\n")
+    with Mock() as mock:
+        assert matchproof("init", "--engine", mock.url, "--force").status == status
+    assert (written(tmp_path)["fix"].get("rate") == 5000) == (status == 0)
+
+
 def test_a_refusal_that_lasts_is_still_compared():
     class Superstitious(Choosy):
         def objection(self, order):
@@ -158,6 +182,13 @@ def test_a_replace_repeats_what_was_asked_for_and_not_what_was_reported(wrong):
     with Misreporting("5", wrong) as mock, connect(mock.url, compare=Compare.TRADES) as engine:
         agree(engine, [START, *case, sell("2", 200)])
     assert {(each[38], each[44]) for each in mock.of_type("G")} == {("200", "10.00")}
+
+
+def test_a_plain_book_with_no_upper_limit_has_no_fault_in_that(tmp_path):
+    most = {"max_qty": MAX_SHARES, "max_price": MAX_PRICE}
+    with Mock(choices=most, traits=["day_orders_only"]) as mock:
+        result = matchproof("init", "--engine", mock.url)
+    assert "Likely fault" not in result.out and "invalid" in written(tmp_path)["features"]
 
 
 def test_init_obeys_the_limits_and_the_comparison_that_are_set(tmp_path):

@@ -22,7 +22,9 @@ def password_for(host, **table):
 
 
 def test_a_password_leaves_this_machine_in_clear_only_if_that_is_written(monkeypatch):
-    assert password_for(FAR) is None
+    assert password_for(FAR) is password_for(FAR, dialect="nyse", logon_tags={"96": "10T"}) is None
+    with pytest.raises(InputError, match="in clear"):
+        password_for(FAR, logon_tags={"96": "word"})
     monkeypatch.setenv("MATCHPROOF_FIX_PASSWORD", "word")
     for host in (FAR, "192.0.2.1", "localhost.invalid"):
         with pytest.raises(InputError, match=r"in clear.*tls = true.*tls = false"):

@@ -119,7 +119,10 @@ class Session:
             self._resend(message)  # at once, or each side would wait for the other
         if kind == tags.SEQUENCE_RESET and message.get(tags.GAP_FILL_FLAG) != "Y":
             self._move_on(message)
-        elif number >= self.next_in:
+        elif number == self.next_in:
+            self.next_in += 1
+            self._deal_with(message)
+        elif number > self.next_in:
             self._early[number] = message
         elif message.get(tags.POSS_DUP_FLAG) != "Y":
             self.log_out(f"MsgSeqNum (34) is {number} where {self.next_in} was expected")

@@ -75,7 +75,10 @@ def permitted_password(address: Address, settings: FixSettings, key: str) -> str
         raise InputError(f"the variable that [fix] {key} names is not set")
     if not password.isprintable():
         raise InputError("the FIX password must hold no control character")
-    if password and settings.tls is None and not _is_loopback(address.host):
+    # Tag 96 among the fixed tags is a password too, unless the dialect has another for that.
+    tag = settings.password_tag or (settings.dialect and settings.dialect.password_tag)
+    is_fixed = tags.RAW_DATA in settings.logon_tags and tag != tags.PASSWORD
+    if (password or is_fixed) and settings.tls is None and not _is_loopback(address.host):
         raise InputError(
             f"the password would go to {address.host} in clear. Under [fix], set tls = true, or "
             "tls = false if that is what you want"

@@ -39,7 +39,7 @@ from matchproof_messages import (
 )
 
 # Of one client.
-_MOST_ORDERS, _MOST_SYMBOLS, _MOST_USERS = 100_000, 10_000, 256
+_MOST_ORDERS, _MOST_SYMBOLS, _MOST_USERS = 50_000, 2_000, 256
 _LONGEST_NAME = 64  # a ClOrdID, a symbol or an MPID
 
 _NAMES = (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.SYMBOL)
