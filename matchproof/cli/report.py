@@ -157,8 +157,8 @@ def _prepare(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-        if any(folder.glob("*.html")) and not (folder / "traceability.csv").exists():
-            raise InputError(f"{folder}: it holds pages that are no report's: give --out another")
+        if (folder / "index.html").exists() and not (folder / "traceability.csv").exists():
+            raise InputError(f"{folder}: its index.html is no report's: give --out another folder")
     except FileExistsError:
         raise InputError(f"{folder}: --out must be a folder, and this is a file") from None
     except OSError as error:

@@ -59,7 +59,7 @@ def main():
         if command["type"] == "start" and FLAW != "keeps_book":
             book = []
         elif command["type"] == "order":
-            events = [] if FLAW in ("late", "slow") else list(match(book, command))
+            events = [] if FLAW == "late" else list(match(book, command))
         elif command["type"] == "cancel" and misbehave():
             continue
         elif command["type"] == "cancel" and FLAW != "ignores_cancel":

@@ -1,5 +1,6 @@
 """`run` with an engine: what a scenario is held to, what is skipped, and `--update`."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -48,7 +49,7 @@ def test_the_guarantees_alone_do_not_pass_silence():
 
 
 def test_a_draft_that_applied_to_nothing_is_no_verdict():
-    draft = Path(__file__).parents[2] / "examples" / "draft.py"
+    draft = shutil.copy(Path(__file__).parents[2] / "examples" / "draft.py", "unused.py")
     text = "start bzx@2025-01-01\nbuy A 100 10.00\n> accepted\n"
     result = run(text, "--rulebook", draft)
     assert (result.status, "was not used" in result.err) == (2, True)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from matchproof_conformance.conform.budget import Budget
 from matchproof_conformance.conform.campaign import campaign
 from matchproof_conformance.conform.known.files import read_known
-from matchproof_conformance.conform.result import Result, result_of
+from matchproof_conformance.conform.result import FEWEST_COMMANDS, Result, result_of
 from matchproof_conformance.conform.tally import Tally
 from matchproof_conformance.core.fitting import shipped_that_fit
 from matchproof_conformance.core.saved import marked, saved_in
@@ -22,18 +22,22 @@ def conform(
         settings,
         **budget._asdict(),
         known=known,
-        written=written(settings),
+        written=written(settings, budget.commands),
         on_progress=on_progress,
     )
     on_progress(tally)
     return result_of(settings, tally, known)
 
 
-def written(settings: Settings) -> list[Scenario]:
-    """For a user's engine: the likely faults of `init`, earlier findings, and our scenarios."""
+def written(settings: Settings, commands: int | None = None) -> list[Scenario]:
+    """For a user's engine: the likely faults of `init`, earlier findings, and our scenarios.
+
+    Ours are left out if so few `commands` are asked for that they would be most of the run.
+    """
     if not settings.is_outside:
         return []
     saved = saved_in(settings.likely_faults) if settings.likely_faults else []
     if settings.out and not (settings.known and settings.out.resolve() == settings.known.resolve()):
         saved += [each for each in saved_in(settings.out) if marked("finding", each.comment)]
-    return [*saved, *shipped_that_fit(settings)]
+    is_tiny = commands is not None and commands < FEWEST_COMMANDS
+    return saved if is_tiny else [*saved, *shipped_that_fit(settings)]

@@ -19,7 +19,7 @@ from matchproof_conformance.settings.search import Settings
 from matchproof_impl.engine import Engine
 
 # With less than this a pass would mean nothing.
-_FEWEST_COMMANDS, _FEWEST_TRADES = 200, 10
+FEWEST_COMMANDS, _FEWEST_TRADES = 200, 10
 _DUE_FOR_ONE_MADE = 10  # an engine with rules of its own may trade less than ours, but not so
 _MOST_LISTED = 12
 _BEST_KNOWN = (
@@ -105,7 +105,7 @@ def _gaps(settings: Settings, tally: Tally, known: Known) -> Iterator[str]:
     elif tally.trades * _DUE_FOR_ONE_MADE < tally.trades_due:
         made, due = counted(tally.trades, "trade"), f"{tally.trades_due:,}"
         yield f"the engine made {made} where the rulebook has {due}, so too little was tested"
-    elif total < _FEWEST_COMMANDS or tally.trades < _FEWEST_TRADES:
+    elif total < FEWEST_COMMANDS or tally.trades < _FEWEST_TRADES:
         compared = f"{counted(total, 'command')} and {counted(tally.trades, 'trade')}"
         yield f"only {compared} were compared, which is too few to pass: {more}"
     else:
