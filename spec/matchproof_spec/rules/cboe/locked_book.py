@@ -43,9 +43,9 @@ def half_tick_price(pair: Pair, deal: Deal) -> Deal | None:
     if locking is None or locking < ONE_DOLLAR:
         return None
     price = half_tick_behind(locking, pair)
-    if not incoming_accepts(price, pair, deal):
-        return None
-    return barred(deal) if passes_displayed_bid(price, pair) else trade_at(price, deal)
+    if passes_displayed_bid(price, pair):
+        return barred(deal)
+    return trade_at(price, deal) if incoming_accepts(price, pair, deal) else None
 
 
 @clause(
