@@ -46,7 +46,7 @@ def test_the_manuals_command_writes_pages_and_keeps_other_files(
     out = Path("report")
     (out / "mine").mkdir(parents=True)
     mine = [out / "notes.html", out / "style.css", out / "mine" / "index.html"]
-    for path in [*mine, out / "index.html"]:
+    for path in [*mine, out / "index.html", out / "traceability.csv"]:
         path.write_text("mine")
 
     result = matchproof(*shlex.split(line)[1:], "--jobs", 1)
