@@ -12,7 +12,7 @@ from matchproof.cli.errors import end_with
 from matchproof.cli.progress import progress
 from matchproof_conformance.conform import coverage
 from matchproof_conformance.conform.gate import choice_pairs
-from matchproof_conformance.core.finding import distinct, publish
+from matchproof_conformance.core.findings.finding import distinct, publish
 from matchproof_conformance.core.workers import default_jobs
 from matchproof_conformance.settings.options import FINDINGS_FOLDER
 from matchproof_invariants import outside

@@ -23,8 +23,8 @@ from matchproof_conformance.conform.known.accept import accept
 from matchproof_conformance.conform.result import Result
 from matchproof_conformance.conform.summary import standing_text, summary
 from matchproof_conformance.conform.tally import Tally
-from matchproof_conformance.core.finding import publish
-from matchproof_conformance.core.saved import saved_in
+from matchproof_conformance.core.findings.finding import publish
+from matchproof_conformance.core.findings.saved import saved_in
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT, Fault
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import counted, printable

@@ -12,7 +12,7 @@ from matchproof.cli.errors import end_with
 from matchproof.cli.options import ENGINE_HELP, RULEBOOK_HELP, ConfigOption
 from matchproof.cli.printer import Output, Printer
 from matchproof_conformance.audit.options import Options
-from matchproof_conformance.core.saved import scenario_files, whole
+from matchproof_conformance.core.findings.saved import scenario_files, whole
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable

@@ -24,7 +24,7 @@ from matchproof.report.whole import Whole
 from matchproof_conformance.conform import coverage
 from matchproof_conformance.conform.gate.choice_pairs import text_of
 from matchproof_conformance.conform.summary import baseline_text
-from matchproof_conformance.core.finding import distinct
+from matchproof_conformance.core.findings.finding import distinct
 from matchproof_conformance.diff.text import conclusions
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.output import write_text

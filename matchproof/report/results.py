@@ -12,7 +12,7 @@ from matchproof_conformance.conform.conform import conform
 from matchproof_conformance.conform.gate.gate import VersionResult, gate
 from matchproof_conformance.conform.known.files import read_known
 from matchproof_conformance.conform.result import Result
-from matchproof_conformance.core import verdict as core
+from matchproof_conformance.core.verdict import Status, Verdict, decide
 from matchproof_conformance.core.workers import in_processes, workers
 from matchproof_conformance.diff import Diff, amendments, compare
 from matchproof_conformance.formats.compare import Compare
@@ -54,14 +54,14 @@ class Results(NamedTuple):
         return [verdict for verdict in self.verdicts if not verdict.passed]
 
     @property
-    def verdict(self) -> core.Verdict:
+    def verdict(self) -> Verdict:
         findings, why = (self.engine.findings, self.engine.verdict.why) if self.engine else ((), "")
         failures = len(self.failed) + len(findings)
-        return core.decide(failures=failures, judged=len(self.verdicts), gaps=filter(None, [why]))
+        return decide(failures=failures, judged=len(self.verdicts), gaps=filter(None, [why]))
 
     @property
     def passed(self) -> bool:
-        return self.verdict.status is core.Status.PASS
+        return self.verdict.status is Status.PASS
 
 
 def of_the_model(provenance: Provenance, jobs: int, on_progress: OnProgress) -> Results:

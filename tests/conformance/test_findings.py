@@ -7,9 +7,10 @@ import pytest
 from conformance import books
 from matchproof import Cancel, Engine, Order, ReplaceQty, Start, Trade, assert_conforms
 from matchproof_conformance.conform.campaign import campaign
-from matchproof_conformance.core import confirm, judge
+from matchproof_conformance.core import judge
+from matchproof_conformance.core.findings import confirm
+from matchproof_conformance.core.findings.signature import Signature
 from matchproof_conformance.core.mismatch import Mismatch
-from matchproof_conformance.core.signature import Signature
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.generate.scope import scope_for
@@ -104,7 +105,7 @@ def test_a_large_case_is_saved_at_once_and_confirmed_by_the_spec(tmp_path, capsy
             events = super().apply(command)
             return events[:1000] if len(events) > 1000 else events
 
-    monkeypatch.setattr("matchproof_conformance.core.reduction._MOST_EFFORT", 5000)
+    monkeypatch.setattr("matchproof_conformance.core.findings.reduction._MOST_EFFORT", 5000)
     confirmed, real = [], confirm._confirms_sweep
     monkeypatch.setattr(
         confirm, "_confirms_sweep", lambda *given: confirmed.append(real(*given)) or confirmed[-1]

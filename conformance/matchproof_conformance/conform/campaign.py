@@ -18,7 +18,7 @@ from matchproof_conformance.conform.known.files import Known
 from matchproof_conformance.conform.opening import opened, try_known, wait_for_engine
 from matchproof_conformance.conform.shard import SHARD_COMMANDS, Shard, finish_engine, run_shard
 from matchproof_conformance.conform.tally import Tally
-from matchproof_conformance.core.signature import Signature
+from matchproof_conformance.core.findings.signature import Signature
 from matchproof_conformance.core.workers import Workers, workers
 from matchproof_conformance.engines.connection import CannotJudge
 from matchproof_conformance.formats.compare import Compare

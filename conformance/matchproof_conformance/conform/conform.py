@@ -7,8 +7,8 @@ from matchproof_conformance.conform.campaign import campaign
 from matchproof_conformance.conform.known.files import read_known
 from matchproof_conformance.conform.result import FEWEST_COMMANDS, Result, result_of
 from matchproof_conformance.conform.tally import Tally
+from matchproof_conformance.core.findings.saved import marked, saved_in
 from matchproof_conformance.core.fitting import shipped_that_fit
-from matchproof_conformance.core.saved import marked, saved_in
 from matchproof_conformance.formats.scenario import Scenario
 from matchproof_conformance.settings.search import Settings
 

@@ -7,7 +7,7 @@ from matchproof_conformance.conform.coverage import Counts
 from matchproof_conformance.conform.known.files import Known, Replayed
 from matchproof_conformance.conform.known.suite import Course
 from matchproof_conformance.conform.tally import Tally
-from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.findings.finding import Finding
 from matchproof_conformance.core.verdict import Status, Verdict, decide
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.compare import Compare

@@ -13,13 +13,13 @@ from matchproof_conformance.conform.kept import Kept, borrowed, is_kept
 from matchproof_conformance.conform.known.files import fitted_finding
 from matchproof_conformance.conform.steering import Steering
 from matchproof_conformance.conform.tally import Tally
-from matchproof_conformance.core.examine import ONE_AT_A_TIME, Examiner
+from matchproof_conformance.core.findings.examine import ONE_AT_A_TIME, Examiner
+from matchproof_conformance.core.findings.saved import marked
+from matchproof_conformance.core.findings.signature import Signature
 from matchproof_conformance.core.fitting import DoesNotFit
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.mismatch import Mismatch
-from matchproof_conformance.core.saved import marked
 from matchproof_conformance.core.scripts import Script, WatchedSpec, only_looks, script_of
-from matchproof_conformance.core.signature import Signature
 from matchproof_conformance.engines.connection import Applies, CannotJudge, EngineFault, Fault
 from matchproof_conformance.formats.scenario import Scenario
 from matchproof_conformance.generate.cases import Case

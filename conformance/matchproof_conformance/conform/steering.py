@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import count
 
-from matchproof_conformance.core.signature import Signature
-from matchproof_conformance.core.traits import EARLIER_CASE, LONG_CASE
+from matchproof_conformance.core.findings.signature import Signature
+from matchproof_conformance.core.findings.traits import EARLIER_CASE, LONG_CASE
 from matchproof_conformance.engines.connection import Applies, Fault
 from matchproof_conformance.generate.cases import Case, ModelFailed, cases, deep_case
 from matchproof_conformance.generate.scope import Scope

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, fields
 
 from matchproof_conformance.conform.coverage import Counts
 from matchproof_conformance.conform.known.files import Replayed
-from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.findings.finding import Finding
+from matchproof_conformance.core.findings.signature import Signature
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.scripts import only_looks
-from matchproof_conformance.core.signature import Signature
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.generate.usage import uses
 from matchproof_impl.engine import Engine

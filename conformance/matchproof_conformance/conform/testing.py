@@ -13,7 +13,7 @@ from matchproof_conformance.conform.known.files import read_known
 from matchproof_conformance.conform.result import Result
 from matchproof_conformance.conform.summary import summary
 from matchproof_conformance.core.compare import Comparison
-from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.findings.finding import Finding
 from matchproof_conformance.core.scripts import Script
 from matchproof_conformance.engines.connection import Fault, MakeEngine
 from matchproof_conformance.formats.compare import Compare

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from matchproof_conformance.core.examine import finding_of
-from matchproof_conformance.core.finding import Finding
-from matchproof_conformance.core.saved import mark
+from matchproof_conformance.core.findings.examine import finding_of
+from matchproof_conformance.core.findings.finding import Finding
+from matchproof_conformance.core.findings.saved import mark
 from matchproof_conformance.engines.connection import Connection, Fault
 from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.init.profile import Profile

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import tomlkit
 
-from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.findings.finding import Finding
 from matchproof_conformance.core.mismatch import trades_in
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.compare import Compare

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import pytest
 
 from matchproof_conformance.conform.known.baseline import read_baseline
+from matchproof_conformance.core.findings.saved import marked, whole
 from matchproof_conformance.core.fitting import shipped_that_fit
-from matchproof_conformance.core.saved import marked, whole
 from matchproof_conformance.core.scripts import only_looks
 from matchproof_conformance.engines.connection import Connection
 from matchproof_conformance.engines.showing import shown_text

@@ -6,8 +6,8 @@ from enum import Enum
 from typing import NamedTuple, Protocol
 
 from matchproof_conformance.core.compare import Comparison
+from matchproof_conformance.core.findings.saved import compare_marked
 from matchproof_conformance.core.mismatch import Mismatch, trades_in
-from matchproof_conformance.core.saved import compare_marked
 from matchproof_conformance.core.scripts import LARGE
 from matchproof_conformance.core.verdict import Verdict, decide
 from matchproof_conformance.engines.connection import (

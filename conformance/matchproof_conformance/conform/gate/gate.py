@@ -12,8 +12,8 @@ from matchproof_conformance.conform.gate.choice_pairs import Pair, covering, pai
 from matchproof_conformance.conform.gate.searches import Search, search_by_machine, search_by_seed
 from matchproof_conformance.conform.shard import collecting_rarely
 from matchproof_conformance.core.compare import Comparison
-from matchproof_conformance.core.examine import finding_of
-from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.findings.examine import finding_of
+from matchproof_conformance.core.findings.finding import Finding
 from matchproof_conformance.core.scripts import script_of
 from matchproof_conformance.core.verdict import Status, Verdict, decide
 from matchproof_conformance.core.workers import Workers, in_processes, workers

@@ -19,7 +19,7 @@ from matchproof_conformance.conform.gate.choice_pairs import Pair, pairs_under
 from matchproof_conformance.conform.machine.rules import ConformanceMachine
 from matchproof_conformance.conform.machine.run import Departure, Run
 from matchproof_conformance.core.compare import Comparison
-from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.findings.finding import Finding
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.core.scripts import Script, Violated, WatchedSpec, only_looks

@@ -13,13 +13,13 @@ from matchproof_conformance.conform.known.files import Replayed, fitted_finding,
 from matchproof_conformance.conform.known.suite import first_wrong, shortened
 from matchproof_conformance.conform.opening import opened
 from matchproof_conformance.conform.steering import Steering
-from matchproof_conformance.core.examine import Examiner
-from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.findings.examine import Examiner
+from matchproof_conformance.core.findings.finding import Finding
+from matchproof_conformance.core.findings.signature import Signature
+from matchproof_conformance.core.findings.traits import LONG_CASE, with_their_kin
 from matchproof_conformance.core.fitting import DoesNotFit
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.scripts import Script, script_of
-from matchproof_conformance.core.signature import Signature
-from matchproof_conformance.core.traits import LONG_CASE, with_their_kin
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.scenario import Scenario

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from matchproof_conformance.conform.known.baseline import Baseline, read_baseline
-from matchproof_conformance.core.confirm import by_the_spec
-from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.findings.confirm import by_the_spec
+from matchproof_conformance.core.findings.finding import Finding
+from matchproof_conformance.core.findings.saved import compare_marked, fault_in, marked, saved_in
 from matchproof_conformance.core.fitting import DoesNotFit, fitted
 from matchproof_conformance.core.judge import Judge
-from matchproof_conformance.core.saved import compare_marked, fault_in, marked, saved_in
 from matchproof_conformance.core.scripts import script_of
 from matchproof_conformance.engines.connection import Connection, Fault
 from matchproof_conformance.formats.compare import Compare

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 from matchproof_conformance.conform.known.baseline import Baseline, Wrong
 from matchproof_conformance.conform.tally import Tally
-from matchproof_conformance.core.confirm import by_the_spec
-from matchproof_conformance.core.examine import Examiner
-from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.findings.confirm import by_the_spec
+from matchproof_conformance.core.findings.examine import Examiner
+from matchproof_conformance.core.findings.finding import Finding
+from matchproof_conformance.core.findings.signature import Signature
 from matchproof_conformance.core.fitting import DoesNotFit, fitted
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.mismatch import Mismatch, first_difference, ids_in
 from matchproof_conformance.core.scripts import Script, only_looks, script_of
 from matchproof_conformance.core.shrink import Case, drop_commands
-from matchproof_conformance.core.signature import Signature
 from matchproof_conformance.engines.connection import Connection, Fault
 from matchproof_conformance.settings.search import Settings
 from matchproof_messages import InputError

@@ -7,8 +7,8 @@ from hypothesis.errors import FailedHealthCheck
 from matchproof_conformance.conform.opening import opened
 from matchproof_conformance.conform.testing import NoVerdict, fail_with
 from matchproof_conformance.core.compare import Comparison
-from matchproof_conformance.core.examine import finding_of
-from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.findings.examine import finding_of
+from matchproof_conformance.core.findings.finding import Finding
 from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.engines.connection import Applies, Fault
 from matchproof_conformance.formats.compare import Compare

@@ -11,15 +11,15 @@ from matchproof_conformance.core.cause import Cause, Rows, name_cause
 from matchproof_conformance.core.cause.evidence import LONGEST_TRIED, fitting
 from matchproof_conformance.core.cause.neighbours import neighbours
 from matchproof_conformance.core.compare import Comparison
-from matchproof_conformance.core.confirm import by_the_spec
-from matchproof_conformance.core.finding import Finding
+from matchproof_conformance.core.findings.confirm import by_the_spec
+from matchproof_conformance.core.findings.finding import Finding
+from matchproof_conformance.core.findings.reduction import Reduction
+from matchproof_conformance.core.findings.signature import Signature
+from matchproof_conformance.core.findings.traits import EARLIER_CASE
 from matchproof_conformance.core.fitting import shipped_that_fit
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.mismatch import Mismatch
-from matchproof_conformance.core.reduction import Reduction
 from matchproof_conformance.core.scripts import LARGE, Script, script_of
-from matchproof_conformance.core.signature import Signature
-from matchproof_conformance.core.traits import EARLIER_CASE
 from matchproof_conformance.engines.connection import CannotJudge, Connection, Fault
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.output import write_text

@@ -8,15 +8,15 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from matchproof_conformance.core.cause import Cause, Change
-from matchproof_conformance.core.mismatch import Mismatch
-from matchproof_conformance.core.symptom import symptom_of
-from matchproof_conformance.core.traits import (
+from matchproof_conformance.core.findings.symptom import symptom_of
+from matchproof_conformance.core.findings.traits import (
     EARLIER_CASE,
     LONG_CASE,
     Traits,
     features_of,
     traits_of,
 )
+from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.generate.features import Features
 

@@ -6,14 +6,14 @@ from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
-from matchproof_conformance.core import wording
 from matchproof_conformance.core.cause import Cause
+from matchproof_conformance.core.findings import wording
+from matchproof_conformance.core.findings.saved import mark
+from matchproof_conformance.core.findings.signature import Signature
+from matchproof_conformance.core.findings.symptom import symptom_of
+from matchproof_conformance.core.findings.traits import circumstances
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.mismatch import Mismatch
-from matchproof_conformance.core.saved import mark
-from matchproof_conformance.core.signature import Signature
-from matchproof_conformance.core.symptom import symptom_of
-from matchproof_conformance.core.traits import circumstances
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.output import file_name, write_text
