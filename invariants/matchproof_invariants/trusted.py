@@ -17,10 +17,12 @@ class Part(NamedTuple):
 
 
 def _files_of(module: str) -> list[Path]:
-    found = find_spec(module)
+    """Its source, which a wheel holds beside any compiled code."""
+    package, *names = module.split(".")
+    found = find_spec(package)
     assert found is not None and found.origin is not None
-    file = Path(found.origin)
-    return sorted(file.parent.glob("*.py")) if file.name == "__init__.py" else [file]
+    path = Path(found.origin).parent.joinpath(*names)
+    return sorted(path.glob("*.py")) if path.is_dir() else [path.with_suffix(".py")]
 
 
 TRUSTED = (

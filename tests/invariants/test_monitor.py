@@ -65,7 +65,7 @@ FAULTS = [
     ),
     ("book-is-settled", settling.next_meeting, "if by_bid is None", "if True"),
     ("book-is-settled", repricing.movers, "if order.terms.peg is None", "if False"),
-    ("only-moves-change-orders", commands.new_quote, "routable_again(book.offers)", "()"),
+    ("only-moves-change-orders", commands.new_quote, "routable_again(rules, book.offers)", "()"),
     (
         "moves-are-decided",
         commands.cancel,

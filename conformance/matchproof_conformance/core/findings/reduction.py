@@ -16,7 +16,7 @@ from matchproof_messages import Command, Event, InputError
 
 # Effort is counted in commands sent, so that a seed gives the same finding on any machine.
 _MOST_EFFORT, _MOST_IN_ONE_SESSION = 250_000, 5_000
-_EFFORT_OF_A_LAUNCH = 3_000
+_EFFORT_OF_A_LAUNCH, _EFFORT_OF_A_LOGON = 3_000, 400  # a venue may allow few logons in a day
 _SHORT_TIMEOUT = 0.25
 _REPEATS = 8  # of a shrunk case, to see that the engine repeats itself
 # An engine that dies may take with it its replies to the commands before.
@@ -187,7 +187,8 @@ class Reduction:
         launches = engine.launches
         mismatch = self._judge.run(script, ahead=self._is_placed, to_the_end=self._ends)
         self._effort += len(script.commands) - len(case)
-        self._effort += (engine.launches - launches) * _EFFORT_OF_A_LAUNCH
+        each = _EFFORT_OF_A_LOGON if engine.one_session else _EFFORT_OF_A_LAUNCH
+        self._effort += (engine.launches - launches) * each
         return mismatch
 
 
