@@ -12,6 +12,8 @@ from matchproof import (
     Event,
     Order,
     Posted,
+    Rejected,
+    RejectReason,
     Resting,
     Side,
     Start,
@@ -40,7 +42,9 @@ class OrderBook:
             case Order():
                 return self.enter(command)
             case Cancel():
-                entry = next(each for each in self.entries if each.id == command.id)
+                entry = next((each for each in self.entries if each.id == command.id), None)
+                if entry is None:
+                    return [Rejected(command.id, RejectReason.UNKNOWN_ORDER)]
                 self.entries.remove(entry)
                 return [Cancelled(entry.id, entry.open, CancelReason.USER)]
             case Book():

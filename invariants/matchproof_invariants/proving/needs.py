@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import get_args, get_type_hints
 
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.premises.lemmas import LEMMAS
@@ -40,8 +41,16 @@ def _any_reason(*facts: Value) -> Value:
     return _REASON
 
 
-# A question that exactly one clause answers is given any answer at all.
-_STAND_INS = {"lookup_check": _any_reason, "cancelling": _any_shares, "new_total": _any_shares}
+_STAND_INS: dict[object, AnyClause] = {
+    bool: _any_truth,
+    int: _any_shares,
+    RejectReason | None: _any_reason,
+}
+
+
+def _stand_in(place: str) -> AnyClause:
+    """A question that exactly one clause answers is given any answer of its type."""
+    return _STAND_INS[get_args(get_type_hints(Rulebook)[place])[-1]]
 
 
 def needs(
@@ -71,7 +80,7 @@ def _needing(selection: Selection, name: str) -> tuple[str, ...]:
     rules = selection.rules
     place, clause = _places_in(rules)[name]
     is_listed = isinstance(getattr(rules, place), tuple)
-    without = amended(rules, {clause: () if is_listed else _STAND_INS.get(place, _any_truth)})
+    without = amended(rules, {clause: () if is_listed else _stand_in(place)})
     failed: set[str] = set()
     for whole, question in zip(_questions(rules), _questions(without), strict=True):
         if clause.__name__ in asked(whole).reached:
@@ -91,6 +100,9 @@ def _broken(obligations: list[Obligation]) -> set[str]:
     failed: set[str] = set()
     while left := [each for each in obligations if each.invariant not in failed]:
         some = all_of(left[0].asked.premises, any_of(*(each.fails for each in left)))
+        if some is True:  # it fails whatever the facts, so z3 has nothing to find
+            failed |= {each.invariant for each in left if each.fails is True}
+            continue
         try:
             model = None if some is False else everyday_model(some, 10_000)
         except NoAnswer:
