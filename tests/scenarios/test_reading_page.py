@@ -1,6 +1,7 @@
 import inspect
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -15,7 +16,12 @@ PAGE = (ROOT / "docs/reading-the-spec.md").read_text("utf-8")
 @pytest.mark.parametrize("line", re.findall(r"^\$ matchproof (.*)$", PAGE, re.MULTILINE))
 def test_the_commands_run(line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    words = [ROOT / word if "/" in word else word for word in shlex.split(line)]
+    # A draft runs once for each path, and `forget_drafts` drops the clauses of another module's.
+    words = [
+        shutil.copy(ROOT / word, tmp_path) if word.endswith(".py") else word
+        for word in shlex.split(line)
+    ]
+    words = [ROOT / word if "/" in word else word for word in words]
     status, out, err = matchproof(*words)
     assert status == (1 if "--out" in words else 0)
     assert all("We do not know" in line or "we do not know" in line for line in err.splitlines())
