@@ -125,9 +125,10 @@ def compare(
         others += [attempt] if attempt else []
 
     open_ones = [each for each in ruled if each.result in (Result.UNDECIDED, Result.MAY_DIFFER)]
-    aims = [list(_aims(both, each)) for each in open_ones]
     # The shipped scenarios make each built-in clause decide something, but no draft's.
-    rounds = _ROUNDS if any(side.draft for side in sides) else 1
+    has_draft = any(side.draft for side in sides)
+    aims = [list(_aims(both, each)) if has_draft or not others else [] for each in open_ones]
+    rounds = _ROUNDS if has_draft else 1
     share = AIMED_COMMANDS // max(sum(map(len, aims)), 1)
     aimed: list[Aimed] = []
     for ruling, its_aims in zip(open_ones, aims, strict=True):
