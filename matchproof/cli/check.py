@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from matchproof.cli.errors import end_with
+from matchproof.cli.options import JobsOption
 from matchproof.cli.progress import progress
 from matchproof_conformance.conform import coverage
 from matchproof_conformance.conform.gate import choice_pairs
@@ -24,9 +25,7 @@ if TYPE_CHECKING:
 
 def command(
     seed: Annotated[int, typer.Option(help="The same seed draws the same commands.")] = 0,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, max=64, help="Processes to use.", show_default="the cores")
-    ] = None,
+    jobs: JobsOption = None,
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="Where findings are written, as scenarios.")
     ] = FINDINGS_FOLDER,

@@ -9,6 +9,9 @@ import typer
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import date_warning
 
+JobsOption = Annotated[
+    int | None, typer.Option(min=1, max=64, help="Processes to use.", show_default="the cores")
+]
 ConfigOption = Annotated[
     Path | None,
     typer.Option(

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from matchproof.cli.errors import end_with
-from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
+from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, JobsOption, warn_of_dates
 from matchproof.cli.progress import progress
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
@@ -42,9 +42,7 @@ def command(
     seed: Annotated[
         int | None, typer.Option(help="The same seed draws the same commands.", show_default="0")
     ] = None,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, max=64, help="Processes to use.", show_default="the cores")
-    ] = None,
+    jobs: JobsOption = None,
     config: ConfigOption = None,
 ) -> None:
     """Write the auditor's pages, about your engine or about the model. Exit 1 if either fails."""
