@@ -2,7 +2,7 @@
 
 matchproof prove --rulebook examples/draft.py
 
-The proof fails, with a trade-through. docs/drafting-a-rulebook.md mends it.
+The proof fails, with a trade-through. docs/guides/write-your-own.md mends it.
 """
 
 from matchproof import price

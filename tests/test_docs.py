@@ -11,7 +11,7 @@ import pytest
 import matchproof
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 README = PAGES[0].read_text("utf-8")
 
 
@@ -55,14 +55,14 @@ def test_links_resolve(page):
 
 def test_the_architecture_page_names_real_files():
     files = [path.as_posix() for path in ROOT.glob("[a-z]*/**/*.*") if path.suffix != ".pyc"]
-    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
     for name in re.findall(r"`([\w/]+\.(?:py|toml|scenario))`", page):
         assert any(file.endswith(f"/{name}") for file in files), name
 
 
 def test_the_self_trade_example_gives_two_users_one_identifier(tmp_path):
     (users,) = re.findall(
-        r"```\n(user .*?)```", (ROOT / "docs" / "rules.md").read_text("utf-8"), re.S
+        r"```\n(user .*?)```", (ROOT / "docs/reference/rules.md").read_text("utf-8"), re.S
     )
     marked = "stp=newest stp_level=multiple_access"
     (tmp_path / "firm.scenario").write_text(
@@ -73,7 +73,7 @@ def test_the_self_trade_example_gives_two_users_one_identifier(tmp_path):
 
 
 def test_each_part_of_the_rules_opens_with_a_scenario_that_passes(tmp_path):
-    page = (ROOT / "docs" / "rules.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/rules.md").read_text("utf-8")
     examples = re.findall(r"```text\n(start .*?)```", page, re.S)
     assert len(examples) == page.count("\n## ")
     (tmp_path / "rules.scenario").write_text("".join(examples))

@@ -132,7 +132,9 @@ def _precedence(rules: Rulebook, on: str) -> Iterator[str]:
             yield from wrapped(f"{each.statement} [{basis}]", 4)
             question = max(each.questions.split(), key=lambda q: len(each.steps(rules, q)))
             steps = ", then ".join(" and ".join(step) for step in each.steps(rules, question))
-            yield from wrapped(steps if each.order else "docs/rules.md lists the reasons.", 8)
+            yield from wrapped(
+                steps if each.order else "docs/reference/rules.md lists the reasons.", 8
+            )
 
 
 def _file(clause: Clause) -> str:

@@ -1,4 +1,4 @@
-"""For a rulebook of your own: `--rulebook draft.py`. See docs/drafting-a-rulebook.md.
+"""For a rulebook of your own: `--rulebook draft.py`. See docs/guides/write-your-own.md.
 
 The names in `__all__` are all that is public. Order instructions, such as `Side` and `Tif`, come
 from `matchproof`.

@@ -155,5 +155,5 @@ def test_memory_follows_the_book_and_not_the_file(monkeypatch):
 
 
 def test_the_manual_shows_what_audit_prints(tmp_path):
-    ((shown, printed),) = sessions("audit.md", tmp_path)
+    ((shown, printed),) = sessions("guides/audit-a-record.md", tmp_path)
     assert printed == shown

@@ -138,7 +138,7 @@ EXAMPLE = Path(__file__).parents[2] / "examples" / "draft.py"
 
 
 def test_the_worked_example_is_refuted_with_a_trade_through_then_mended_and_proved():
-    page = "drafting-a-rulebook.md"
+    page = "guides/write-your-own.md"
     assert EXAMPLE.read_text().endswith(blocks(page, "python")[0])
     refuted = select(str(EXAMPLE))
     (result,) = prove_some(refuted.rules, [NO_TRADE_THROUGH])

@@ -1,4 +1,4 @@
-"""What docs/testing-your-engine.md and docs/pytest.md show."""
+"""What docs/guides/test-an-engine.md and docs/guides/pytest.md show."""
 
 import os
 import re
@@ -14,7 +14,7 @@ from matchproof import Engine, InputError, assert_conforms
 from matchproof_conformance.generate.features import EVERYTHING, features_named
 from matchproof_conformance.settings.file import load
 
-PAGE = "testing-your-engine.md"
+PAGE = "guides/test-an-engine.md"
 
 
 def shell(script, folder):
@@ -45,7 +45,7 @@ def test_the_settings_load(tmp_path):
 
 def test_the_python_examples_pass(elsewhere):
     names = {}
-    for source in blocks("pytest.md", "python"):
+    for source in blocks("guides/pytest.md", "python"):
         exec(source, names)
     names["test_plain_orders"]()
     names["test_post_only_is_known_to_be_wrong"]()

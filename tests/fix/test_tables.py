@@ -151,7 +151,7 @@ def test_text_stays_text():
 
 
 def test_the_manual_has_every_mapping_and_setting_and_marks_the_unconfirmed():
-    page = (Path(__file__).parents[2] / "docs" / "fix.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/guides/fix.md").read_text("utf-8")
     table = [line.split("|") for line in page.splitlines() if line.count("|") == 5]
     for column, dialect in enumerate(DIALECTS.values(), 2):
         cells = " ".join(row[column] for row in table)

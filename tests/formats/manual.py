@@ -15,7 +15,7 @@ def blocks(page, language):
 
 def sessions(page, folder):
     """For each `$` line: what the page shows, and what the command prints."""
-    (scenario,) = blocks("scenarios.md", "text")
+    (scenario,) = blocks("reference/scenarios.md", "text")
     (folder / "locked.scenario").write_text(scenario)
     define = f'matchproof() {{ {shlex.quote(sys.executable)} -m matchproof "$@"; }}; '
     for block in blocks(page, "console"):

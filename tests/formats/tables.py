@@ -1,4 +1,4 @@
-"""Writes the tables of docs/formats.md from the declarations: `python tests/formats/tables.py`."""
+"""Run it to write the tables of docs/reference/formats.md from the declarations."""
 
 import re
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 from matchproof_messages import Command, Order, Start
 from matchproof_messages.declared import COMMANDS, EVENTS, ON_START, Kind, instructions
 
-PAGE = Path(__file__).parents[2] / "docs" / "formats.md"
+PAGE = Path(__file__).parents[2] / "docs/reference/formats.md"
 UNITS = {
     Kind.FLAG: "boolean",
     Kind.PRICE: "dollars",

@@ -3,18 +3,20 @@ from formats.manual import DOCS, blocks, sessions
 from matchproof_conformance.formats import jsonl, text
 from matchproof_messages import checks
 
-PAGE = (DOCS / "formats.md").read_text("utf-8")
+PAGE = (DOCS / "reference/formats.md").read_text("utf-8")
 
 
 def test_the_commands_print_what_the_page_shows(tmp_path):
     shown, printed = zip(
-        *sessions("formats.md", tmp_path), *sessions("scenarios.md", tmp_path), strict=True
+        *sessions("reference/formats.md", tmp_path),
+        *sessions("reference/scenarios.md", tmp_path),
+        strict=True,
     )
     assert printed == shown
 
 
 def test_the_python_example_runs():
-    (code,) = blocks("formats.md", "python")
+    (code,) = blocks("reference/formats.md", "python")
     exec(code, {})
 
 

@@ -103,7 +103,7 @@ def test_the_first_names_are_still_valid():
 
 
 def test_the_docs_name_every_guarantee_and_the_size_of_what_is_trusted():
-    page = (Path(__file__).parents[2] / "docs" / "proofs.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/reference/proofs.md").read_text()
     for each in (*INVARIANTS, *FREEDOMS):
         assert f"| `{each.name}` |" in page
     assert f"z3 proves {len(INVARIANTS)} guarantees" in page

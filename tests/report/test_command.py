@@ -14,7 +14,7 @@ from matchproof_conformance.conform.gate.gate import conformance
 from matchproof_invariants.prover import Status
 from report.made_up import HOSTILE, MPL, notice
 
-MANUAL = Path(__file__).parents[2] / "docs" / "report.md"
+MANUAL = Path(__file__).parents[2] / "docs/reference/report.md"
 
 
 class Silent(Engine):

@@ -10,7 +10,7 @@ from formats.invoke import matchproof
 from matchproof_spec.rules.cboe.locked_book import half_tick_price
 
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs/reading-the-spec.md").read_text("utf-8")
+PAGE = (ROOT / "docs/guides/read-a-filing.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("line", re.findall(r"^\$ matchproof (.*)$", PAGE, re.MULTILINE))

@@ -1,4 +1,4 @@
-"""Every command comes to an end. docs/proofs.md puts these facts together."""
+"""Every command comes to an end. docs/reference/proofs.md puts these facts together."""
 
 from matchproof_invariants.terms.answers import Step, Twice
 from matchproof_invariants.terms.invariant import Claim, Invariant

@@ -1,7 +1,7 @@
 """The rules that lie in the order of a list: where two clauses may decide otherwise if swapped.
 
-A test has z3 prove that any other two neighbours may change places. docs/reading-the-spec.md gives
-the bounds of that proof.
+A test has z3 prove that any other two neighbours may change places. The guide
+docs/guides/read-a-filing.md gives the bounds of that proof.
 """
 
 from typing import NamedTuple

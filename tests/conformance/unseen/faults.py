@@ -4,8 +4,8 @@ The labels are model-labelled, from each fault's code alone:
 
 - `choice`: the engine is exactly `price-time` with that choice.
 - `loss`: the engine is exactly `price-time` with that instruction or command lost.
-- `guarantees`: those of docs/monitor.md, in either column, that the bug can violate when the
-  engine is held to `price-time` with its default choices.
+- `guarantees`: those of docs/reference/monitor.md, in either column, that the bug can violate
+  when the engine is held to `price-time` with its default choices.
 """
 
 from dataclasses import dataclass
