@@ -82,3 +82,55 @@ class FailedFok(StrEnum):
 
     CHANGES_NOTHING = "changes_nothing"
     STP_CANCELS_STAND = "stp_cancels_stand"
+
+
+class StopTrigger(StrEnum):
+    """When the last sale is read, to see which stop orders are due."""
+
+    AFTER_ORDER = "after_order"
+    AFTER_BATCH = "after_batch"
+    ANY_TRADE = "any_trade"
+
+
+class StopRelease(StrEnum):
+    """In what order stops that fall due together are released."""
+
+    BY_PRICE = "by_price"
+    BY_TIME = "by_time"
+
+
+class StopOnEntry(StrEnum):
+    """What becomes of a stop order that is already due when it arrives."""
+
+    RELEASE = "release"
+    REJECT = "reject"
+    PARK = "park"
+
+
+class ReserveReload(StrEnum):
+    """When a reserve order shows more of its shares."""
+
+    AFTER_ORDER = "after_order"
+    AT_ZERO = "at_zero"
+
+
+class ReplaceBelowFilled(StrEnum):
+    """What a replace does whose new total is no more than the shares already filled."""
+
+    CANCEL = "cancel"
+    REJECT = "reject"
+
+
+class ReplaceIncrease(StrEnum):
+    """Whether a replace may raise an order's size."""
+
+    ALLOWED = "allowed"
+    REJECT = "reject"
+
+
+class AuctionPrice(StrEnum):
+    """Which price an auction takes, of those that give the most volume."""
+
+    SURPLUS = "surplus"
+    LOWEST = "lowest"
+    REFERENCE = "reference"

@@ -6,13 +6,20 @@ from typing import Any, Final, TypeAlias, final
 from matchproof_messages.base import Message
 from matchproof_messages.checks import InputError
 from matchproof_messages.choice_values import (
+    AuctionPrice,
     FailedFok,
     HiddenMdoPriority,
     HiddenPriority,
     LockedHidden,
     PostOnlyAction,
+    ReplaceBelowFilled,
+    ReplaceIncrease,
     ReplacePriority,
     ReplaceQty,
+    ReserveReload,
+    StopOnEntry,
+    StopRelease,
+    StopTrigger,
     StpDecrement,
     StpNeeds,
     UnchangedReplace,
@@ -23,6 +30,7 @@ from matchproof_messages.field import (
     Money,
     Nanoseconds,
     PositiveMoney,
+    PositivePrice,
     PositiveShares,
     Price,
     QuotedPrice,
@@ -87,6 +95,13 @@ class Start(Command):
     stp_needs: StpNeeds | None = choice()
     stp_decrement: StpDecrement | None = choice()
     failed_fok: FailedFok | None = choice()
+    stop_trigger: StopTrigger | None = choice()
+    stop_release: StopRelease | None = choice()
+    stop_on_entry: StopOnEntry | None = choice()
+    reserve_reload: ReserveReload | None = choice()
+    replace_below_filled: ReplaceBelowFilled | None = choice()
+    replace_increase: ReplaceIncrease | None = choice()
+    auction_price: AuctionPrice | None = choice()
 
     def _check(self) -> None:
         if self.round_lot is not None and self.round_lot < 1:
@@ -112,7 +127,12 @@ class Order(Command):
     qty: Shares = required("Its size.")
     price: Price | None = optional("Its limit.")
     _: KW_ONLY
-    tif: Tif = optional("How long it lives.", Tif.DAY, feature={})
+    tif: Tif = optional(
+        "How long it lives: `gtd` until `expire`, and `auction` for the next auction only.",
+        Tif.DAY,
+        feature={},
+        needs={Tif.GTD: ("time",)},
+    )
     hidden: bool | None = instruction(
         "It is not displayed: Cboe's Non-Displayed, NYSE's Non-Displayed Limit."
     )
@@ -124,7 +144,7 @@ class Order(Command):
     )
     slide: Slide = instruction(
         "How it slides from an away quote: `none` is Cboe's Cancel Back, and on NYSE cancels "
-        "where it would reprice.",
+        "where it would reprice. `adjust` and `adjust_multiple` are Cboe's Price Adjust.",
         Slide.ONCE,
     )
     min_qty: Shares | None = instruction(
@@ -177,6 +197,10 @@ class Order(Command):
     show: Shares | None = instruction("The shares that a Reserve order displays.")
     short: bool = instruction("A sell is marked short.", False)
     short_exempt: bool = instruction("A sell is marked short exempt.", False)
+    stop: Price | None = instruction("It is parked until the last sale reaches this price.")
+    expire: Nanoseconds | None = instruction(
+        "When a `gtd` order is cancelled.", feature="gtd", needs=("time",)
+    )
 
     # Those that are not at their defaults, in the order above. A draft's instruction has no
     # keyword of its own, so it is given here or through `of`.
@@ -214,6 +238,17 @@ class Cancel(Command):
     """Cancel the open shares of an order."""
 
     id: str = required("The order.")
+
+
+@final
+@message("mass_cancel", needs=("user",))
+class MassCancel(Command):
+    """Cancel a user's orders in its symbol, the parked ones too."""
+
+    _: KW_ONLY
+    user: str = required("The user whose orders go.")
+    side: Side | None = optional("Only the orders on this side.")
+    all_symbols: bool = optional("Those in every symbol.", False)
 
 
 @final
@@ -261,7 +296,7 @@ class User(Command):
 @message("security")
 class Security(Command):
     """Facts about its symbol. A field left out stays as it was, and a band of 0 is lifted. The
-    two flags are booleans. Lot and tick change only on an empty book."""
+    flags are booleans. Lot and tick change only on an empty book."""
 
     _: KW_ONLY
     round_lot: PositiveShares | None = optional("The shares in a round lot.", feature="symbol_lot")
@@ -278,6 +313,28 @@ class Security(Command):
         "The highest price that may trade.", feature="bands", mirror="lower_band"
     )
     halted: bool | None = optional("Whether trading is halted.", feature="halts")
+    last_sale: PositivePrice | None = optional(
+        "The price of a trade elsewhere, or the previous close.",
+        feature="last_sale",
+        needs=("stop", "auction"),
+    )
+    call_phase: bool | None = optional(
+        "Orders rest without matching, until the next `auction`.",
+        feature="call_phase",
+        needs=("auction",),
+    )
+
+
+@final
+@message("auction")
+class Auction(Command):
+    """Trade the book and the orders parked for it at one price, and end any call phase or halt."""
+
+
+@final
+@message("restart")
+class Restart(Command):
+    """The engine saves and restores itself. Nothing may change."""
 
 
 @final

@@ -16,6 +16,7 @@ class Event(Message):
     """Something that came of a command."""
 
     _: KW_ONLY
+    symbol: str | None = optional("Its book, where that is not the command's.")
     rules: Rules = ()
 
 
@@ -30,22 +31,38 @@ class Accepted(Event):
 @final
 @message("rejected")
 class Rejected(Event):
-    """The command is invalid, and no order changed. It comes alone."""
+    """The command is invalid, and changed no order."""
 
     id: str = required("The order that the command named.")
     reason: RejectReason = required("The first thing wrong with it.")
 
 
 @final
+@message("parked")
+class Parked(Event):
+    """The order waits off the book, for its stop price or an auction. `book` does not list it."""
+
+    id: str = required("The order.")
+
+
+@final
+@message("triggered")
+class Triggered(Event):
+    """A stop order is released. The events of an incoming order follow."""
+
+    id: str = required("The order.")
+
+
+@final
 @message("trade")
 class Trade(Event):
-    """An execution. `remover` is the id of the order that took liquidity."""
+    """An execution. In an auction no order takes liquidity, and `remover` is `null`."""
 
     buy: str = required("The order that bought.", mirror="sell")
     sell: str = required("The order that sold.", mirror="buy")
     qty: Shares = required("The shares traded.")
     price: Price = required("The price at which they traded.")
-    remover: str = required("The order that took liquidity.")
+    remover: str | None = required("The order that took liquidity.")
 
 
 @final

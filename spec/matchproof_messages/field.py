@@ -23,6 +23,7 @@ class Kind(Enum):
 # Beside these, a `bool` is a flag, a `str` is text, and an enum is a word.
 Price: TypeAlias = Annotated[int, Kind.PRICE, checks.money]  # millionths of a dollar
 QuotedPrice: TypeAlias = Annotated[int, Kind.PRICE, checks.quoted]
+PositivePrice: TypeAlias = Annotated[int, Kind.PRICE, checks.some_money]
 Band: TypeAlias = Annotated[int, Kind.PRICE, checks.band]
 Money: TypeAlias = Annotated[int, Kind.MONEY, checks.money]
 Tick: TypeAlias = Annotated[int, Kind.MONEY, checks.increment]

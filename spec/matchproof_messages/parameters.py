@@ -7,13 +7,20 @@ from typing import NamedTuple
 from matchproof_messages import InputError, Peg, Route, Start, Stp, dollars, price
 from matchproof_messages.checks import MAX_PRICE
 from matchproof_messages.choice_values import (
+    AuctionPrice,
     FailedFok,
     HiddenMdoPriority,
     HiddenPriority,
     LockedHidden,
     PostOnlyAction,
+    ReplaceBelowFilled,
+    ReplaceIncrease,
     ReplacePriority,
     ReplaceQty,
+    ReserveReload,
+    StopOnEntry,
+    StopRelease,
+    StopTrigger,
     StpDecrement,
     StpNeeds,
     UnchangedReplace,
@@ -51,6 +58,13 @@ class Parameters(NamedTuple):
     stp_needs: StpNeeds = StpNeeds.BOTH_MARKED
     stp_decrement: StpDecrement = StpDecrement.EXCEPTION
     failed_fok: FailedFok | None = FailedFok.CHANGES_NOTHING
+    stop_trigger: StopTrigger | None = StopTrigger.ANY_TRADE
+    stop_release: StopRelease | None = StopRelease.BY_PRICE
+    stop_on_entry: StopOnEntry | None = StopOnEntry.PARK
+    reserve_reload: ReserveReload = ReserveReload.AFTER_ORDER
+    replace_below_filled: ReplaceBelowFilled = ReplaceBelowFilled.CANCEL
+    replace_increase: ReplaceIncrease = ReplaceIncrease.ALLOWED
+    auction_price: AuctionPrice | None = None
     # The rest are the engine's switches. The spec swaps clauses instead.
     # What it takes.
     routes: frozenset[Route] = frozenset({Route.ROUT, Route.DIRC})
@@ -61,6 +75,8 @@ class Parameters(NamedTuple):
     has_minimum: bool = True
     has_discretion: bool = True
     has_lock_only: bool = True
+    has_price_adjust: bool = True
+    has_gtd: bool = True
     has_swap: bool = True
     has_mdo: bool = True
     has_stp_levels: bool = True  # beside the MPID
@@ -88,6 +104,7 @@ class Parameters(NamedTuple):
     mpl_alo_needs_tick: bool = False
     discretion_removes: bool = True
     mdo_adds_by_default: bool = True
+    auction_around_quote: bool = False  # its own quote gives the reference, and a collar
 
     @property
     def venue(self) -> str:
@@ -110,10 +127,15 @@ _NYSE = Parameters(
     locked_hidden=LockedHidden.TICK_BEHIND,
     stp_decrement=StpDecrement.PLAIN,
     failed_fok=None,
+    stop_trigger=None,
+    stop_release=None,
+    stop_on_entry=None,
     routes=frozenset(),
     pegs=frozenset({Peg.MIDPOINT}),
     stp_modifiers=frozenset(Stp) - {Stp.SMALLEST},
     has_fok=False,
+    has_gtd=False,
+    has_price_adjust=False,
     has_minimum=False,
     has_discretion=False,
     has_lock_only=False,
@@ -180,6 +202,8 @@ VERSIONS: tuple[Parameters, ...] = (
         "bzx@2023-07-25",
         "As EDGX without the MDO, with five self-trade identifiers",
         hidden_mdo_priority=None,
+        auction_price=AuctionPrice.REFERENCE,
+        auction_around_quote=True,
         has_mdo=False,
         has_multiple_access=False,
     ),
@@ -188,6 +212,8 @@ VERSIONS: tuple[Parameters, ...] = (
         "Adds the Multiple Access identifier",
         "SR-CboeBZX-2023-054",
         hidden_mdo_priority=None,
+        auction_price=AuctionPrice.REFERENCE,
+        auction_around_quote=True,
         has_mdo=False,
     ),
     Parameters(
@@ -195,6 +221,8 @@ VERSIONS: tuple[Parameters, ...] = (
         "A self-trade identifier for any users with one beneficial owner",
         "SR-CboeBZX-2026-010",
         hidden_mdo_priority=None,
+        auction_price=AuctionPrice.REFERENCE,
+        auction_around_quote=True,
         has_mdo=False,
         has_beneficial_owner=True,
     ),
@@ -215,11 +243,15 @@ VERSIONS: tuple[Parameters, ...] = (
         hidden_mdo_priority=None,
         unslide_time=None,
         stp_decrement=StpDecrement.PLAIN,
+        stop_trigger=StopTrigger.AFTER_ORDER,
+        stop_on_entry=StopOnEntry.RELEASE,
+        auction_price=AuctionPrice.SURPLUS,
         routes=frozenset(),
         pegs=frozenset(),
         has_away_market=False,
         has_discretion=False,
         has_lock_only=False,
+        has_price_adjust=False,
         has_swap=False,
         has_mdo=False,
         has_beneficial_owner=True,
@@ -234,6 +266,8 @@ _ABOUT = {
     "unslide_time": "away quote to slide from",
     "locked_hidden": "rule of a full tick behind a displayed order, which is NYSE's",
     "failed_fok": "FOK order",
+    **dict.fromkeys(("stop_trigger", "stop_release", "stop_on_entry"), "stop order"),
+    "auction_price": "auction that we model",
 }
 VENUES = tuple(dict.fromkeys(version.venue for version in VERSIONS))
 

@@ -21,7 +21,10 @@ def relisted(listing: Listing, command: Security, has_orders: bool, away: Quotes
         listing.lower_band if command.lower_band is None else command.lower_band or None,
         listing.upper_band if command.upper_band is None else command.upper_band or None,
         listing.halted if command.halted is None else command.halted,
+        listing.call_phase if command.call_phase is None else command.call_phase,
     )
+    if listing.call_phase and not after.call_phase:
+        raise InputError("only an auction ends a call phase")
     if has_orders and (after.round_lot != listing.round_lot or after.tick != listing.tick):
         raise InputError("round_lot and tick change only on an empty book: cancel its orders first")
     _check_tick("the away bid", away.bid, after.tick)
@@ -37,6 +40,12 @@ def relisted(listing: Listing, command: Security, has_orders: bool, away: Quotes
 def check_quote(quote: Quote, tick: Price) -> None:
     _check_tick("bid", quote.bid, tick)
     _check_tick("ask", quote.ask, tick)
+
+
+def check_has_auctions(parameters: Parameters) -> None:
+    """For an `auction` command, and the start of a call phase."""
+    if parameters.auction_price is None:
+        raise InputError(f"auctions are not modelled on {parameters.venue}: use price-time or bzx")
 
 
 def _check_tick(name: str, price: Price | None, tick: Price) -> None:

@@ -27,6 +27,7 @@ class Listing(NamedTuple):
     lower_band: Price | None = None
     upper_band: Price | None = None
     halted: bool = False
+    call_phase: bool = False
 
 
 class Owner(NamedTuple):
@@ -42,7 +43,7 @@ class Owner(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A live order: being entered, resting, or routed away."""
+    """A live order: parked, being entered, resting, or routed away."""
 
     terms: Order  # as first sent; `limit` and `open` hold the present price and size
     side: Side
@@ -60,11 +61,17 @@ class Entry(NamedTuple):
     reach: Price | None = None  # `ranked`, or the far end of its discretion
     follows: bool = False  # whether it moves back toward its limit when it can
     shown: int | None = None  # the shares that a resting reserve order displays
+    adjusts_to: Price | None = None  # where a `slide=adjust` order has yet to move
+
+    # While it is parked, it has no ranked price.
+    parked: bool = False
+    awaits_sale: bool = False  # a stop that was due on arrival, and counts only later sales
 
     # Sequence numbers. Only their order matters.
     arrival: int = 0  # when it last entered afresh
     time: int = 0  # its time priority
     place: int = 0  # breaks a tie between pegs that took a new `time` together
+    number: int = 0  # when it was accepted, across symbols; it matters only with a user or `expire`
 
     # These mean something only within one command.
     entering: bool = False
@@ -92,17 +99,21 @@ class OrderBook(NamedTuple):
     offer_qdp_ends_ns: int | None = None
     sequence: int = 0  # no order holds a later sequence number
     listing: Listing | None = None  # None until a `security` command names the symbol
+    parked: tuple[Entry, ...] = ()  # by time
+    last_sale: Price | None = None
+    released: tuple[Entry, ...] = ()  # off the book, each to enter in turn within this command
 
 
 class State(NamedTuple):
     books: Mapping[str, OrderBook] = MappingProxyType({})
     users: Mapping[str, User] = MappingProxyType({})
     time_ns: int = 0
+    accepted: int = 0  # no order holds a later `number`
 
 
 def live_in(book: OrderBook) -> tuple[Entry, ...]:
-    """The orders that rest, and then those that are routed away."""
-    return (*book.bids, *book.offers, *[away.entry for away in book.routed])
+    """The orders that rest, those that are routed away, and those that are parked."""
+    return (*book.bids, *book.offers, *[away.entry for away in book.routed], *book.parked)
 
 
 def owner_of(user: User | None) -> Owner:

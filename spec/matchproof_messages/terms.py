@@ -12,6 +12,8 @@ class Tif(StrEnum):
     DAY = "day"
     IOC = "ioc"
     FOK = "fok"
+    GTD = "gtd"
+    AUCTION = "auction"
 
 
 class Peg(StrEnum):
@@ -27,6 +29,8 @@ class Slide(StrEnum):
     MULTIPLE = "multiple"
     LOCK_ONLY = "lock_only"
     NONE = "none"
+    ADJUST = "adjust"
+    ADJUST_MULTIPLE = "adjust_multiple"
 
 
 class SuperAggressive(StrEnum):
@@ -72,6 +76,7 @@ class RejectReason(StrEnum):
     NO_MARKET = "no_market"
     WOULD_LOCK = "would_lock"
     HALTED = "halted"
+    EXPIRED = "expired"
 
 
 class CancelReason(StrEnum):
@@ -79,3 +84,4 @@ class CancelReason(StrEnum):
     UNFILLED = "unfilled"
     WOULD_LOCK = "would_lock"
     SELF_TRADE = "self_trade"
+    EXPIRED = "expired"

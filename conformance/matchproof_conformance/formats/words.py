@@ -16,6 +16,7 @@ _KINDS = {"buy": Order, "sell": Order} | {k: v for k, v in COMMANDS.items() if v
 _POSITIONAL = {
     **{name: required_of(kind) for name, kind in COMMANDS.items()},
     "order": ("id", "qty", "price"),
+    "mass_cancel": (),
     "route_report": ("id", "qty", "price"),
 }
 _NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
@@ -150,7 +151,7 @@ def _named(stated: Mapping[str, Any]) -> list[str]:
 def command_text(command: Command) -> str:
     """`buy A 100 10.03 hidden`"""
     stated = command.stated()
-    keyword: str | Side = stated.pop("side", command.TYPE)
+    keyword: str | Side = stated.pop("side") if isinstance(command, Order) else command.TYPE
     placed = [value_text(name, stated.pop(name, None)) for name in _POSITIONAL[command.TYPE]]
     if isinstance(command, Order) and command.price is None:
         placed[-1] = "market"

@@ -34,6 +34,7 @@ class Market(NamedTuple):
     lower_band: Price | None = None
     upper_band: Price | None = None
     halted: bool = False
+    call_phase: bool = False
     # The venue's amounts.
     remove_fee: Price = 0
     add_rebate: Price = 0
