@@ -7,9 +7,10 @@ from matchproof.report.drawing import Drawing, drawn, prices_in
 from matchproof_conformance.explain.ladder import ladder_of
 from matchproof_messages import Command, Event, Start, Trade
 from matchproof_messages.state import State
+from matchproof_spec.driver.venue import EMPTY
 from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.rulebook.versions import rulebook_for
-from matchproof_spec.step import EMPTY, step
+from matchproof_spec.step import step
 
 
 class Frame(NamedTuple):

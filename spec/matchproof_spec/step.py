@@ -1,21 +1,37 @@
 """The whole spec in one function: a rulebook, a state and a command give a state and events.
 
-A command acts on its own book (`driver/commands.py`), and then the book settles
-(`driver/settling.py`). At each point the driver asks the rulebook (`rulebook/form.py`), whose
-clauses are in `rules/`.
+Orders whose time has come expire (`driver/venue.py`). The command acts on its own book
+(`driver/commands.py`), and then the book comes to rest (`driver/resting.py`). At each point the
+driver asks the rulebook (`rulebook/form.py`), whose clauses are in `rules/`.
 """
 
 from typing import NamedTuple
 
-from matchproof_messages import Book, Command, Event, InputError, Rejected, Start, User
-from matchproof_messages.state import OrderBook, State
-from matchproof_spec.driver.commands import act
-from matchproof_spec.driver.events import events_of, resting_orders
-from matchproof_spec.driver.progress import Made, Progress
-from matchproof_spec.driver.settling import settle
+from matchproof_messages import (
+    Book,
+    Command,
+    Event,
+    InputError,
+    MassCancel,
+    Order,
+    Rejected,
+    Start,
+    User,
+)
+from matchproof_messages.state import State
+from matchproof_spec.driver.commands import act, refuse_if_malformed
+from matchproof_spec.driver.events import resting_orders
+from matchproof_spec.driver.progress import Made
+from matchproof_spec.driver.resting import come_to_rest
+from matchproof_spec.driver.venue import (
+    EMPTY,
+    Venue,
+    all_come_to_rest,
+    expire_all,
+    mass_cancel,
+    with_ended_periods,
+)
 from matchproof_spec.rulebook.form import Rulebook
-
-EMPTY = OrderBook()
 
 
 class Trace(NamedTuple):
@@ -41,23 +57,26 @@ def trace(rules: Rulebook, state: State, command: Command) -> Trace:
 
 
 def run(rules: Rulebook, state: State, command: Command) -> Trace:
-    """Act on one book and settle it. Then settle the others whose QDP period has just ended."""
-    now_ns = time_of(state, command)
-    book = state.books.get(command.symbol, EMPTY)
-    acted = act(Progress(rules, now_ns, without_ended_periods(book, now_ns)), state.users, command)
-    if isinstance(acted, Rejected):
-        return Trace(State(state.books, state.users, now_ns), [acted])
+    venue = Venue(rules, time_of(state, command), command.symbol, state.books)
+    refuse_if_malformed(rules, state.books.get(command.symbol, EMPTY), command)
+    if venue.now_ns > state.time_ns:
+        venue = expire_all(venue)
 
-    settled = settle(acted)
-    books, made = {**state.books, command.symbol: settled.book}, settled.made
-    for symbol in sorted(books):
-        if (book := without_ended_periods(books[symbol], now_ns)) is not books[symbol]:
-            settled = settle(Progress(rules, now_ns, book))
-            books, made = {**books, symbol: settled.book}, made + settled.made
+    touched: set[str] = set()
+    if isinstance(command, MassCancel):
+        venue, touched = mass_cancel(venue, command)
+    acted = act(venue.open(command.symbol), state, command)
+    if isinstance(acted, Rejected):
+        after = state._replace(books=venue.books, time_ns=venue.now_ns)
+        return Trace(after, [*venue.events, acted], venue.made)
+
+    venue = venue.keep(command.symbol, come_to_rest(acted))
+    others = (touched | with_ended_periods(venue)) - {command.symbol}
+    venue = all_come_to_rest(venue, sorted(others))
 
     users = {**state.users, command.name: command} if isinstance(command, User) else state.users
-    events = [event for each in made for event in events_of(rules, each.move)]
-    return Trace(State(books, users, now_ns), events, made)
+    accepted = state.accepted + isinstance(command, Order)
+    return Trace(State(venue.books, users, venue.now_ns, accepted), [*venue.events], venue.made)
 
 
 def time_of(state: State, command: Command) -> int:
@@ -66,11 +85,3 @@ def time_of(state: State, command: Command) -> int:
     if command.time < state.time_ns:
         raise InputError(f"time runs backwards: {command.time} ns is before {state.time_ns} ns")
     return command.time
-
-
-def without_ended_periods(book: OrderBook, now_ns: int) -> OrderBook:
-    if book.bid_qdp_ends_ns is not None and book.bid_qdp_ends_ns <= now_ns:
-        book = book._replace(bid_qdp_ends_ns=None)
-    if book.offer_qdp_ends_ns is not None and book.offer_qdp_ends_ns <= now_ns:
-        book = book._replace(offer_qdp_ends_ns=None)
-    return book

@@ -35,8 +35,8 @@ from matchproof_messages import (
 from matchproof_messages.declared import Kind, instructions
 from matchproof_messages.state import Price
 from matchproof_spec.driver.events import resting_orders
+from matchproof_spec.driver.venue import EMPTY
 from matchproof_spec.rulebook.selection import Selection
-from matchproof_spec.step import EMPTY
 from matchproof_spec.terms.prices import BUY, CENT, SELL, rounded_back
 
 _EDITED_CASES = 250

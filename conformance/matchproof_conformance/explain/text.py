@@ -24,13 +24,14 @@ from matchproof_messages import (
     dollars,
 )
 from matchproof_messages.state import OrderBook, State
-from matchproof_spec.driver.commands import resting_order
+from matchproof_spec.driver.commands import order_here
 from matchproof_spec.driver.events import events_of
 from matchproof_spec.driver.moves import Kind, Move
+from matchproof_spec.driver.venue import EMPTY
 from matchproof_spec.rulebook import versions
 from matchproof_spec.rulebook.clauses import CLAUSES, clause_labelled
 from matchproof_spec.rulebook.form import Rulebook
-from matchproof_spec.step import EMPTY, Trace, trace
+from matchproof_spec.step import Trace, trace
 
 _WIDTH = 96
 _MOST_SILENT = 6  # moves with no event, in one command
@@ -123,7 +124,7 @@ def _silent_text(move: Move) -> str:
 
 
 def _of_rejection(command: Command, event: Rejected, book: OrderBook) -> list[Reason]:
-    replaced = resting_order(book, event.id) if isinstance(command, Replace) else None
+    replaced = order_here(book, event.id) if isinstance(command, Replace) else None
     side = command.side if isinstance(command, Order) else replaced.side if replaced else Side.BUY
     contra, here = book.offers if side is Side.BUY else book.bids, ""
     if event.reason is RejectReason.WOULD_LOCK and contra and contra[0].ranked is not None:

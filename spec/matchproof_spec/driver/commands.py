@@ -1,8 +1,7 @@
 """What each command does to its own book, before the book settles."""
 
-from collections.abc import Mapping
-
 from matchproof_messages import (
+    Auction,
     Cancel,
     Command,
     Order,
@@ -11,24 +10,43 @@ from matchproof_messages import (
     Replace,
     RouteReport,
     Security,
-    User,
 )
-from matchproof_messages.security import check_quote, relisted
-from matchproof_messages.state import Away, Entry, OrderBook, Quotes, live_in, owner_of
+from matchproof_messages.security import check_has_auctions, check_quote, relisted
+from matchproof_messages.state import Away, Entry, OrderBook, Quotes, State, live_in, owner_of
 from matchproof_spec.driver.decide.placing import routes_again
-from matchproof_spec.driver.decide.requests import admit, amend, is_hidden, take_back, withdraw
-from matchproof_spec.driver.entry import take_in
+from matchproof_spec.driver.decide.requests import (
+    admit,
+    amend,
+    is_hidden,
+    refusal_of,
+    take_back,
+    withdraw,
+)
+from matchproof_spec.driver.decide.waiting import arrive
+from matchproof_spec.driver.entry import also_citing, take_in
 from matchproof_spec.driver.events import cited
-from matchproof_spec.driver.moves import Move
-from matchproof_spec.driver.progress import Progress, make
+from matchproof_spec.driver.moves import Kind, Move
+from matchproof_spec.driver.progress import Progress, after_sale, make
 from matchproof_spec.driver.summary import listing_of
-from matchproof_spec.rulebook.form import Rulebook, first
-from matchproof_spec.terms.facts import Amendment, Application, Report, Withdrawal
+from matchproof_spec.driver.trading import read_last_sale
+from matchproof_spec.rulebook.form import Names, Rulebook, first
+from matchproof_spec.terms.decisions import Moment
+from matchproof_spec.terms.facts import Amendment, Application, Arrival, Report, Withdrawal
 
 
-def act(progress: Progress, users: Mapping[str, User], command: Command) -> Progress | Rejected:
+def refuse_if_malformed(rules: Rulebook, book: OrderBook, command: Command) -> None:
+    """An `InputError` comes before anything has changed."""
+    if isinstance(command, Quote):
+        check_quote(command, listing_of(rules, book).tick)
+    if isinstance(command, Auction) or (isinstance(command, Security) and command.call_phase):
+        check_has_auctions(rules.parameters)
+    if isinstance(command, Security):
+        relisted(listing_of(rules, book), command, bool(live_in(book)), book.away)
+
+
+def act(progress: Progress, state: State, command: Command) -> Progress | Rejected:
     if isinstance(command, Order):
-        return new_order(progress, users, command)
+        return new_order(progress, state, command)
     if isinstance(command, Quote):
         return new_quote(progress, command)
     if isinstance(command, Cancel):
@@ -42,11 +60,12 @@ def act(progress: Progress, users: Mapping[str, User], command: Command) -> Prog
     return progress
 
 
-def new_order(progress: Progress, users: Mapping[str, User], order: Order) -> Progress | Rejected:
+def new_order(progress: Progress, state: State, order: Order) -> Progress | Rejected:
     rules, book = progress.rules, progress.book
-    owner = owner_of(None if order.user is None else users.get(order.user))
-    in_use = resting_order(book, order.id) is not None or routed_order(book, order.id) is not None
-    application = Application(order, is_hidden(rules, order), in_use, owner, progress.market())
+    owner = owner_of(None if order.user is None else state.users.get(order.user))
+    in_use = order_here(book, order.id) is not None or routed_order(book, order.id) is not None
+    hidden, market, number = is_hidden(rules, order), progress.market(), state.accepted + 1
+    application = Application(order, hidden, in_use, owner, market, progress.now_ns, number)
     reason, clauses = first(rules.order_checks, order, application)
     if reason is not None:
         return Rejected(order.id, reason, rules=cited(rules, clauses))
@@ -55,7 +74,6 @@ def new_order(progress: Progress, users: Mapping[str, User], order: Order) -> Pr
 
 def new_quote(progress: Progress, quote: Quote) -> Progress:
     rules, book = progress.rules, progress.book
-    check_quote(quote, listing_of(rules, book).tick)
     sent = Quotes(quote.bid, quote.ask)
     taken, _ = first(rules.quote_taken_as, sent)
     away = sent if taken is None else taken
@@ -66,7 +84,10 @@ def new_quote(progress: Progress, quote: Quote) -> Progress:
 def new_listing(progress: Progress, command: Security) -> Progress:
     book = progress.book
     listing = relisted(listing_of(progress.rules, book), command, bool(live_in(book)), book.away)
-    return progress.with_book(book._replace(listing=listing))
+    book = book._replace(listing=listing)
+    if command.last_sale is None:
+        return progress.with_book(book)
+    return read_last_sale(progress.with_book(after_sale(book, command.last_sale)), Moment.SALE)
 
 
 def routable_again(rules: Rulebook, orders: tuple[Entry, ...]) -> tuple[Entry, ...]:
@@ -74,24 +95,31 @@ def routable_again(rules: Rulebook, orders: tuple[Entry, ...]) -> tuple[Entry, .
 
 
 def cancel(progress: Progress, command: Cancel) -> Progress | Rejected:
-    book = progress.book
-    order, away = resting_order(book, command.id), routed_order(book, command.id)
-    if rejected := unless_found(progress, command.id, order or away):
+    away = routed_order(progress.book, command.id)
+    order = order_here(progress.book, command.id) if away is None else away.entry
+    if rejected := unless_found(progress, command.id, order):
         return rejected
-    if order is not None:
-        return make(progress, withdraw(progress.rules, Withdrawal(order)))
-    waiting = (each._replace(cancel_pending=True) if each is away else each for each in book.routed)
+    assert order is not None
+    return take_off(progress, order)
+
+
+def take_off(progress: Progress, order: Entry, cited: Names = ()) -> Progress:
+    """Cancel it for its user: now, or if its shares are away, when they return."""
+    book = progress.book
+    if not order.entering:
+        return make(progress, also_citing(withdraw(progress.rules, Withdrawal(order)), cited))
+    waiting = (Away(order, True) if each.entry is order else each for each in book.routed)
     return progress.with_book(book._replace(routed=tuple(waiting)))
 
 
 def replace(progress: Progress, command: Replace) -> Progress | Rejected:
     away = routed_order(progress.book, command.id)
-    order = resting_order(progress.book, command.id) if away is None else away.entry
+    order = order_here(progress.book, command.id) if away is None else away.entry
     if rejected := unless_found(progress, command.id, order):
         return rejected
     assert order is not None
     amendment = Amendment(order, away is not None, command.qty, command.price, progress.market())
-    reason, clauses = first(progress.rules.replace_checks, amendment)
+    reason, clauses = refusal_of(progress.rules, amendment)
     if reason is not None:
         return Rejected(command.id, reason, rules=cited(progress.rules, clauses))
     return carry_on(progress, amend(progress.rules, amendment))
@@ -102,7 +130,7 @@ def route_report(progress: Progress, command: RouteReport) -> Progress | Rejecte
     if rejected := unless_found(progress, command.id, away):
         return rejected
     assert away is not None
-    report = Report(away.entry, away.cancel_pending, command.qty, command.price)
+    report = Report(away.entry, away.cancel_pending, command.qty, command.price, progress.now_ns)
     reason, clauses = first(progress.rules.report_checks, report)
     if reason is not None:
         return Rejected(command.id, reason, rules=cited(progress.rules, clauses))
@@ -110,9 +138,15 @@ def route_report(progress: Progress, command: RouteReport) -> Progress | Rejecte
 
 
 def carry_on(progress: Progress, move: Move) -> Progress:
-    """Make the move. If it leaves the order off the book with shares open, the order enters."""
+    """Make the move. If it leaves the order off the book with shares open, the order arrives."""
     progress, order = make(progress, move), move.change.after
-    return take_in(progress, order) if order.entering and order.open > 0 else progress
+    if not order.entering or order.open == 0:
+        return progress
+    now, is_new = progress.book.sequence + 1, move.kind is Kind.ADMIT
+    arrived = arrive(progress.rules, Arrival(order, progress.market(), now, is_new))
+    if arrived.kind is not Kind.NOTHING:
+        progress = make(progress, arrived)
+    return progress if arrived.kind is Kind.PARK else take_in(progress, order)
 
 
 def unless_found(progress: Progress, id: str, found: Entry | Away | None) -> Rejected | None:
@@ -125,8 +159,8 @@ def unless_found(progress: Progress, id: str, found: Entry | Away | None) -> Rej
     )
 
 
-def resting_order(book: OrderBook, id: str) -> Entry | None:
-    for order in book.bids + book.offers:
+def order_here(book: OrderBook, id: str) -> Entry | None:
+    for order in book.bids + book.offers + book.parked:
         if order.terms.id == id:
             return order
     return None

@@ -8,6 +8,7 @@ from matchproof_spec.driver.decide.placing import bypasses, dispose, enter, give
 from matchproof_spec.driver.moves import Kind, Move
 from matchproof_spec.driver.progress import Progress, make
 from matchproof_spec.driver.summary import pair_of
+from matchproof_spec.driver.trading import make_meeting
 from matchproof_spec.rulebook.form import Names, first
 from matchproof_spec.terms.facts import Entering, Prevented, RangeAhead, Remainder, Unpriced
 from matchproof_spec.terms.prices import BUY, crosses, within
@@ -46,7 +47,7 @@ def match(progress: Progress, order: Entry, cited: Names) -> tuple[Progress, Ent
         move, passed = first_meeting(progress, order)
         if move is None or posts_first(progress, order, move):
             return progress, order, passed if move is None else (*passed, *move.clauses)
-        progress = make(progress, also_citing(move, (*cited, *passed)))
+        progress = make_meeting(progress, also_citing(move, (*cited, *passed)))
         order = move.change.after
     return progress, order, ()
 

@@ -6,6 +6,7 @@ from matchproof_messages import (
     Accepted,
     Cancelled,
     Event,
+    Parked,
     Posted,
     Reduced,
     Replaced,
@@ -14,6 +15,7 @@ from matchproof_messages import (
     Routed,
     RoutedFill,
     Trade,
+    Triggered,
 )
 from matchproof_messages.state import OrderBook
 from matchproof_spec.driver.moves import Change, Kind, Move
@@ -21,7 +23,7 @@ from matchproof_spec.rulebook.form import Names, Rulebook
 from matchproof_spec.terms.facts import Pair
 from matchproof_spec.terms.prices import BUY
 
-SILENT = (Kind.ENTER, Kind.LIMIT, Kind.RELOAD, Kind.REPEG)
+SILENT = (Kind.RELEASE, Kind.ENTER, Kind.LIMIT, Kind.RELOAD, Kind.REPEG)
 
 
 def cited(rules: Rulebook, clauses: Names) -> Names:
@@ -44,6 +46,11 @@ def events_of(rules: Rulebook, move: Move) -> Iterator[Event]:
     id, why = order.terms.id, cited(rules, (*move.clauses, *consequences_shown(rules, move)))
     if kind is Kind.ADMIT:
         yield Accepted(id, rules=why)
+    elif kind is Kind.PARK:
+        if not move.change.before.parked:  # as it is, after a replace
+            yield Parked(id, rules=why)
+    elif kind is Kind.TRIGGER:
+        yield Triggered(id, rules=why)
     elif kind is Kind.POST:
         yield Posted(id, order.open, order.ranked, order.displayed, rules=why)
     elif kind is Kind.REPRICE:
@@ -81,6 +88,10 @@ def cancellations(move: Move, change: Change | None, why: Names) -> Iterator[Eve
         yield Reduced(change.after.terms.id, change.after.open, rules=why)
     else:
         yield Cancelled(change.after.terms.id, change.cancelled, move.reason, rules=why)
+
+
+def in_symbol(symbol: str, event: Event) -> Event:
+    return event.of(event.fields() | {"symbol": symbol, "rules": event.rules})
 
 
 def resting_orders(rules: Rulebook, book: OrderBook) -> list[Event]:

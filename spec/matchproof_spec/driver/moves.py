@@ -10,20 +10,28 @@ from matchproof_spec.terms.decisions import Routing
 from matchproof_spec.terms.facts import (
     Amendment,
     Application,
+    Arrival,
+    Dated,
     Entering,
     Pair,
     Prevented,
+    Released,
     Reloading,
     Remainder,
     Repegging,
     Report,
     Repricing,
     Unpriced,
+    Waiting,
     Withdrawal,
 )
 
 Case: TypeAlias = (
     Application
+    | Arrival
+    | Waiting
+    | Released
+    | Dated
     | Entering
     | Pair
     | Unpriced
@@ -41,6 +49,9 @@ Case: TypeAlias = (
 class Kind(Enum):
     NOTHING = auto()  # the clauses were asked, and nothing is to change
     ADMIT = auto()
+    PARK = auto()
+    RELEASE = auto()  # a stop falls due, and joins the queue
+    TRIGGER = auto()  # its turn has come
     ENTER = auto()
     TRADE = auto()
     PREVENT = auto()  # a self-trade

@@ -1,14 +1,11 @@
 """Every resting order is brought up to date with the market, before any two are matched."""
 
-from collections.abc import Callable
-from functools import cmp_to_key
 from heapq import merge
-from typing import Any
 
 from matchproof_messages.state import Entry
 from matchproof_spec.driver.decide.placing import reload, repeg, reprice
 from matchproof_spec.driver.moves import Kind, Move
-from matchproof_spec.driver.progress import Progress, make
+from matchproof_spec.driver.progress import Progress, by, make
 from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.terms.decisions import Stage
 from matchproof_spec.terms.facts import Market, Reloading, Repegging, Repricing
@@ -35,11 +32,6 @@ def made_if_any(progress: Progress, market: Market, move: Move) -> tuple[Progres
         return progress, market
     progress = make(progress, move)
     return progress, progress.market()
-
-
-def by(goes_first: Callable[[Entry, Entry], bool]) -> Callable[[Entry], Any]:
-    """A clause as a key to sort by."""
-    return cmp_to_key(lambda order, other: -1 if goes_first(order, other) else 1)
 
 
 def reload_all(progress: Progress, market: Market) -> tuple[Progress, Market]:

@@ -11,9 +11,10 @@ from matchproof_messages.state import Entry, OrderBook
 from matchproof_spec.driver.decide.meeting import is_suspended, meet
 from matchproof_spec.driver.entry import also_citing
 from matchproof_spec.driver.moves import Kind, Move
-from matchproof_spec.driver.progress import Progress, make
+from matchproof_spec.driver.progress import Progress
 from matchproof_spec.driver.repricing import reprice_all
 from matchproof_spec.driver.summary import pair_of
+from matchproof_spec.driver.trading import make_meeting
 from matchproof_spec.terms.facts import Market
 from matchproof_spec.terms.prices import BUY, locks_or_crosses
 
@@ -41,7 +42,7 @@ def meet_in_a_row(progress: Progress, move: Move) -> tuple[Progress, Market]:
     rules = progress.rules
     while True:
         acted = move.change.before
-        progress = make(progress, also_citing(move, (rules.acts_first.__name__,)))
+        progress = make_meeting(progress, also_citing(move, (rules.acts_first.__name__,)))
         market = progress.market()
         following = next_meeting(progress, market)
         if following is None or not rules.repricing_waits(

@@ -83,6 +83,8 @@ def summarize(rules: Rulebook, book: OrderBook) -> Market:
         venue.min_price,
         venue.max_price,
         venue.max_qty,
+        book.last_sale,
+        rules.reload_below(listing.round_lot),
     )
 
 

@@ -2,6 +2,7 @@
 
 from matchproof_messages.parameters import version_named
 from matchproof_spec.rulebook.form import Rulebook, amended, extended
+from matchproof_spec.rules.auction import call_phase
 from matchproof_spec.rules.cboe import (
     crossed_market,
     discretion,
@@ -13,6 +14,7 @@ from matchproof_spec.rules.cboe import (
     midpoint,
     pegs,
     post_only,
+    price_adjust,
     qdp,
     routing,
     sliding,
@@ -29,6 +31,7 @@ from matchproof_spec.rules.common import (
     size,
     validation,
 )
+from matchproof_spec.rules.lifetimes import expiry, mass_cancel, stops
 from matchproof_spec.rules.regulation import bands, protection, short_sales, ticks
 
 INVERTED = Rulebook(
@@ -44,7 +47,9 @@ INVERTED = Rulebook(
         validation.quantity_in_range,
         ticks.whole_ticks,
         validation.price_in_range,
+        stops.stop_price_in_range,
         discretion.discretion_in_range,
+        call_phase.no_auction_is_modelled,
         identifiers.six_identifiers,
         mdo.no_choice_to_add_only,
         routing.inverted_routing_options,
@@ -64,7 +69,10 @@ INVERTED = Rulebook(
         size.minimum_needs_hidden_or_ioc,
         reserve.reserve_combinations,
         short_sales.short_marks_a_sell,
+        stops.stop_combinations,
+        expiry.gtd_has_an_expiry,
         self_trade.marked_order_has_identifier,
+        expiry.expiry_is_still_to_come,
         bands.no_order_in_halt,
     ),
     lookup_check=validation.known_order,
@@ -89,6 +97,7 @@ INVERTED = Rulebook(
         bands.rests_at_band,
         short_sales.short_sale_rests_above_bid,
         sliding.cancel_back,
+        price_adjust.price_adjust,
         sliding.display_price_sliding,
         hidden.hidden_order_crosses_away,
         hidden.held_hidden_order_cancels,
@@ -101,6 +110,7 @@ INVERTED = Rulebook(
     ),
     repricing=(
         sliding.slid_order_moves_up,
+        price_adjust.adjusted_order_moves_up,
         sliding.locked_display_sets_rank,
         sliding.hidden_order_slides,
         sliding.locked_hidden_order_waits,
@@ -109,6 +119,7 @@ INVERTED = Rulebook(
     ),
     showing=(reserve.reserve_shows_part,),
     reloading=(short_sales.short_sale_waits_to_reload, reserve.reserve_reloads),
+    reload_below=reserve.reloads_below_round_lot,
     shown_after_fill=reserve.fill_takes_shown_shares,
     shown_after_resize=reserve.smaller_size_takes_reserve,
     repricing_turn=settling.limit_orders_move_before_pegs,
@@ -178,7 +189,10 @@ INVERTED = Rulebook(
     rerouting=(routing.super_aggressive_reroutes,),
     routing_again=(routing.quote_renews_routing,),
     report_checks=(routing.valid_report,),
-    returning=(routing.unfilled_shares_return,),
+    returning=(
+        expiry.expired_shares_do_not_return,
+        routing.unfilled_shares_return,
+    ),
     limiting=(market_orders.market_order_posts_in_straddle, market_orders.short_market_order_posts),
     expiring=(
         limit_orders.immediate_or_cancel,
@@ -186,11 +200,18 @@ INVERTED = Rulebook(
         limit_orders.market_order_never_rests,
     ),
     cancelling=limit_orders.cancel_takes_open_shares,
+    mass_cancelling=mass_cancel.mass_cancel_takes_what_it_names,
     new_total=limit_orders.replace_sets_total,
     replacing=(
         limit_orders.replace_below_filled,
         limit_orders.replace_priority,
     ),
+    parking=(stops.due_stop_awaits_a_sale, stops.stop_is_parked),
+    reading_last_sale=(stops.every_sale_counts,),
+    falling_due=(stops.stop_falls_due,),
+    released_first=(stops.nearest_stop_goes_first,),
+    timing_out=(expiry.order_expires,),
+    expires_first=(expiry.earliest_expiry_goes_first,),
     consequences=(hidden.later_order_trades_ahead, discretion.range_always_adds, mdo.mdo_removes),
 )
 
@@ -221,10 +242,23 @@ MAKER_TAKER = amended(
     },
 )
 
-# BZX is assumed to be EDGX without the MDO.
+# BZX is assumed to be EDGX without the MDO, and with auctions.
 BZX = amended(
-    MAKER_TAKER,
+    extended(
+        MAKER_TAKER,
+        order_checks=call_phase.no_immediate_order_in_call,
+        suspending=call_phase.book_waits_in_call,
+        barring_routes=call_phase.no_route_in_call,
+        posting_against=call_phase.book_may_cross_in_call,
+    ),
     {
+        call_phase.no_auction_is_modelled: (),
+        expiry.gtd_has_an_expiry: (expiry.gtd_has_an_expiry, call_phase.auction_order_combinations),
+        stops.stop_is_parked: (
+            stops.stop_is_parked,
+            call_phase.auction_order_is_parked,
+            call_phase.market_order_is_parked_in_call,
+        ),
         mdo.mdo_combinations: mdo.no_mdo,
         mdo.mdo_sets_no_quote: (),
         mdo.mdo_is_unrouted_limit_order: (),
@@ -270,7 +304,7 @@ VERSIONS = {
 }
 
 NOT_MODELLED = (
-    "Price Adjust",
+    "EDGA's and EDGX's opening process, and BZX's auction rules since 2012",
     "EDGX's retail programs, and its 2026 change to the self-trade identifiers",
     "The midpoint peg that sits out a locked market",
     "Routing strategies other than ROUT, DIRC, ROBB, ROCO, RMPT and RMPL, and routing tables",

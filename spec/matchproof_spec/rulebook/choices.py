@@ -14,8 +14,14 @@ from matchproof_messages import (
     InputError,
     LockedHidden,
     PostOnlyAction,
+    ReplaceBelowFilled,
+    ReplaceIncrease,
     ReplacePriority,
     ReplaceQty,
+    ReserveReload,
+    StopOnEntry,
+    StopRelease,
+    StopTrigger,
     StpDecrement,
     StpNeeds,
     UnchangedReplace,
@@ -35,11 +41,13 @@ from matchproof_spec.rules.cboe import priority as cboe_priority
 from matchproof_spec.rules.cboe.post_only import post_only_fee_test
 from matchproof_spec.rules.choices import post_only, replace
 from matchproof_spec.rules.choices.priority import each_move_takes_new_time
+from matchproof_spec.rules.choices.reserve import reloads_only_when_empty, reloads_within_the_sweep
 from matchproof_spec.rules.choices.self_trade import (
     cancels_outlast_failed_fok,
     incoming_mark_is_enough,
 )
-from matchproof_spec.rules.common import display, limit_orders, priority, self_trade
+from matchproof_spec.rules.common import display, limit_orders, priority, reserve, self_trade
+from matchproof_spec.rules.lifetimes import stops
 from matchproof_spec.rules.nyse import alo
 from matchproof_spec.rules.nyse import priority as nyse_priority
 from matchproof_spec.rules.nyse.limit_orders import full_tick_behind_display
@@ -162,6 +170,42 @@ def failed_fok(rules: Rulebook, _: FailedFok) -> Rulebook:
     return extended(rules, keeping_cuts=cancels_outlast_failed_fok)
 
 
+def stop_trigger(rules: Rulebook, trigger: StopTrigger) -> Rulebook:
+    reads = {
+        StopTrigger.AFTER_ORDER: stops.last_sale_is_read_after_each_order,
+        StopTrigger.AFTER_BATCH: stops.last_sale_is_read_after_the_batch,
+        StopTrigger.ANY_TRADE: stops.every_sale_counts,
+    }
+    return swapped(rules, *reads.values(), new=reads[trigger])
+
+
+def stop_release(rules: Rulebook, _: StopRelease) -> Rulebook:
+    return swapped(rules, stops.nearest_stop_goes_first, new=stops.earliest_stop_goes_first)
+
+
+def stop_on_entry(rules: Rulebook, action: StopOnEntry) -> Rulebook:
+    own = (stops.due_stop_is_released, stops.due_stop_awaits_a_sale)
+    if action is StopOnEntry.REJECT:
+        return extended(swapped(rules, *own), order_checks=stops.due_stop_is_rejected)
+    if action is StopOnEntry.RELEASE:
+        return swapped(rules, *own, new=stops.due_stop_is_released)
+    return swapped(rules, *own, new=stops.due_stop_awaits_a_sale)
+
+
+def reserve_reload(rules: Rulebook, _: ReserveReload) -> Rulebook:
+    rules = swapped(rules, reserve.reloads_below_round_lot, new=reloads_only_when_empty)
+    return extended(rules, reloading_at_once=reloads_within_the_sweep)
+
+
+def replace_below_filled(rules: Rulebook, _: ReplaceBelowFilled) -> Rulebook:
+    rules = swapped(rules, limit_orders.replace_below_filled)
+    return extended(rules, total_checks=replace.replace_below_filled_is_rejected)
+
+
+def replace_increase(rules: Rulebook, _: ReplaceIncrease) -> Rulebook:
+    return extended(rules, total_checks=replace.larger_size_is_rejected)
+
+
 _CHOOSE: Mapping[str, Callable[[Rulebook, Any], Rulebook]] = {
     choose.__name__: choose
     for choose in (
@@ -176,5 +220,11 @@ _CHOOSE: Mapping[str, Callable[[Rulebook, Any], Rulebook]] = {
         stp_needs,
         stp_decrement,
         failed_fok,
+        stop_trigger,
+        stop_release,
+        stop_on_entry,
+        reserve_reload,
+        replace_below_filled,
+        replace_increase,
     )
 }

@@ -15,6 +15,8 @@ from matchproof_spec.rulebook.clauses import CLAUSES, Clause
 from matchproof_spec.terms.decisions import (
     Cuts,
     Deal,
+    Moment,
+    Parking,
     Placement,
     Remover,
     Replacement,
@@ -26,10 +28,12 @@ from matchproof_spec.terms.decisions import (
 from matchproof_spec.terms.facts import (
     Amendment,
     Application,
+    Arrival,
     Depletion,
     Market,
     Pair,
     Prevented,
+    Purge,
     RangeAhead,
     Report,
 )
@@ -58,6 +62,7 @@ class Rulebook(NamedTuple):
     # How much of a reserve order is shown? (first)
     showing: tuple[Callable[[Entry], int | None], ...]
     reloading: tuple[Callable[[Entry, Market], int | None], ...]
+    reload_below: Callable[[int], int]
     shown_after_fill: Callable[[int, int], int]
     shown_after_resize: Callable[[int, int, int], int]
 
@@ -90,6 +95,7 @@ class Rulebook(NamedTuple):
     # When does an order leave the book, or never reach it? (first)
     expiring: tuple[Callable[[Entry], CancelReason | None], ...]
     cancelling: Callable[[Entry], int]
+    mass_cancelling: Callable[[Entry, Purge], bool]
     new_total: Callable[[Entry, int], int]
     replacing: tuple[Callable[[Entry, int, Price | None], Replacement | None], ...]
 
@@ -110,7 +116,18 @@ class Rulebook(NamedTuple):
     posting_first: tuple[Callable[[RangeAhead], bool | None], ...] = ()
     limiting: tuple[Callable[[Entry, Market], Price | None], ...] = ()  # a market order, to post
     report_checks: tuple[Callable[[Report], RejectReason | None], ...] = ()
-    returning: tuple[Callable[[Report], Return], ...] = ()
+    returning: tuple[Callable[[Report], Return | None], ...] = ()
+    total_checks: tuple[Callable[[Entry, int], RejectReason | None], ...] = ()  # of a replace
+    reloading_at_once: tuple[Callable[[Entry], bool | None], ...] = ()
+    posting_against: tuple[Callable[[Market], Market | None], ...] = ()
+
+    # Does an order wait off the book, and when is it released or gone? (first)
+    parking: tuple[Callable[[Arrival], Parking | None], ...] = ()
+    reading_last_sale: tuple[Callable[[Moment], bool | None], ...] = ()
+    falling_due: tuple[Callable[[Entry, Market], bool | None], ...] = ()
+    released_first: tuple[Callable[[Entry, Entry], bool | None], ...] = ()
+    timing_out: tuple[Callable[[Entry, int], bool | None], ...] = ()
+    expires_first: tuple[Callable[[Entry, Entry], bool | None], ...] = ()
 
     # Filed sentences that follow from the clauses. Each says which trades it speaks of.
     consequences: tuple[Callable[[Pair, Price], bool], ...] = ()

@@ -5,6 +5,7 @@ from matchproof_spec.rulebook.form import Rulebook, amended
 from matchproof_spec.rules.common import display, reserve, self_trade, settling, validation
 from matchproof_spec.rules.common import limit_orders as ordinary
 from matchproof_spec.rules.common.priority import price_class_time
+from matchproof_spec.rules.lifetimes import mass_cancel
 from matchproof_spec.rules.nyse import alo, limit_orders, mpl, mpl_alo, order_types, priority
 from matchproof_spec.rules.regulation import bands, protection, short_sales, ticks
 
@@ -18,6 +19,7 @@ ANY_IMPROVEMENT = Rulebook(
         ticks.whole_ticks,
         validation.price_in_range,
         order_types.no_fok_or_smallest,
+        order_types.no_stop_or_gtd,
         mpl.mpl_is_unrouted_limit_order,
         order_types.modelled_instructions,
         mpl.mpl_ioc_combinations,
@@ -63,6 +65,7 @@ ANY_IMPROVEMENT = Rulebook(
     ),
     showing=(reserve.reserve_shows_part,),
     reloading=(short_sales.short_sale_waits_to_reload, reserve.reserve_reloads),
+    reload_below=reserve.reloads_below_round_lot,
     shown_after_fill=reserve.fill_takes_shown_shares,
     shown_after_resize=reserve.smaller_size_takes_reserve,
     repricing_turn=settling.limit_orders_move_before_pegs,
@@ -104,6 +107,7 @@ ANY_IMPROVEMENT = Rulebook(
     sweeping=(protection.day_iso_clears_away_quote,),
     expiring=(ordinary.immediate_or_cancel, ordinary.market_order_never_rests),
     cancelling=ordinary.cancel_takes_open_shares,
+    mass_cancelling=mass_cancel.mass_cancel_takes_what_it_names,
     new_total=ordinary.replace_sets_total,
     replacing=(
         ordinary.replace_below_filled,
@@ -127,6 +131,7 @@ FULL_TICK = amended(
 VERSIONS = {"nyse@2024-07-24": ANY_IMPROVEMENT, "nyse@2024-07-25": FULL_TICK}
 
 NOT_MODELLED = (
+    "Auctions",
     "Parity among floor participants, and Setter Priority",
     "Minimum trade size, routing, and self-trade prevention at any level but the MPID",
 )

@@ -2,6 +2,7 @@
 
 from matchproof_messages.parameters import version_named
 from matchproof_spec.rulebook.form import Rulebook
+from matchproof_spec.rules.auction import call_phase
 from matchproof_spec.rules.choices import post_only
 from matchproof_spec.rules.common import (
     display,
@@ -13,6 +14,7 @@ from matchproof_spec.rules.common import (
     size,
     validation,
 )
+from matchproof_spec.rules.lifetimes import expiry, mass_cancel, stops
 from matchproof_spec.rules.price_time import plain_book
 from matchproof_spec.rules.regulation import bands, protection, short_sales, ticks
 
@@ -24,13 +26,19 @@ PRICE_TIME = Rulebook(
         validation.quantity_in_range,
         ticks.whole_ticks,
         validation.price_in_range,
+        stops.stop_price_in_range,
         plain_book.plain_instructions,
         validation.post_only_can_rest,
         size.minimum_needs_hidden_or_ioc,
         reserve.reserve_combinations,
         short_sales.short_marks_a_sell,
+        stops.stop_combinations,
+        expiry.gtd_has_an_expiry,
+        call_phase.auction_order_combinations,
         self_trade.marked_order_has_identifier,
+        expiry.expiry_is_still_to_come,
         bands.no_order_in_halt,
+        call_phase.no_immediate_order_in_call,
     ),
     lookup_check=validation.known_order,
     replace_checks=(validation.valid_replace, bands.no_replace_in_halt),
@@ -54,6 +62,7 @@ PRICE_TIME = Rulebook(
     ),
     showing=(reserve.reserve_shows_part,),
     reloading=(short_sales.short_sale_waits_to_reload, reserve.reserve_reloads),
+    reload_below=reserve.reloads_below_round_lot,
     shown_after_fill=reserve.fill_takes_shown_shares,
     shown_after_resize=reserve.smaller_size_takes_reserve,
     repricing_turn=settling.limit_orders_move_before_pegs,
@@ -65,7 +74,7 @@ PRICE_TIME = Rulebook(
     retiming=(priority.new_rank_takes_new_time,),
     quoting=(reserve.reserve_sets_no_quote, protection.displayed_shares_set_quote),
     is_protected=protection.round_lot_is_protected,
-    suspending=(bands.book_waits_in_halt,),
+    suspending=(bands.book_waits_in_halt, call_phase.book_waits_in_call),
     pricing=(
         size.minimum_while_resting,
         plain_book.pays_no_more_than_display,
@@ -92,12 +101,25 @@ PRICE_TIME = Rulebook(
         limit_orders.market_order_never_rests,
     ),
     cancelling=limit_orders.cancel_takes_open_shares,
+    mass_cancelling=mass_cancel.mass_cancel_takes_what_it_names,
     new_total=limit_orders.replace_sets_total,
     replacing=(
         limit_orders.replace_below_filled,
         limit_orders.unchanged_replace_keeps_priority,
         limit_orders.replace_priority,
     ),
+    posting_against=(call_phase.book_may_cross_in_call,),
+    parking=(
+        stops.due_stop_is_released,
+        stops.stop_is_parked,
+        call_phase.auction_order_is_parked,
+        call_phase.market_order_is_parked_in_call,
+    ),
+    reading_last_sale=(stops.last_sale_is_read_after_each_order,),
+    falling_due=(stops.stop_falls_due,),
+    released_first=(stops.nearest_stop_goes_first,),
+    timing_out=(expiry.order_expires,),
+    expires_first=(expiry.earliest_expiry_goes_first,),
 )
 
 VERSIONS = {"price-time": PRICE_TIME}

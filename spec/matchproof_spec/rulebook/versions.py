@@ -19,8 +19,8 @@ from matchproof_spec.terms.facts import Application, Market
 
 _FAMILIES = (cboe, nyse, price_time)
 _NOT_MODELLED_ANYWHERE = (
-    "Auctions, those that reopen after a halt included",
-    "Stop orders, and reserve orders that reload at random",
+    "An auction's cut-off times, late limit orders and extensions",
+    "Reserve orders that reload at random",
     "A collar on market orders",
     "A minimum quantity on each fill",
 )

@@ -3,7 +3,7 @@
 from enum import Enum, auto
 from typing import NamedTuple
 
-from matchproof_messages import Route, Side
+from matchproof_messages import CancelReason, Route, Side
 from matchproof_messages.state import Price
 from matchproof_spec.terms.facts import Pair
 from matchproof_spec.terms.prices import capped, within
@@ -17,6 +17,7 @@ class Placement(NamedTuple):
     range_end: Price | None = None  # the far end of its discretion, if it has any
     follows: bool = False  # whether it moves back toward its limit when it can
     cancelled: bool = False  # it has nowhere to stand
+    adjusts_to: Price | None = None  # where Price Adjust has yet to move it
 
 
 NO_PRICE = Placement()
@@ -49,6 +50,10 @@ def no_further_than(bound: Price, side: Side, placement: Placement) -> Placement
 
 def with_range_to(price: Price, placement: Placement) -> Placement:
     return placement._replace(range_end=price)
+
+
+def adjusting_to(price: Price, placement: Placement) -> Placement:
+    return placement._replace(adjusts_to=price)
 
 
 def following(placement: Placement) -> Placement:
@@ -130,6 +135,22 @@ class Stage(Enum):
     PEGS = auto()
 
 
+class Parking(Enum):
+    """What becomes of an order that does not simply go to meet the book."""
+
+    PARKED = auto()
+    AWAITS_A_SALE = auto()  # parked, and only a later sale can trigger it
+    TRIGGERED = auto()  # a stop that goes to meet the book at once
+
+
+class Moment(Enum):
+    """When the last sale might be read."""
+
+    SALE = auto()
+    ORDER_DONE = auto()  # the book has settled, and released orders are waiting
+    QUEUE_EMPTY = auto()  # the book has settled, and none is
+
+
 class Cuts(NamedTuple):
     """The shares that self-trade prevention cancels from each order."""
 
@@ -154,3 +175,4 @@ class Return(NamedTuple):
     filled: int
     cancelled: int
     may_route: bool
+    reason: CancelReason = CancelReason.USER

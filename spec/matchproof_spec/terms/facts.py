@@ -41,6 +41,8 @@ class Market(NamedTuple):
     min_price: Price = 0
     max_price: Price = MAX_PRICE
     max_qty: int = MAX_SHARES
+    last_sale: Price | None = None  # the latest trade here, or what `security` said since
+    reload_below: int = 1  # a reserve order that shows fewer shares is due to reload
 
 
 def own_side(market: Market, side: Side) -> Top:
@@ -59,6 +61,46 @@ class Application(NamedTuple):
     id_in_use: bool
     owner: Owner
     market: Market
+    now_ns: int = 0
+    number: int = 0  # its place among all the orders that the venue has accepted
+
+
+class Arrival(NamedTuple):
+    """An order that is off the book: new, replaced, or back from another venue."""
+
+    order: Entry
+    market: Market
+    sequence: int  # later than the time of every order
+    is_new: bool
+
+
+class Waiting(NamedTuple):
+    """A parked order, as the last sale is read."""
+
+    order: Entry
+    market: Market
+
+
+class Released(NamedTuple):
+    """A stop that fell due, and whose turn has come."""
+
+    order: Entry
+
+
+class Dated(NamedTuple):
+    """A resting or parked order, as the clock moves."""
+
+    order: Entry
+    now_ns: int
+
+
+class Purge(NamedTuple):
+    """A mass cancel, as one order sees it."""
+
+    user: str
+    side: Side | None
+    all_symbols: bool
+    in_its_symbol: bool  # the order is in the symbol that the command names
 
 
 class Entering(NamedTuple):
@@ -112,7 +154,7 @@ class Repricing(NamedTuple):
 
 
 class Reloading(NamedTuple):
-    """A resting reserve order, once the incoming order is done."""
+    """A resting reserve order, that may be due to reload."""
 
     order: Entry
     market: Market
@@ -129,7 +171,7 @@ class Repegging(NamedTuple):
 
 
 class Withdrawal(NamedTuple):
-    """A user's cancel of a resting order."""
+    """A user's cancel of a resting or parked order."""
 
     order: Entry
 
@@ -159,6 +201,7 @@ class Report(NamedTuple):
     cancel_pending: bool
     filled: int
     price: Price | None
+    now_ns: int = 0
 
 
 class Depletion(NamedTuple):

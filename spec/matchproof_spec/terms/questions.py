@@ -1,6 +1,6 @@
 """A trader's questions about an order or a pair, shared by the clauses of every venue."""
 
-from matchproof_messages import Order, Peg, Slide, StpLevel, SuperAggressive
+from matchproof_messages import Order, Peg, Slide, StpLevel, SuperAggressive, Tif
 from matchproof_messages.state import Entry, Owner, Price
 from matchproof_spec.terms.facts import Market, Pair, Top, own_side
 from matchproof_spec.terms.prices import crosses, locks_or_crosses
@@ -28,6 +28,20 @@ def is_primary_or_market_peg(terms: Order) -> bool:
 
 def is_market_order(order: Entry) -> bool:
     return order.limit is None and order.terms.peg is None
+
+
+def is_day_order(terms: Order) -> bool:
+    """A good-till-date order is one too, until it expires."""
+    return terms.tif in (Tif.DAY, Tif.GTD)
+
+
+def is_price_adjust(order: Entry) -> bool:
+    asks = order.terms.slide in (Slide.ADJUST, Slide.ADJUST_MULTIPLE)
+    return asks and not order.hidden and not is_pegged(order)
+
+
+def moves_many_times(terms: Order) -> bool:
+    return terms.slide in (Slide.MULTIPLE, Slide.ADJUST_MULTIPLE)
 
 
 def is_post_only_limit(order: Entry) -> bool:
@@ -103,7 +117,7 @@ def is_due_to_reload(order: Entry, market: Market) -> bool:
     show, shown = order.terms.show, order.shown
     if show is None or shown is None:
         return False
-    return shown < market.round_lot and shown < min(show, order.open)
+    return shown < market.reload_below and shown < min(show, order.open)
 
 
 def stood_still(order: Entry) -> bool:

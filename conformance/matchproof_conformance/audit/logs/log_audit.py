@@ -40,9 +40,10 @@ from matchproof_messages import (
 )
 from matchproof_messages.state import OrderBook, State, live_in
 from matchproof_spec.driver.events import resting_orders
+from matchproof_spec.driver.venue import EMPTY
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import date_warning, is_modelled
-from matchproof_spec.step import EMPTY, Trace, trace
+from matchproof_spec.step import Trace, trace
 
 _NOT_MODELLED = "it involves an order with instructions that this rulebook does not model"
 _IN_DOUBT = "an earlier row left an order here in doubt"

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 import matchproof_messages as m
 from matchproof_conformance.core.mismatch import ids_in
 from matchproof_messages.state import Away, Entry, OrderBook, Owner, Price, State
-from matchproof_spec.driver.commands import new_listing, new_quote, resting_order, routed_order
+from matchproof_spec.driver.commands import new_listing, new_quote, order_here, routed_order
 from matchproof_spec.driver.decide.meeting import is_suspended
 from matchproof_spec.driver.decide.placing import dispose, enter, moved
 from matchproof_spec.driver.decide.queueing import goes_before, standing_of
@@ -16,8 +16,9 @@ from matchproof_spec.driver.moves import Change, Kind
 from matchproof_spec.driver.progress import Progress, changed
 from matchproof_spec.driver.repricing import reload_all, repeg_all
 from matchproof_spec.driver.settling import at_rest, settle
+from matchproof_spec.driver.venue import EMPTY, without_ended_periods
 from matchproof_spec.rulebook.form import Rulebook
-from matchproof_spec.step import EMPTY, Trace, without_ended_periods
+from matchproof_spec.step import Trace
 from matchproof_spec.terms.decisions import Placement, Standing
 from matchproof_spec.terms.facts import Application, Entering, Market, Remainder
 from matchproof_spec.terms.prices import at_least
@@ -72,7 +73,7 @@ class _Rebuilding:
     def _find(self, id: str) -> Entry | None:
         if self._incoming is not None and self._incoming.terms.id == id:
             return self._incoming
-        return resting_order(self.book, id)
+        return order_here(self.book, id)
 
     def _change(self, change: Change) -> None:
         self._set(changed(self._progress, self.book, change))
@@ -157,7 +158,7 @@ class _Rebuilding:
         self._change(Change(order, resized(self._rules, _limited(order, event.price), event.qty)))
 
     def _post(self, order: Entry, qty: int, ranked: Price | None, displayed: Price | None) -> None:
-        if (held := resting_order(self.book, order.terms.id)) is not None:
+        if (held := order_here(self.book, order.terms.id)) is not None:
             self._set(changed(self._progress, self.book, Change(held, off_the_book(held))))
         if order is not self._incoming:
             self._take_in(order)

@@ -60,7 +60,12 @@ def enter(rules: Rulebook, case: Entering) -> Move:
     order, now = case.order, case.sequence
     placement, clauses = on_its_own_terms(rules, order, case.market)
     after = order._replace(
-        ranked=placement.ranked, reach=reach_of(placement), arrival=now, time=now, place=0
+        ranked=placement.ranked,
+        reach=reach_of(placement),
+        arrival=now,
+        time=now,
+        place=0,
+        parked=False,
     )
     return Move(Kind.ENTER, case, clauses, Change(order, after))
 
@@ -84,6 +89,8 @@ def dispose(rules: Rulebook, case: Remainder) -> Move:
     reason, clauses = first(rules.expiring, order)
     if reason is not None:
         return cancel(case, order, reason, (*routes, *clauses))
+    faced, faces = first(rules.posting_against, market)
+    market = market if faced is None else faced
     wanted, its_terms = on_its_own_terms(rules, order, market)
     placement, clauses = in_turn(rules.posting, wanted, order, market)
     if placement.cancelled:
@@ -95,11 +102,12 @@ def dispose(rules: Rulebook, case: Remainder) -> Move:
         displayed=placement.displayed,
         reach=reach_of(placement),
         follows=placement.follows,
+        adjusts_to=placement.adjusts_to,
         shown=shown,
         entering=False,
         iso=False,
     )
-    spoke = (*routes, *its_terms, *clauses, *shows, *sweeps)
+    spoke = (*routes, *faces, *its_terms, *clauses, *shows, *sweeps)
     return Move(Kind.POST, case, spoke, Change(order, after), away=away)
 
 
@@ -118,6 +126,7 @@ def moved(
         displayed=placement.displayed,
         reach=reach_of(placement),
         follows=placement.follows,
+        adjusts_to=placement.adjusts_to,
         time=time if renews is True else order.time,
         place=place if renews is True else order.place,
         moved=True,

@@ -1,6 +1,6 @@
 """What a user asks for: a new order, a cancel or a replace. And another venue's report."""
 
-from matchproof_messages import CancelReason, Order
+from matchproof_messages import CancelReason, Order, RejectReason
 from matchproof_messages.state import Entry
 from matchproof_spec.driver.moves import Case, Change, Kind, Move, no_change
 from matchproof_spec.rulebook.form import Names, Rulebook, first
@@ -30,7 +30,13 @@ def cancel(case: Case, order: Entry, reason: CancelReason, clauses: Names) -> Mo
 
 def off_the_book(order: Entry) -> Entry:
     return order._replace(
-        entering=True, ranked=None, displayed=None, reach=None, shown=None, iso=False
+        entering=True,
+        ranked=None,
+        displayed=None,
+        reach=None,
+        shown=None,
+        iso=False,
+        adjusts_to=None,
     )
 
 
@@ -51,6 +57,7 @@ def admit(rules: Rulebook, case: Application) -> Move:
         owner=case.owner,
         iso=terms.iso,
         may_route=asks_to_route(terms),
+        number=case.number,
         entering=True,
     )
     _, clauses = first(rules.hiding, terms)
@@ -60,6 +67,16 @@ def admit(rules: Rulebook, case: Application) -> Move:
 def withdraw(rules: Rulebook, case: Withdrawal) -> Move:
     change = lessened(rules, case.order, cancelled=rules.cancelling(case.order))
     return Move(Kind.CANCEL, case, (rules.cancelling.__name__,), change, reason=CancelReason.USER)
+
+
+def refusal_of(rules: Rulebook, case: Amendment) -> tuple[RejectReason | None, Names]:
+    """Why a replace is rejected, if it is."""
+    if case.qty is not None:
+        order = case.order
+        reason, clauses = first(rules.total_checks, order, rules.new_total(order, case.qty))
+        if reason is not None:
+            return reason, clauses
+    return first(rules.replace_checks, case)
 
 
 def amend(rules: Rulebook, case: Amendment) -> Move:
@@ -88,4 +105,4 @@ def take_back(rules: Rulebook, case: Report) -> Move:
     change = lessened(rules, case.order, back.filled, back.cancelled)
     after = off_the_book(change.after)._replace(may_route=back.may_route)
     change = change._replace(after=after)
-    return Move(Kind.RETURN, case, clauses, change, price=case.price, reason=CancelReason.USER)
+    return Move(Kind.RETURN, case, clauses, change, price=case.price, reason=back.reason)

@@ -7,7 +7,7 @@ A bid at 10.00 with five cents of discretion, and a day order to sell at 10.03:
     10.00  ranked and displayed here
 """
 
-from matchproof_messages import Order, RejectReason, Tif
+from matchproof_messages import Order, RejectReason
 from matchproof_messages.state import Entry, Price
 from matchproof_spec.rulebook.clauses import clause, consequence
 from matchproof_spec.rulebook.sources import BOE, EDGA_2024_042
@@ -22,7 +22,7 @@ from matchproof_spec.terms.decisions import (
 )
 from matchproof_spec.terms.facts import Application, Market, Pair, RangeAhead, contra_side
 from matchproof_spec.terms.prices import CENT, advance, at_least, crosses, within
-from matchproof_spec.terms.questions import is_market_order, is_mdo, uses_discretion
+from matchproof_spec.terms.questions import is_day_order, is_market_order, is_mdo, uses_discretion
 
 MOST_DISCRETION = 9_999 * CENT
 
@@ -52,7 +52,7 @@ def discretion_in_range(order: Order, application: Application) -> RejectReason 
 )
 def discretion_combinations(order: Order, application: Application) -> RejectReason | None:
     """Discretion does not go with IOC or Post Only."""
-    is_day_limit = order.tif is Tif.DAY and order.price is not None and order.peg is None
+    is_day_limit = is_day_order(order) and order.price is not None and order.peg is None
     if order.discretion > 0 and (order.post_only or not is_day_limit):
         return RejectReason.BAD_COMBINATION
     return None
@@ -157,7 +157,7 @@ def range_takes_posted_order(pair: Pair, price: Price, remover: Remover) -> Remo
         return None
     if not uses_discretion(pair.resting, price):
         return remover
-    if incoming.terms.tif is not Tif.DAY or is_market_order(incoming):
+    if not is_day_order(incoming.terms) or is_market_order(incoming):
         return remover
     if not incoming.entering:
         return Remover.RESTING_BY_DISCRETION

@@ -6,7 +6,7 @@ With the upper band at 10.50:
     10.50  a market order to buy posts here
 """
 
-from matchproof_messages import Slide, Tif
+from matchproof_messages import Slide
 from matchproof_messages.state import Entry, Price
 from matchproof_spec.rulebook.clauses import clause
 from matchproof_spec.rulebook.sources import BOE
@@ -14,11 +14,13 @@ from matchproof_spec.rules.regulation.bands import band_of
 from matchproof_spec.rules.regulation.short_sales import is_restricted
 from matchproof_spec.terms.facts import Market
 from matchproof_spec.terms.prices import SELL, crosses, far_side_quote, tick_behind
+from matchproof_spec.terms.questions import is_day_order
 
 
 def may_post(order: Entry) -> bool:
-    """Cancel Back refuses any price that its user did not give."""
-    return order.terms.tif is Tif.DAY and order.terms.slide is not Slide.NONE
+    """Cancel Back refuses any price that its user did not give, and a stop never posts."""
+    terms = order.terms
+    return is_day_order(terms) and terms.slide is not Slide.NONE and terms.stop is None
 
 
 @clause(
@@ -27,7 +29,8 @@ def may_post(order: Entry) -> bool:
     at="page 83",
     assumes=(
         "For a buy, a straddle state is a best offer above the upper band. The order takes that "
-        "band as its limit, for good. Under `slide=none` it does not post."
+        "band as its limit, for good. Under `slide=none` it does not post, and nor does a "
+        "stop order."
     ),
 )
 def market_order_posts_in_straddle(order: Entry, market: Market) -> Price | None:
@@ -44,7 +47,7 @@ def market_order_posts_in_straddle(order: Entry, market: Market) -> Price | None
     at="page 83",
     assumes=(
         "It takes a tick above the best bid as its limit, for good. With no bid, or under "
-        "`slide=none`, it does not post."
+        "`slide=none`, it does not post, and nor does a stop order."
     ),
 )
 def short_market_order_posts(order: Entry, market: Market) -> Price | None:

@@ -7,7 +7,7 @@ A bid limited at 10.04, with the NBBO at 10.00 by 10.04:
     10.00  ranked here, pegged to the best bid
 """
 
-from matchproof_messages import Order, RejectReason, Tif
+from matchproof_messages import Order, RejectReason
 from matchproof_messages.state import Entry, Price
 from matchproof_spec.rulebook.clauses import clause, consequence
 from matchproof_spec.rulebook.sources import BOE, EDGA_2024_042, MDO_PAGE
@@ -16,7 +16,7 @@ from matchproof_spec.rules.cboe.pegs import offset_of, pegged_at
 from matchproof_spec.terms.decisions import NO_PRICE, Placement, Remover, with_range_to
 from matchproof_spec.terms.facts import Application, Market, Pair, contra_side
 from matchproof_spec.terms.prices import capped, midpoint, same_side_quote
-from matchproof_spec.terms.questions import MDO, asks_to_route, is_mdo, stood_still
+from matchproof_spec.terms.questions import MDO, asks_to_route, is_day_order, is_mdo, stood_still
 
 
 def adds_only(order: Entry) -> bool:
@@ -47,7 +47,7 @@ def mdo_combinations(order: Order, application: Application) -> RejectReason | N
     """An MDO is not IOC or FOK."""
     if order.peg is not MDO:
         return RejectReason.BAD_COMBINATION if order.qdp else None
-    if order.tif is not Tif.DAY or order.swap or (order.post_only and not order.qdp):
+    if not is_day_order(order) or order.swap or (order.post_only and not order.qdp):
         return RejectReason.BAD_COMBINATION
     return None
 

@@ -6,7 +6,7 @@ A displayed bid for 20.03, with the away offer at 20.01:
     20.01  ranked here, at the away offer
     20.00  displayed here
 
-Price Adjust is not modelled. Sliding is the default; `slide=none` is Cancel Back.
+Sliding is the default. `slide=none` is Cancel Back, and Price Adjust is in `price_adjust.py`.
 """
 
 from matchproof_messages import Slide
@@ -24,12 +24,29 @@ from matchproof_spec.terms.prices import (
     rounded_back,
     tick_behind,
 )
-from matchproof_spec.terms.questions import is_pegged, refuses_to_slide, wanted_price
+from matchproof_spec.terms.questions import (
+    is_pegged,
+    is_price_adjust,
+    refuses_to_slide,
+    wanted_price,
+)
 
 
 def highest_rank(order: Entry, away: Price | None) -> Price | None:
     wanted = wanted_price(order)
     return None if wanted is None else capped(order.side, wanted, away)
+
+
+def moved_up_to(
+    ranked: Price, order: Entry, market: Market, placement: Placement
+) -> Placement | None:
+    """A displayed bid takes this rank, and shows as near to it as it can without locking."""
+    side, offers = order.side, contra_side(market, order.side)
+    if order.displayed is None or locks_or_crosses(side, order.displayed, offers.away):
+        return None
+    clear = clear_of(side, ranked, offers.away, market.tick)
+    clear = clear_of(side, clear, offers.displayed, market.tick)
+    return slid_to(ranked, at_least(side, clear, order.displayed), placement)
 
 
 @clause("11.6(l)(1)", documented=BOE, at="page 79", assumes="An ISO or a peg is exempt.")
@@ -74,15 +91,10 @@ def slid_order_moves_up(order: Entry, market: Market, placement: Placement) -> P
 
     With `multiple` it follows the away offer up to its limit.
     """
-    side, offers = order.side, contra_side(market, order.side)
-    ranked = highest_rank(order, offers.away)
-    if order.displayed is None or ranked is None:
+    ranked = highest_rank(order, contra_side(market, order.side).away)
+    if ranked is None or is_price_adjust(order):
         return None
-    if locks_or_crosses(side, order.displayed, offers.away):
-        return None
-    clear = clear_of(side, ranked, offers.away, market.tick)
-    clear = clear_of(side, clear, offers.displayed, market.tick)
-    return slid_to(ranked, at_least(side, clear, order.displayed), placement)
+    return moved_up_to(ranked, order, market, placement)
 
 
 @clause("11.6(l)(1)", documented=BATS_SLIDING, assumes="With `once` it then stays there.")

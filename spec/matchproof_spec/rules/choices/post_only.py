@@ -18,7 +18,8 @@ from matchproof_spec.terms.questions import is_post_only_limit, own_price
 
 
 def reaches_offer(side: Side, price: Price | None, market: Market) -> bool:
-    return locks_or_crosses(side, price, contra_side(market, side).ranked)
+    """In a call phase no order reaches another."""
+    return not market.call_phase and locks_or_crosses(side, price, contra_side(market, side).ranked)
 
 
 @clause("Post Only", assumed=True)

@@ -1,5 +1,6 @@
-"""`replace_priority`, `unchanged_replace` and `replace_qty`."""
+"""`replace_priority`, `replace_qty`, `replace_below_filled` and `replace_increase`."""
 
+from matchproof_messages import RejectReason
 from matchproof_messages.state import Entry, Price
 from matchproof_spec.rulebook.clauses import clause
 from matchproof_spec.terms.decisions import Replacement
@@ -33,3 +34,19 @@ def same_price_keeps_priority(order: Entry, total: int, limit: Price | None) -> 
 def replace_sets_open_shares(order: Entry, qty: int) -> int:
     """The size in a replace is the shares to be open, on top of those already filled."""
     return order.filled + qty
+
+
+@clause("Replace", assumed=True)
+def replace_below_filled_is_rejected(order: Entry, total: int) -> RejectReason | None:
+    """A new total at or below the shares already filled is rejected, and the order stays."""
+    if total <= order.filled:
+        return RejectReason.BAD_QTY
+    return None
+
+
+@clause("Replace", assumed=True)
+def larger_size_is_rejected(order: Entry, total: int) -> RejectReason | None:
+    """A replace that raises the size is rejected."""
+    if total > order.filled + order.open:
+        return RejectReason.BAD_QTY
+    return None

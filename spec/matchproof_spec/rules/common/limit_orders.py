@@ -1,6 +1,6 @@
 """The life of an ordinary order: it trades, rests, and is cancelled or replaced."""
 
-from matchproof_messages import CancelReason, Order, Slide, Tif
+from matchproof_messages import CancelReason, Order, Tif
 from matchproof_messages.state import Entry, Price
 from matchproof_spec.rulebook.clauses import clause
 from matchproof_spec.rulebook.sources import BATS_SLIDING, BOE, EDGA_2024_042, EDGA_2026_010, PILLAR
@@ -15,7 +15,7 @@ from matchproof_spec.terms.decisions import (
     not_displayed,
 )
 from matchproof_spec.terms.facts import Market, Pair
-from matchproof_spec.terms.questions import is_market_order
+from matchproof_spec.terms.questions import is_market_order, moves_many_times
 
 
 @clause("11.6(e)(1)", filed=EDGA_2024_042, at="footnote 34", nyse="Order entry")
@@ -45,8 +45,8 @@ def non_displayed(order: Entry, market: Market, placement: Placement) -> Placeme
 
 @clause("11.6(l)(1)", documented=BATS_SLIDING, assumes="It follows a band or a best bid too.")
 def multiple_follows(order: Entry, market: Market, placement: Placement) -> Placement | None:
-    """An order with `slide=multiple` follows the market, up to its limit."""
-    if order.terms.slide is Slide.MULTIPLE:
+    """An order with `slide=multiple` or `adjust_multiple` follows the market, up to its limit."""
+    if moves_many_times(order.terms):
         return following(placement)
     return None
 

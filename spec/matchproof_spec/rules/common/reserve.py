@@ -52,6 +52,12 @@ def reserve_goes_last(order: Entry, standing: Standing) -> Standing | None:
     return None
 
 
+@clause("Reserve", documented=BOE, at="page 82")
+def reloads_below_round_lot(round_lot: int) -> int:
+    """A reserve order is due to reload when it shows less than a round lot."""
+    return round_lot
+
+
 @clause(
     "Reserve",
     documented=BOE,
@@ -59,7 +65,7 @@ def reserve_goes_last(order: Entry, standing: Standing) -> Standing | None:
     assumes="That happens once the incoming order is done, and what it shows takes a new time.",
 )
 def reserve_reloads(order: Entry, market: Market) -> int | None:
-    """An order that shows less than a round lot reloads, up to its `show`."""
+    """A reserve order that is due to reload shows more shares, up to its `show`."""
     if order.terms.show is not None and is_due_to_reload(order, market):
         return min(order.terms.show, order.open)
     return None

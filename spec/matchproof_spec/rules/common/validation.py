@@ -1,11 +1,12 @@
 """What makes a command invalid on every venue. An invalid command changes nothing."""
 
-from matchproof_messages import Order, RejectReason, Tif
+from matchproof_messages import Order, RejectReason
 from matchproof_messages.state import Price
 from matchproof_spec.rulebook.clauses import clause
 from matchproof_spec.rulebook.sources import BOE, PILLAR
 from matchproof_spec.rules.regulation.ticks import is_off_tick
 from matchproof_spec.terms.facts import Amendment, Application, Market
+from matchproof_spec.terms.questions import is_day_order
 
 
 def is_bad_quantity(shares: int | None, market: Market) -> bool:
@@ -66,7 +67,7 @@ def price_in_range(order: Order, application: Application) -> RejectReason | Non
 def post_only_can_rest(order: Order, application: Application) -> RejectReason | None:
     """A Post Only or ALO order is meant to rest, so it is not IOC, FOK or a market order."""
     is_market = order.price is None and order.peg is None
-    if order.post_only and (order.tif is not Tif.DAY or is_market):
+    if order.post_only and (not is_day_order(order) or is_market):
         return RejectReason.BAD_COMBINATION
     return None
 

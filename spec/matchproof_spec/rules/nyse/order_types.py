@@ -15,6 +15,14 @@ def no_fok_or_smallest(order: Order, application: Application) -> RejectReason |
     return None
 
 
+@clause("Order types", documented=PILLAR, at="pages 22 and 23")
+def no_stop_or_gtd(order: Order, application: Application) -> RejectReason | None:
+    """There is no stop order, and no good-till-date order."""
+    if order.stop is not None or order.tif is Tif.GTD or order.expire is not None:
+        return RejectReason.UNSUPPORTED
+    return None
+
+
 @clause("Order types", assumed=True)
 def modelled_instructions(order: Order, application: Application) -> RejectReason | None:
     """Limit, market, hidden, reserve, IOC, ISO, ALO, Non-Display Remove and MPL are modelled.
@@ -27,7 +35,9 @@ def modelled_instructions(order: Order, application: Application) -> RejectReaso
         return RejectReason.UNSUPPORTED
     if order.peg is None and asks_to_route(order):
         return RejectReason.UNSUPPORTED
-    if order.post_away or order.bypass_book or order.slide is Slide.LOCK_ONLY:
+    if order.post_away or order.bypass_book or order.tif is Tif.AUCTION:
+        return RejectReason.UNSUPPORTED
+    if order.slide in (Slide.LOCK_ONLY, Slide.ADJUST, Slide.ADJUST_MULTIPLE):
         return RejectReason.UNSUPPORTED
     return None
 

@@ -14,7 +14,9 @@ def plain_instructions(order: Order, application: Application) -> RejectReason |
     """There are no pegs, ranges or swaps, and nothing that needs another venue."""
     if order.peg is not None or order.offset is not None or order.qdp:
         return RejectReason.UNSUPPORTED
-    if order.discretion > 0 or order.swap or order.slide is Slide.LOCK_ONLY:
+    if order.discretion > 0 or order.swap:
+        return RejectReason.UNSUPPORTED
+    if order.slide in (Slide.LOCK_ONLY, Slide.ADJUST, Slide.ADJUST_MULTIPLE):
         return RejectReason.UNSUPPORTED
     if order.iso or asks_to_route(order) or order.post_away or order.bypass_book:
         return RejectReason.UNSUPPORTED

@@ -1,4 +1,4 @@
-"""The Limit Up-Limit Down Plan's price bands, and halts. Reopening auctions are not modelled.
+"""The Limit Up-Limit Down Plan's price bands, and halts.
 
 With the upper band at 10.50:
 
@@ -7,7 +7,7 @@ With the upper band at 10.50:
     10.50  the bid is ranked and displayed here
 """
 
-from matchproof_messages import Order, RejectReason, Slide
+from matchproof_messages import Order, RejectReason, Slide, Tif
 from matchproof_messages.state import Entry, Price
 from matchproof_spec.rulebook.clauses import clause
 from matchproof_spec.rulebook.sources import LULD
@@ -85,8 +85,8 @@ def book_waits_in_halt(market: Market) -> bool | None:
 
 @clause("Halt", assumed=True)
 def no_order_in_halt(order: Order, application: Application) -> RejectReason | None:
-    """A new order is rejected in a halt."""
-    if application.market.halted:
+    """A new order is rejected in a halt, unless it is for the auction only."""
+    if application.market.halted and order.tif is not Tif.AUCTION:
         return RejectReason.HALTED
     return None
 

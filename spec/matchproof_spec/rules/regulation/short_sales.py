@@ -23,7 +23,7 @@ from matchproof_spec.terms.decisions import (
 )
 from matchproof_spec.terms.facts import Application, Market, Pair
 from matchproof_spec.terms.prices import BUY, SELL, crosses, locks_or_crosses, tick_behind
-from matchproof_spec.terms.questions import is_due_to_reload, is_pegged
+from matchproof_spec.terms.questions import is_due_to_reload, is_pegged, moves_many_times
 
 
 def is_restricted(order: Entry, market: Market) -> bool:
@@ -104,7 +104,7 @@ def short_sale_rests_above_bid(
         return cancelled(placement)
     above = tick_behind(SELL, bid, market.tick)
     lifted = no_further_than(above if displayed is None else min(above, displayed), SELL, placement)
-    return lifted if order.terms.slide is Slide.MULTIPLE else staying(lifted)
+    return lifted if moves_many_times(order.terms) else staying(lifted)
 
 
 @clause("Reg SHO 201(b)(1)", assumed=True)

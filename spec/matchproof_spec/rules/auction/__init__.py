@@ -1,0 +1,1 @@
+"""Call auctions: the call phase, the price and the fills."""
