@@ -11,6 +11,7 @@ UNITS = {
     Kind.FLAG: "boolean",
     Kind.PRICE: "dollars",
     Kind.MONEY: "dollars",
+    Kind.TIME: "nanoseconds",
     Kind.SHARES: "shares",
     Kind.TEXT: "text",
 }

@@ -97,6 +97,9 @@ SAYS_NOTHING = {
         "mover_acts_first": False,
         "cancel_takes_open_shares": 0,
         "replace_sets_total": 0,
+        "reloads_below_round_lot": 1,
+        "reloads_only_when_empty": 100,
+        "mass_cancel_takes_what_it_names": False,
         "replace_sets_open_shares": 0,
     }.items()
 } | {

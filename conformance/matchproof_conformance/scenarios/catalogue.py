@@ -24,12 +24,13 @@ _FOLDERS = {
     "regulation": "protection ticks short_sales bands",
     "common": "validation limit_orders priority display settling reserve size self_trade",
     "cboe": (
-        "priority crossed_market sliding market_orders post_only hidden locked_book pegs midpoint "
-        "discretion mdo qdp swaps routing identifiers"
+        "priority crossed_market sliding price_adjust market_orders post_only hidden locked_book "
+        "pegs midpoint discretion mdo qdp swaps routing identifiers"
     ),
     "nyse": "order_types priority limit_orders alo mpl mpl_alo",
     "price_time": "plain_book",
-    "choices": "post_only replace priority self_trade",
+    "lifetimes": "stops expiry mass_cancel",
+    "choices": "post_only replace reserve priority self_trade",
 }
 TOPICS = (
     *(f"{folder}/{name}" for folder, names in _FOLDERS.items() for name in names.split()),
