@@ -57,6 +57,7 @@ class Field:
     needs: Needs | Mapping[Any, Needs] = ()
     mirror: str = ""  # the field that holds it when buys and sells change places
     signed: bool = False  # its sign turns in that mirror
+    shown_by: Needs = ()  # of a choice: the feature that it is about, and others that bring it out
 
     # These come from its name and annotation.
     name: str = ""
@@ -130,6 +131,6 @@ def instruction(meaning: str, default: object = None, **traits: Unpack[Traits]) 
     return Field(meaning, default, is_instruction=True, **traits)
 
 
-def choice() -> Any:
+def choice(*shown_by: str, feature: str = "choices") -> Any:
     """Its enum's docstring is its meaning."""
-    return Field("", feature="choices")
+    return Field("", feature=feature, shown_by=shown_by)

@@ -16,8 +16,10 @@ from matchproof import (
     Quote,
     Rejected,
     Replace,
+    ReplaceIncrease,
     Spec,
     Start,
+    StopOnEntry,
     Trade,
     price,
 )
@@ -84,6 +86,10 @@ def words_in(commands):
         ("iceberg,short_exempt", "show short_exempt"),
         ("bands", "security lower_band upper_band"),
         ("swap,offset,affiliate", ""),
+        ("stop,last_sale", "stop security last_sale"),
+        ("gtd,restart", "tif gtd expire time restart"),
+        ("mass_cancel", "mass_cancel user name mpid"),
+        ("auction,call_phase,last_sale", ""),
     ],
 )
 def test_an_engine_is_sent_all_that_is_named_and_nothing_else(features, words):
@@ -93,6 +99,49 @@ def test_an_engine_is_sent_all_that_is_named_and_nothing_else(features, words):
     for case in some:
         ids = [order.id for order in commands_in([case], Order)]
         assert len(set(ids)) == len(ids)
+
+
+def test_a_stored_name_for_several_features_never_comes_to_mean_more():
+    stored = {
+        "tif": "day ioc fok",
+        "slide": "once multiple lock_only none",
+        "security": "symbol_lot symbol_tick short_sale_test bands halts",
+        "peg": "midpoint midpoint_alt mdo primary market_peg",
+        "replace": "replace_size replace_price",
+        "route": "ROUT DIRC ROBB ROCO RMPT RMPL",
+        "super_aggressive": "always odd_lot",
+        "stp": "newest oldest both smallest decrement",
+        "stp_level": "mpid member group sponsored affiliate multiple_access beneficial_owner",
+    }
+    assert {name: " ".join(named.meaning_of(name)) for name in stored} == stored
+
+
+@pytest.mark.parametrize(
+    ("features", "varied"),
+    [
+        ("choices,replace,show", "replace_priority replace_qty unchanged_replace"),
+        ("choices,stop", "stop_trigger stop_release stop_on_entry"),
+        ("choices,auction", "auction_price"),
+        ("house_rules,replace,show", "reserve_reload replace_below_filled replace_increase"),
+    ],
+)
+def test_only_the_choices_about_what_is_named_are_varied(features, varied):
+    starts = commands_in(drawn(scope_for(features, outside=True), "price-time", count=25), Start)
+    assert words_in(starts) == {"start", "rulebook", *varied.split()}
+
+
+@pytest.mark.parametrize(
+    ("choice", "features", "reason"),
+    [
+        ({"stop_on_entry": StopOnEntry.REJECT}, "stop", "bad_price"),
+        ({"replace_increase": ReplaceIncrease.REJECT}, "replace", "bad_qty"),
+    ],
+)
+def test_a_rejection_that_a_choice_asks_for_is_tested_without_invalid(choice, features, reason):
+    scope = scope_for(features, outside=True, choices=choice)
+    some = drawn(scope, "price-time", count=25)
+    assert reasons_in(some) == {reason}
+    assert all(is_within(scope, case.commands, case.answers) for case in some)
 
 
 def test_with_no_features_named_everything_is_sent():
@@ -147,7 +196,7 @@ def test_what_start_declares_is_not_a_feature_to_use():
 
 def test_every_feature_is_used_and_no_outside_engine_gets_what_is_not_modelled():
     scope = scope_for("all", outside=True)
-    some = drawn(scope, "edga@2024-10-31", "edga", "nyse", "price-time", count=500)
+    some = drawn(scope, "edga@2024-10-31", "edga", "nyse", "price-time", count=600)
     used = sum((uses(case.commands, case.answers) for case in some), Counter())
     assert set(used) == EVERYTHING - named.PLAIN
     assert "unsupported" in reasons_in(some)

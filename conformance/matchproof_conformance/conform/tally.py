@@ -11,9 +11,9 @@ from matchproof_conformance.core.findings.signature import Signature
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.scripts import only_looks
 from matchproof_conformance.formats.compare import Compare
-from matchproof_conformance.generate.usage import uses
+from matchproof_conformance.generate.usage import rejection_in, uses
 from matchproof_impl.engine import Engine
-from matchproof_messages import Event, InputError, Rejected, Trade
+from matchproof_messages import Event, InputError, Trade
 
 
 @dataclass
@@ -54,7 +54,7 @@ class Tally:
             return 0
         length = len(rows) - 1
         if judge.settings.compare is Compare.GUARANTEES:  # what it refused has tested nothing
-            rows = [row for row in rows if _is_rejection(row[1]) or not _is_rejection(row[2])]
+            rows = [row for row in rows if rejection_in(row[1]) or not rejection_in(row[2])]
             rows = [row for row in rows if row[0] not in case.refused]
         commands, expected, actual = zip(*rows, strict=True)
         self.used.update(uses(commands, expected))
@@ -90,10 +90,6 @@ class Tally:
 
 def _trades(answers: Iterable[list[Event]]) -> int:
     return sum([type(event) is Trade for events in answers for event in events])
-
-
-def _is_rejection(events: list[Event]) -> bool:
-    return bool(events) and type(events[0]) is Rejected
 
 
 def _turns_on_draft(judge: Judge) -> bool:

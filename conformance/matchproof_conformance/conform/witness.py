@@ -8,6 +8,7 @@ from functools import partial
 from matchproof_conformance.core.shrink import shrink
 from matchproof_conformance.formats.scenario import Scenario, recorded
 from matchproof_conformance.generate.cases import ModelFailed, cases
+from matchproof_conformance.generate.features import CHOOSING
 from matchproof_conformance.generate.scope import Scope
 from matchproof_invariants.monitor import Violation, Watched, broken
 from matchproof_invariants.terms.invariant import Invariant
@@ -30,7 +31,7 @@ def witnesses(
 ) -> Iterator[tuple[Invariant, Scenario]]:
     """For those that generation reaches: a counterexample may start from no real book."""
     chosen = ((name, getattr(selection.start, name)) for name in CHOICES)
-    scope = Scope(on_start=tuple(each for each in chosen if each[1] is not None)).without("choices")
+    scope = Scope(on_start=tuple(each for each in chosen if each[1] is not None)).without(*CHOOSING)
     drawn = cases(scope, [selection], 0, 0, Spec(selection))
     sought, commands_left = tuple(invariants), _MOST_COMMANDS
     deadline = time.monotonic() + seconds

@@ -6,7 +6,7 @@ from itertools import pairwise
 from matchproof_conformance.core.scripts import only_looks
 from matchproof_conformance.formats.scenario import Scenario, Step, first_failure
 from matchproof_conformance.generate.scope import Scope
-from matchproof_conformance.generate.usage import features_used, is_within
+from matchproof_conformance.generate.usage import features_needed, features_used, is_within
 from matchproof_conformance.scenarios import runs
 from matchproof_conformance.settings.search import Settings
 from matchproof_impl.engine import Engine
@@ -51,8 +51,7 @@ def lacking(scope: Scope, commands: Sequence[Command], answers: Sequence[list[Ev
     starts = [place for place, each in enumerate(commands) if type(each) is Start]
     for begin, end in pairwise([*starts, len(commands)]):
         if not is_within(scope, commands[begin:end], answers[begin:end]):
-            undeclared = changed(commands[begin], **dict.fromkeys(dict(scope.on_start)))
-            used = features_used([undeclared, *commands[begin + 1 : end]], answers[begin:end])
+            used = features_needed(scope, commands[begin:end], answers[begin:end])
             if missing := used - scope.features:
                 return f"it needs {', '.join(sorted(missing))}"
             if any(each <= used for each in scope.never_together):

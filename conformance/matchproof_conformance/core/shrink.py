@@ -14,6 +14,7 @@ __all__ = ["Case", "OutOfBudget", "drop_commands", "shrink", "with_command"]
 
 _TOO_LONG_FOR_PAIRS = 20
 _TOO_LONG_TO_REMEMBER = 200
+_FEW_SLICES = 500
 
 
 class OutOfBudget(Exception):
@@ -69,12 +70,13 @@ class _Shrinker:
     def __init__(self, case: Case, holds: Callable[[Case], bool], tries: int | None) -> None:
         self.best, self._holds, self._tries = case, holds, tries
         self._tried: set[Case] = set()
+        self._most_slices = max(ways.slices_in(case), _FEW_SLICES)
 
     def accepts(self, candidate: Case) -> bool:
         is_short = len(candidate) <= _TOO_LONG_TO_REMEMBER
         if candidate == self.best or (is_short and candidate in self._tried):
             return False
-        if not _keeps_time(candidate):
+        if not _keeps_time(candidate) or ways.slices_in(candidate) > self._most_slices:
             return False
         if self._tries is not None:
             if self._tries <= 0:

@@ -1,5 +1,6 @@
 """The ways in which a case may be made shorter or plainer."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import combinations, count, pairwise
@@ -21,11 +22,16 @@ Case: TypeAlias = tuple[Command, ...]
 
 _ROUND_SIZES = (100, 200, 50, 300, 1)  # plainest first
 _LARGE_SIZES = (500, 1_000, 2**15, 2**16, 10**6, 2**24 + 1, 2**31, 2**32)  # where sizes overflow
+_MILLISECOND = 10**6
 SHORT_ENOUGH = 7  # a `start` and six commands
 
 
+def _named(kind: Kind) -> list[str]:
+    return [name for command in COMMANDS.values() for name in names_of(command, kind)]
+
+
 def _prices() -> list[str]:
-    return [name for kind in COMMANDS.values() for name in names_of(kind, Kind.PRICE)]
+    return _named(Kind.PRICE)
 
 
 def _sizes() -> tuple[str, ...]:
@@ -87,12 +93,20 @@ def wholesale_changes(case: Case) -> Iterator[Case]:
         lowest = 10 * ONE_DOLLAR // tick
         rungs = {price: rung * tick for rung, price in enumerate(prices, lowest)}
         yield _mapped(case, _prices(), rungs.__getitem__)
+    times = _values(case, _named(Kind.TIME))
+    yield _mapped(case, _named(Kind.TIME), lambda time: bisect_right(times, time) * _MILLISECOND)
     sizes = _values(case, _sizes())
     if not set(sizes) <= set(_ROUND_SIZES):
         lots = {size: 100 * rank for rank, size in enumerate(sizes, 1)}
         yield _mapped(case, _sizes(), lots.__getitem__)
     if sizes and sizes[-1] > 1_000:
         yield _mapped(case, _sizes(), lambda size: -(-size // 10) if size > 1_000 else size)
+
+
+def slices_in(case: Case) -> int:
+    """The most times that one reserve order could reload. Each may be a trade of its own."""
+    shown = min((each.show for each in case if type(each) is Order and each.show), default=0)
+    return max(_values(case, ("qty",))) // shown if shown > 0 else 0
 
 
 def without_a_kind(case: Case) -> Iterator[Case]:
@@ -209,10 +223,9 @@ def quotes_first(case: Case) -> Case:
 
 
 def _variants(command: Command, prices: list[int], sizes: list[int]) -> Iterator[Command]:
-    changes: list[tuple[str, int]] = []
-    if isinstance(command, Order | Replace):
-        changes = [*(("qty", size) for size in sizes), *(("price", price) for price in prices)]
-    elif isinstance(command, Quote):
-        changes = [(name, price) for name in ("bid", "ask") for price in prices]
+    changes = [("qty", size) for size in sizes if isinstance(command, Order | Replace)]
+    for name in names_of(type(command), Kind.PRICE):
+        if name in command.stated() or name in command.POSITIONAL:
+            changes += [(name, price) for price in prices]
     for name, value in changes:
         yield from _rebuilt(command, command.stated() | {name: value})

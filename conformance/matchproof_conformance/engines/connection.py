@@ -76,9 +76,9 @@ class Connection(ABC):
     default_rulebook: str | None = None  # where `start` cannot choose one
     cannot_take: Mapping[str, str] = MappingProxyType({})  # features never to be sent, and why
     cannot_combine: tuple[frozenset[str], ...] = ()  # features that no one order may have
-    # By type of event, the fields that `visible` blanks, or None where it drops the event.
+    # By type of event, the fields that `shown` blanks, or None where it drops the event.
     unshown: Mapping[str, tuple[str, ...] | None] = MappingProxyType({})
-    cannot_show: tuple[str, ...] = ()  # what `visible` leaves out, in words: "who removed"
+    cannot_show: tuple[str, ...] = ()  # what `shown` leaves out, in words: "who removed"
     collar: float | None = None  # the percentage from the last trade past which it refuses a price
 
     def __init__(
@@ -115,11 +115,15 @@ class Connection(ABC):
         self._unanswered.clear()
 
     def visible(self, events: list[Event]) -> list[Event]:
-        """What this engine can show of one command's events. Both sides pass through it."""
-        return self.compare.visible(events)
+        """What is compared of one command's events. Both sides pass through it."""
+        return self.compare.visible(self.shown(events))
+
+    def shown(self, events: list[Event]) -> list[Event]:
+        """As much of them as this engine has a way to say."""
+        return events
 
     def expectations(self, expected: Sequence[Expected]) -> Sequence[Expected]:
-        """A scenario's `>` lines, as `visible` would leave the events that meet them."""
+        """A scenario's `>` lines, as `shown` would leave the events that meet them."""
         return expected
 
     def messages(self) -> Sequence[str]:

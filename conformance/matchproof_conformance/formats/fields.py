@@ -12,7 +12,7 @@ from matchproof_conformance.formats.display import excerpt, suggestion
 from matchproof_messages import Event, InputError, Message, checks, dollars
 from matchproof_messages.amounts import price_up_to
 from matchproof_messages.commands import DRAFTED
-from matchproof_messages.declared import Field, Kind, required_of
+from matchproof_messages.declared import Field, Kind, kind_of, required_of
 
 M = TypeVar("M", bound=Message)
 
@@ -64,7 +64,8 @@ def whole_number(name: str, value: object, scale: int = 1) -> int:
         raise InputError(f"{name} {excerpt(value)} is ambiguous: write {whole} or {whole}000")
     count, rest = divmod(int(sign + whole.replace(",", "") + fraction) * scale, 10 ** len(fraction))
     if rest:
-        raise wrong(name, "whole nanoseconds" if name == "time" else "a whole number", value)
+        is_time = kind_of(name) is Kind.TIME
+        raise wrong(name, "whole nanoseconds" if is_time else "a whole number", value)
     return int(count)
 
 

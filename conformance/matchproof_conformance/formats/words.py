@@ -66,16 +66,16 @@ def _value(name: str, word: Word) -> object:
         return word.text
     if word.text == "-" or (name == "price" and word.text.lower() == "market"):
         return None
-    return str(_duration(word.text)) if is_time else word.text
+    return str(_duration(name, word.text)) if is_time else word.text
 
 
-def _duration(text: str) -> int:
+def _duration(name: str, text: str) -> int:
     if text == "0":
         return 0
     parts = _DURATION.fullmatch(text.lower().replace("\u00b5", "u").replace("\u03bc", "u"))
     if parts is None:
-        raise fields.wrong("time", "a number with ns, us, ms or s, such as 2ms", text)
-    return fields.whole_number("time", parts[1], _NANOSECONDS[parts[2]])
+        raise fields.wrong(name, "a number with ns, us, ms or s, such as 2ms", text)
+    return fields.whole_number(name, parts[1], _NANOSECONDS[parts[2]])
 
 
 def _given(kind: type[Message], places: tuple[str, ...], words: list[Word]) -> dict[str, object]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from matchproof_conformance.formats.display import excerpt, suggestion
 from matchproof_messages import InputError, Order, Replace, Route, Security, Start, declared
+from matchproof_messages.choices import CHOICES
 from matchproof_messages.declared import Field, Kind
 
 Features: TypeAlias = frozenset[str]
@@ -17,6 +18,7 @@ Features: TypeAlias = frozenset[str]
 REPLACES = tuple(declared.features(Replace))
 SECURITY = tuple(declared.features(Security))
 ON_START = tuple(declared.features(Start))
+CHOOSING: Features = frozenset().union(*[Start.DECLARED[name].features for name in CHOICES])
 # What a plain order has: the default of each instruction that is a word.
 PLAIN: Features = frozenset({"start", "order"}).union(
     str(field.default)
@@ -33,6 +35,12 @@ _OTHER_NAMES = {
     "iceberg": ("show",),
     "reserve": ("show",),
     "invalid": ("invalid", "unknown_orders"),
+}
+# Users have stored these names, so they never come to stand for more. A later value is named alone.
+_CLOSED_GROUPS = {
+    "tif": ("day", "ioc", "fok"),
+    "slide": ("once", "multiple", "lock_only", "none"),
+    "security": ("symbol_lot", "symbol_tick", "short_sale_test", "bands", "halts"),
 }
 # Whatever else they need, these do nothing without another venue's quote.
 _ABOUT_OTHER_VENUES = frozenset({*Route, "post_away", "bypass_book", "route_report", "iso"})
@@ -71,7 +79,7 @@ def _catalogue(_order_fields: tuple[str, ...]) -> Catalogue:
         else:
             drawn |= dict.fromkeys(field.features, field)
     everything = PLAIN.union(needs)
-    groups |= {"replace": REPLACES, "security": SECURITY, "all": tuple(sorted(everything))}
+    groups |= {**_CLOSED_GROUPS, "replace": REPLACES, "all": tuple(sorted(everything))}
     for name in Security.DECLARED.keys() - {*everything, "symbol"}:
         groups[name] = tuple(Security.DECLARED[name].features)
     return Catalogue(everything, frozenset({*fixed, *drawn, "market"}), fixed, drawn, needs, groups)
@@ -96,6 +104,11 @@ def needs_of(name: str) -> list[tuple[str, ...]]:
     """The feature needs one from each of these."""
     needs = [needed] if (needed := catalogue().needs.get(name)) else []
     return [*needs, ("quote",)] if name in _ABOUT_OTHER_VENUES else needs
+
+
+def kinds_of(features: Features) -> Features:
+    """With `replace`, which stands for a replace of either kind."""
+    return features if features.isdisjoint(REPLACES) else features | {"replace"}
 
 
 def words_in(names: str | Iterable[str]) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from matchproof_conformance.generate.draws import Choices
 from matchproof_conformance.generate.features import (
+    CHOOSING,
     EVERYTHING,
     PLAIN,
     Features,
@@ -67,7 +68,7 @@ def scope_for(
     named = features_named(features)
     fixed = {name: value for name, value in (choices or {}).items() if value is not None}
     if fixed.keys() & CHOICES.keys():
-        named -= {"choices"}
+        named -= CHOOSING
     return Scope(
         named.difference(fixed),
         tuple(each for names in never_together for each in _combinations(words_in(names))),

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from matchproof_conformance.generate.features import Features, catalogue
+from matchproof_conformance.generate.features import ON_START, Features, catalogue
 from matchproof_conformance.generate.scope import Scope
 from matchproof_messages import (
     Command,
@@ -11,28 +11,54 @@ from matchproof_messages import (
     Order,
     Rejected,
     RejectReason,
+    Replace,
     Start,
+    StopOnEntry,
     changed,
     declared,
 )
+from matchproof_messages.parameters import parameters_for
 from matchproof_spec.rulebook.versions import is_modelled, rulebook_for
+from matchproof_spec.terms.prices import is_quotable
 
 # The commands that are features as a whole, and not field by field.
 _WHOLE = {name for name, kind in declared.COMMANDS.items() if name in declared.features(kind)}
 _LONGEST_USUAL_ID = 6
 
 
-def needed_for(rejection: Rejected) -> str | None:
+def rejection_in(events: Sequence[Event]) -> Rejected | None:
+    """It comes last, after the events of any orders that expired."""
+    return last if events and type(last := events[-1]) is Rejected else None
+
+
+def needed_for(start: Start | None, command: Command, rejection: Rejected) -> str | None:
     """The feature without which such a command is not sent. None where a rule is at work."""
     if rejection.reason in (RejectReason.WOULD_LOCK, RejectReason.HALTED):
         return None
-    return "unknown_orders" if rejection.reason is RejectReason.UNKNOWN_ORDER else "invalid"
+    if rejection.reason is RejectReason.UNKNOWN_ORDER:
+        return "unknown_orders"
+    return None if start and _is_by_choice(start, command, rejection.reason) else "invalid"
+
+
+def _is_by_choice(start: Start, command: Command, reason: RejectReason) -> bool:
+    """Whether its amounts are sound, so that only a choice on `start` can have refused it."""
+    if type(command) is Replace and reason is RejectReason.BAD_QTY:
+        return 0 < (command.qty or 0) <= parameters_for(start).max_qty
+    if type(command) is Order and command.stop is not None and reason is RejectReason.BAD_PRICE:
+        rules = parameters_for(start)
+        prices = [each for each in (command.stop, command.price) if each is not None]
+        return rules.stop_on_entry is StopOnEntry.REJECT and all(
+            rules.min_price <= each <= rules.max_price and is_quotable(each, rules.tick)
+            for each in prices
+        )
+    return False
 
 
 def instructions_of(order: Order) -> list[str]:
     fields = order.DECLARED
     given = (("tif", order.tif), *order.instructions)
     names = [feature for name, value in given if (feature := fields[name].feature_of(value))]
+    names = [*dict.fromkeys(names)] if len(names) > 1 else names
     return [*names, "market"] if order.price is None and order.peg is None else names
 
 
@@ -40,7 +66,9 @@ def uses(commands: Iterable[Command], answers: Iterable[Sequence[Event]]) -> Cou
     """How many of a case's commands use each feature, given the right answer to each."""
     used: list[str] = []
     ids: set[tuple[str, str]] = set()
+    start = None
     for command, events in zip(commands, answers, strict=False):
+        rejection = rejection_in(events)
         if type(command) is Order:
             used += instructions_of(command)  # which is quicker than asking of every field
             if command.symbol:
@@ -50,7 +78,7 @@ def uses(commands: Iterable[Command], answers: Iterable[Sequence[Event]]) -> Cou
             id = command.id
             if not (id.isascii() and id.isdigit()) or id[0] == "0" or len(id) > _LONGEST_USUAL_ID:
                 used.append("odd_ids")
-            if events and type(events[0]) is not Rejected:
+            if events and rejection is None:
                 if (command.symbol, id) in ids:
                     used.append("reused_ids")
                 ids.add((command.symbol, id))
@@ -59,8 +87,9 @@ def uses(commands: Iterable[Command], answers: Iterable[Sequence[Event]]) -> Cou
             if command.TYPE in _WHOLE:
                 used.append(command.TYPE)
             elif type(command) is Start:
+                start = command
                 ids.clear()
-        if events and type(events[0]) is Rejected and (needed := needed_for(events[0])):
+        if rejection is not None and (needed := needed_for(start, command, rejection)):
             used.append(needed)
     return Counter(used)
 
@@ -71,9 +100,18 @@ def features_used(commands: Iterable[Command], answers: Iterable[Sequence[Event]
 
 def features_tested(commands: Sequence[Command], answers: Sequence[Sequence[Event]]) -> Features:
     """Those used, less any that came only on a command that was rejected."""
-    taken = [n for n, events in enumerate(answers) if not events or type(events[0]) is not Rejected]
+    taken = [n for n, events in enumerate(answers) if rejection_in(events) is None]
     used = features_used([commands[n] for n in taken], [answers[n] for n in taken])
     return used | (features_used(commands, answers) & {"invalid", "unknown_orders"})
+
+
+def features_needed(
+    scope: Scope, commands: Sequence[Command], answers: Sequence[Sequence[Event]]
+) -> Features:
+    """Those that a case uses, less the fields of its `start` that the scope declares."""
+    undeclared = changed(commands[0], **dict.fromkeys(dict(scope.on_start)))
+    after_start = features_used(commands, answers).difference(ON_START)
+    return after_start | features_used([undeclared], [[]])
 
 
 def is_within(
@@ -84,8 +122,7 @@ def is_within(
     assert isinstance(start, Start)
     if any(getattr(start, name) != value for name, value in scope.on_start):
         return False
-    rules, undeclared = rulebook_for(start), changed(start, **dict.fromkeys(dict(scope.on_start)))
-    used = features_used([undeclared, *commands[1:]], answers)
+    rules, used = rulebook_for(start), features_needed(scope, commands, answers)
     if not used <= scope.features:
         return False
     if any(each <= used for each in scope.never_together if each - catalogue().instructions):

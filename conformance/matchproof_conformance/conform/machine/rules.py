@@ -44,7 +44,7 @@ class ConformanceMachine(stateful.RuleBasedStateMachine):
     not set here comes from the settings file.
 
     A rule of your own may call `send`, and draw from the bundle `live_orders`. That holds the
-    orders that rest or are routed away, each with an `id` and a `symbol`:
+    orders that rest, are parked or are routed away, each with an `id` and a `symbol`:
 
         @rule(order=ConformanceMachine.live_orders)
         def withdraw(self, order):
@@ -174,6 +174,11 @@ class ConformanceMachine(stateful.RuleBasedStateMachine):
         self._take("surge")
         return self._entered()
 
+    @rule()
+    def any_other_command(self) -> None:
+        """One with no rule of its own, such as a mass cancel, an auction or a restart."""
+        self._take(self._step)
+
     @invariant()
     def the_book_is_the_specs(self) -> None:
         """Every resting order, in priority order, with its size and prices."""
@@ -214,7 +219,8 @@ class ConformanceMachine(stateful.RuleBasedStateMachine):
         if own and case.choose.chance(_OWN_RULES_PERCENT):
             return case.choose.pick(own)
         self._step = next_step(case)
-        planned = rules.get("security" if self._step in SECURITY else self._step)
+        name = "security" if self._step in SECURITY else self._step
+        planned = rules.get(name if name in vars(ConformanceMachine) else "any_other_command")
         return planned or rules.get("order") or case.choose.pick(list(rules.values()))
 
 

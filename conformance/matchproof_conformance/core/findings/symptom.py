@@ -1,10 +1,12 @@
 """What went wrong, in a trader's words. No id, price or size is named, so repeats read alike."""
 
 from collections import Counter
+from collections.abc import Callable
 
 import matchproof_messages as m
 from matchproof_conformance.core.mismatch import Mismatch, first_difference, trades_in
 from matchproof_conformance.engines.connection import Fault
+from matchproof_conformance.formats.compare import paired_by_id
 from matchproof_messages import Command, Event, Trade
 
 _FAULTS = {
@@ -20,6 +22,8 @@ _FAULTS = {
 _COMMANDS = {"order": "an order", "cancel": "a cancel", "replace": "a replace"}
 _MISSING = {
     "accepted": "did not acknowledge an order",
+    "parked": "did not park an order",
+    "triggered": "did not trigger a stop order",
     "posted": "did not post an order",
     "repriced": "did not re-price an order",
     "replaced": "did not replace an order",
@@ -31,6 +35,8 @@ _MISSING = {
 }
 _EXTRA = {
     "accepted": "acknowledged an order out of turn",
+    "parked": "parked an order that should not wait",
+    "triggered": "triggered a stop order that is not due",
     "posted": "posted an order that should not rest",
     "repriced": "re-priced an order that should stay",
     "replaced": "replaced an order that should not be",
@@ -40,6 +46,21 @@ _EXTRA = {
     "routed_fill": "reported a fill at another venue that never was",
     "resting": "kept an order that should have left the book",
 }
+# How to know each, and the words for one that is missing, one too many, and two out of turn.
+_CAUSES: tuple[tuple[Callable[[Event], bool], str, str, str], ...] = (
+    (
+        lambda event: type(event) is m.Cancelled and event.reason is m.CancelReason.EXPIRED,
+        "did not expire an order",
+        "expired an order too soon",
+        "expired orders out of turn",
+    ),
+    (
+        lambda event: type(event) is m.Triggered,
+        "did not trigger a stop order",
+        "triggered a stop order that is not due",
+        "triggered stop orders out of turn",
+    ),
+)
 _FIELDS = {
     "ranked": "ranked an order at the wrong price",
     "displayed": "displayed an order at the wrong price",
@@ -47,6 +68,7 @@ _FIELDS = {
     "qty": "reported the wrong number of shares",
     "price": "reported the wrong price",
     "reason": "gave the wrong reason",
+    "symbol": "named the wrong symbol",
 }
 
 
@@ -57,10 +79,53 @@ def symptom_of(mismatch: Mismatch) -> str:
         return _FAULTS[mismatch.fault]
     expected, actual = mismatch.expected, mismatch.actual
     return (
-        _in_rejections(mismatch.commands[-1], expected, actual)
+        _in_causes(expected, actual)
+        or _in_rejections(mismatch.commands[-1], expected, actual)
+        or _in_an_auction(expected, actual)
         or _in_trades(mismatch)
         or _in_reports(expected, actual)
     )
+
+
+def _in_causes(expected: list[Event], actual: list[Event]) -> str | None:
+    """An expiry or a trigger that is the first thing wrong. Wrong trades then follow from it."""
+    difference = first_difference(expected, actual)
+    if difference is None:
+        return None
+    for is_cause, missing, extra, out_of_turn in _CAUSES:
+        right, wrong = difference.expected, difference.actual
+        due, given = ([_order(e) for e in each if is_cause(e)] for each in (expected, actual))
+        if right is not None and is_cause(right) and _order(right) not in given:
+            return None if right.fields()["id"] in _cancelled(actual) else missing
+        if wrong is not None and is_cause(wrong) and _order(wrong) not in due:
+            return None if wrong.fields()["id"] in _cancelled(expected) else extra
+        if right and wrong and is_cause(right) and is_cause(wrong) and due != given:
+            return out_of_turn
+    return None
+
+
+def _order(event: Event) -> tuple[str | None, str]:
+    return event.symbol, event.fields()["id"]
+
+
+def _cancelled(events: list[Event]) -> set[str]:
+    return {each.id for each in events if type(each) is m.Cancelled}
+
+
+def _in_an_auction(expected: list[Event], actual: list[Event]) -> str | None:
+    due, given = (
+        [each for each in both if type(each) is Trade and each.remover is None]
+        for both in (expected, actual)
+    )
+    if not (due and given) or due == given:
+        return None
+    if {each.price for each in due} != {each.price for each in given}:
+        return "held an auction at the wrong price"
+    if (lack := sum(each.qty for each in due) - sum(each.qty for each in given)) != 0:
+        return f"traded too {'few' if lack > 0 else 'many'} shares in an auction"
+    if paired_by_id(due) != paired_by_id(given):
+        return "gave an auction's shares to the wrong orders"
+    return "paired off an auction's orders out of turn"
 
 
 def _in_rejections(command: Command, expected: list[Event], actual: list[Event]) -> str | None:

@@ -23,10 +23,22 @@ _FAMILIES = {
     "replace_price": "replace",
     "midpoint_alt": "midpoint",
     "clock": "time",
+    "adjust_multiple": "adjust",
 }
 _INCIDENTAL = frozenset({"user", "book", *ON_START})
-_COMMANDS = {"replace": "a replace", "cancel": "a cancel", "route_report": "a route report"}
+_COMMANDS = {
+    "replace": "a replace",
+    "cancel": "a cancel",
+    "route_report": "a route report",
+    "mass_cancel": "a mass cancel",
+    "restart": "a restart",
+}
 _WORDS = {
+    "stop": "a stop order",
+    "auction": "an auction",
+    "call_phase": "a call phase",
+    "gtd": "a good-till-date order",
+    "adjust": "Price Adjust",
     "stp": "self-trade prevention",
     "fok": "FOK",
     "ioc": "IOC",
@@ -50,6 +62,7 @@ _WORDS = {
     "short_sale_test": "the price test",
     "bands": "price bands",
     "halts": "a halt",
+    "last_sale": "a last sale",
     "quote": "an away quote",
     "symbols": "a symbol",
     "time": "the clock",

@@ -26,6 +26,7 @@ from matchproof_spec.terms.prices import (
 SIDES = (BUY, SELL)
 _WAITS_NS = (0, 1, QDP_PERIOD_NS // 4, QDP_PERIOD_NS // 2, QDP_PERIOD_NS - 1, QDP_PERIOD_NS)
 _TICKS_PAST = (0, 0, 0, 0, 0, 1, 1, 1, 2, -1)
+_TICKS_TO_A_STOP = (1, 1, 1, 2, 2, 3, 0, 0, -1)  # from the last sale: with none, it is due
 
 
 def draw_price(choose: Choices, view: View, side: Side) -> Price:
@@ -141,11 +142,63 @@ def _pair_for(
     return lead, grid.ahead(side, lead, min(spread, 8))
 
 
-def draw_time(choose: Choices, view: View, now_ns: int) -> int:
-    """A little later, much later, or within a nanosecond of the end of a running QDP period."""
+def draw_time(choose: Choices, view: View) -> int:
+    """A little later, much later, or within a nanosecond of an expiry or a QDP period's end."""
+    now_ns = view.timeline.now_ns
+    if view.timeline.expiries and choose.chance(45) and (coming := view.timeline.coming()):
+        return choose.pick(coming[:3]) - choose.pick((0, 0, 1))
     if view.plan.long_waits and choose.chance(25):
         return now_ns + choose.pick(LONG_WAITS_NS)
     ends = view.qdp_ends_ns[choose.pick(SIDES)]
     if ends > now_ns and choose.chance(50):
         return ends - choose.below(2)
     return now_ns + choose.pick(_WAITS_NS)
+
+
+def draw_expiry(choose: Choices, view: View, now_ns: int) -> int:
+    """A later time, often the same as another order's."""
+    others = [each for each in view.timeline.coming() if each > now_ns]
+    if others and choose.chance(35):
+        return choose.pick(others)
+    waits = LONG_WAITS_NS if view.plan.long_waits and choose.chance(40) else _WAITS_NS[1:]
+    return now_ns + choose.pick(waits) * choose.pick((1, 2, 4))
+
+
+def draw_stop(choose: Choices, view: View, side: Side) -> Price:
+    """Where a sweep of the other side will print, or at another stop, or about the last sale."""
+    luck, last = choose.below(10), view.last_sale
+    if luck < 2 and (stops := _stops(view)):
+        return choose.pick(stops)
+    if luck < 6 and (contra := view.contra(side)) and (mark := choose.pick(contra[:4]).ranked):
+        return view.grid.reaching(opposite(side), mark)
+    if luck < 9 and last is not None:
+        return view.grid.ahead(side, view.grid.reaching(side, last), choose.pick(_TICKS_TO_A_STOP))
+    return choose.pick(view.prices)
+
+
+def draw_last_sale(choose: Choices, view: View) -> Price:
+    """On a stop, or a tick from one, or among the orders. Other venues also print between ticks."""
+    if (stops := _stops(view)) and choose.chance(60):
+        price = near(choose, view, choose.pick(SIDES), choose.pick(stops))
+    else:
+        price = view.grid.ahead(
+            choose.pick(SIDES), choose.pick(view.prices), choose.pick((0, 0, 3))
+        )
+    if view.plan.space.has_away_market and price > view.grid.lowest and choose.chance(10):
+        return (price + view.grid.ahead(SELL, price, 1)) // 2
+    return price
+
+
+def _stops(view: View) -> list[Price]:
+    return [stop for id in view.parked if (stop := view.orders[id].stop) is not None]
+
+
+def draw_auction_limit(choose: Choices, view: View, side: Side) -> Price:
+    """As any other, or about where a collar around this book's own quote would end."""
+    shown = [next((each.displayed for each in view.side(s) if each.displayed), 0) for s in SIDES]
+    if view.plan.parameters.auction_around_quote and all(shown) and choose.chance(50):
+        # One end for each quote, so that buyers and sellers are beyond the same one.
+        end = SIDES[sum(shown) // view.grid.tick % 2] if choose.chance(80) else side
+        edge = advance(end, shown[end is BUY], sum(shown) // 20)
+        return near(choose, view, choose.pick((end, side)), edge)
+    return draw_price(choose, view, side)

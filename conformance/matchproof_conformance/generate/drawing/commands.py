@@ -5,25 +5,47 @@ from typing import NamedTuple
 from matchproof_conformance.generate.drawing.amounts import draw_quotes, draw_time
 from matchproof_conformance.generate.drawing.invalid import made_invalid
 from matchproof_conformance.generate.drawing.new_orders import Orders
-from matchproof_conformance.generate.drawing.requests import draw_replace, draw_report, draw_user
+from matchproof_conformance.generate.drawing.requests import (
+    draw_mass_cancel,
+    draw_replace,
+    draw_report,
+    draw_user,
+)
 from matchproof_conformance.generate.drawing.securities import draw_security
 from matchproof_conformance.generate.drawing.view import View
 from matchproof_conformance.generate.drawing.writer import Model, Writer
 from matchproof_conformance.generate.draws import Choices
-from matchproof_conformance.generate.features import REPLACES, SECURITY
+from matchproof_conformance.generate.features import SECURITY, kinds_of
 from matchproof_conformance.generate.plans.plan import Plan
 from matchproof_conformance.generate.plans.space import PLAIN
 from matchproof_conformance.generate.plans.styles import draw_doubtful_style
-from matchproof_messages import Book, Cancel, Clock, Command, Quote, RouteReport, changed
+from matchproof_messages import (
+    Cancel,
+    Clock,
+    Command,
+    Parked,
+    Quote,
+    Reduced,
+    Replaced,
+    Repriced,
+    Routed,
+    RouteReport,
+    Trade,
+    Triggered,
+    changed,
+)
+from matchproof_messages.declared import COMMANDS, required_of
 
 _MADE_INVALID = ("order",) * 10 + ("replace", "route_report") * 2 + ("cancel",)
 # In a halt, orders are only rejected.
 _IN_A_HALT = ("halts",) * 3 + ("quote", "quote", "cancel", "bands", "replace", "order")
+_ALSO_IN_A_HALT = ("auction", "call_phase", "last_sale", "mass_cancel", "restart", "clock")
+_HISTORY = (Trade, Replaced, Reduced, Repriced, Parked, Triggered, Routed)
 _MOST_TRIES = 20
 
 
 class LiveOrder(NamedTuple):
-    """An order that rests, or is away at another venue. An id belongs to its symbol."""
+    """An order that rests, is parked, or is away at another venue. An id belongs to its symbol."""
 
     id: str
     symbol: str = ""
@@ -33,8 +55,9 @@ class Commands:
     def __init__(self, choose: Choices, plan: Plan, model: Model) -> None:
         self.choose, self.plan, self.writer = choose, plan, Writer(plan, model)
         self.view = self.writer.views[plan.symbols[0]]  # of the last command's symbol
-        self._orders, features = Orders(choose), plan.space.features
-        self._allowed = features if features.isdisjoint(REPLACES) else features | {"replace"}
+        self._orders, self._allowed = Orders(choose), kinds_of(plan.space.features)
+        self._restarts = "restart" in plan.kinds
+        self._in_a_halt = _IN_A_HALT + tuple(k for k in _ALSO_IN_A_HALT if k in plan.kinds)
 
     def next_kind(self, usual: str | None = None) -> str:
         """Turn to a symbol, and say what to send there.
@@ -45,13 +68,26 @@ class Commands:
         self.view = view = self.writer.look(choose.pick(symbols) if symbols[1:] else symbols[0])
         if view.routed and "route_report" in self._allowed and choose.chance(35):
             return "route_report"
-        if view.listing.halted and (instead := choose.pick(_IN_A_HALT)) in self._allowed:
+        if view.listing.halted and (instead := choose.pick(self._in_a_halt)) in self._allowed:
             return instead
+        if self._restarts and self._has_made_history() and choose.chance(30):
+            return "restart"
         if plan.marking.users and choose.chance(3):
             return "user"
         if len(view.bids) + len(view.offers) > plan.depth and "cancel" in self._allowed:
             return "cancel"
-        return usual or choose.pick(plan.kinds)
+        kind = usual or choose.pick(plan.kinds)
+        if kind == "mass_cancel" and len(view.live()) < 3 and choose.chance(75):
+            return "order"
+        if kind == "call_phase" and view.listing.call_phase and choose.chance(70):
+            return "auction"
+        if kind == "auction" and not (view.listing.call_phase or view.parked):
+            return "call_phase" if "call_phase" in plan.kinds and choose.chance(70) else kind
+        return kind
+
+    def _has_made_history(self) -> bool:
+        """Whether the last command left a state that the orders' own terms do not give back."""
+        return any(type(each) in _HISTORY for each in self.writer.case.answers[-1])
 
     def send(self, kind: str, about: LiveOrder | None = None) -> None:
         """A command of this kind, or an order where that may not be sent now.
@@ -62,7 +98,7 @@ class Commands:
         self.view = view = writer.look(about.symbol if about else self.view.symbol)
         time = None
         if plan.timed and choose.chance(plan.timed):
-            time = draw_time(choose, view, writer.now_ns)
+            time = draw_time(choose, view)
         if writer.send(self._command(kind, view, time, about.id if about else None)):
             return
         for _ in range(_MOST_TRIES):
@@ -92,15 +128,17 @@ class Commands:
                 self._orders.forget()
             return draw_security(choose, view, kind, time)
         elif kind == "clock":
-            return Clock(draw_time(choose, view, self.writer.now_ns), symbol=symbol)
-        elif kind == "book":
-            return Book(symbol=symbol, time=time)
+            return Clock(draw_time(choose, view), symbol=symbol)
+        elif kind == "mass_cancel":
+            return draw_mass_cancel(choose, view, time)
         elif kind == "user":
             return draw_user(choose, plan, choose.pick(plan.marking.users))
         elif kind == "unknown_orders":
             return self._too_late(view, time)
         elif kind == "invalid":
             return self._invalid(view, time)
+        elif kind in COMMANDS and not required_of(COMMANDS[kind]):
+            return COMMANDS[kind](symbol=symbol, time=time)
         return self._orders.draw(view, choose.pick(plan.styles), self._id(view), time)
 
     def _id(self, view: View) -> str:
@@ -139,6 +177,8 @@ class Commands:
         style = draw_doubtful_style(choose, plan.space) if is_doubtful else choose.pick(plan.styles)
         order = self._orders.draw(view, style, self.writer.new_id(), time, may_repeat=False)
         self._orders.forget()
+        if order.expire is not None and choose.chance(40):
+            order = changed(order, expire=max((time or self.writer.now_ns) - choose.below(2), 0))
         if is_doubtful and style and choose.chance(75):
             return order
         if (live := view.live()) and choose.chance(10):

@@ -8,11 +8,18 @@ from matchproof_conformance.generate.drawing.writer import Case, Model, Writer
 from matchproof_conformance.generate.draws import Choices
 from matchproof_conformance.generate.plans.large import draw_late_time
 from matchproof_conformance.generate.plans.plan import Plan
-from matchproof_messages import Cancel, Clock, Order, Quote, Security, Side, Tif, Trade
+from matchproof_messages import Auction, Cancel, Clock, Order, Quote, Security, Side, Tif, Trade
 from matchproof_spec.terms.prices import BUY, opposite
 
 # How often a case that uses one of these begins with it, in percent.
-_AT_THE_OPEN = {"symbol_lot": 90, "symbol_tick": 90, "short_sale_test": 75, "bands": 50}
+_AT_THE_OPEN = {
+    "symbol_lot": 90,
+    "symbol_tick": 90,
+    "short_sale_test": 75,
+    "bands": 50,
+    "last_sale": 50,
+    "call_phase": 50,
+}
 
 
 def draw_case(choose: Choices, plan: Plan, model: Model) -> Case:
@@ -20,6 +27,8 @@ def draw_case(choose: Choices, plan: Plan, model: Model) -> Case:
     opening(case)
     for _ in range(plan.length):
         take_step(case, next_step(case))
+    if Auction.TYPE in plan.kinds:
+        case.send(Auction.TYPE)
     if plan.drains:
         _drain(case)
     if plan.sweeps:
@@ -108,10 +117,14 @@ def closing(choose: Choices, writer: Writer, most_sweeps: int = 8) -> None:
     Away quotes price the pegs but shield the orders behind them, so sweep with and without.
     """
     for symbol, view in writer.views.items():
+        if view.listing.call_phase or any(view.orders[id].stop is None for id in view.parked):
+            writer.send(Auction(symbol=symbol))
         if view.listing.halted:
             writer.send(Security(halted=False, symbol=symbol))
         sides = choose.pick((SIDES, SIDES[::-1]))
         for side in sides:
+            _sweep(writer, symbol, side, most_sweeps)
+        for side in sides if view.parked else ():  # a sweep may have left stops resting
             _sweep(writer, symbol, side, most_sweeps)
         has_bands = view.listing.lower_band or view.listing.upper_band
         if has_bands:

@@ -17,7 +17,8 @@ _WIDEST_RANGES = (price("99.99"), price("100"))
 def made_invalid(choose: Choices, view: View, command: Command, ids: Sequence[str]) -> Command:
     """`ids` are others that it may be given."""
     wrong = _wrong_values(view, command, 1 + choose.below(CENT)) | {"id": ids}
-    fields = choose.several([name for name, values in wrong.items() if values], 2)
+    names = [name for name, values in wrong.items() if values]
+    fields = choose.several(names + [name for name in names if name in command.stated()], 2)
     return changed(command, **{name: choose.pick(wrong[name]) for name in fields})
 
 
@@ -38,7 +39,13 @@ def _wrong_values(view: View, command: Command, fraction: int) -> dict[str, Sequ
         wrong = {name: values for name, values in wrong.items() if needed[name] in features}
     elif isinstance(command, Order):
         lot = view.listing.round_lot
-        by_kind = {Kind.SHARES: sizes, Kind.PRICE: prices, Kind.MONEY: (-tick, tick // 2, 0, limit)}
+        now = command.time or view.timeline.now_ns
+        by_kind: dict[Kind, Sequence[Any]] = {
+            Kind.SHARES: sizes,
+            Kind.PRICE: prices,
+            Kind.MONEY: (-tick, tick // 2, 0, limit),
+            Kind.TIME: (None, now, now, max(now - 1, 0), now + 1),
+        }
         optional: dict[str, Sequence[Any]] = {
             "min_qty": sizes,
             "show": (*sizes, lot - 1, lot),
@@ -48,9 +55,10 @@ def _wrong_values(view: View, command: Command, fraction: int) -> dict[str, Sequ
             "short": (True,),
             "short_exempt": (True,),
         }
-        for field in catalogue().drawn.values():
-            optional.setdefault(field.name, by_kind.get(field.kind, ()))
         wrong |= {name: values for name, values in optional.items() if name in features}
+        for feature, field in catalogue().drawn.items():
+            if feature in features:
+                wrong.setdefault(field.name, by_kind.get(field.kind, ()))
         wrong["stp"] = [each for each in Stp if each in features]
         wrong["stp_level"] = [each for each in StpLevel if each in features]
     return {name: values for name, values in wrong.items() if name in fields}

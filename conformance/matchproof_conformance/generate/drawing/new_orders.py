@@ -3,17 +3,26 @@
 from collections import deque
 from typing import Any
 
-from matchproof_conformance.generate.drawing.amounts import SIDES, draw_price, draw_size, shows_for
+from matchproof_conformance.generate.drawing.amounts import (
+    SIDES,
+    draw_auction_limit,
+    draw_expiry,
+    draw_price,
+    draw_size,
+    draw_stop,
+    shows_for,
+)
 from matchproof_conformance.generate.drawing.view import View
 from matchproof_conformance.generate.draws import Choices
 from matchproof_conformance.generate.plans.space import Style, drawn_fields, fixed_fields
-from matchproof_messages import Order, Side
+from matchproof_messages import Order, Side, Tif
 from matchproof_messages.declared import Field, Kind
 from matchproof_messages.state import Price
 from matchproof_spec.terms.prices import BUY, SELL, back_off, tick_at
 
 _LEADING_OFFSETS, _TRAILING_OFFSETS = (1, 0, 2, -1, -1, -2), (1, 0, 2)  # in ticks behind
-_AIMED = ("min_qty", "show", "discretion", "offset")  # any other field is drawn by its kind
+# Any other field is drawn by its kind.
+_AIMED = ("min_qty", "show", "discretion", "offset", "stop", "expire")
 
 
 class Orders:
@@ -37,8 +46,10 @@ class Orders:
             _, style, side, limit, fields = recent
         else:
             side = choose.pick(SIDES)
-            if style and "peg" in fixed_fields(style) and choose.chance(55):
+            if ("stop" in style or "peg" in fixed_fields(style)) and choose.chance(55):
                 limit = view.prices[-1 if side is BUY else 0]  # out of the way
+            elif Tif.AUCTION in style:
+                limit = draw_auction_limit(choose, view, side)
             else:
                 limit = draw_price(choose, view, side)
             fields = _draw_instructions(choose, view, style, side, limit) if style else {}
@@ -50,6 +61,8 @@ class Orders:
         if "show" in style:
             shares = min(shares * choose.pick((1, 2, 3)), plan.parameters.max_qty)
             fields["show"] = choose.pick(shows_for(view, shares))
+        if Tif.GTD in style:
+            fields["expire"] = draw_expiry(choose, view, time or view.timeline.now_ns)
         if plan.marking.percent or plan.short:
             fields = fields | _draw_marks(choose, view, side)
         price = None if "market" in style else limit
@@ -67,6 +80,8 @@ def _draw_instructions(
     for field in drawn_fields(style):
         if field.name not in _AIMED:
             fields[field.name] = _draw_by_kind(choose, view, field, side, limit)
+    if "stop" in style:
+        fields["stop"] = draw_stop(choose, view, side)
     if "discretion" in style:
         fields["discretion"] = abs(view.grid.ahead(side, limit, 1 + choose.below(4)) - limit)
     if "qdp" in style and "hidden" in view.plan.space.features and choose.chance(25):

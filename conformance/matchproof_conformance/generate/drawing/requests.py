@@ -1,4 +1,4 @@
-"""Replaces, route reports and users."""
+"""Replaces, mass cancels, route reports and users."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from matchproof_conformance.generate.drawing.amounts import draw_price
 from matchproof_conformance.generate.drawing.view import View
 from matchproof_conformance.generate.draws import Choices
 from matchproof_conformance.generate.plans.plan import Plan
-from matchproof_messages import Replace, RouteReport, StpLevel, User
+from matchproof_messages import MassCancel, Replace, RouteReport, Side, StpLevel, User
 from matchproof_spec.terms.prices import back_off, tick_at
 
 # Users share an identifier more often than not, and now and then lack one.
@@ -43,6 +43,14 @@ def draw_report(choose: Choices, view: View, id: str, time: int | None) -> Route
         price = back_off(view.orders[id].side, price, choose.pick((0, 0, tick, tick // 2)))
         price = min(max(price, 1), view.grid.highest)
     return RouteReport(id, shares, price, symbol=view.symbol, time=time)
+
+
+def draw_mass_cancel(choose: Choices, view: View, time: int | None) -> MassCancel:
+    """Now and then for a user who has sent nothing."""
+    user = choose.pick((*view.plan.marking.users * 6, "X"))
+    is_wide = "symbols" in view.plan.space.features and choose.chance(40)
+    side = choose.pick((None, None, *Side))
+    return MassCancel(user=user, side=side, all_symbols=is_wide, symbol=view.symbol, time=time)
 
 
 def _levels_of(plan: Plan) -> list[str]:

@@ -1,8 +1,8 @@
-"""`security` commands: price bands, halts, the short-sale test, and a symbol's lot and tick."""
+"""`security` commands: a symbol's bands, phase, short-sale test, last sale, lot and tick."""
 
 from typing import Any
 
-from matchproof_conformance.generate.drawing.amounts import SIDES, draw_mark, near
+from matchproof_conformance.generate.drawing.amounts import SIDES, draw_last_sale, draw_mark, near
 from matchproof_conformance.generate.drawing.view import View
 from matchproof_conformance.generate.draws import Choices
 from matchproof_conformance.generate.plans.starts import ROUND_LOTS, TICKS
@@ -15,8 +15,10 @@ def draw_security(choose: Choices, view: View, kind: str, time: int | None) -> S
     """Mostly it says one thing, of the kind given. Sometimes it says more, or nothing new."""
     fields = _fields(choose, view, kind)
     if choose.chance(15):
-        other = choose.pick(("bands", "halts", "short_sale_test"))
-        is_off_grid = other == "bands" and kind == "symbol_tick"  # they are drawn in the old tick
+        other = choose.pick(("bands", "halts", "short_sale_test", "last_sale", "call_phase"))
+        is_off_grid = (
+            other in ("bands", "last_sale") and kind == "symbol_tick"
+        )  # they are drawn in the old tick
         if other != kind and other in view.plan.kinds and not is_off_grid:
             fields |= _fields(choose, view, other)
     return Security(symbol=view.symbol, time=time, **fields)
@@ -30,6 +32,10 @@ def _fields(choose: Choices, view: View, kind: str) -> dict[str, Any]:
         return {"halted": not listing.halted and choose.chance(90)}
     if kind == "short_sale_test":
         return {"short_sale_test": not listing.short_sale_test or choose.chance(30)}
+    if kind == "last_sale":
+        return {"last_sale": draw_last_sale(choose, view)}
+    if kind == "call_phase":
+        return {"call_phase": True}
     may_change = not view.live()
     if kind == "symbol_lot":
         return {"round_lot": choose.pick((*ROUND_LOTS, 100)) if may_change else listing.round_lot}

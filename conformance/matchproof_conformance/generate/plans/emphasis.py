@@ -5,27 +5,29 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from matchproof_conformance.generate.draws import Choices
-from matchproof_conformance.generate.features import REPLACES, Features
-from matchproof_conformance.generate.plans.space import Space
-from matchproof_messages import Stp, StpLevel, StpNeeds
+from matchproof_conformance.generate.features import REPLACES, Features, catalogue, kinds_of
+from matchproof_conformance.generate.plans.space import PLAIN, Space, Style
+from matchproof_conformance.generate.plans.styles import extensions
+from matchproof_messages import Start, Stp, StpLevel, StpNeeds
+from matchproof_messages.choices import CHOICES
 from matchproof_messages.parameters import Parameters, version_named
 
-# A choice shows only where these are used.
-_SHOWN_BY: Mapping[str, tuple[str, ...]] = {
-    "post_only_action": ("post_only", "replace"),
-    "replace_priority": ("replace",),
-    "replace_qty": ("replace",),
-    "unchanged_replace": ("replace",),
-    "hidden_priority": ("hidden",),
-    "hidden_mdo_priority": ("mdo", "qdp", "hidden"),
-    "unslide_time": ("multiple",),
-    "locked_hidden": ("hidden", "post_only"),
-    "stp_needs": ("user",),
-    "stp_decrement": ("user", "decrement"),
-    "failed_fok": ("user", "fok"),
-}
 # The percentage of cases that dwell on each.
-_OTHERS = {"user": 22, "bands": 12, "halts": 6, "symbol_lot": 5, "symbol_tick": 5}
+_OTHERS = {
+    **{"user": 20, "bands": 11, "halts": 6, "symbol_lot": 5, "symbol_tick": 5},
+    **{"stop": 12, "auction": 10, "call_phase": 14, "gtd": 7, "mass_cancel": 8, "restart": 8},
+    **dict.fromkeys(("adjust", "adjust_multiple"), 4),
+}
+# What each is most likely to go wrong with. A case that dwells on it may dwell on these too.
+_COMPANIONS: Mapping[str, tuple[str, ...]] = {
+    "stop": ("stop", "last_sale", "replace", "halts", "user", "show"),
+    "auction": ("last_sale", "bands", "halts", "short", "show", "hidden", "market", "stop"),
+    "call_phase": ("auction", "auction", "last_sale", "bands", "market", "show", "hidden", "stop"),
+    "gtd": ("stop", "replace", "clock", "halts", "invalid", "ROUT"),
+    "mass_cancel": ("stop", "auction", "replace", "halts", "ROUT"),
+    "restart": ("replace", "replace", "show", "stop", "gtd", "call_phase", "user", "adjust"),
+    **dict.fromkeys(("adjust", "adjust_multiple"), ("quote", "bands", "short", "replace")),
+}
 _SHORT = ("short", "short_exempt")
 # For each kind of command but an order, how often a case may use it, against ten orders.
 _RATES = {
@@ -46,6 +48,7 @@ _FURTHER_RATES = {
     "short_sale_test": 1,
     "symbol_lot": 1,
     "symbol_tick": 1,
+    **dict.fromkeys(("last_sale", "call_phase", "auction", "mass_cancel", "restart"), 1),
 }
 
 
@@ -66,31 +69,43 @@ def draw_emphasis(
     kinds, usual = _kinds_in(space), version_named(space.version)
     names = [name for name, percent in _OTHERS.items() if name in kinds and choose.chance(percent)]
     names += sorted(due if due.isdisjoint(REPLACES) else due | {"replace"})
-    if not due.isdisjoint(_SHORT) or (not kinds.isdisjoint(_SHORT) and choose.chance(16)):
-        names += ["short", "short_sale_test"]
+    if not kinds.isdisjoint(_SHORT) and choose.chance(15):
+        names.append("short")
     if parameters is not usual:
-        made = [name for name in _SHOWN_BY if getattr(parameters, name) != getattr(usual, name)]
+        made = [name for name in CHOICES if getattr(parameters, name) != getattr(usual, name)]
         for name in choose.several(made, 2) if choose.chance(70) else ():
-            names += _SHOWN_BY[name]
+            names += Start.DECLARED[name].shown_by
+    for name in [name for name in names if name in _COMPANIONS and name in kinds]:
+        names += [each for each in _COMPANIONS[name] if each in kinds and choose.chance(22)]
+    if any(name in _SHORT for name in names):
+        names += ["short", "short_sale_test"]
+    if "mass_cancel" in names:
+        names.append("user")
     return tuple([name for name in dict.fromkeys(names) if name in kinds or name == "short"])
 
 
 @lru_cache(maxsize=512)
-def _kinds_in(space: Space) -> frozenset[str]:
-    features = space.features
-    kinds = features | {"replace"} if not features.isdisjoint(REPLACES) else features
-    return frozenset(kinds if kinds & {"cancel", "replace"} else kinds - {"unknown_orders"})
+def _kinds_in(space: Space) -> Features:
+    """Less what would do nothing, for want of anything that it needs."""
+    kinds, instructions = kinds_of(space.features), catalogue().instructions
+    valid = kinds - {name for name in kinds & instructions if not extensions(space, PLAIN, name)}
+    needs = catalogue().needs
+    return frozenset(n for n in valid if not needs.get(n) or not valid.isdisjoint(needs[n]))
 
 
 def draw_kinds(
-    choose: Choices, space: Space, emphasis: tuple[str, ...], has_qdp: bool
+    choose: Choices, space: Space, emphasis: tuple[str, ...], used: Style
 ) -> tuple[str, ...]:
-    kinds, allowed = ["order"] * 10, _kinds_in(space)
+    """`used` holds the instructions of the case's styles."""
+    kinds, allowed, has_qdp = ["order"] * 10, _kinds_in(space), "qdp" in used
     for kind, rates in _RATES.items():
         if kind in allowed:
             rate = choose.pick(rates) + (has_qdp and kind in ("clock", "cancel", "book"))
             kinds += [kind] * (rate // 4 if kind == "quote" and not space.has_away_market else rate)
-    for name in emphasis:
+    called_for = ["auction"] * ("auction" in used or "call_phase" in emphasis)
+    if "last_sale" in allowed and (called_for or "stop" in used) and choose.chance(50):
+        called_for.append("last_sale")
+    for name in dict.fromkeys((*emphasis, *called_for)):
         kinds += [name] * _FURTHER_RATES.get(name, 0)
     return tuple(kinds)
 
@@ -105,12 +120,13 @@ def draw_marking(
     # It alone heeds the other's modifier.
     if Stp.DECREMENT in modifiers and choose.chance(90 if Stp.DECREMENT in emphasis else 45):
         drawn += (Stp.DECREMENT,) * len(drawn)
+    marked = 60 if parameters.stp_needs is StpNeeds.INCOMING_MARKED else 90
     return Marking(
         users=("U", "V", "W")[: 1 + choose.below(3)],
         levels=choose.several([each for each in levels if each in emphasis] or levels, 2),
         modifiers=drawn,
-        percent=choose.pick((40, 70, 95)),
-        marked=60 if parameters.stp_needs is StpNeeds.INCOMING_MARKED else 90,
+        percent=choose.pick((70, 95) if "mass_cancel" in emphasis else (40, 70, 95)),
+        marked=choose.pick((0, 40, marked)) if "mass_cancel" in emphasis else marked,
     )
 
 

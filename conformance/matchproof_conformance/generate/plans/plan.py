@@ -24,7 +24,7 @@ from matchproof_conformance.generate.plans.large import (
 from matchproof_conformance.generate.plans.space import PLAIN, Space, Style, fixed_fields
 from matchproof_conformance.generate.plans.starts import draw_start, prices
 from matchproof_conformance.generate.plans.styles import draw_styles
-from matchproof_messages import PostOnlyAction, Start, SuperAggressive, price
+from matchproof_messages import PostOnlyAction, Start, SuperAggressive, Tif, price
 from matchproof_messages.parameters import Parameters
 from matchproof_messages.state import Price
 from matchproof_spec.terms.prices import ONE_DOLLAR
@@ -113,19 +113,24 @@ def draw_plan(choose: Choices, space: Space, due: Features = frozenset()) -> Pla
     large_sizes: tuple[int, ...] = ()
     if choose.chance(45 if is_large else 6):
         large_sizes = draw_large_sizes(choose, parameters.max_qty, centres[-1])
-    timing = (0, 30, 30, 60) if has_qdp else (20, 40) if long_waits else (0, 0, 0, 20)
+    timing: tuple[int, ...] = (
+        (0, 30, 30, 60) if has_qdp else (20, 40) if long_waits else (0, 0, 0, 20)
+    )
+    if Tif.GTD in used:
+        timing = (10, 25, 50)
+    spans_books = not {Tif.GTD, "mass_cancel"}.isdisjoint(emphasis)
     return Plan(
         space,
         start,
         parameters,
         length=choose.pick((15, 25, 40)),
-        kinds=draw_kinds(choose, space, emphasis, has_qdp),
+        kinds=draw_kinds(choose, space, emphasis, used),
         styles=styles,
         centres=centres,
         width=choose.pick((1, 2, 2, 3, 3, 5)),
         size_mix=choose.below(_SIZE_MIXES - 1) + 1 if "show" in used else choose.below(_SIZE_MIXES),
         large_sizes=large_sizes,
-        symbols=choose.pick(_SYMBOLS) if has("symbols", 8) else ("",),
+        symbols=choose.pick(_SYMBOLS) if has("symbols", 45 if spans_books else 7) else ("",),
         marking=draw_marking(choose, space, parameters, emphasis),
         id_of=choose.pick(ODD_IDS) if has("odd_ids", 12) else str,
         long_waits=long_waits,

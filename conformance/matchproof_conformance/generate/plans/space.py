@@ -6,7 +6,7 @@ Which styles are valid is asked of the spec, so that the generator holds no copy
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from matchproof_conformance.generate.features import catalogue
+from matchproof_conformance.generate.features import CHOOSING, catalogue
 from matchproof_conformance.generate.scope import Scope
 from matchproof_messages import Order, Side, changed
 from matchproof_messages.choices import AMOUNTS, CHOICES
@@ -27,7 +27,7 @@ PLAIN: Style = frozenset()
 
 _AN_OPEN_MARKET = Quotes(10 * ONE_DOLLAR, 11 * ONE_DOLLAR)
 _A_QUIET_BOOK = OrderBook(away=_AN_OPEN_MARKET, pegged_to=_AN_OPEN_MARKET)
-_USUAL = {Kind.SHARES: 100, Kind.MONEY: CENT, Kind.PRICE: 11 * ONE_DOLLAR}
+_USUAL = {Kind.SHARES: 100, Kind.MONEY: CENT, Kind.PRICE: 11 * ONE_DOLLAR, Kind.TIME: 10**9}
 _EVERY_IDENTIFIER = Owner(*["P"] * len(Owner._fields))
 
 
@@ -45,7 +45,7 @@ class Space:
         self.has_away_market = first(self.rules.quote_taken_as, _AN_OPEN_MARKET)[0] != Quotes()
         fixed = {name for name in (*AMOUNTS, *CHOICES) if getattr(self.start, name) is not None}
         if fixed & CHOICES.keys() or selection.draft is not None:
-            fixed.add("choices")  # they might not fit a draft's clauses
+            fixed |= CHOOSING  # they might not fit a draft's clauses
         self.features = scope.features.difference(fixed)
         # Under the version's own tick and limits, where an order at $10.00 is valid.
         plain_rules = self.rules._replace(parameters=version_named(self.version))

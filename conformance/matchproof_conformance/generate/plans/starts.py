@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from matchproof_conformance.generate.draws import Choices
-from matchproof_conformance.generate.features import ON_START, Features
+from matchproof_conformance.generate.features import CHOOSING, ON_START, Features, kinds_of
 from matchproof_conformance.generate.plans.large import draw_late_time
 from matchproof_conformance.generate.plans.space import Space
 from matchproof_messages import InputError, Start, changed, price
@@ -48,10 +48,11 @@ def draw_start(choose: Choices, space: Space, due: Features, *, late: bool = Fal
             if name in due or (name in features and choose.chance(percent)):
                 fields[name] = choose.pick(values)
         fields |= _draw_fees(choose, space, due)
-        percent = 30 if space.has_away_market else 65
-        if "choices" in due or ("choices" in features and choose.chance(percent)):
-            names = choose.several(choices_on(space.version), 6)
-            fields |= {name: choose.pick(list(CHOICES[name])) for name in names}
+        names = [choose.pick(each) for name, each in _varied(space).items() if name in due]
+        every = [name for each in _varied(space).values() for name in each]
+        if every and choose.chance(35 if space.has_away_market else 65):
+            names += choose.several(every, 8)
+        fields |= {name: choose.pick(list(CHOICES[name])) for name in names}
     opening = _opening(space, tuple(fields.items()))
     if "time" in features and late:
         return opening._replace(start=changed(opening.start, time=draw_late_time(choose)))
@@ -61,6 +62,18 @@ def draw_start(choose: Choices, space: Space, due: Features, *, late: bool = Fal
 @lru_cache(maxsize=64)
 def choices_on(version: str) -> tuple[str, ...]:
     return tuple(name for name in CHOICES if getattr(version_named(version), name) is not None)
+
+
+@lru_cache(maxsize=512)
+def _varied(space: Space) -> Mapping[str, list[str]]:
+    """By feature, the choices that are about something that may be sent, or else its first."""
+    kinds, varied = kinds_of(space.features), dict[str, list[str]]()
+    for feature in sorted(CHOOSING & kinds):
+        fields = [Start.DECLARED[name] for name in choices_on(space.version)]
+        own = [field for field in fields if field.feature == feature]
+        shown = [field for field in own if field.shown_by[0] in kinds]
+        varied[feature] = [field.name for field in shown or own[:1]]
+    return varied
 
 
 def _draw_fees(choose: Choices, space: Space, due: Features) -> dict[str, Price]:

@@ -16,6 +16,7 @@ _INSTRUCTIONS: tuple[str, ...] = (
     *[Slide.MULTIPLE, Slide.NONE, "swap", "offset", Tif.IOC, Tif.FOK, *SuperAggressive] * 2,
     *[Peg.MIDPOINT_ALT, Slide.LOCK_ONLY, *Route],
     *["post_away", "bypass_book", "market", Peg.PRIMARY, "market_peg"] * 2,
+    *["stop", Tif.GTD, Tif.AUCTION, Slide.ADJUST, Slide.ADJUST_MULTIPLE],
 )
 # These are no part of a style: they are defaults, or marks that go on an order of any style.
 _APART = (Tif.DAY, Slide.ONCE, "short", "short_exempt", *Stp, *StpLevel)
@@ -23,6 +24,7 @@ _APART = (Tif.DAY, Slide.ONCE, "short", "short_exempt", *Stp, *StpLevel)
 _MODIFIERS: tuple[str, ...] = (
     *["post_only", "hidden", "min_qty", "iso", Slide.NONE, Slide.MULTIPLE, "show"] * 2,
     *["swap", "discretion", Slide.LOCK_ONLY, Tif.IOC, Tif.FOK, Peg.MIDPOINT, Route.ROUT, "market"],
+    *["stop", Tif.GTD, Slide.ADJUST, Slide.ADJUST_MULTIPLE],
 )
 # Styles that the rules set against each other. Half of all cases start from one such group.
 _THEMES = (
@@ -41,6 +43,14 @@ _THEMES = (
     "show show show+post_only show+multiple hidden hidden+min_qty fok day",
     "primary primary+offset primary+hidden+offset market_peg market_peg+offset mdo+hidden hidden",
 )
+# For a case that dwells on one of these, the styles that bring out its rules.
+_AROUND = {
+    "stop": "stop stop stop+market stop+market stop+ioc stop+fok stop+show stop+hidden stop+gtd",
+    "auction": "auction auction auction+market auction+market auction+hidden market show hidden",
+    "gtd": "gtd gtd gtd+post_only gtd+hidden gtd+show gtd+ROUT gtd+mdo+qdp",
+    "adjust": "adjust adjust adjust+post_only adjust+show adjust+iso adjust_multiple multiple",
+    "adjust_multiple": "adjust_multiple adjust_multiple+post_only adjust_multiple+discretion",
+}
 _NEVER_RESTS = frozenset({Tif.IOC, Tif.FOK, "market"})
 _SPACES = 512
 
@@ -79,11 +89,15 @@ def _themes(space: Space) -> tuple[tuple[Style, ...], ...]:
     """Each theme's styles that may be sent, where that is most of them."""
     themes = []
     for theme in _THEMES:
-        styles = [frozenset(style.split("+")) - {Tif.DAY} for style in theme.split()]
-        usable = tuple(each for each in styles if each <= space.features and space.is_valid(each))
-        if 2 * len(usable) > len(styles):
+        if 2 * len(usable := _usable(space, theme)) > len(theme.split()):
             themes.append(usable)
     return tuple(themes)
+
+
+@lru_cache(maxsize=16 * _SPACES)
+def _usable(space: Space, written: str) -> tuple[Style, ...]:
+    styles = [frozenset(style.split("+")) - {Tif.DAY} for style in written.split()]
+    return tuple(each for each in styles if each <= space.features and space.is_valid(each))
 
 
 def draw_styles(choose: Choices, space: Space, wanted: Sequence[str] = ()) -> tuple[Style, ...]:
@@ -108,6 +122,10 @@ def draw_styles(choose: Choices, space: Space, wanted: Sequence[str] = ()) -> tu
     for name in wanted:
         if name in offered(space):
             styles += [extended(PLAIN, [name]), extended(choose.pick(styles or [PLAIN]), [name])]
+            styles += choose.several(_usable(space, _AROUND.get(name, "")), 5)
+    if Tif.AUCTION in wanted and choose.chance(25):  # few orders rest, or only those with no price
+        few = choose.several(_usable(space, "auction auction+market auction+market"), 2)
+        return few or _balanced(styles)
     return _balanced(styles)
 
 
