@@ -2,29 +2,28 @@
 
 from typing import Final
 
+from matchproof_impl.book.books import Books
 from matchproof_impl.book.order_book import OrderBook
-from matchproof_impl.book.venue import Venue
-from matchproof_impl.matching.requests import (
-    cancel_order,
-    list_orders,
-    listing_after,
-    new_order,
-    replace_order,
-    take_listing,
-    take_quote,
-    take_report,
-)
-from matchproof_impl.matching.settling import settle
+from matchproof_impl.matching.across import bring_to_rest, end_qdp_periods, expire, mass_cancel
+from matchproof_impl.matching.auction import hold_auction
+from matchproof_impl.matching.listing import list_orders, listing_after, take_quote, take_security
+from matchproof_impl.matching.requests import cancel_order, new_order, replace_order, take_report
+from matchproof_impl.matching.stops import come_to_rest
+from matchproof_impl.saving.resume import resume
+from matchproof_impl.saving.save import save
 from matchproof_messages import (
+    Auction,
     Book,
     Cancel,
     Clock,
     Command,
     Event,
+    MassCancel,
     Order,
     Quote,
     Rejected,
     Replace,
+    Restart,
     RouteReport,
     Security,
     Start,
@@ -33,9 +32,9 @@ from matchproof_messages import (
 from matchproof_messages.checks import Given, text, wrong_type
 from matchproof_messages.compiled import mypyc_attr
 from matchproof_messages.parameters import parameters_for
-from matchproof_messages.security import check_quote
+from matchproof_messages.security import check_has_auctions, check_quote
 
-_RARER_COMMANDS: Final = (Book, Clock, User, Security, Start)
+_RARER_COMMANDS: Final = (Book, Clock, User, Security, MassCancel, Auction, Restart, Start)
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -43,89 +42,95 @@ class Engine:
     """A venue under one rulebook, such as "edga" or "nyse@2024-07-24"."""
 
     def __init__(self, rulebook: Given[str] = "edga") -> None:
-        self._venue = Venue(parameters_for(Start(text("rulebook", rulebook))))
-        self._books: dict[str, OrderBook] = {}
-        self._book = self._book_of("")  # the last one used
+        self._books = Books(parameters_for(Start(text("rulebook", rulebook))), 0)
+        self._book = self._books.of("")  # the last one used
+        self._on_alarm: list[Event] | None = None  # what came of it, if one rang in this command
 
     def apply(self, command: Given[Order | Cancel | Command]) -> list[Event]:
         """Carry out one command, and return what came of it."""
         # The annotation names the two usual commands because compiled code tests it in order.
-        book = self._book
         if type(command) is Order:
-            if command.time is not None or command.symbol != book.symbol:
-                book = self._open(command.symbol, command.time)
+            book = self._open(command)
             events = new_order(book, command)
         elif type(command) is Cancel:
-            if command.time is not None or command.symbol != book.symbol:
-                book = self._open(command.symbol, command.time)
+            book = self._open(command)
             events = cancel_order(book, command.id)
         elif type(command) is Quote:
             # Bad input changes nothing, so it is refused before the clock moves.
-            check_quote(command, self._open(command.symbol, None).bids.market.tick)
-            book = self._open(command.symbol, command.time)
+            check_quote(command, self._books.of(command.symbol).bids.market.tick)
+            book = self._open(command)
             take_quote(book, command)
             events = []
         elif type(command) is Replace:
-            book = self._open(command.symbol, command.time)
+            book = self._open(command)
             events = replace_order(book, command)
         elif type(command) is RouteReport:
-            book = self._open(command.symbol, command.time)
+            book = self._open(command)
             events = take_report(book, command)
         elif isinstance(command, Command) and type(command) in _RARER_COMMANDS:
             return self._apply_other(command)
         else:
             raise wrong_type("command", "a Command", command)
         is_plain = not (book.bids.special_count or book.offers.special_count)
-        if is_plain and not self._venue.alarm_is_due:
+        if is_plain and not book.parked.stop_count and self._on_alarm is None:
             book.only_change_at = 0
             return events
-        if not (events and type(events[0]) is Rejected):
-            self._settle(book, events)
-        return events
+        if events and type(events[0]) is Rejected:
+            return self._after_alarm(events)
+        return self._close(book, events, None)
 
     def _apply_other(self, command: Command) -> list[Event]:
         """These are never rejected."""
-        events: list[Event] = []
+        books = self._books
         if type(command) is Start:
-            self._clear(Venue(parameters_for(command), command.time or 0))
+            self._hold(Books(parameters_for(command), command.time or 0))
+            return []
+        if type(command) is Book or type(command) is Restart:
+            events = [] if command.time is None else self._close(self._open(command), [], None)
+            if type(command) is Book:
+                list_orders(books.of(command.symbol), events)
+            else:
+                self._hold(resume(books.venue.parameters, save(books)))
             return events
+        events, others = [], None
         if type(command) is Security:
-            listing = listing_after(self._open(command.symbol, None), command)
-            take_listing(self._open(command.symbol, command.time), listing)
-        book = self._open(command.symbol, command.time)
-        if type(command) is User:
-            self._venue.add_user(command)
-        if type(command) is not Book or command.time is not None:
-            self._settle(book, events)
-        if type(command) is Book:
-            list_orders(book, events)
-        return events
+            listing = listing_after(books.of(command.symbol), command)
+            take_security(self._open(command), listing, command.last_sale)
+        elif type(command) is Auction:
+            check_has_auctions(books.venue.parameters)
+            hold_auction(self._open(command), events)
+        else:
+            self._open(command)
+            if type(command) is User:
+                books.venue.add_user(command)
+            elif type(command) is MassCancel:
+                others = mass_cancel(books, command, events)
+        return self._close(self._book, events, others)
 
-    def _clear(self, venue: Venue) -> None:
-        self._venue = venue
-        self._books = {}
-        self._book = self._book_of("")
+    def _hold(self, books: Books) -> None:
+        self._books, self._book = books, books.of("")
 
-    def _open(self, symbol: str, time_ns: int | None) -> OrderBook:
-        """Move the clock, and turn to the command's book."""
+    def _open(self, command: Command) -> OrderBook:
+        """Move the clock, let orders expire, and turn to the command's book."""
+        book, time_ns = self._book, command.time
+        venue = book.venue
         if time_ns is not None:
-            self._venue.advance_to(time_ns)
-        if symbol != self._book.symbol:
-            self._book = self._book_of(symbol)
-        return self._book
-
-    def _book_of(self, symbol: str) -> OrderBook:
-        book = self._books.get(symbol)
-        if book is None:
-            book = self._books[symbol] = OrderBook(self._venue, symbol)
+            venue.advance_to(time_ns)
+        if venue.now_ns >= venue.alarms.next_ns:
+            self._on_alarm = expire(self._books, command.symbol)
+        if command.symbol != book.symbol:
+            book = self._book = self._books.of(command.symbol)
         return book
 
-    def _settle(self, book: OrderBook, events: list[Event]) -> None:
-        """Settle the command's own book, and then any other whose QDP period has ended."""
-        if not self._venue.alarm_is_due:
-            settle(book, events)
-            return
-        due = [self._books[symbol] for symbol in sorted(self._venue.take_alarms())]
-        others = [other for other in due if other.end_qdp_periods() and other is not book]
-        for each in [book, *others]:
-            settle(each, events)
+    def _close(self, book: OrderBook, events: list[Event], others: set[str] | None) -> list[Event]:
+        """The command's book comes to rest. So do the others, and any whose QDP period ended."""
+        if self._on_alarm is not None:
+            others = end_qdp_periods(self._books) | (others or set())
+        come_to_rest(book, events)
+        if others:
+            bring_to_rest(self._books, others - {book.symbol}, book.symbol, events)
+        return self._after_alarm(events)
+
+    def _after_alarm(self, events: list[Event]) -> list[Event]:
+        first, self._on_alarm = self._on_alarm, None
+        return events if first is None else first + events

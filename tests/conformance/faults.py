@@ -208,7 +208,7 @@ INVENTED = [
     Planted(
         "a Super Aggressive order that came back never routes again",
         "edga",
-        "matching/requests.py",
+        "matching/listing.py",
         "order.may_route = True",
         "pass",
     ),

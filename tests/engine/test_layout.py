@@ -11,7 +11,7 @@ TREES = {
     ".".join(path.relative_to(SOURCE).with_suffix("").parts): ast.parse(path.read_text())
     for path in SOURCE.rglob("*.py")
 }
-LAYERS = ["rules", "book", "matching", "engine", "snapshot"]
+LAYERS = ["rules", "book", "matching", "saving", "engine", "snapshot"]
 # The links of one structure, which these name only in annotations.
 LINKS = {"book.orders": {"book.lanes"}, "book.lanes": {"book.ladder"}}
 

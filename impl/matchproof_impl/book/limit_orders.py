@@ -27,7 +27,7 @@ class LimitOrders:
         self.shorts: Final = Ladder()  # that their own display does not exempt, by rank
         self.due_to_reload: Final[dict[LiveOrder, None]] = {}
         self.awaiting_quote: Final[dict[LiveOrder, None]] = {}  # Super Aggressive, and sent back
-        self.held_back: Final[dict[Lane, None]] = {}  # slid, or following short of their limit
+        self.held_back: Final[dict[Lane, None]] = {}  # slid, adjusted, or yet to follow
         self.priced_against = UNPRICED  # the market when none of those was left to move
         self._lanes: Final[dict[object, Lane]] = {}
 
@@ -41,11 +41,11 @@ class LimitOrders:
         routable = aggressive and order.may_route
         limit_matters = routable or style.post_only or style.discretion != 0
         limit = order.limit if limit_matters else NONE
-        due = is_due_to_reload(order, self.market.round_lot)
+        due = is_due_to_reload(self.rules, order, self.market.round_lot)
         state = (
             follows + 2 * aggressive + 4 * routable + 8 * due + 16 * (order.reserve == order.open)
         )
-        key: object = (style, order.ranked, order.displayed, limit, state)
+        key: object = (style, order.ranked, order.displayed, limit, order.adjusts_to, state)
         lane = self._lanes.get(key)
         if lane is None:
             lane = self._lanes[key] = self._new_lane(order, follows, routable, due)
@@ -74,7 +74,7 @@ class LimitOrders:
             self.routable.file(lane, order.limit)
         if style.short and (due or not lit):
             self.shorts.file(lane, order.ranked)
-        if follows or not (lit or style.hidden):
+        if follows or order.adjusts_to != NONE or not (lit or style.hidden):
             self.held_back[lane] = None
             self.priced_against = UNPRICED
         return lane

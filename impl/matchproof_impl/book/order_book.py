@@ -1,9 +1,10 @@
-"""One symbol's book: its two sides, its live orders, and its QDP periods."""
+"""One symbol's book: its two sides, its live orders, its last sale and its QDP periods."""
 
 from typing import Final, final
 
 from matchproof_impl.book.moves import Moves
 from matchproof_impl.book.orders import LiveOrder
+from matchproof_impl.book.parked import ParkedOrders
 from matchproof_impl.book.side import BookSide
 from matchproof_impl.book.venue import Venue
 from matchproof_impl.rules.meeting import Meeting
@@ -24,7 +25,9 @@ class OrderBook:
         self.bids: Final = BookSide(venue.rules, 1, self.moves, None)
         self.offers: Final = BookSide(venue.rules, -1, self.moves, self.bids)
         self.bids.contra = self.offers
-        self.orders: Final[dict[str, LiveOrder]] = {}  # resting or routed
+        self.orders: Final[dict[str, LiveOrder]] = {}  # resting, parked or routed
+        self.parked: Final = ParkedOrders()
+        self.last_sale = 0  # before the first
         self.cancels_pending: Final[set[str]] = set()  # of routed orders
         # Cancelled plain orders, linked by `behind`. Using one again is cheaper than making one.
         self.spare_order: LiveOrder | None = None
@@ -46,8 +49,34 @@ class OrderBook:
     def side_of(self, order: LiveOrder) -> BookSide:
         return self.bids if order.sign > 0 else self.offers
 
+    def hold(self, order: LiveOrder) -> None:
+        """Count it among the live orders."""
+        self.orders[order.id] = order
+        if order.mark is not None:
+            self.venue.by_user.add(order.mark.user, self.symbol, order)
+        if order.expire:
+            self.venue.alarms.add_order(order, self.symbol)
+
+    def drop(self, order: LiveOrder) -> None:
+        del self.orders[order.id]  # the key itself, which is found with no comparison of text
+        if order.mark is not None:
+            self.venue.by_user.remove(order.mark.user, self.symbol, order)
+        if order.expire:
+            self.venue.alarms.remove_order(order, self.symbol)
+
+    def is_routed(self, order: LiveOrder) -> bool:
+        """Ask only of an order that is not being entered."""
+        return order.lane is None and order not in self.parked.orders
+
+    def take_off(self, order: LiveOrder) -> None:
+        """From the book, or from among the parked orders."""
+        if order.lane is not None:
+            self.side_of(order).remove(order)
+        elif order in self.parked.orders:
+            self.parked.remove(order)
+
     def crossed(self) -> bool:
-        """Whether the NBBO is crossed now. This venue's own quotes never cross each other."""
+        """Whether the NBBO is crossed now. While orders trade, the quotes here do not cross."""
         bids, offers = self.bids, self.offers
         if bids.away > -offers.away:
             return True
@@ -75,7 +104,7 @@ class OrderBook:
         ends_ns = self.venue.now_ns + QDP_PERIOD_NS
         side.qdp_ends_ns = ends_ns
         side.needs_search = True
-        self.venue.set_alarm(ends_ns, self.symbol)
+        self.venue.alarms.add_period(ends_ns, self.symbol)
 
     def end_qdp_periods(self) -> bool:
         """End those that have run out, and say whether there were any."""

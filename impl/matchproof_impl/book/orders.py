@@ -19,13 +19,13 @@ if TYPE_CHECKING:
 @final
 @mypyc_attr(free_list_len=1)
 class LiveOrder(OrderFacts):
-    """An order that is being entered, is resting (it has a lane), or is routed away.
+    """An order that is being entered, is resting (it has a lane), is parked, or is routed away.
 
     A resting peg's prices and times are as of the last `Pegs.refresh`, which every query calls on
     the orders it hands out.
     """
 
-    __slots__ = ("ahead", "behind", "filled", "id", "lane", "mark", "place")
+    __slots__ = ("ahead", "behind", "expire", "id", "lane", "mark", "number", "place")
 
     def __init__(self, id: str, sign: int, tif: Tif, limit: int, qty: int) -> None:
         self.id = id
@@ -36,6 +36,8 @@ class LiveOrder(OrderFacts):
         self.open = qty
         self.filled = 0
         self.show = self.reserve = self.minimum = 0
+        self.stop = self.expire = 0
+        self.number = 0  # when it was accepted, across symbols, if it has any instruction
         self.mark: Mark | None = None
         self.iso = False
         self.may_route = False
@@ -43,6 +45,7 @@ class LiveOrder(OrderFacts):
 
         self.ranked = NONE
         self.displayed = NONE
+        self.adjusts_to = NONE
         self.arrival = 0
         self.time = 0
         self.place = 0  # orders the pegs that share a time
@@ -67,6 +70,11 @@ def has_priority(order: LiveOrder, other: LiveOrder) -> bool:
     if order.time != other.time:
         return order.time < other.time
     return order.place < other.place
+
+
+def seniority(order: LiveOrder) -> int:
+    """A sort key, for orders of either side."""
+    return order.time
 
 
 def priority(order: LiveOrder) -> tuple[int, int, int, int]:

@@ -25,7 +25,7 @@ class Pegs:
         self.groups: Final[list[PegGroup]] = []  # those in use
         self.front_place = 0
         # Pegs that hold prices of their own until the book has settled: one that shows more than
-        # its group, having traded away an offer, or one that posts in a halt under a new band.
+        # its group, having traded away an offer, or one that posts in a pause under a new band.
         self.apart: Final[dict[LiveOrder, None]] = {}
         self._market: Final = market
         self._moves: Final = moves
@@ -102,8 +102,8 @@ class Pegs:
         return False
 
     def best_rank(self) -> int:
-        if self.apart and self._market.halted:
-            return max([peg.ranked for peg in self._all()])
+        if self.apart and self._market.paused:
+            return max([peg.ranked for peg in self.all_orders()])
         best = NONE
         for group in self.groups:
             best = max(best, group.best(self.reference, False))
@@ -118,9 +118,9 @@ class Pegs:
     def best_display(self) -> int:
         reference, best = self.reference, NONE
         if self.apart:
-            pegs = self._all() if self._market.halted else list(self.apart)
+            pegs = self.all_orders() if self._market.paused else list(self.apart)
             best = max([peg.displayed for peg in pegs])
-            if self._market.halted:
+            if self._market.paused:
                 return best
         for group in self.groups:
             if not group.style.hidden:
@@ -146,7 +146,7 @@ class Pegs:
                     found.extend(lane.orders())
         return found
 
-    def _all(self) -> list[LiveOrder]:
+    def all_orders(self) -> list[LiveOrder]:
         found = self.limited_between(NONE, ANY)
         for group in self.groups:
             found.extend(group.floating.orders())

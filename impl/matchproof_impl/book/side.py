@@ -33,7 +33,7 @@ class BookSide(LimitOrders):
         self._recent: Final[list[Lane | None]] = [None] * _RECENT_LANES
         # What lets entry and settling skip work.
         self.special_count = 0  # orders that are not in a plain lane
-        self.clear_below = ANY  # no away quote, band or halt touches a limit under this
+        self.clear_below = ANY  # no away quote, band or pause touches a limit under this
         self.furthest = NONE  # no order reaches past this
         self.needs_search = False  # something changed where the two sides overlap
 
@@ -41,7 +41,8 @@ class BookSide(LimitOrders):
         market = self.market
         market.tick, market.round_lot, market.band = listing.tick, listing.round_lot, band
         market.short_sale_test = listing.short_sale_test and self.sign < 0
-        market.halted = listing.halted
+        market.halted, market.call_phase = listing.halted, listing.call_phase
+        market.paused = listing.halted or listing.call_phase
         self._note_new_bounds()
 
     def set_away(self, price: int) -> None:
@@ -50,9 +51,10 @@ class BookSide(LimitOrders):
         self.contra._note_new_bounds()
 
     def look_at_offers(self) -> None:
-        """Bring all of `market` up to date."""
-        self.market.offer = -self.contra.best_rank()
-        self.market.shown_offer = -self.contra.best_display()
+        """Bring all of `market` up to date. In a call phase no offer here is in a bid's way."""
+        market = self.market
+        market.offer = ANY if market.call_phase else -self.contra.best_rank()
+        market.shown_offer = ANY if market.call_phase else -self.contra.best_display()
         self.look_at_national_offer()
 
     def look_at_national_offer(self) -> None:
@@ -173,7 +175,8 @@ class BookSide(LimitOrders):
 
     def display_cap(self) -> int:
         """The most that a peg may show: a tick below the away offer and the other offers here."""
-        return back_off(-max(self.contra.away, self.contra.lit.best.price), self.market.tick)
+        here = NONE if self.market.call_phase else self.contra.lit.best.price
+        return back_off(-max(self.contra.away, here), self.market.tick)
 
     def national_best(self) -> int:
         """The better of the away bid, and the best price that shows a round lot in all."""
@@ -206,12 +209,15 @@ class BookSide(LimitOrders):
         self.pegs.collect(heads, price, True)
         return heads
 
-    def in_priority(self) -> list[LiveOrder]:
+    def all_orders(self) -> list[LiveOrder]:
         orders: list[LiveOrder] = []
         for head in self.ranked_from(NONE):
             assert head.lane is not None
             orders.extend([self.refreshed(order) for order in head.lane.orders()])
-        orders.sort(key=priority)
+        return orders
+
+    def in_priority(self) -> list[LiveOrder]:
+        orders = sorted(self.all_orders(), key=priority)
         if self.rules.new_rank_renews_time and self.pegs.reference.midpoint == NONE:
             ranked = len(orders) - self.pegs.count
             orders[ranked:] = sorted(orders[ranked:], key=self._unranked_order)
@@ -219,7 +225,7 @@ class BookSide(LimitOrders):
 
     def _note_new_bounds(self) -> None:
         market = self.market
-        self.clear_below = NONE if market.halted else min(market.away_offer, market.band + 1)
+        self.clear_below = NONE if market.paused else min(market.away_offer, market.band + 1)
         self.needs_search = True
 
     def _search_if_overlapping(self, reach: int) -> None:

@@ -14,6 +14,7 @@ from matchproof_impl.rules.pegging import peg_rank
 from matchproof_impl.rules.placing import (
     CANCEL,
     Placing,
+    adjusts_to,
     away_bid_after_sweep,
     limit_for_market_order,
     place_limit_order,
@@ -21,19 +22,22 @@ from matchproof_impl.rules.placing import (
     routes_on_entry,
 )
 from matchproof_impl.rules.prices import ANY, NONE, unsigned
-from matchproof_impl.rules.style import FOK
-from matchproof_messages import CancelReason, Event, Posted
+from matchproof_impl.rules.style import FOK, is_immediate
+from matchproof_messages import CancelReason, Event, Parked, Posted
 
 
 def enter(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
     style, side = order.style, book.side_of(order)
     book.sequence = order.arrival = order.time = book.sequence + 1
-    order.displayed, order.reserve = NONE, 0
+    order.displayed, order.adjusts_to, order.reserve = NONE, NONE, 0
     order.ranked = reach = order.limit
     if style.pegged or style.discretion:
         if style.pegged:
             order.ranked = _pegged_price(book, side, order)
         reach = side.reach(order)
+    if side.market.call_phase:
+        events.append(_wait_for_auction(book, side, order))
+        return
     bypasses = style.bypass_book and is_free_to_route(order, side.market)
     if reach >= -side.contra.furthest and not (bypasses or side.market.halted):
         _take_liquidity(book, order, events)
@@ -47,6 +51,21 @@ def enter(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
         events.append(cancel(book, order, CancelReason.UNFILLED))
 
 
+def park(book: OrderBook, order: LiveOrder, awaits_sale: bool) -> Parked:
+    book.sequence = order.arrival = order.time = book.sequence + 1
+    order.ranked = order.displayed = NONE
+    book.parked.add(order, awaits_sale)
+    return Parked(order.id)
+
+
+def _wait_for_auction(book: OrderBook, side: BookSide, order: LiveOrder) -> Event:
+    if can_rest(order):
+        return _post(book, side, order)
+    if is_immediate(order.tif) or order.stop:
+        return cancel(book, order, CancelReason.UNFILLED)
+    return park(book, order, False)
+
+
 def _takes_limit(side: BookSide, order: LiveOrder) -> bool:
     """Whether it is a market order that posts, and so is now a limit order."""
     market = side.market
@@ -57,9 +76,12 @@ def _takes_limit(side: BookSide, order: LiveOrder) -> bool:
 
 
 def _post(book: OrderBook, side: BookSide, order: LiveOrder) -> Event:
-    order.ranked, order.displayed, order.stopped = _placing(side, order)
-    if order.ranked == CANCEL:
+    ranked, displayed, stopped = _placing(side, order)
+    if ranked == CANCEL:
         return cancel(book, order, CancelReason.WOULD_LOCK)
+    if order.style.adjusts:
+        order.adjusts_to = adjusts_to(order, side.market)
+    order.ranked, order.displayed, order.stopped = ranked, displayed, stopped
     if order.iso and order.displayed >= side.market.away_offer:
         side.contra.set_away(away_bid_after_sweep(order, side.market.tick))
     order.iso = False
@@ -73,7 +95,7 @@ def _post(book: OrderBook, side: BookSide, order: LiveOrder) -> Event:
 
 def _placing(side: BookSide, order: LiveOrder) -> Placing:
     market = side.market
-    if order.ranked >= -side.contra.furthest or order.style.short or market.halted:
+    if order.ranked >= -side.contra.furthest or order.style.short or market.paused:
         side.look_at_offers()
     else:
         market.offer = market.shown_offer = ANY
@@ -87,7 +109,7 @@ def _pegged_price(book: OrderBook, side: BookSide, order: LiveOrder) -> int:
     # After any number that catching up drew.
     book.sequence = order.arrival = order.time = order.place = book.sequence + 1
     at = side.pegs.reference
-    if side.market.halted:  # the NBBO is frozen, but the band is not
+    if side.market.paused:  # the NBBO is frozen, but the band is not
         at = Reference(side.market, side.sign, at.best, at.offer, at.display_cap)
     return peg_rank(order.style, order.limit, at)
 

@@ -1,10 +1,11 @@
-"""Carrying out what was decided: trades, self-trade prevention, cancels and routing."""
+"""Carrying out what was decided: trades, reloads, self-trade prevention, cancels and routing."""
 
 from matchproof_impl.book.order_book import QDP_PERIOD_NS, OrderBook
 from matchproof_impl.book.orders import LiveOrder
 from matchproof_impl.matching.search import Match
 from matchproof_impl.rules.facts import shares_on_offer
 from matchproof_impl.rules.prices import unsigned
+from matchproof_impl.rules.repricing import may_reload
 from matchproof_impl.rules.self_trade import cuts, is_self_trade
 from matchproof_messages import (
     Cancelled,
@@ -29,8 +30,12 @@ def execute(book: OrderBook, match: Match, events: list[Event]) -> None:
     buy, sell = (actor, resting) if actor.sign > 0 else (resting, actor)
     remover = actor if match.actor_removes else resting
     events.append(Trade(buy.id, sell.id, qty, match.price, remover.id))
-    _fill(book, resting, qty)
-    _fill(book, actor, qty)
+    book.last_sale = match.price
+    fill(book, resting, qty)
+    fill(book, actor, qty)
+    if book.rules.reloads_at_zero:
+        _reload_at_once(book, buy)
+        _reload_at_once(book, sell)
 
 
 def cancel(book: OrderBook, order: LiveOrder, reason: CancelReason) -> Cancelled:
@@ -40,9 +45,9 @@ def cancel(book: OrderBook, order: LiveOrder, reason: CancelReason) -> Cancelled
         running = 0 < side.qdp_ends_ns - book.venue.now_ns < QDP_PERIOD_NS  # and not just begun
         if running and book.depletes_quote(order, order.open):
             book.start_qdp_period(side)
-        side.remove(order)
+    book.take_off(order)
     order.open = 0
-    del book.orders[order.id]
+    book.drop(order)
     return cancelled
 
 
@@ -63,7 +68,7 @@ def withdraw(book: OrderBook, order: LiveOrder, qty: int, events: list[Event]) -
         events.append(Reduced(order.id, order.open))
 
 
-def _fill(book: OrderBook, order: LiveOrder, qty: int) -> None:
+def fill(book: OrderBook, order: LiveOrder, qty: int) -> None:
     side, venue = book.side_of(order), book.venue
     may_start = book.rules.has_mdo and side.qdp_ends_ns - venue.now_ns < QDP_PERIOD_NS
     if may_start and order.lane is not None and book.depletes_quote(order, qty):
@@ -71,4 +76,23 @@ def _fill(book: OrderBook, order: LiveOrder, qty: int) -> None:
     side.reduce(order, qty, min(order.reserve, order.open - qty))
     order.filled += qty
     if order.open == 0:
-        del book.orders[order.id]
+        book.drop(order)
+
+
+def reload(book: OrderBook, order: LiveOrder) -> bool:
+    """Show more of a reserve order that is due, unless it must wait. Say whether it did."""
+    side = book.side_of(order)
+    if not may_reload(order, side.market):
+        return False
+    side.remove(order)
+    order.reserve = max(0, order.open - order.show)
+    book.sequence = order.time = book.sequence + 1
+    side.add(order)
+    return True
+
+
+def _reload_at_once(book: OrderBook, order: LiveOrder) -> None:
+    side = book.side_of(order)
+    if order.reserve and order in side.due_to_reload:
+        side.look_at_national_offer()
+        reload(book, order)

@@ -18,7 +18,7 @@ def repeg(book: OrderBook) -> bool:
 
 def catch_up(book: OrderBook) -> None:
     """A book without pegs does not keep track of the NBBO, so take it before one needs it."""
-    if not (book.bids.pegs.count or book.offers.pegs.count or book.listing.halted):
+    if not (book.bids.pegs.count or book.offers.pegs.count or book.bids.market.paused):
         repeg(book)
         book.forget_moves()
 

@@ -2,14 +2,14 @@
 
 from matchproof_impl.book.limit_orders import UNPRICED
 from matchproof_impl.book.order_book import OrderBook
-from matchproof_impl.book.orders import LiveOrder, priority
+from matchproof_impl.book.orders import LiveOrder, priority, seniority
 from matchproof_impl.book.side import BookSide
-from matchproof_impl.matching.execution import cancel, route
+from matchproof_impl.matching.execution import cancel, reload, route
 from matchproof_impl.matching.repegging import repeg
 from matchproof_impl.rules.facts import is_later
 from matchproof_impl.rules.placing import CANCEL
 from matchproof_impl.rules.prices import NONE, unsigned
-from matchproof_impl.rules.repricing import may_reload, routes_now, takes_new_time, wanted_prices
+from matchproof_impl.rules.repricing import routes_now, takes_new_time, wanted_prices
 from matchproof_messages import CancelReason, Event, Repriced
 
 
@@ -29,18 +29,9 @@ def _reload(book: OrderBook) -> bool:
     changed = False
     for side in (book.bids, book.offers):
         side.look_at_national_offer()
-        for order in sorted(side.due_to_reload, key=_time):
-            if may_reload(order, side.market):
-                side.remove(order)
-                order.reserve = max(0, order.open - order.show)
-                book.sequence = order.time = book.sequence + 1
-                side.add(order)
-                changed = True
+        for order in sorted(side.due_to_reload, key=seniority):
+            changed = reload(book, order) or changed
     return changed
-
-
-def _time(order: LiveOrder) -> int:
-    return order.time
 
 
 def _move_limit_orders(book: OrderBook, events: list[Event]) -> bool:
@@ -124,6 +115,7 @@ def _move(book: OrderBook, order: LiveOrder, events: list[Event]) -> bool:
     if takes_new_time(book.rules, order, ranked):
         book.sequence = order.time = book.sequence + 1
     order.ranked, order.displayed, order.stopped = ranked, displayed, stopped
+    order.adjusts_to = NONE
     side.add(order)
     events.append(Repriced(order.id, unsigned(ranked), unsigned(displayed)))
     return True

@@ -1,19 +1,24 @@
-"""Each command's own work on its book. Each returns its events, or a lone `Rejected`."""
+"""The commands that name one order. Each returns its events, or a lone `Rejected`."""
 
 from typing import Final
 
 from matchproof_impl.book.order_book import OrderBook
 from matchproof_impl.book.orders import LiveOrder
 from matchproof_impl.book.side import BookSide
-from matchproof_impl.matching.entry import enter
+from matchproof_impl.matching.entry import enter, park
 from matchproof_impl.matching.execution import cancel
-from matchproof_impl.matching.repegging import catch_up
 from matchproof_impl.rules.pegging import midpoint_of
 from matchproof_impl.rules.prices import ANY, NONE, signed, unsigned
-from matchproof_impl.rules.priority import replace_keeps_priority
+from matchproof_impl.rules.priority import open_after, replace_keeps_priority
 from matchproof_impl.rules.self_trade import Mark, identifier
-from matchproof_impl.rules.style import BUY, DAY
-from matchproof_impl.rules.validation import order_fault, replace_fault, report_fault
+from matchproof_impl.rules.stops import awaits_sale, enters_at_once, is_due
+from matchproof_impl.rules.style import AUCTION, BUY, DAY, is_immediate
+from matchproof_impl.rules.validation import (
+    is_refused_in_pause,
+    order_fault,
+    replace_fault,
+    report_fault,
+)
 from matchproof_messages import (
     Accepted,
     Cancelled,
@@ -21,19 +26,15 @@ from matchproof_messages import (
     Event,
     Order,
     Posted,
-    Quote,
     Rejected,
     RejectReason,
     Replace,
     Replaced,
-    Resting,
     RoutedFill,
     RouteReport,
-    Security,
-    Side,
+    Triggered,
 )
-from matchproof_messages.security import relisted
-from matchproof_messages.state import Listing, Owner, Quotes
+from matchproof_messages.state import Owner
 
 _BY_USER: Final = CancelReason.USER
 _MOST_SPARE_ORDERS: Final = 64
@@ -77,19 +78,38 @@ def _admit(
     if book.orders.setdefault(id, order) is not order:
         return [Rejected(id, RejectReason.DUPLICATE_ID)]
     if terms.instructions:
-        instruct(book, order, terms, book.venue.owner(terms.user))
+        venue = book.venue
+        venue.accepted += 1
+        instruct(book, order, terms, venue.owner(terms.user), venue.accepted)
     events: list[Event] = [Accepted(id)]
-    enter(book, order, events)
+    if order.stop:
+        _admit_stop(book, order, events)
+    elif order.tif is AUCTION:
+        events.append(park(book, order, False))
+    else:
+        enter(book, order, events)
     return events
 
 
-def instruct(book: OrderBook, order: LiveOrder, terms: Order, owner: Owner) -> None:
+def _admit_stop(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
+    market, due = book.side_of(order).market, is_due(order.sign, order.stop, book.last_sale)
+    if enters_at_once(market, due):
+        events.append(Triggered(order.id))
+        enter(book, order, events)
+    else:
+        events.append(park(book, order, awaits_sale(market, due)))
+
+
+def instruct(book: OrderBook, order: LiveOrder, terms: Order, owner: Owner, number: int) -> None:
     style = order.style = book.venue.styles.of(terms)
     order.may_route, order.iso = style.routes, style.iso
     order.minimum = (terms.min_qty or 0) if style.has_minimum else 0
     order.show = terms.show or 0
     if terms.user is not None:
         order.mark = Mark(terms, owner)
+    order.stop, order.expire = signed(order.sign, terms.stop, 0), terms.expire or 0
+    order.number = number
+    book.hold(order)
 
 
 def cancel_order(book: OrderBook, id: str) -> list[Event]:
@@ -98,6 +118,8 @@ def cancel_order(book: OrderBook, id: str) -> list[Event]:
         return [Rejected(id, RejectReason.UNKNOWN_ORDER)]
     lane, side = order.lane, book.bids if order.sign > 0 else book.offers
     if lane is None:
+        if not book.is_routed(order):
+            return [cancel(book, order, _BY_USER)]
         book.cancels_pending.add(id)
         return []
     may_refresh_qdp = order.limit >= side.lit.best.price and side.qdp_ends_ns != 0
@@ -105,9 +127,11 @@ def cancel_order(book: OrderBook, id: str) -> list[Event]:
         return [cancel(book, order, _BY_USER)]
     # As in `new_order`, no rule has anything to say.
     lane.remove(order)
-    del book.orders[order.id]  # the key itself, which is found with no comparison of text
+    book.drop(order)
     book.only_change_at = order.limit
-    is_like_new = order.mark is None and not (order.filled or order.stopped)
+    is_like_new = order.mark is None and not (
+        order.expire or order.stop or order.filled or order.stopped
+    )
     if is_like_new and book.spare_count < _MOST_SPARE_ORDERS:
         order.behind, book.spare_order = book.spare_order, order
         book.spare_count += 1
@@ -120,20 +144,20 @@ def replace_order(book: OrderBook, replace: Replace) -> list[Event]:
         return [Rejected(replace.id, RejectReason.UNKNOWN_ORDER)]
     side, rules = book.side_of(order), book.rules
     limit = signed(side.sign, replace.price, order.limit)
-    fault = replace_fault(order, replace, order.lane is None, side.market)
+    fault = replace_fault(order, replace, book.is_routed(order), side.market)
     is_post_only = order.style.post_only and not order.style.pegged
     if fault is None and limit != order.limit and is_post_only and _would_lock(side, limit):
         fault = RejectReason.WOULD_LOCK
     if fault is not None:
         return [Rejected(replace.id, fault)]
-    qty = order.open
-    if replace.qty is not None:
-        qty = replace.qty if rules.replace_sets_open_shares else replace.qty - order.filled
+    qty = open_after(rules, order, replace.qty)
     if qty <= 0:
         return [cancel(book, order, _BY_USER)]
     events: list[Event] = [Replaced(order.id, qty, unsigned(limit))]
     if replace_keeps_priority(rules, order, limit, qty):
         side.resize(order, qty)
+    elif order.lane is None:
+        _replace_parked(book, order, limit, qty, events)
     else:
         side.remove(order)
         order.limit, order.open = limit, qty
@@ -142,9 +166,21 @@ def replace_order(book: OrderBook, replace: Replace) -> list[Event]:
     return events
 
 
+def _replace_parked(
+    book: OrderBook, order: LiveOrder, limit: int, qty: int, events: list[Event]
+) -> None:
+    awaits = order in book.parked.awaiting_sale
+    book.parked.remove(order)
+    order.limit, order.open = limit, qty
+    if order.stop or order.tif is AUCTION or limit == ANY:
+        park(book, order, awaits)
+    else:
+        enter(book, order, events)
+
+
 def take_report(book: OrderBook, report: RouteReport) -> list[Event]:
     order = book.orders.get(report.id)
-    if order is None or order.lane is not None:
+    if order is None or not book.is_routed(order):
         return [Rejected(report.id, RejectReason.UNKNOWN_ORDER)]
     fault = report_fault(order, report)
     if fault is not None:
@@ -157,54 +193,31 @@ def take_report(book: OrderBook, report: RouteReport) -> list[Event]:
     cancelled = order.id in book.cancels_pending
     book.cancels_pending.discard(order.id)
     if order.open == 0:
-        del book.orders[order.id]
+        book.drop(order)
     elif cancelled:
         events.append(cancel(book, order, _BY_USER))
+    elif 0 < order.expire <= book.venue.now_ns:
+        events.append(cancel(book, order, CancelReason.EXPIRED))
     else:
         order.may_route = False
         enter(book, order, events)
     return events
 
 
-def take_quote(book: OrderBook, quote: Quote) -> None:
-    if book.rules.has_away_market:
-        book.bids.set_away(signed(1, quote.bid, NONE))
-        book.offers.set_away(signed(-1, quote.ask, NONE))
-    if book.bids.awaiting_quote or book.offers.awaiting_quote:
-        for order in [*book.bids.awaiting_quote, *book.offers.awaiting_quote]:
-            book.side_of(order).remove(order)
-            order.may_route = True
-            book.side_of(order).add(order)
-
-
-def listing_after(book: OrderBook, security: Security) -> Listing:
-    away = Quotes(unsigned(book.bids.away), unsigned(book.offers.away))
-    return relisted(book.listing, security, bool(book.orders), away)
-
-
-def take_listing(book: OrderBook, listing: Listing) -> None:
-    if listing.halted:
-        catch_up(book)  # a peg that returns from routing in the halt will need the NBBO before it
-    book.relist(listing)
-
-
-def list_orders(book: OrderBook, events: list[Event]) -> None:
-    for name, side in ((Side.BUY, book.bids), (Side.SELL, book.offers)):
-        for order in side.in_priority():
-            ranked, displayed = unsigned(order.ranked), unsigned(order.displayed)
-            shown = order.open - order.reserve if order.show else None
-            events.append(Resting(order.id, name, order.open, ranked, displayed, shown))
-
-
 def _fault_here(book: OrderBook, side: BookSide, terms: Order, limit: int) -> RejectReason | None:
     """The faults that depend on the users and the market."""
     if terms.stp is not None and identifier(book.venue.owner(terms.user), terms.stp_level) is None:
         return RejectReason.BAD_IDENTIFIER
-    if side.market.halted:
+    if terms.expire is not None and terms.expire <= book.venue.now_ns:
+        return RejectReason.EXPIRED
+    if side.market.paused and is_refused_in_pause(terms, side.market):
         return RejectReason.HALTED
+    stop = signed(side.sign, terms.stop, ANY)
+    if book.rules.due_stop_is_rejected and is_due(side.sign, stop, book.last_sale):
+        return RejectReason.BAD_PRICE
     if terms.peg is None:
         return RejectReason.WOULD_LOCK if terms.post_only and _would_lock(side, limit) else None
-    if book.rules.midpoint_ioc_needs_market and terms.tif is not DAY:
+    if book.rules.midpoint_ioc_needs_market and is_immediate(terms.tif):
         bid, offer = book.bids.national_best(), -book.offers.national_best()
         if midpoint_of(book.rules, bid, offer) == NONE:
             return RejectReason.NO_MARKET
@@ -212,4 +225,5 @@ def _fault_here(book: OrderBook, side: BookSide, terms: Order, limit: int) -> Re
 
 
 def _would_lock(side: BookSide, post_only_limit: int) -> bool:
-    return side.rules.post_only_is_rejected and post_only_limit >= -side.contra.best_rank()
+    is_judged = side.rules.post_only_is_rejected and not side.market.call_phase
+    return is_judged and post_only_limit >= -side.contra.best_rank()

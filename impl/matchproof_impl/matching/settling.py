@@ -11,7 +11,7 @@ from matchproof_messages import Event
 def settle(book: OrderBook, events: list[Event]) -> None:
     bids, offers = book.bids, book.offers
     changed_at, book.only_change_at = book.only_change_at, 0
-    if bids.market.halted or (changed_at and _is_out_of_sight(book, changed_at)):
+    if bids.market.paused or (changed_at and _is_out_of_sight(book, changed_at)):
         return
     if not (
         bids.special_count or offers.special_count or _is_past_band(bids) or _is_past_band(offers)

@@ -17,21 +17,26 @@ class Trial:
         self._event_count = event_count
         self._contra = book.side_of(incoming).contra
         self._qdp_ends_ns = self._contra.qdp_ends_ns
+        self._last_sale = book.last_sale
         self._incoming = incoming
-        self._sizes = [(incoming, incoming.open, incoming.reserve, incoming.filled)]
+        self._before: list[tuple[LiveOrder, int, int, int, int]] = []
+        self.remember(incoming)
 
-    def remember(self, resting: LiveOrder) -> None:
-        self._sizes.append((resting, resting.open, resting.reserve, resting.filled))
+    def remember(self, order: LiveOrder) -> None:
+        self._before.append((order, order.open, order.reserve, order.filled, order.time))
 
     def undo(self, events: list[Event]) -> None:
         undone = events[self._event_count :]
         del events[self._event_count :]
         self._contra.qdp_ends_ns = self._qdp_ends_ns
-        for order, was_open, was_reserve, was_filled in reversed(self._sizes):
+        self._book.last_sale = self._last_sale
+        for order, was_open, was_reserve, was_filled, time in reversed(self._before):
             if order.lane is not None:
                 self._contra.remove(order)
+            elif order.open == 0:
+                self._book.hold(order)
             order.open, order.reserve, order.filled = was_open, was_reserve, was_filled
-            self._book.orders[order.id] = order
+            order.time = time
             if order is not self._incoming:
                 self._contra.add(order)
         if self._incoming.tif is FOK and self._book.rules.stp_outlives_failed_fok:

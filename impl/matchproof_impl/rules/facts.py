@@ -1,7 +1,7 @@
 """What the rules may know of an order, and the questions about one that several of them ask."""
 
 from matchproof_impl.rules.prices import ANY
-from matchproof_impl.rules.style import DAY, Style
+from matchproof_impl.rules.style import Style, is_for_the_day
 from matchproof_impl.rules.switches import Switches
 from matchproof_messages import Tif
 
@@ -10,8 +10,10 @@ class OrderFacts:
     """Prices are on the order's own side. `LiveOrder` sets every field."""
 
     __slots__ = (
+        "adjusts_to",
         "arrival",
         "displayed",
+        "filled",
         "iso",
         "limit",
         "may_route",
@@ -22,6 +24,7 @@ class OrderFacts:
         "reserve",
         "show",
         "sign",
+        "stop",
         "stopped",
         "style",
         "tif",
@@ -33,7 +36,9 @@ class OrderFacts:
     style: Style
     tif: Tif
     limit: int
+    stop: int  # 0 unless it came as a stop order
     open: int
+    filled: int
     show: int  # 0 unless it is a reserve order
     reserve: int  # the open shares that a resting reserve order does not show
     minimum: int  # 0 for none
@@ -42,6 +47,7 @@ class OrderFacts:
     stopped: bool  # a rule has stopped it from following the market
     ranked: int
     displayed: int
+    adjusts_to: int  # where a `slide=adjust` order has yet to move, or NONE
     arrival: int
     time: int
     moved: bool  # in this command
@@ -65,12 +71,13 @@ def shares_on_offer(order: OrderFacts) -> int:
     return order.open - order.reserve if order.open > order.reserve else order.open
 
 
-def is_due_to_reload(order: OrderFacts, round_lot: int) -> bool:
-    return order.reserve > 0 and order.open - order.reserve < min(round_lot, order.show)
+def is_due_to_reload(rules: Switches, order: OrderFacts, round_lot: int) -> bool:
+    enough = 1 if rules.reloads_at_zero else min(round_lot, order.show)
+    return order.reserve > 0 and order.open - order.reserve < enough
 
 
 def can_rest(order: OrderFacts) -> bool:
-    return order.tif is DAY and (order.limit != ANY or order.style.pegged)
+    return is_for_the_day(order.tif) and (order.limit != ANY or order.style.pegged)
 
 
 def follows_market(rules: Switches, order: OrderFacts) -> bool:

@@ -18,6 +18,8 @@ class Market:
         self.band = ANY  # the upper one
         self.short_sale_test = False
         self.halted = False
+        self.call_phase = False
+        self.paused = False  # by either: nothing trades, and no order moves
         self.away_offer = ANY
         # These are as of the last look.
         self.offer = ANY  # the best ranked here
@@ -48,5 +50,5 @@ def is_free_to_route(order: OrderFacts, market: Market) -> bool:
 
 def _standing_display(order: OrderFacts, market: Market) -> int:
     """NONE if a reload or the band is about to make it a new display."""
-    is_renewed = is_due_to_reload(order, market.round_lot) or order.displayed > market.band
-    return NONE if is_renewed else order.displayed
+    is_due = is_due_to_reload(market.rules, order, market.round_lot)
+    return NONE if is_due or order.displayed > market.band else order.displayed

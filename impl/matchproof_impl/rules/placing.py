@@ -12,7 +12,7 @@ from matchproof_impl.rules.market import (
 )
 from matchproof_impl.rules.pegging import peg_display
 from matchproof_impl.rules.prices import ANY, NONE, above_zero, back_off, round_back
-from matchproof_impl.rules.style import DAY
+from matchproof_impl.rules.style import is_for_the_day
 
 # The ranked price, the displayed price, and whether the order has stopped following the market.
 Placing: TypeAlias = tuple[int, int, bool]
@@ -29,8 +29,8 @@ def limit_for_market_order(order: OrderFacts, market: Market, national_offer: in
 
     Otherwise ANY: it has no price at which to post.
     """
-    stays = market.rules.market_orders_post and order.tif is DAY and not order.style.cancels_back
-    if not stays or national_offer == ANY:
+    stays = market.rules.market_orders_post and is_for_the_day(order.tif) and order.stop == 0
+    if not stays or order.style.cancels_back or national_offer == ANY:
         return ANY
     if is_under_price_test(order, market):
         return min(market.band, back_off(national_offer, market.tick))
@@ -39,16 +39,18 @@ def limit_for_market_order(order: OrderFacts, market: Market, national_offer: in
 
 def place_limit_order(order: OrderFacts, market: Market) -> Placing:
     style, away_offer = order.style, market.away_offer
-    ranked, stopped = min(order.limit, market.band), False
-    if fails_price_test(order, market, ranked):
-        ranked, stopped = permitted_price(order, market), not style.slides_again
+    ranked = _lawful_rank(order, market)
+    stopped = not style.slides_again and fails_price_test(
+        order, market, min(order.limit, market.band)
+    )
     if style.cancels_back and ranked != order.limit:
         return CANCEL, NONE, False
     displayed = ranked
     if ranked > away_offer if style.hidden else ranked >= away_offer and not order.iso:
         if style.cancels_back or (style.slides_only_on_lock and order.limit > away_offer):
             return CANCEL, NONE, False
-        ranked, displayed = away_offer, back_off(away_offer, market.tick)
+        displayed = back_off(away_offer, market.tick)
+        ranked = displayed if style.adjusts else away_offer
     stepped_back = _post_only_rank(order, market, ranked) if style.post_only else ranked
     if stepped_back != ranked:
         if style.cancels_back or stepped_back == NONE:
@@ -59,6 +61,13 @@ def place_limit_order(order: OrderFacts, market: Market) -> Placing:
         return _hidden_rank(order, market, ranked), NONE, stopped
     displayed = _clear_display(order, market, ranked, displayed)
     return CANCEL if displayed == NONE else ranked, displayed, stopped
+
+
+def adjusts_to(order: OrderFacts, market: Market) -> int:
+    """The away offer, for an order that posts below it and will move there once. Else NONE."""
+    moves_once = order.style.adjusts and not (order.style.slides_again or order.iso)
+    is_adjusted = moves_once and _lawful_rank(order, market) >= market.away_offer
+    return market.away_offer if is_adjusted else NONE
 
 
 def place_peg(peg: OrderFacts, market: Market, display_cap: int) -> Placing:
@@ -85,6 +94,12 @@ def alo_would_lock(order: OrderFacts, market: Market, ranked: int) -> bool:
 def away_bid_after_sweep(iso: OrderFacts, tick: int) -> int:
     """A displayed Day ISO to sell has swept the away bids down to its price."""
     return above_zero(-iso.sign, back_off(-iso.displayed, tick))
+
+
+def _lawful_rank(order: OrderFacts, market: Market) -> int:
+    """Its limit, brought inside the band and the price test."""
+    ranked = min(order.limit, market.band)
+    return permitted_price(order, market) if fails_price_test(order, market, ranked) else ranked
 
 
 def _post_only_rank(order: OrderFacts, market: Market, ranked: int) -> int:

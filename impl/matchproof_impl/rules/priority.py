@@ -29,6 +29,13 @@ def priority_class(rules: Switches, style: Style, shown_at_rank: bool) -> int:
     return MIDPOINT if style.midpoint else HIDDEN_PEG
 
 
+def open_after(rules: Switches, order: OrderFacts, qty: int | None) -> int:
+    """What a replace to this size would leave open."""
+    if qty is None:
+        return order.open
+    return qty if rules.replace_sets_open_shares else qty - order.filled
+
+
 def replace_keeps_priority(rules: Switches, order: OrderFacts, limit: int, qty: int) -> bool:
     """`qty` is the new open size."""
     if limit != order.limit:

@@ -47,7 +47,10 @@ def _prices_by_quotes(order: OrderFacts, market: Market) -> tuple[int, int]:
     away_offer, tick = market.away_offer, market.tick
     if order.displayed >= away_offer:
         return order.displayed, order.displayed
-    ranked = min(order.limit if follows_market(market.rules, order) else order.ranked, away_offer)
+    wanted = order.adjusts_to if NONE < order.adjusts_to < away_offer else order.ranked
+    if follows_market(market.rules, order):
+        wanted = order.limit
+    ranked = min(wanted, back_off(away_offer, tick) if order.style.adjusts else away_offer)
     stops = order.style.hidden and market.rules.hidden_stops_at_contra
     if stops and order.ranked >= round_back(market.offer, tick):
         ranked = min(ranked, order.ranked)

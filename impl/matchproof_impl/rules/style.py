@@ -7,7 +7,23 @@ from matchproof_messages import Order, Peg, Side, Slide, SuperAggressive, Tif
 # Uncompiled, looking a member up on its enum costs as much as a call.
 BUY: Final = Side.BUY
 DAY: Final = Tif.DAY
+GTD: Final = Tif.GTD
+IOC: Final = Tif.IOC
 FOK: Final = Tif.FOK
+AUCTION: Final = Tif.AUCTION
+
+
+def is_for_the_day(tif: Tif) -> bool:
+    """Until it expires, a dated order is a day order."""
+    return tif is DAY or tif is GTD
+
+
+def is_immediate(tif: Tif) -> bool:
+    return tif is IOC or tif is FOK
+
+
+def asks_to_adjust(order: Order) -> bool:
+    return order.slide is Slide.ADJUST or order.slide is Slide.ADJUST_MULTIPLE
 
 
 def is_midpoint(order: Order) -> bool:
@@ -45,7 +61,10 @@ class Style:
         self.has_minimum: Final = order.min_qty is not None and not routes(order)
         self.iso: Final = order.iso
         self.short: Final = order.short
-        self.slides_again: Final = order.slide is Slide.MULTIPLE
+        self.slides_again: Final = (
+            order.slide is Slide.MULTIPLE or order.slide is Slide.ADJUST_MULTIPLE
+        )
+        self.adjusts: Final = asks_to_adjust(order) and not (self.hidden or self.pegged)
         self.slides_only_on_lock: Final = order.slide is Slide.LOCK_ONLY
         self.cancels_back: Final = order.slide is Slide.NONE
         self.swap: Final = order.swap

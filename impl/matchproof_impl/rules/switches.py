@@ -8,8 +8,14 @@ from matchproof_messages import (
     HiddenPriority,
     LockedHidden,
     PostOnlyAction,
+    ReplaceBelowFilled,
+    ReplaceIncrease,
     ReplacePriority,
     ReplaceQty,
+    ReserveReload,
+    StopOnEntry,
+    StopRelease,
+    StopTrigger,
     StpDecrement,
     StpNeeds,
     UnchangedReplace,
@@ -33,6 +39,10 @@ class Switches:
         self.has_minimum: Final = chosen.has_minimum
         self.has_discretion: Final = chosen.has_discretion
         self.has_lock_only: Final = chosen.has_lock_only
+        self.has_price_adjust: Final = chosen.has_price_adjust
+        self.has_gtd: Final = chosen.has_gtd
+        self.has_stops: Final = chosen.stop_trigger is not None
+        self.has_auctions: Final = chosen.auction_price is not None
         self.has_swap: Final = chosen.has_swap
         self.has_mdo: Final = chosen.has_mdo
         self.has_stp_levels: Final = chosen.has_stp_levels
@@ -53,6 +63,7 @@ class Switches:
         self.post_only_is_cancelled: Final = action is PostOnlyAction.CANCEL
 
         # How orders stand.
+        self.reloads_at_zero: Final = chosen.reserve_reload is ReserveReload.AT_ZERO
         self.pegs_sit_out_locks: Final = chosen.pegs_sit_out_locks
         self.pegs_stop_at_band: Final = chosen.pegs_stop_at_band
         self.market_orders_post: Final = chosen.market_orders_post
@@ -79,8 +90,21 @@ class Switches:
         self.stp_needs_both_marked: Final = chosen.stp_needs is StpNeeds.BOTH_MARKED
         self.decrement_exception: Final = chosen.stp_decrement is StpDecrement.EXCEPTION
         self.stp_outlives_failed_fok: Final = chosen.failed_fok is FailedFok.STP_CANCELS_STAND
+        self.auction_around_quote: Final = chosen.auction_around_quote
+
+        # Stops.
+        self.any_trade_triggers: Final = chosen.stop_trigger is StopTrigger.ANY_TRADE
+        self.stops_wait_for_batch: Final = chosen.stop_trigger is StopTrigger.AFTER_BATCH
+        self.stops_go_by_time: Final = chosen.stop_release is StopRelease.BY_TIME
+        self.due_stop_is_released: Final = chosen.stop_on_entry is StopOnEntry.RELEASE
+        self.due_stop_is_rejected: Final = chosen.stop_on_entry is StopOnEntry.REJECT
+        self.due_stop_is_parked: Final = chosen.stop_on_entry is StopOnEntry.PARK
 
         # Replaces.
+        self.replace_may_increase: Final = chosen.replace_increase is ReplaceIncrease.ALLOWED
+        self.replace_must_leave_shares: Final = (
+            chosen.replace_below_filled is ReplaceBelowFilled.REJECT
+        )
         kept = chosen.replace_priority
         self.replace_sets_open_shares: Final = chosen.replace_qty is ReplaceQty.OPEN
         self.decrease_keeps_priority: Final = kept is not ReplacePriority.ALWAYS_LOST

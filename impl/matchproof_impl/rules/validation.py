@@ -5,7 +5,20 @@ from typing import Final
 from matchproof_impl.rules.facts import OrderFacts
 from matchproof_impl.rules.market import Market
 from matchproof_impl.rules.prices import CENT, tick_at
-from matchproof_impl.rules.style import FOK, is_hidden, is_midpoint, routes
+from matchproof_impl.rules.priority import open_after
+from matchproof_impl.rules.style import (
+    AUCTION,
+    DAY,
+    FOK,
+    GTD,
+    IOC,
+    asks_to_adjust,
+    is_for_the_day,
+    is_hidden,
+    is_immediate,
+    is_midpoint,
+    routes,
+)
 from matchproof_impl.rules.switches import Switches
 from matchproof_messages import (
     Order,
@@ -17,7 +30,6 @@ from matchproof_messages import (
     Side,
     Slide,
     StpLevel,
-    Tif,
 )
 
 MOST_DISCRETION: Final = 9_999 * CENT
@@ -28,7 +40,7 @@ def order_fault(order: Order, market: Market) -> RejectReason | None:
     rules, limit = market.rules, order.price
     if not 0 < order.qty <= rules.max_qty:
         return RejectReason.BAD_QTY
-    if order.instructions:
+    if order.instructions or not (order.tif is DAY or order.tif is IOC):
         return _instruction_fault(order, market)
     # A multiple of the tick is whole below $1.00 too, so most limits pass without a call.
     if (
@@ -37,14 +49,23 @@ def order_fault(order: Order, market: Market) -> RejectReason | None:
         and not _is_valid_limit(limit, 0, market)
     ):
         return RejectReason.BAD_PRICE
-    return RejectReason.UNSUPPORTED if order.tif is FOK and not rules.has_fok else None
+    return None
+
+
+def is_refused_in_pause(order: Order, market: Market) -> bool:
+    if market.halted:
+        return order.tif is not AUCTION
+    return market.call_phase and is_immediate(order.tif)
 
 
 def replace_fault(
     order: OrderFacts, replace: Replace, routed: bool, market: Market
 ) -> RejectReason | None:
-    limit = replace.price
-    if not _is_valid_size(replace.qty, market.rules):
+    rules, limit = market.rules, replace.price
+    qty = open_after(rules, order, replace.qty)
+    if not _is_valid_size(replace.qty, rules) or (qty <= 0 and rules.replace_must_leave_shares):
+        return RejectReason.BAD_QTY
+    if qty > order.open and not rules.replace_may_increase:
         return RejectReason.BAD_QTY
     to_far_end = order.sign * order.style.discretion
     if limit is not None and not _is_valid_limit(limit, to_far_end, market):
@@ -89,11 +110,13 @@ def _instruction_fault(order: Order, market: Market) -> RejectReason | None:
     to_far_end = discretion if order.side is Side.BUY else -discretion
     if limit is not None and not _is_valid_limit(limit, to_far_end, market):
         return RejectReason.BAD_PRICE
+    if order.stop is not None and not _is_valid_limit(order.stop, 0, market):
+        return RejectReason.BAD_PRICE
     if _lacks_peg(rules, order) or _lacks_stp(rules, order) or _lacks_other(rules, order):
         return RejectReason.UNSUPPORTED
     if _clashes(order) or _peg_clashes(order) or _routing_clashes(rules, order):
         return RejectReason.BAD_COMBINATION
-    return None
+    return RejectReason.BAD_COMBINATION if _lifetime_clashes(order) else None
 
 
 def _lacks_peg(rules: Switches, order: Order) -> bool:
@@ -123,6 +146,10 @@ def _lacks_stp(rules: Switches, order: Order) -> bool:
 def _lacks_other(rules: Switches, order: Order) -> bool:
     return (
         (order.tif is FOK and not rules.has_fok)
+        or ((order.tif is GTD or order.expire is not None) and not rules.has_gtd)
+        or (order.tif is AUCTION and not rules.has_auctions)
+        or (order.stop is not None and not rules.has_stops)
+        or (asks_to_adjust(order) and not rules.has_price_adjust)
         or (order.min_qty is not None and not rules.has_minimum)
         or (order.discretion != 0 and not rules.has_discretion)
         or (order.swap and not rules.has_swap)
@@ -134,7 +161,7 @@ def _lacks_other(rules: Switches, order: Order) -> bool:
 
 
 def _clashes(order: Order) -> bool:
-    immediate = order.tif is not Tif.DAY
+    immediate = is_immediate(order.tif)
     pegged = order.peg is not None
     market = order.price is None
     hidden = is_hidden(order)
@@ -144,7 +171,7 @@ def _clashes(order: Order) -> bool:
         return True
     if (order.swap and not hidden) or (order.show is not None and (hidden or pegged)):
         return True
-    if order.min_qty is not None and not (hidden or order.tif is Tif.IOC or routes(order)):
+    if order.min_qty is not None and not (hidden or order.tif is IOC or routes(order)):
         return True
     if order.iso and (pegged or market):
         return True
@@ -155,6 +182,16 @@ def _clashes(order: Order) -> bool:
     return order.stp is None and order.stp_level is not StpLevel.MPID
 
 
+def _lifetime_clashes(order: Order) -> bool:
+    if (order.tif is GTD) != (order.expire is not None):
+        return True
+    needs_the_book = order.peg is not None or order.iso or order.post_only
+    if order.tif is not AUCTION:
+        return order.stop is not None and needs_the_book
+    has_terms = order.min_qty is not None or order.show is not None or order.discretion != 0
+    return order.stop is not None or needs_the_book or has_terms or routes(order)
+
+
 def _peg_clashes(order: Order) -> bool:
     offset = order.offset
     if offset is not None:
@@ -163,14 +200,14 @@ def _peg_clashes(order: Order) -> bool:
             return True
     if order.peg is not Peg.MDO:
         return order.qdp
-    if order.tif is not Tif.DAY or order.price is None or order.swap:
+    if not is_for_the_day(order.tif) or order.price is None or order.swap:
         return True
     return order.post_only and not order.qdp
 
 
 def _routing_clashes(rules: Switches, order: Order) -> bool:
     if not routes(order):
-        mpl_ioc = rules.midpoint_ioc_needs_market and is_midpoint(order) and order.tif is Tif.IOC
+        mpl_ioc = rules.midpoint_ioc_needs_market and is_midpoint(order) and order.tif is IOC
         return order.post_away or order.bypass_book or (mpl_ioc and order.swap)
     if order.post_only or order.swap or order.iso or order.tif is FOK:
         return True

@@ -1,0 +1,1 @@
+"""The books as the spec's `State`, between commands, and back again."""
