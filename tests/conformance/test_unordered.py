@@ -30,7 +30,7 @@ def test_a_mass_cancels_events_are_a_set_and_expiries_are_not():
     assert visible(EXPIRED[::-1]) != visible(EXPIRED)
 
 
-@pytest.mark.parametrize("order", permutations([A, B, C]))
+@pytest.mark.parametrize("order", [*permutations([A, B, C])])
 def test_a_scenario_takes_them_in_any_order(order):
     every = lines("cancelled qty=100; cancelled id=C; cancelled id=A reason=user")
     assert satisfied(every, order, Check.EXACT)

@@ -6,6 +6,7 @@ from matchproof_conformance.conform.machine.choosing import Drawn, is_reported
 from matchproof_conformance.conform.machine.run import Run, Untested
 from matchproof_conformance.core.compare import Comparison
 from matchproof_conformance.core.mismatch import Mismatch, trades_in
+from matchproof_conformance.core.probe import crossing
 from matchproof_conformance.core.scripts import script_of
 from matchproof_conformance.core.verdict import Status, decide
 from matchproof_conformance.engines.connection import Fault
@@ -15,11 +16,10 @@ from matchproof_conformance.generate.cases import draw_due
 from matchproof_conformance.generate.drawing.commands import Commands, LiveOrder
 from matchproof_conformance.generate.drawing.episodes import closing
 from matchproof_conformance.generate.draws import Seeded
-from matchproof_conformance.generate.plans.grid import grid_of
 from matchproof_conformance.generate.plans.plan import draw_plan
 from matchproof_conformance.generate.plans.space import space_for
 from matchproof_conformance.generate.usable import ways_to_use
-from matchproof_messages import Command, Event, Order, Side, price
+from matchproof_messages import Command, Event
 
 __tracebackhide__ = True  # pytest then shows the user's code and not ours
 
@@ -91,11 +91,9 @@ class Example:
     def _cross_two_orders(self) -> Comparison:
         """An engine that answers nothing breaks no guarantee, so each example must see a trade."""
         space, comparison = self.case.plan.space, self._new_comparison()
-        rules = space.parameters
-        limit = grid_of(rules.tick, rules.min_price, rules.max_price).reaching(Side.BUY, price(10))
-        shares = min(rules.round_lot, rules.max_qty)
-        orders = [Order(str(id), side, shares, limit) for id, side in enumerate(Side, 1)]
-        script = script_of(self._run.model(self._selection), [space.start, *orders])
+        script = script_of(
+            self._run.model(self._selection), crossing(space.start, space.parameters)
+        )
         if mismatch := comparison.run(script):
             self._run.fail(mismatch)
         return comparison
