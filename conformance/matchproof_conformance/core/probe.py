@@ -18,5 +18,5 @@ def crossing(start: Start, rules: Parameters) -> list[Command]:
 
 def can_trade(engine: Connection, start: Start, rules: Parameters) -> bool:
     with suppress(EngineFault, CannotCarry):
-        return any([trades_in(engine.apply(each)) for each in crossing(start, rules)])
+        return any(trades_in(engine.apply(each)) for each in crossing(start, rules))
     return False
