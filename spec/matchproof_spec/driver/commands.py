@@ -13,6 +13,7 @@ from matchproof_messages import (
 )
 from matchproof_messages.security import check_has_auctions, check_quote, relisted
 from matchproof_messages.state import Away, Entry, OrderBook, Quotes, State, live_in, owner_of
+from matchproof_spec.driver.auction import uncross
 from matchproof_spec.driver.decide.placing import routes_again
 from matchproof_spec.driver.decide.requests import (
     admit,
@@ -57,6 +58,8 @@ def act(progress: Progress, state: State, command: Command) -> Progress | Reject
         return route_report(progress, command)
     if isinstance(command, Security):
         return new_listing(progress, command)
+    if isinstance(command, Auction):
+        return uncross(progress)
     return progress
 
 

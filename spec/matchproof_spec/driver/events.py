@@ -23,7 +23,7 @@ from matchproof_spec.rulebook.form import Names, Rulebook
 from matchproof_spec.terms.facts import Pair
 from matchproof_spec.terms.prices import BUY
 
-SILENT = (Kind.RELEASE, Kind.ENTER, Kind.LIMIT, Kind.RELOAD, Kind.REPEG)
+SILENT = (Kind.RELEASE, Kind.ENTER, Kind.LIMIT, Kind.RELOAD, Kind.REPEG, Kind.CALL, Kind.REQUEUE)
 
 
 def cited(rules: Rulebook, clauses: Names) -> Names:
@@ -76,9 +76,8 @@ def fills(move: Move, why: Names) -> Iterator[Event]:
         return
     incoming, resting = order.terms.id, move.contra.after.terms.id
     buy, sell = (incoming, resting) if order.side is BUY else (resting, incoming)
-    yield Trade(
-        buy, sell, shares, move.price, resting if move.resting_removes else incoming, rules=why
-    )
+    remover = None if move.kind is Kind.CROSS else resting if move.resting_removes else incoming
+    yield Trade(buy, sell, shares, move.price, remover, rules=why)
 
 
 def cancellations(move: Move, change: Change | None, why: Names) -> Iterator[Event]:

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 from matchproof_messages import CancelReason
 from matchproof_messages.state import Entry, Price, Quotes
 from matchproof_spec.rulebook.form import Names
+from matchproof_spec.terms.auction import Crossing, LeftCrossed, Uncrossing, Unfilled
 from matchproof_spec.terms.decisions import Routing
 from matchproof_spec.terms.facts import (
     Amendment,
@@ -43,6 +44,10 @@ Case: TypeAlias = (
     | Amendment
     | Prevented
     | Report
+    | Uncrossing
+    | Crossing
+    | Unfilled
+    | LeftCrossed
 )
 
 
@@ -66,6 +71,9 @@ class Kind(Enum):
     LIFT = auto()  # off the book, to enter afresh after a replace
     ROUTE = auto()
     RETURN = auto()
+    CALL = auto()  # an auction is decided; its change is an empty one, to the book's first order
+    CROSS = auto()  # a trade in an auction; its change is to the buy
+    REQUEUE = auto()  # off a book that an auction left crossed, to enter afresh
 
 
 class Change(NamedTuple):

@@ -2,7 +2,7 @@
 
 from matchproof_messages.parameters import version_named
 from matchproof_spec.rulebook.form import Rulebook, amended, extended
-from matchproof_spec.rules.auction import call_phase
+from matchproof_spec.rules.auction import bounds, call_phase, fills, price, taking_part
 from matchproof_spec.rules.cboe import (
     crossed_market,
     discretion,
@@ -250,6 +250,24 @@ BZX = amended(
         suspending=call_phase.book_waits_in_call,
         barring_routes=call_phase.no_route_in_call,
         posting_against=call_phase.book_may_cross_in_call,
+    )._replace(
+        auction_parts=(
+            taking_part.takes_part_in_full,
+            taking_part.stop_takes_no_part,
+            taking_part.peg_takes_part_at_its_rank,
+            taking_part.short_sale_asks_above_bid,
+        ),
+        auction_bounds=(
+            bounds.last_sale_is_reference,
+            bounds.midpoint_is_reference,
+            bounds.auction_collar,
+            bounds.auction_within_bands,
+        ),
+        auction_turn=(fills.auction_priority,),
+        auction_pricing=(price.market_orders_trade_at_reference, price.price_nearest_reference),
+        auction_fills=(fills.fills_in_priority,),
+        auction_leftovers=(taking_part.unfilled_parked_order_is_cancelled,),
+        auction_reentry=(taking_part.crossed_order_enters_afresh,),
     ),
     {
         call_phase.no_auction_is_modelled: (),

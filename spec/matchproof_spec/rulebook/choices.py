@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from matchproof_messages import (
+    AuctionPrice,
     FailedFok,
     HiddenMdoPriority,
     HiddenPriority,
@@ -36,6 +37,7 @@ from matchproof_spec.rulebook.form import (
     extended,
     is_in_force,
 )
+from matchproof_spec.rules.auction import price
 from matchproof_spec.rules.cboe import hidden
 from matchproof_spec.rules.cboe import priority as cboe_priority
 from matchproof_spec.rules.cboe.post_only import post_only_fee_test
@@ -206,6 +208,15 @@ def replace_increase(rules: Rulebook, _: ReplaceIncrease) -> Rulebook:
     return extended(rules, total_checks=replace.larger_size_is_rejected)
 
 
+def auction_price(rules: Rulebook, rule: AuctionPrice) -> Rulebook:
+    sets = {
+        AuctionPrice.SURPLUS: price.surplus_sets_price,
+        AuctionPrice.LOWEST: price.lowest_price_wins,
+        AuctionPrice.REFERENCE: price.price_nearest_reference,
+    }
+    return swapped(rules, *sets.values(), new=sets[rule])
+
+
 _CHOOSE: Mapping[str, Callable[[Rulebook, Any], Rulebook]] = {
     choose.__name__: choose
     for choose in (
@@ -226,5 +237,6 @@ _CHOOSE: Mapping[str, Callable[[Rulebook, Any], Rulebook]] = {
         reserve_reload,
         replace_below_filled,
         replace_increase,
+        auction_price,
     )
 }

@@ -4,7 +4,7 @@ In a list marked "first", the first clause to speak decides. In a list marked "i
 clause sees the decision so far and may change it.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -12,6 +12,7 @@ from matchproof_messages import CancelReason, Order, RejectReason
 from matchproof_messages.parameters import Parameters
 from matchproof_messages.state import Entry, Price, Quotes
 from matchproof_spec.rulebook.clauses import CLAUSES, Clause
+from matchproof_spec.terms.auction import Bounds, Call, Part
 from matchproof_spec.terms.decisions import (
     Cuts,
     Deal,
@@ -129,6 +130,17 @@ class Rulebook(NamedTuple):
     timing_out: tuple[Callable[[Entry, int], bool | None], ...] = ()
     expires_first: tuple[Callable[[Entry, Entry], bool | None], ...] = ()
 
+    # In an auction: who takes part, and within what range? (in turn)
+    auction_parts: tuple[Callable[[Entry, Market, Part], Part | None], ...] = ()
+    auction_bounds: tuple[Callable[[Market, Bounds], Bounds | None], ...] = ()
+
+    # In what order, at what price, and for how many shares; and what follows? (first)
+    auction_turn: tuple[Callable[[Part], tuple[int, ...] | None], ...] = ()
+    auction_pricing: tuple[Callable[[Call], Price | None], ...] = ()
+    auction_fills: tuple[Callable[[tuple[Part, ...], Price, int], Sequence[int] | None], ...] = ()
+    auction_leftovers: tuple[Callable[[Entry], CancelReason | None], ...] = ()
+    auction_reentry: tuple[Callable[[Entry, Market], bool | None], ...] = ()
+
     # Filed sentences that follow from the clauses. Each says which trades it speaks of.
     consequences: tuple[Callable[[Pair, Price], bool], ...] = ()
 
@@ -142,7 +154,9 @@ QUESTIONS = tuple(name for name in Rulebook._fields if name not in ("parameters"
 IN_TURN = (
     *("limit_prices", "peg_prices", "posting", "repricing", "queueing"),
     *("shortening", "pricing", "removing", "sizing"),
+    *("auction_parts", "auction_bounds"),
 )
+OVER_A_LIST = ("auction_pricing", "auction_fills")  # only their clauses see a whole book, and loop
 
 
 def first(clauses: tuple[Callable[..., T | None], ...], *facts: object) -> tuple[T | None, Names]:

@@ -2,7 +2,7 @@
 
 from matchproof_messages.parameters import version_named
 from matchproof_spec.rulebook.form import Rulebook
-from matchproof_spec.rules.auction import call_phase
+from matchproof_spec.rules.auction import bounds, call_phase, fills, price, taking_part
 from matchproof_spec.rules.choices import post_only
 from matchproof_spec.rules.common import (
     display,
@@ -120,6 +120,17 @@ PRICE_TIME = Rulebook(
     released_first=(stops.nearest_stop_goes_first,),
     timing_out=(expiry.order_expires,),
     expires_first=(expiry.earliest_expiry_goes_first,),
+    auction_parts=(
+        taking_part.takes_part_in_full,
+        taking_part.stop_takes_no_part,
+        taking_part.short_sale_asks_above_bid,
+    ),
+    auction_bounds=(bounds.last_sale_is_reference, bounds.auction_within_bands),
+    auction_turn=(fills.auction_priority,),
+    auction_pricing=(price.market_orders_trade_at_reference, price.surplus_sets_price),
+    auction_fills=(fills.fills_in_priority,),
+    auction_leftovers=(taking_part.unfilled_parked_order_is_cancelled,),
+    auction_reentry=(taking_part.crossed_order_enters_afresh,),
 )
 
 VERSIONS = {"price-time": PRICE_TIME}

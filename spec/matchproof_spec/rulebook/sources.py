@@ -77,3 +77,9 @@ PILLAR = Source("NYSE Pillar FIX v5.15", "Gateway specification", ("nyse",), dat
 MDO_PAGE = Source(
     "Cboe's MDO page", "Cboe's description of MidPoint Discretionary Orders", _CBOE, BOE.day
 )
+BATS_AUCTIONS = Source(
+    "BATS Auction Process v1.2.4 (2012)",
+    "BATS's auctions as they were in July 2012. BZX has changed them since",
+    ("bzx",),
+    date(2012, 7, 20),
+)
