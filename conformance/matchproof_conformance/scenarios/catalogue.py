@@ -30,6 +30,7 @@ _FOLDERS = {
     "nyse": "order_types priority limit_orders alo mpl mpl_alo",
     "price_time": "plain_book",
     "lifetimes": "stops expiry mass_cancel",
+    "auction": "call_phase taking_part bounds price fills",
     "choices": "post_only replace reserve priority self_trade",
 }
 TOPICS = (
