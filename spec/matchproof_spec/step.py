@@ -15,6 +15,7 @@ from matchproof_messages import (
     MassCancel,
     Order,
     Rejected,
+    Restart,
     Start,
     User,
 )
@@ -49,6 +50,8 @@ def trace(rules: Rulebook, state: State, command: Command) -> Trace:
     """`step`, with the moves that it made."""
     if isinstance(command, Start):
         return Trace(State(time_ns=command.time or 0), [])
+    if isinstance(command, Restart) and command.time is None:
+        return Trace(state, [])
     if not isinstance(command, Book):
         return run(rules, state, command)
     done = Trace(state, []) if command.time is None else run(rules, state, command)

@@ -16,7 +16,7 @@ from matchproof_conformance.generate.draws import Seeded
 from matchproof_messages.choices import CHOICES
 from matchproof_messages.state import State
 from matchproof_spec.rulebook.clauses import CLAUSES, Basis, clause, clause_labelled
-from matchproof_spec.rulebook.form import amended, clauses_of
+from matchproof_spec.rulebook.form import OVER_A_LIST, amended, clauses_of
 from matchproof_spec.rulebook.sources import BOE
 from matchproof_spec.rulebook.versions import (
     RULEBOOKS,
@@ -49,10 +49,14 @@ def test_every_clause_is_in_force_somewhere_has_a_statement_and_has_no_loop():
         name for name, each in CLAUSES.items() if "matchproof_spec" in each.function.__module__
     }
     assert {name for start in starts for name in rulebook_for(start).labels} == built_in
+    over_a_list = [
+        each for start in starts for q in OVER_A_LIST for each in getattr(rulebook_for(start), q)
+    ]
     for each in map(CLAUSES.get, built_in):
         assert each.statement.endswith("."), each.name
         tree = ast.parse(inspect.getsource(each.function))
-        assert not any(isinstance(node, LOOPS) for node in ast.walk(tree)), each.name
+        loops = any(isinstance(node, LOOPS) for node in ast.walk(tree))
+        assert not loops or each.function in over_a_list, each.name
 
 
 @pytest.mark.parametrize(
