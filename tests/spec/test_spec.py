@@ -40,7 +40,7 @@ def test_the_spec_imports_only_the_standard_library():
 def test_every_clause_is_in_force_somewhere_has_a_statement_and_has_no_loop():
     starts = [Start(name) for name in RULEBOOKS]
     starts += [
-        Start("edga", **{name: each})
+        Start("bzx" if name == "auction_price" else "edga", **{name: each})
         for name, kind in CHOICES.items()
         for each in kind
         if name != "locked_hidden"

@@ -54,7 +54,7 @@ def acts_on_its_case(step: Step[Case]) -> bool:
     case, change, contra = step.case, step.move.change, step.move.contra
     if isinstance(case, Pair):
         return change.before == case.incoming and (contra is None or contra.before == case.resting)
-    acted_on = change.after if isinstance(case, Application) else case.order
+    acted_on = change.after if isinstance(case, Application) else case.order  # type: ignore[union-attr]
     return contra is None and change.before == acted_on
 
 

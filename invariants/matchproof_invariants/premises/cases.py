@@ -99,7 +99,7 @@ def is_proper_case(promises: Promises, case: Case, market: Market) -> bool:
         return False
     if isinstance(case, Pair):
         return is_proper_pair(promises, case)
-    order = case.order
+    order = case.order  # type: ignore[union-attr]
     if isinstance(case, Unpriced):
         is_market = order.limit is None and not is_peg(order)
         return is_market and is_proper_remainder(promises, order, market)
