@@ -44,7 +44,8 @@ class Adapter(liquibook.OrderListener):
         is_ioc = command.get("tif") == "ioc"
         conditions = liquibook.oc_immediate_or_cancel if is_ioc else liquibook.oc_no_conditions
         is_buy, price = command["side"] == "buy", ticks(command["price"])
-        order = liquibook.SimpleOrder(is_buy, price, command["qty"], 0, conditions)
+        stop = ticks(command.get("stop", 0))
+        order = liquibook.SimpleOrder(is_buy, price, command["qty"], stop, conditions)
         self.orders[command["id"]] = order
         self.ids[order.order_id_] = command["id"]
         self.book.add(order, conditions)
@@ -75,7 +76,7 @@ class Adapter(liquibook.OrderListener):
     def ignore(self, *_):
         pass
 
-    on_reject = on_cancel = on_cancel_reject = on_replace_reject = ignore
+    on_reject = on_trigger_stop = on_cancel = on_cancel_reject = on_replace_reject = ignore
 
 
 def main():

@@ -20,7 +20,7 @@ from matchproof_messages import Accepted, Command, InputError, Order, Rejected
 from matchproof_spec.rulebook.selection import Selection
 
 # These change nothing when they work, so only an error reply shows that an engine lacks them.
-_HARMLESS = ("book", "unknown_orders")
+_HARMLESS = ("book", "unknown_orders", "restart")
 _ERROR_REPLY = "the engine answered with an error: "
 
 

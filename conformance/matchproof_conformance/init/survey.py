@@ -193,7 +193,7 @@ class _Survey:
 
     def _learn_choices(self) -> None:
         asked = self._askable(self._questions())
-        for name in VALUES:
+        for name in [*VALUES, *VALUES]:  # twice, since one answer can turn on two choices
             turning = [each for each in asked if name in each.choices]
             if turning and not self._profile.is_claimed(name):
                 simplest = [each for each in asked if each.about == turning[0].about]
@@ -246,8 +246,8 @@ class _Survey:
             name: f"it needs {' or '.join(needed)}"
             for name, needed in stranded(frozenset(profile.features)).items()
         }
-        if "user" in profile.features and profile.features.keys().isdisjoint(Stp):
-            idle["user"] = "it is of use only in self-trade prevention"
+        if "user" in profile.features and profile.features.keys().isdisjoint([*Stp, "mass_cancel"]):
+            idle["user"] = "it is of use only in self-trade prevention and a mass cancel"
         for name in sorted(idle.keys() - profile.claims.on):
             if all(self._agrees(each) for each in self._asked if name in each.about):
                 del profile.features[name]

@@ -1,4 +1,4 @@
-"""The questions: a few commands each, kept in the two files beside this one."""
+"""The questions: a few commands each, kept in the files beside this one."""
 
 import re
 from collections.abc import Iterator
@@ -59,7 +59,7 @@ class Question(NamedTuple):
 @cache
 def questions(mark: str, *, venue: bool) -> tuple[Question, ...]:
     """`mark` is a self-trade modifier that the engine has, for questions that need any one."""
-    blocks = _blocks("book")
+    blocks = _blocks("book") + _blocks("lifetimes")
     # A plain book must take no notice of a quote.
     blocks += [each for each in _blocks("venue") if venue or each.startswith("# quote")]
     return tuple(_parsed(each, mark) for block in blocks for each in _variants(block))
