@@ -9,6 +9,9 @@ from pathlib import Path
 import pytest
 
 import matchproof
+from matchproof_messages.choices import CHOICES
+from matchproof_messages.parameters import version_named
+from matchproof_spec.rulebook.clauses import CLAUSES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -79,6 +82,18 @@ def test_each_part_of_the_rules_opens_with_a_scenario_that_passes(tmp_path):
     (tmp_path / "rules.scenario").write_text("".join(examples))
     ended = run(f"run {shlex.quote(str(tmp_path))}/rules.scenario")
     assert ended.stdout.endswith(f"# {len(examples)} passed\n")
+
+
+def test_the_rules_name_real_clauses_and_every_choice():
+    prose, choices = (ROOT / "docs/reference/rules.md").read_text("utf-8").split("\n## Choices")
+    named = re.findall(r"`(\w+)`", "".join(re.findall(r"\((`\w+`(?:, `\w+`)*)\)", prose)))
+    assert len(named) > 20 and set(named) <= CLAUSES.keys()
+    rows = dict(re.findall(r"^\| `(\w+)` \|(.*)", choices, re.M))
+    assert rows.keys() == CHOICES.keys()
+    plain = version_named("price-time")
+    for name, values in CHOICES.items():
+        listed = [word for word in re.findall(r"`(\w+)`", rows[name]) if word in list(values)]
+        assert sorted(listed) == sorted(values) and getattr(plain, name) in (None, listed[0])
 
 
 def test_every_public_name_can_be_imported():

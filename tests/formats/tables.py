@@ -1,12 +1,19 @@
-"""Run it to write the tables of docs/reference/formats.md from the declarations."""
+"""Run it to write the manual's tables of messages, clauses and terms from the code."""
 
 import re
+import tomllib
 from pathlib import Path
 
 from matchproof_messages import Command, Order, Start
+from matchproof_messages.choices import AMOUNTS
 from matchproof_messages.declared import COMMANDS, EVENTS, ON_START, Kind, instructions
+from matchproof_spec.rulebook.versions import RULEBOOKS
 
-PAGE = Path(__file__).parents[2] / "docs/reference/formats.md"
+ROOT = Path(__file__).parents[2]
+PAGES = [
+    ROOT / "docs" / f"{name}.md" for name in ("reference/formats", "reference/rules", "glossary")
+]
+GLOSSARY = tomllib.loads((ROOT / "matchproof/report/glossary.toml").read_text("utf-8"))
 UNITS = {
     Kind.FLAG: "boolean",
     Kind.PRICE: "dollars",
@@ -16,7 +23,7 @@ UNITS = {
     Kind.TEXT: "text",
 }
 LINKED = {
-    Start: (ON_START, "[choices](#choices)"),
+    Start: (ON_START, "[amounts](#amounts) and [choices](rules.md#choices)"),
     Order: (instructions(), "[instructions](#instructions)"),
 }
 
@@ -46,17 +53,24 @@ def field_row(field):
     return f"`{field.name}`", values, field.meaning
 
 
+def clause_row(function):
+    return f"`{function.__name__}`", " ".join(function.__doc__.split("\n\n")[0].split())
+
+
 TABLES = {
     "commands": (("`type`", "Fields", "Meaning"), map(message_row, COMMANDS.values())),
-    "choices": (("Field", "Values", "Meaning"), map(field_row, ON_START.values())),
+    "amounts": (("Field", "Unit", "Meaning"), (field_row(ON_START[name]) for name in AMOUNTS)),
     "instructions": (
         ("Field", "Values, the default first", "Meaning"),
         map(field_row, instructions().values()),
     ),
     "events": (("`type`", "Fields", "Meaning"), map(message_row, EVENTS.values())),
+    "pricing": (("Clause", "Rule"), map(clause_row, RULEBOOKS["price-time"].pricing)),
+    "glossary": (("Term", "Meaning"), GLOSSARY.items()),
 }
 TEXTS = {
-    name: "".join(f"| {' | '.join(row)} |\n" for row in (head, ("---",) * 3, *rows))
+    name: f"| {' | '.join(head)} |\n{'|---' * len(head)}|\n"
+    + "".join(f"| {' | '.join(row)} |\n" for row in rows)
     for name, (head, rows) in TABLES.items()
 }
 
@@ -68,4 +82,5 @@ def current(page):
 
 
 if __name__ == "__main__":
-    PAGE.write_text(current(PAGE.read_text("utf-8")), "utf-8")
+    for page in PAGES:
+        page.write_text(current(page.read_text("utf-8")), "utf-8")

@@ -21,8 +21,9 @@ def test_the_python_example_runs():
 
 
 def test_the_tables_are_those_of_the_declarations():
-    assert [name for name, table in tables.TEXTS.items() if table not in PAGE] == []
-    assert tables.current(PAGE) == PAGE, "run python tests/formats/tables.py"
+    pages = "".join(page.read_text("utf-8") for page in tables.PAGES)
+    assert tables.current(pages) == pages, "run python tests/formats/tables.py"
+    assert [name for name, table in tables.TEXTS.items() if table not in pages] == []
 
 
 def test_the_page_states_the_limits_in_force():
