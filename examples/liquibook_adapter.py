@@ -2,6 +2,8 @@
 
 matchproof init --engine "python examples/liquibook_adapter.py"
 matchproof conform
+
+With --stops it takes stop orders and the last sale too, and conform then has findings.
 """
 
 import json
@@ -11,6 +13,7 @@ from decimal import Decimal
 import liquibook
 
 TICKS_A_DOLLAR = 10_000  # liquibook's prices are integers
+HAS_STOPS = "--stops" in sys.argv
 
 
 def ticks(price):
@@ -28,9 +31,13 @@ class Adapter(liquibook.OrderListener):
 
     def apply(self, command):
         self.events = []
-        if command["type"] not in ("start", "order", "cancel", "replace"):
+        if HAS_STOPS and command.keys() - {"time"} == {"type", "last_sale"}:
+            self.book.set_market_price(ticks(command["last_sale"]))
+        elif command["type"] not in ("start", "order", "cancel", "replace"):
             return {"error": f"no {command['type']} command"}
-        if command["type"] == "order":
+        elif command["type"] == "order":
+            if "stop" in command and not HAS_STOPS:
+                return {"error": "no stop orders"}
             if "price" not in command:
                 return {"error": "no market orders"}
             self.add(command)
