@@ -39,6 +39,10 @@ from matchproof_messages import changed
         "price-time post_only_action=step_back replace_priority=kept_at_same_price round_lot=1"
         " hidden_priority=time failed_fok=stp_cancels_stand stp_decrement=exception tick=0.005",
         "price-time post_only_action=improvement unchanged_replace=loses_priority min_price=25",
+        "price-time stop_trigger=after_batch stop_release=by_time stop_on_entry=reject"
+        " reserve_reload=at_zero replace_below_filled=reject replace_increase=reject"
+        " auction_price=lowest",
+        "price-time stop_trigger=any_trade stop_on_entry=park auction_price=reference",
         "edga hidden_mdo_priority=after_hidden unslide_time=renewed",
         "nyse locked_hidden=working_price post_only_action=fee_test",
     ],

@@ -31,6 +31,8 @@ def fault_in(path):
     commands = [each for scenario in read_scenarios(path) for each in scenario.commands]
     orders = [each for each in commands if isinstance(each, Order)]
     is_replaced = any(isinstance(each, Replace) for each in commands)
+    if any(each.stop for each in orders):
+        return "a stop"
     if any(each.tif is Tif.FOK and each.stp for each in orders):
         return "a FOK order counts its own account's shares"
     if any(each.tif is Tif.FOK and each.price is None for each in orders):
@@ -38,7 +40,7 @@ def fault_in(path):
     if is_replaced and any(each.stp for each in orders):
         return "a modified order loses its self-trade prevention"
     if is_replaced and any(each.post_only for each in orders):
-        return "an order that has filled in part loses Post Only"
+        return "a partial fill or a restart loses Post Only"
     return f"a false alarm: {path.read_text()}"
 
 
@@ -58,10 +60,14 @@ def test_init_and_conform_find_its_faults_and_nothing_else(installed):
     saved = {fault_in(path) for path in Path("matchproof-likely-faults").iterdir()}
     assert "a market FOK fills in part" in saved
 
+    assert "a parked stop can be cancelled" in out and "a stop" in saved
+
     Path("matchproof.toml").write_text(f"{line}\n{settings.text}")
-    assert matchproof("conform", "--commands", 15_000, "--out", "found").status == 1
+    without_stops = ",".join(each for each in settings.features if each != "stop")
+    search = ("--features", without_stops, "--commands", 10_000, "--out", "found")
+    assert matchproof("conform", *search).status == 1
     faults = {fault_in(path) for path in Path("found").iterdir()}
-    assert faults - {"an order that has filled in part loses Post Only"} == {
+    assert faults - {"a partial fill or a restart loses Post Only"} == {
         "a FOK order counts its own account's shares",
         "a modified order loses its self-trade prevention",
     }

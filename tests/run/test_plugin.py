@@ -110,3 +110,10 @@ def test_a_shipped_scenario_that_fails_in_the_baseline_is_known(project, monkeyp
     assert matchproof("conform", "--accept", "--commands", 300).status == 0
     status, out = pytest_run("--matchproof-shipped", "-k", "shipped or known")
     assert (status, "it fails in the baseline" in out, "a known finding" in out) == (0, True, True)
+
+
+def test_a_run_that_skips_every_scenario_has_no_verdict(project):
+    Path("other.scenario").write_text("start nyse\nbuy A 1 10")
+    status, out = pytest_run("other.scenario")
+    assert (status, "every scenario was skipped" in out) == (2, True)
+    assert pytest_run("other.scenario", "tests/scenarios")[0] == 0

@@ -37,6 +37,13 @@ def test_what_a_scenario_leaves_unsaid_is_still_checked(text, habit, words):
     assert run(text, "--engine", in_process("sound")).status == 0
 
 
+def test_silence_does_not_pass_a_scenario_in_which_no_trade_is_due():
+    text = "start price-time\nbuy A 100 10.00\ncancel A\nsell B 100 10.00\n"
+    result = run(text, "--compare", "trades", "--engine", in_process("nothing"))
+    assert (result.status, "two orders that cross" in result.err) == (2, True)
+    assert run(text, "--compare", "trades", "--engine", in_process("sound")).status == 0
+
+
 def test_an_error_at_the_end_of_input_fails():
     result = run(UNCHECKED, "--engine", program("exit_bad"))
     assert (result.status, "heap-use-after-free" in result.out) == (1, True)

@@ -49,7 +49,10 @@ def fault_lines(
 ) -> Iterator[str]:
     """There is a finding for each likely fault. `dotted` spells a table as the settings do."""
     in_full = 1 if profile.has_plain_fault else _FAULTS_IN_FULL
-    for number, (fault, finding) in enumerate(zip(profile.faults, findings, strict=True), 1):
+    by_case: dict[object, tuple[LikelyFault, Finding]] = {}  # two questions may shrink to one case
+    for fault, finding in zip(profile.faults, findings, strict=True):
+        by_case.setdefault(finding.mismatch.commands, (fault, finding))
+    for number, (fault, finding) in enumerate(by_case.values(), 1):
         yield from [""] * (number <= in_full + 1)
         yield from _wrapped(f"Likely fault {number}, in checking that {fault.question.checks}")
         if number <= in_full:

@@ -20,6 +20,7 @@ from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.expectations import Check
 from matchproof_conformance.formats.scenario import DEFAULT_RULEBOOK, Scenario, read_scenarios
 from matchproof_conformance.formats.words import command_text
+from matchproof_conformance.pytest_plugin import SKIPPED
 from matchproof_conformance.run.abilities import Abilities
 from matchproof_conformance.run.replay import Outcome, Replay
 from matchproof_conformance.settings.file import Config, load
@@ -192,6 +193,7 @@ class ScenarioItem(pytest.Item):
         if outcome is Outcome.FAILED:
             raise ScenarioFailed("\n".join(transcript.lines)) from replay.error
         if outcome is Outcome.SKIPPED:
+            self.user_properties.append(SKIPPED)
             pytest.skip(replay.why_skipped)
         if why := replay.verdict(of_all=False).why:
             raise InputError(f"no verdict: {why}")

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 from matchproof_conformance.core.compare import Comparison
 from matchproof_conformance.core.findings.saved import compare_marked
 from matchproof_conformance.core.mismatch import Mismatch, trades_in
+from matchproof_conformance.core.probe import can_trade
 from matchproof_conformance.core.scripts import LARGE
 from matchproof_conformance.core.verdict import Verdict, decide
 from matchproof_conformance.engines.connection import (
@@ -25,12 +26,15 @@ from matchproof_conformance.formats.scenario import Scenario, Step
 from matchproof_conformance.formats.text import located
 from matchproof_conformance.formats.words import command_text, event_text
 from matchproof_conformance.run.abilities import Abilities
+from matchproof_conformance.settings.options import PLAIN_RULEBOOK
 from matchproof_impl.engine import Engine
 from matchproof_invariants.outside import Monitor
 from matchproof_messages import Book, Clock, Command, Event, InputError, Order, Rejected, Start
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import is_modelled
 from matchproof_spec.runner import Spec
+
+_NEVER_TRADES = "the engine made no trade, even of two orders that cross"
 
 
 class Outcome(Enum):
@@ -85,7 +89,7 @@ class Replay:
         self._used: set[Selection] = set()
         self._gaps: list[str] = []
         self._not_sent = self._trades_due = self._trades_made = 0
-        self._has_bad_exit = False
+        self._has_bad_exit = self._has_traded = False
 
     def play(self, scenario: Scenario) -> Outcome:
         """It may hold several cases, as a finding does that needs an earlier one."""
@@ -129,6 +133,18 @@ class Replay:
             if complaint:
                 self.outcomes[-1] = Outcome.FAILED
                 self._complain(f"{place}: {command_text(step.command)}", complaint)
+        if self.outcomes[-1:] == [Outcome.PASSED] and case.compare is not Compare.EVENTS:
+            self._make_sure_it_trades(case)
+
+    def _make_sure_it_trades(self, case: _Case) -> None:
+        """Where only trades count, an engine that answers nothing would be right too."""
+        if self._engine is None or self._has_traded:
+            return
+        start = case.start if _is_known(case.start) else Start(PLAIN_RULEBOOK)
+        rules = case.selection.rulebook_for(start).parameters
+        self._has_traded = can_trade(self._engine, case.start, rules)
+        if not self._has_traded and _NEVER_TRADES not in self._gaps:
+            self._gaps.append(_NEVER_TRADES)
 
     def _skip(self, place: str, reason: str) -> None:
         self.why_skipped = printable(reason)
@@ -188,6 +204,7 @@ class Replay:
             return []
         events, mismatch = self._ask(case, command, expected)
         self._listener.show(command, events)
+        self._has_traded |= bool(trades_in(events))
         if len(case.sent) <= LARGE:
             case.sent.append(command)
         if case.compare is Compare.GUARANTEES:
@@ -233,7 +250,7 @@ class Replay:
     def _unmet(self, case: _Case, step: Step, events: list[Event]) -> list[str]:
         wanted = step.expected
         if self._engine is not None:
-            wanted, events = tuple(self._engine.expectations(wanted)), self._engine.visible(events)
+            wanted, events = tuple(self._engine.expectations(wanted)), self._engine.shown(events)
         if satisfied(wanted, events, case.check, compare=case.compare):
             return []
         nothing = "no event" if case.check is Check.EXACT else "no trade, rejected or resting"
@@ -276,7 +293,7 @@ class Replay:
         first = self._selections[0]
         if of_all and first.draft and not self._used:
             gaps.append(f"{first.draft.path} was not used: no scenario starts {first.version}")
-        if self._trades_due and not self._trades_made:
+        if self._trades_due and not self._trades_made and _NEVER_TRADES not in gaps:
             gaps.append(f"the engine made no trade, where the rulebook has {self._trades_due:,}")
         failures = counts[Outcome.FAILED] + self._has_bad_exit
         judged = counts[Outcome.PASSED] + counts[Outcome.NOT_CHECKED]

@@ -5,7 +5,7 @@ from matchproof_spec.rulebook.form import Rulebook, amended
 from matchproof_spec.rules.common import display, reserve, self_trade, settling, validation
 from matchproof_spec.rules.common import limit_orders as ordinary
 from matchproof_spec.rules.common.priority import price_class_time
-from matchproof_spec.rules.lifetimes import mass_cancel
+from matchproof_spec.rules.lifetimes import mass_cancel, stops
 from matchproof_spec.rules.nyse import alo, limit_orders, mpl, mpl_alo, order_types, priority
 from matchproof_spec.rules.regulation import bands, protection, short_sales, ticks
 
@@ -18,6 +18,7 @@ ANY_IMPROVEMENT = Rulebook(
         order_types.reserve_shows_round_lot,
         ticks.whole_ticks,
         validation.price_in_range,
+        stops.stop_price_in_range,
         order_types.no_fok_or_smallest,
         order_types.no_stop_or_gtd,
         mpl.mpl_is_unrouted_limit_order,
