@@ -12,8 +12,13 @@ from typing import NamedTuple
 
 from matchproof_messages import Side
 from matchproof_messages.state import Entry, Price
-from matchproof_spec.terms.facts import Market
+from matchproof_spec.terms.facts import Market, Top
 from matchproof_spec.terms.prices import BUY, SELL, capped, within
+
+
+def with_no_order_here(market: Market) -> Market:
+    """The market as if nothing rested here. The away quote and the NBBO stay."""
+    return market._replace(bids=Top(market.bids.away), offers=Top(market.offers.away))
 
 
 class Part(NamedTuple):
@@ -28,10 +33,12 @@ class Part(NamedTuple):
 
 
 def priced_at(price: Price | None, part: Part) -> Part:
+    """The part with this as its limit."""
     return part._replace(price=price)
 
 
 def left_out(part: Part) -> Part:
+    """The part with no shares, so that it takes no part."""
     return part._replace(shares=0)
 
 
@@ -44,10 +51,12 @@ class Bounds(NamedTuple):
 
 
 def referring_to(price: Price, bounds: Bounds) -> Bounds:
+    """The bounds with this as the reference."""
     return bounds._replace(reference=price)
 
 
 def narrowed_to(low: Price | None, high: Price | None, bounds: Bounds) -> Bounds:
+    """The bounds with their range cut to these prices too. None is no bound."""
     return Bounds(
         bounds.low if low is None else capped(SELL, low, bounds.low),
         bounds.high if high is None else capped(BUY, high, bounds.high),
@@ -77,6 +86,7 @@ class Rung(NamedTuple):
 
     @property
     def volume(self) -> int:
+        """The shares that can trade."""
         return min(self.buying, self.selling)
 
     @property
@@ -86,10 +96,12 @@ class Rung(NamedTuple):
 
 
 def shares_at(price: Price, parts: Sequence[Part]) -> int:
+    """The shares of those parts that accept this price."""
     return sum(part.shares for part in parts if within(part.side, price, part.price))
 
 
 def rung_at(price: Price, call: Call) -> Rung:
+    """What would buy and sell at this price."""
     return Rung(price, shares_at(price, call.buys), shares_at(price, call.sells))
 
 
@@ -100,12 +112,13 @@ def ladder(call: Call) -> list[Rung]:
 
 
 def with_most_volume(rungs: Sequence[Rung]) -> list[Rung]:
-    """There are none if nothing can trade."""
+    """The rungs at which the most shares trade. There are none if nothing can."""
     most = max([rung.volume for rung in rungs], default=0)
     return [rung for rung in rungs if rung.volume == most and most > 0]
 
 
 def with_least_surplus(rungs: Sequence[Rung]) -> list[Rung]:
+    """The rungs that leave the fewest shares over, on either side."""
     least = min([abs(rung.surplus) for rung in rungs], default=0)
     return [rung for rung in rungs if abs(rung.surplus) == least]
 

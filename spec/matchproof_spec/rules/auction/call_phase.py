@@ -12,8 +12,9 @@ from matchproof_messages import Order, RejectReason, Tif
 from matchproof_messages.state import Entry
 from matchproof_spec.rulebook.clauses import clause
 from matchproof_spec.rulebook.sources import BATS_AUCTIONS
+from matchproof_spec.terms.auction import with_no_order_here
 from matchproof_spec.terms.decisions import Parking
-from matchproof_spec.terms.facts import Application, Arrival, Market, Top
+from matchproof_spec.terms.facts import Application, Arrival, Market
 from matchproof_spec.terms.questions import asks_to_route, is_day_order, is_market_order
 
 
@@ -104,5 +105,5 @@ def book_may_cross_in_call(market: Market) -> Market | None:
     It still keeps within the bands, the short-sale price test and the away quote.
     """
     if market.call_phase:
-        return market._replace(bids=Top(market.bids.away), offers=Top(market.offers.away))
+        return with_no_order_here(market)
     return None
