@@ -209,7 +209,7 @@ def test_every_feature_is_used_and_no_outside_engine_gets_what_is_not_modelled()
 
 def test_a_dropped_command_leaves_no_trace():
     """Without `invalid` some drafts are dropped, after they have moved the model's clock."""
-    scope = Scope().without("invalid", "unknown_orders")
+    scope = Scope().without("invalid", "unknown_orders", *named.CHOOSING)
     some = drawn(scope, "edga", "nyse", count=150)
     assert reasons_in(some) <= {"halted", "would_lock"}
     for case in some:
@@ -339,10 +339,11 @@ def test_no_two_odd_ids_are_the_same():
     assert {len({id_of(n) for n in range(1, 2001)}) for id_of in ODD_IDS} == {2000}
 
 
-@pytest.mark.parametrize("number", range(3))
+@pytest.mark.parametrize("number", range(5))
 def test_a_deep_case_keeps_to_its_scope_and_size(number):
-    scope = scope_for("cancel,hidden,time", outside=True, choices={"max_qty": 25_000})
-    case = deep_case(scope, ["nyse"], 0, number, Engine())
+    features = "cancel,hidden,time,replace,stop,gtd,mass_cancel,restart,auction"
+    scope = scope_for(features, outside=True, choices={"max_qty": 25_000})
+    case = deep_case(scope, ["bzx"], 0, number, Engine())
     assert 0.9 * deep_size(number) < len(case.commands) < deep_size(number)
     assert is_within(scope, case.commands, case.answers)
 

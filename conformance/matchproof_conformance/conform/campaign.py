@@ -29,7 +29,7 @@ from matchproof_messages import InputError
 
 MOST_FINDINGS = 30  # an engine with more is being held to the wrong rules
 _ROUNDS_TO_FINISH = 20  # a worker that was lost never answers
-_DEEP_FIRST = 8  # so many large cases come early, and may take twice the commands of the others
+_DEEP_FIRST = 10  # so many large cases come early, and may take twice the commands of the others
 
 
 def campaign(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
-from matchproof_conformance.generate.drawing.deep import deep_size, draw_deep_case
+from matchproof_conformance.generate.deep.series import deep_size, draw_deep_case
 from matchproof_conformance.generate.drawing.episodes import draw_case
 from matchproof_conformance.generate.drawing.writer import Case, Model, ModelFailed
 from matchproof_conformance.generate.draws import Choices, Seeded

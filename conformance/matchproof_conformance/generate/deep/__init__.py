@@ -1,0 +1,1 @@
+"""Cases with thousands of orders. The book is too large to list after each, so they aim at none."""
