@@ -4,8 +4,25 @@ import json
 import sys
 
 import matchproof_impl
-from matchproof import Cancel, Engine, Order, Peg, Quote, Security, Side, Slide, Tif, Trade, price
+from matchproof import (
+    Auction,
+    Cancel,
+    Clock,
+    Engine,
+    MassCancel,
+    Order,
+    Peg,
+    Quote,
+    Rejected,
+    Security,
+    Side,
+    Slide,
+    Tif,
+    Trade,
+    price,
+)
 
+SIZES = (30, 600)
 BUY, SELL = Side.BUY, Side.SELL
 TEN, CENT = price("10.00"), price("0.01")
 WIDE = Quote(TEN - 5 * CENT, TEN + 5 * CENT)
@@ -32,9 +49,22 @@ def facing_pegs(**instructions):
     return peg
 
 
-def sell(limit, **instructions):
-    return [Order("sell", SELL, 100, limit, **instructions), Cancel("sell")]
+def sell(limit, qty=100, **instructions):
+    return [Order("sell", SELL, qty, limit, **instructions), Cancel("sell")]
 
+
+def stop(n):
+    side, sign = (BUY, 1) if n % 2 else (SELL, -1)
+    return Order(str(n), side, 100, stop=TEN + sign * (20 + n) * CENT)
+
+
+def with_minimum(ticks):
+    return lambda n: Order(str(n), BUY, 5000, TEN + ticks(n) * CENT, hidden=True, min_qty=999 + n)
+
+
+A_TRADE = [Order("buy", BUY, 100, TEN), *sell(TEN)]
+TOO_LARGE = [Order("fok", SELL, 999_999, limit, tif=Tif.FOK) for limit in (None, TEN - 25 * CENT)]
+LAST_IN_LINE = [Order("small", BUY, 100, TEN, hidden=True, min_qty=100), *sell(TEN)]
 
 # The rulebook, the nth resting order, what follows them, and the commands that are counted.
 BOOKS = {
@@ -110,13 +140,95 @@ BOOKS = {
         [Order("far", SELL, 100, TEN + 20 * CENT)],
         QUOTES[:1] + sell(TEN + 15 * CENT),
     ),
+    "a trade that triggers nothing": ("bzx", stop, [], A_TRADE),
+    "a trade that triggers one stop": (
+        "price-time",
+        stop,
+        [],
+        [Order("near", BUY, 100, stop=TEN), *A_TRADE, Cancel("1")],
+    ),
+    "orders for an auction": ("bzx", bids(lambda n: -n, tif=Tif.AUCTION), [], A_TRADE),
+    "a call phase": (
+        "price-time",
+        bids(lambda n: -n),
+        [Security(call_phase=True)],
+        sell(CENT) + sell(None),
+    ),
+    "a command that expires nothing, and one that expires one order": (
+        "price-time",
+        lambda n: Order(str(n), BUY, 100, TEN - n * CENT, tif=Tif.GTD, expire=10 + n),
+        [],
+        [Clock(9), *A_TRADE, Clock(11)],
+    ),
+    "a mass cancel of other orders": (
+        "price-time",
+        bids(lambda n: -n, user="U"),
+        [Order("own", SELL, 100, 2 * TEN, user="U")],
+        [MassCancel(user="V"), MassCancel(user="U", side=SELL, all_symbols=True)],
+    ),
+    "adjusted": ("edga", bids(lambda n: 6 + n, slide=Slide.ADJUST), [], sell(TEN + 20 * CENT)),
+}
+# These ask a tree, which the first of them builds. It is a little higher on a larger book.
+SEARCHES = {
+    "a FOK that cannot fill": ("price-time", bids(lambda n: -n), TOO_LARGE, TOO_LARGE),
+    "a FOK that cannot fill, against hidden orders and a changing book": (
+        "price-time",
+        bids(lambda n: -n, hidden=True),
+        TOO_LARGE,
+        [Cancel("3"), Order("new", BUY, 100, TEN, hidden=True), *TOO_LARGE],
+    ),
+    "a FOK that cannot fill, against one long queue": ("edga", bids(lambda n: 0), [], TOO_LARGE),
+    "a minimum that cannot be met": (
+        "edga",
+        bids(lambda n: 20 + n, peg=Peg.MIDPOINT),
+        [],
+        sell(TEN, hidden=True, min_qty=999_999, qty=999_999),
+    ),
+    "minimums at many prices": (
+        "price-time",
+        with_minimum(lambda n: n),
+        [Order("plain", BUY, 100, TEN - CENT), Order("small", SELL, 100, TEN)],
+        sell(TEN) + sell(TEN - CENT),
+    ),
+    "a small minimum behind large ones": (
+        "price-time",
+        with_minimum(lambda n: 0),
+        [],
+        2 * LAST_IN_LINE,
+    ),
 }
 
 
-def lines_run(rulebook, nth_order, then, commands, size):
+def cascade(size):
+    """Each stop's trade releases the next."""
+    for n in range(size):
+        yield Order(f"offer {n}", SELL, 100, TEN + (n + 1) * CENT)
+        yield Order(f"stop {n}", BUY, 100, stop=TEN + n * CENT)
+
+
+def crossed_call(size):
+    yield Security(call_phase=True)
+    for n in range(size):
+        yield Order(
+            str(n), (BUY, SELL)[n % 2], 100 + n % 7, TEN + (n * 37 % size - size // 2) * CENT
+        )
+
+
+# What sets up the book, and the one command whose cost should grow with it, and no faster.
+SWEEPS = {
+    "a cascade": (cascade, Security(last_sale=TEN)),
+    "an auction": (crossed_call, Auction()),
+}
+
+
+def on_book(rulebook, nth_order, then, commands, size):
+    return lines_run(rulebook, [WIDE, *map(nth_order, range(size)), *then], commands)
+
+
+def lines_run(rulebook, before, commands):
     engine = Engine(rulebook)
-    for command in [WIDE, *map(nth_order, range(size)), *then]:
-        assert not any(isinstance(event, Trade) for event in engine.apply(command))
+    for command in before:
+        assert not any(isinstance(event, Rejected | Trade) for event in engine.apply(command))
     lines = 0
 
     def count(frame, event, _):
@@ -132,5 +244,9 @@ def lines_run(rulebook, nth_order, then, commands, size):
 
 
 if __name__ == "__main__":
-    costs = {name: [lines_run(*book, size) for size in (30, 600)] for name, book in BOOKS.items()}
+    costs = {
+        name: [on_book(*book, size) for size in SIZES] for name, book in (BOOKS | SEARCHES).items()
+    }
+    for name, (before, command) in SWEEPS.items():
+        costs[name] = [lines_run("price-time", before(size), [command]) / size for size in SIZES]
     print(json.dumps(costs))

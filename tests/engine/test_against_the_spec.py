@@ -69,7 +69,37 @@ def test_a_long_run_over_wide_prices(rulebook):
         assert engine.apply(command) == spec.apply(command), command
 
 
-@pytest.mark.parametrize("rulebook", [*RULEBOOKS, "price-time"])
+def by_size(draw, count):
+    """A deep book of minimums, met by orders that only just fill or only just fail."""
+    centre, live = price("50.00"), []
+    styles = [{}, {}, {"hidden": True}, {"show": 100}, {"discretion": 9 * CENT}]
+    yield Quote(centre - 70 * CENT, centre + 50 * CENT)
+    for number in range(count):
+        side, sign = draw.choice(((Side.BUY, 1), (Side.SELL, -1)))
+        roll, qty = draw.random(), draw.randint(1, 30) * 100
+        limit = centre - sign * draw.randint(-10, 60) * CENT
+        if len(live) > 70:
+            yield Cancel(live.pop(draw.randrange(len(live))))
+        elif roll < 0.25:
+            whole = draw.choice(({"tif": Tif.FOK}, {"tif": Tif.IOC, "min_qty": 7 * qty}))
+            yield Order(str(number), side, 8 * qty, 2 * centre - limit, **whole)
+        elif roll < 0.35:
+            yield Order(str(number), side, qty // 10, 2 * centre - limit)
+        else:
+            live.append(str(number))
+            minimum = {"hidden": True, "min_qty": qty, "peg": draw.choice((None, Peg.MIDPOINT))}
+            style = minimum if roll < 0.8 else draw.choice(styles)
+            yield Order(live[-1], side, qty + 100, limit, **style)
+
+
+@pytest.mark.parametrize("rulebook", ["bzx", "price-time"])
+def test_sizes_are_searched_rightly_over_many_prices(rulebook):
+    engine, spec = Engine(rulebook), Spec(rulebook)
+    for command in by_size(random.Random(rulebook), 600):
+        assert engine.apply(command) == spec.apply(command), command
+
+
+@pytest.mark.parametrize("rulebook", [*RULEBOOKS, "bzx", "price-time"])
 def test_the_spec_and_the_engine_carry_on_from_each_others_state(rulebook):
     for seed in range(12):
         start, *commands = generated_case(Seeded(seed), rulebook, EVERYTHING)

@@ -4,18 +4,44 @@ import gc
 import json
 import tracemalloc
 
+import pytest
+
 from engine import costs
 from engine.processes import SOURCE, python
-from matchproof import Cancel, Engine, Order, Peg, Quote, Side, price
+from matchproof import Cancel, Engine, Order, Peg, Quote, Security, Side, Tif, price
 
 CENT = price("0.01")
 
 
-def test_a_command_costs_no_more_on_a_book_twenty_times_the_size():
-    counted = json.loads(python(costs.__file__, PYTHONPATH=SOURCE))
-    assert counted.keys() == costs.BOOKS.keys()
-    grew = {name: lines for name, lines in counted.items() if not 0 < lines[1] <= 1.2 * lines[0]}
-    assert grew == {}
+@pytest.fixture(scope="module")
+def counted():
+    return json.loads(python(costs.__file__, PYTHONPATH=SOURCE))
+
+
+@pytest.mark.parametrize("name", costs.BOOKS)
+def test_a_command_costs_no_more_on_a_book_twenty_times_the_size(counted, name):
+    small, large = counted[name]
+    assert 0 < large <= 1.2 * small
+
+
+@pytest.mark.parametrize("name", costs.SEARCHES)
+def test_a_search_by_size_costs_little_more_on_a_book_twenty_times_the_size(counted, name):
+    small, large = counted[name]
+    assert 0 < large <= 1.5 * small
+
+
+@pytest.mark.parametrize("name", costs.SWEEPS)
+def test_a_command_that_takes_the_whole_book_costs_no_more_for_each_order(counted, name):
+    small, large = counted[name]
+    assert 0 < large <= 1.2 * small
+
+
+def test_a_long_cascade_needs_no_recursion():
+    engine = Engine("price-time")
+    for command in costs.cascade(3000):
+        engine.apply(command)
+    events = engine.apply(Security(last_sale=costs.TEN))
+    assert [event.TYPE for event in events] == ["triggered", "trade"] * 3000
 
 
 def bytes_held(engine, *batches):
@@ -59,7 +85,9 @@ def test_memory_does_not_grow_as_prices_styles_and_time_move_on():
             yield Order(f"b{n}", Side.BUY, 100, bid, discretion=CENT, hidden=True)
             yield Order(f"c{n}", Side.BUY, 100, 9 * bid, peg=Peg.MDO, offset=-n * CENT)
             yield Order(f"d{n}", Side.SELL, 50, bid + CENT)
-            yield from (Cancel(f"{letter}{n - 1}") for letter in "abc")
+            yield Order(f"e{n}", Side.SELL, 50, stop=bid // CENT // 2 * CENT, user=f"user {n}")
+            yield Order(f"f{n}", Side.BUY, 50, CENT, tif=Tif.GTD, expire=10**15 + n)
+            yield from (Cancel(f"{letter}{n - 1}") for letter in "abcef")
 
     held = bytes_held(Engine(), *(churn(range(n, n + 250)) for n in range(0, 3000, 250)))
     assert max(held[6:]) <= 1.2 * max(held[:6])

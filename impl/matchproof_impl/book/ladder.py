@@ -6,12 +6,14 @@ from typing import Final, final
 
 from sortedcontainers import SortedList
 
+from matchproof_impl.book.depth import Depth
 from matchproof_impl.book.lanes import Lane
 from matchproof_impl.book.orders import LiveOrder
 from matchproof_impl.rules.prices import ANY, CENT, NONE, tick_at
 from matchproof_impl.rules.priority import DISPLAYED
 
 _LONGEST_WALK: Final = 32  # levels passed before a search does something to shorten the next
+_SHORT_WALK: Final = 8  # levels counted one by one, before `Depth` is asked
 _NEAR_TICKS: Final = 12
 _SPARE_LEVELS: Final = 256
 
@@ -29,6 +31,21 @@ class Level:
         self.lanes: Final[list[Lane]] = []
         self.is_signpost = False
 
+    def shares(self) -> int:
+        """Those of the lanes whose home it is."""
+        shares = 0
+        for lane in self.lanes:
+            if lane.home is self:
+                shares += lane.shares
+        return shares
+
+    def least_fill(self) -> int:
+        """No smaller order can trade here. Only a lane's home hears when its minimums change."""
+        least = ANY
+        for lane in self.lanes:
+            least = min(least, lane.least_fill if lane.home is self else 0)
+        return least
+
 
 @final
 class Ladder:
@@ -44,10 +61,12 @@ class Ladder:
     def __init__(self) -> None:
         self.best = Level(self, NONE, None)
         self.best.size = 1  # the floor ends every search
+        self._floor: Final = self.best
         self._roof = Level(self, ANY + 1, self.best)
         self._levels: Final[dict[int, Level]] = {}
         self._most_levels = _SPARE_LEVELS
         self._signposts: SortedList[int] | None = None  # most ladders never need one
+        self._depth: Depth | None = None  # nor this
 
     def at(self, price: int) -> Level:
         level = self._levels.get(price)
@@ -59,7 +78,7 @@ class Ladder:
             if lane.plain_price == price:
                 return lane
         lane = Lane(DISPLAYED)
-        lane.plain_price, lane.shown_at = price, level
+        lane.plain_price, lane.shown_at, lane.home = price, level, level
         level.lanes.append(lane)
         return lane
 
@@ -73,24 +92,51 @@ class Ladder:
             self._drop_below(level)
         return level.worse
 
-    def file(self, lane: Lane, price: int) -> None:
+    def file(self, lane: Lane, price: int) -> Level:
         level = self.at(price)
         level.lanes.append(lane)
         level.size += 1
         if price > self.best.price:
             self.best = level
         lane.filed_at += (level,)
+        self.note_change(level)
+        return level
 
-    def collect(self, heads: list[LiveOrder], down_to: int) -> None:
-        """Add the first order of each lane at this price or better."""
+    def note_change(self, level: Level) -> None:
+        if self._depth is not None:
+            self._depth.changed.add(level.price)
+
+    def collect(self, heads: list[LiveOrder], down_to: int, qty: int = ANY) -> None:
+        """Add the first order of each lane at this price or better, but those that `qty` misses."""
         level = self.best
         while level.price >= down_to and level.price != NONE:
+            found = len(heads)
             for lane in level.lanes:
-                if lane.first is not None:
+                if lane.first is not None and lane.least_fill <= qty:
                     heads.append(lane.first)
             if level.price == down_to:
                 return
             level = self.below(level)
+            if found == len(heads):
+                level = self.first_fitting(level, qty)
+
+    def first_fitting(self, level: Level, qty: int) -> Level:
+        """From this level down, the first whose minimums do not all exceed `qty`."""
+        for _ in range(_SHORT_WALK):
+            if level.price == NONE or level.least_fill() <= qty:
+                return level
+            level = self.below(level)
+        return self._levels.get(self._measured().first_fitting(level.price, qty), self._floor)
+
+    def shares_from(self, price: int, enough: int) -> int:
+        """Those at this price or better. The count may stop once it has enough."""
+        level, shares = self.best, 0
+        for _ in range(_SHORT_WALK):
+            if level.price < price or level.price == NONE or shares >= enough:
+                return shares
+            shares += level.shares()
+            level = self.below(level)
+        return self._measured().shares_from(price)
 
     def lanes_between(self, low: int, high: int) -> list[Lane]:
         lanes: list[Lane] = []
@@ -102,9 +148,21 @@ class Ladder:
             level = level.worse
         return lanes
 
+    def _measured(self) -> Depth:
+        if self._depth is None:
+            self._depth = Depth(set(self._levels))
+        for price in self._depth.changed:
+            level = self._levels.get(price, self._floor)
+            self._depth.set(price, level.shares(), level.least_fill() if level.lanes else None)
+            for lane in level.lanes:
+                lane.is_counted = lane.is_counted or lane.home is level
+        self._depth.changed.clear()
+        return self._depth
+
     def _new_level(self, price: int) -> Level:
         if len(self._levels) > self._most_levels:
             self._drop_empty_levels()
+            self._depth = None  # or it would remember every price that was ever used
             self._most_levels = 3 * len(self._levels) + _SPARE_LEVELS
         better = self._above(price)
         level = self._levels[price] = better.worse = Level(self, price, better.worse)
@@ -160,5 +218,6 @@ def unfile(lane: Lane) -> None:
     for level in lane.filed_at:
         level.lanes.remove(lane)
         level.size -= 1
+        level.ladder.note_change(level)
         if level.size == 0 and level.ladder.best is level:
             level.ladder.best = level.ladder.below(level)

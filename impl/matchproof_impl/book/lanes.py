@@ -9,8 +9,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final, final
 
 from matchproof_impl.book.orders import LiveOrder
+from matchproof_impl.book.tree import Tree
 from matchproof_impl.rules.facts import least_fill
-from matchproof_impl.rules.prices import ANY
 from matchproof_impl.rules.priority import RESERVE
 
 if TYPE_CHECKING:
@@ -24,11 +24,14 @@ class Lane:
     __slots__ = (
         "filed_at",
         "first",
+        "home",
+        "is_counted",
         "key",
         "largest",
         "last",
         "last_inserted",
         "least_fill",
+        "minimums",
         "out_of_step",
         "plain_price",
         "priority_class",
@@ -41,10 +44,11 @@ class Lane:
         self.first: LiveOrder | None = None
         self.last: LiveOrder | None = None
         self.last_inserted: LiveOrder | None = None
-        self.shares = 0  # unless they are counted at `shown_at`
-        # Bounds that let a search for a minimum quantity pass the whole lane. They may be loose.
-        self.largest = 0
-        self.least_fill = ANY
+        self.shares = 0
+        # What lets a search pass orders of the wrong size.
+        self.largest = 0  # no order is larger
+        self.least_fill = 0  # the least minimum, if its orders have them
+        self.minimums: Minimums | None = None
         # Whether only some of its orders have moved in this command, or their times are unsorted.
         self.out_of_step = priority_class == RESERVE
         # Where its side has it indexed.
@@ -52,23 +56,27 @@ class Lane:
         self.key: object = None
         self.filed_at: tuple[Level, ...] = ()
         self.shown_at: Level | None = None
+        self.home: Level | None = None  # the level of the furthest price at which it may trade
+        self.is_counted = True  # if not, its ladder knows that it has changed
 
     def add(self, order: LiveOrder) -> None:
         order.lane = self
         qty, level = order.open, self.shown_at
-        if level is None:
-            self.shares += qty
-        else:
+        self.shares += qty
+        if self.is_counted:
+            self._note_change()
+        if level is not None:
             level.size += qty
             if level.price > level.ladder.best.price:
                 level.ladder.best = level
         if qty > self.largest:
             self.largest = qty
         if order.minimum:
-            self.least_fill = min(self.least_fill, least_fill(order))
+            self._note_minimum(order)
         last = self.last
         if last is None:
             self.first = self.last = order
+            self.largest = qty
         elif order.time > last.time and order.arrival > last.arrival:
             order.ahead = last
             last.behind = self.last = order
@@ -87,9 +95,12 @@ class Lane:
             behind.ahead = ahead
         order.lane = order.ahead = order.behind = None
         qty, level = order.open, self.shown_at
-        if level is None:
-            self.shares -= qty
-        else:
+        self.shares -= qty
+        if self.is_counted:
+            self._note_change()
+        if order.minimum:
+            self._note_minimum(order)
+        if level is not None:
             level.size -= qty
             if level.size == 0 and level.ladder.best is level:
                 level.ladder.best = level.ladder.below(level)
@@ -98,18 +109,16 @@ class Lane:
         """A negative `qty` adds shares."""
         order.open -= qty
         self.largest = max(self.largest, order.open)
-        if self.shown_at is None:
-            self.shares -= qty
-        else:
-            self.shown_at.size -= qty
+        self.shares -= qty
+        if self.is_counted:
+            self._note_change()
         if order.minimum:
-            self.least_fill = min(self.least_fill, order.open)
+            self._note_minimum(order)
+        if self.shown_at is not None:
+            self.shown_at.size -= qty
 
-    def tighten_bounds(self) -> None:
-        self.largest, self.least_fill = 0, ANY
-        for order in self.orders():
-            self.largest = max(self.largest, order.open)
-            self.least_fill = min(self.least_fill, least_fill(order))
+    def measure_largest(self) -> None:
+        self.largest = max([order.open for order in self.orders()])
 
     def orders(self) -> list[LiveOrder]:
         found = []
@@ -118,6 +127,16 @@ class Lane:
             found.append(order)
             order = order.behind
         return found
+
+    def _note_change(self) -> None:
+        self.is_counted = False
+        if self.home is not None:
+            self.home.ladder.note_change(self.home)
+
+    def _note_minimum(self, order: LiveOrder) -> None:
+        if self.minimums is None:
+            self.minimums = Minimums()
+        self.least_fill = self.minimums.note(order)
 
     def _order_behind(self, order: LiveOrder) -> LiveOrder | None:
         """Find the place of an order that kept an old time, working in from both ends.
@@ -145,6 +164,30 @@ class Lane:
         else:
             behind.ahead = order
         self.last_inserted = order
+
+
+@final
+class Minimums:
+    """The orders of one lane, by their turn and the fewest shares that each will trade."""
+
+    def __init__(self) -> None:
+        self._least_fills: Final = Tree(min)
+        self._orders: Final[dict[int, LiveOrder]] = {}
+
+    def note(self, order: LiveOrder) -> int:
+        """It has come, changed or gone. Return the least minimum that is left."""
+        turn = _turn(order)
+        if order.lane is None:
+            self._least_fills.set(turn, None)
+            self._orders.pop(turn, None)
+        else:
+            self._least_fills.set(turn, least_fill(order))
+            self._orders[turn] = order
+        return self._least_fills.whole() or 0
+
+    def next_within(self, after: LiveOrder, qty: int) -> LiveOrder | None:
+        turn = self._least_fills.first_within(_turn(after) + 1, qty)
+        return None if turn is None else self._orders[turn]
 
 
 def _turn(order: LiveOrder) -> int:

@@ -65,11 +65,12 @@ class LimitOrders:
         if not style.hidden:
             lane.shown_at = self.lit.at(order.displayed)
         if lit:
-            self.lit.at(order.ranked).lanes.append(lane)
+            lane.home = self.lit.at(order.ranked)
+            lane.home.lanes.append(lane)
         else:
-            self.dark.file(lane, order.ranked)
+            lane.home = self.dark.file(lane, order.ranked)
         if style.discretion:
-            self.ranging.file(lane, order.limit + style.discretion)
+            lane.home = self.ranging.file(lane, order.limit + style.discretion)
         if routable:
             self.routable.file(lane, order.limit)
         if style.short and (due or not lit):

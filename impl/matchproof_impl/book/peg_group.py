@@ -40,7 +40,8 @@ class PegGroup:
     def add_by_limit(self, peg: LiveOrder) -> None:
         level = self.by_limit.at(peg.limit)
         if not level.lanes:
-            self.by_limit.file(Lane(self.floating.priority_class), peg.limit)
+            lane = Lane(self.floating.priority_class)
+            lane.home = self.by_limit.file(lane, peg.limit)
         level.lanes[0].add(peg)
 
     def meet_limits(self, highest: int) -> None:
@@ -57,13 +58,22 @@ class PegGroup:
             return best
         return self._price(self.by_limit.best.price, at, by_reach)
 
-    def collect(self, heads: list[LiveOrder], price: int, at: PegMarket, by_reach: bool) -> None:
+    def collect(
+        self, heads: list[LiveOrder], price: int, at: PegMarket, by_reach: bool, qty: int
+    ) -> None:
         """Add the first order of each lane that ranks at this price or better, or reaches it."""
         first, limit = self.floating.first, self.by_limit.best.price
         if first is not None and self._price(ANY, at, by_reach) >= price:
             heads.append(first)
         if limit >= price and self._price(limit, at, by_reach) >= price:
-            self.by_limit.collect(heads, price)
+            self.by_limit.collect(heads, price, qty)
+
+    def shares_reaching(self, price: int, at: PegMarket, enough: int) -> int:
+        shares = self.floating.shares if self._price(ANY, at, True) >= price else 0
+        limit = self.by_limit.best.price
+        if limit >= price and self._price(limit, at, True) >= price:
+            shares += self.by_limit.shares_from(price, enough)
+        return shares
 
     def _price(self, limit: int, at: PegMarket, by_reach: bool) -> int:
         return peg_reach(self.style, limit, at) if by_reach else peg_rank(self.style, limit, at)

@@ -129,11 +129,11 @@ class Pegs:
                 best = max(best, shown)
         return best
 
-    def collect(self, heads: list[LiveOrder], price: int, by_reach: bool) -> None:
+    def collect(self, heads: list[LiveOrder], price: int, by_reach: bool, qty: int = ANY) -> None:
         """Add the first order of each lane that ranks at this price or better, or reaches it."""
         start = len(heads)
         for group in self.groups:
-            group.collect(heads, price, self.reference, by_reach)
+            group.collect(heads, price, self.reference, by_reach, qty)
         for index in range(start, len(heads)):
             self.refresh(heads[index])
 

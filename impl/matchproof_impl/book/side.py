@@ -189,25 +189,44 @@ class BookSide(LimitOrders):
             level = self.lit.below(level)
         return self.away
 
-    def ranked_from(self, price: int) -> list[LiveOrder]:
-        """The first order of each lane ranked at this price or better, in no order."""
+    def best_rank_fitting(self, qty: int) -> int:
+        """No order that would trade so few shares is ranked better."""
+        best = self.lit.best.price
+        if self.special_count:
+            dark = self.dark.first_fitting(self.dark.best, qty).price
+            return max(max(best, dark), self.pegs.best_rank())
+        return best
+
+    def ranked_from(self, price: int, qty: int = ANY) -> list[LiveOrder]:
+        """The first order of each lane ranked at this price or better, in no order.
+
+        A lane may be left out if all its minimums exceed `qty`.
+        """
         heads: list[LiveOrder] = []
         self.lit.collect(heads, price)
         if self.special_count:
-            self.dark.collect(heads, price)
-            self.pegs.collect(heads, price, False)
+            self.dark.collect(heads, price, qty)
+            self.pegs.collect(heads, price, False, qty)
         return heads
 
-    def reaching(self, price: int) -> list[LiveOrder]:
+    def reaching(self, price: int, qty: int = ANY) -> list[LiveOrder]:
         """As `ranked_from`, with the lanes whose discretion reaches this price."""
         heads: list[LiveOrder] = []
         if self.ranging.best.price >= price:
-            self.ranging.collect(heads, price)
+            self.ranging.collect(heads, price, qty)
             heads = [head for head in heads if head.ranked < price]
         self.lit.collect(heads, price)
-        self.dark.collect(heads, price)
-        self.pegs.collect(heads, price, True)
+        self.dark.collect(heads, price, qty)
+        self.pegs.collect(heads, price, True, qty)
         return heads
+
+    def has_shares(self, price: int, qty: int) -> bool:
+        """Whether the orders that reach this price have so many shares in all."""
+        for ladder in (self.lit, self.dark, self.ranging):
+            qty -= ladder.shares_from(price, qty)
+        for group in self.pegs.groups:
+            qty -= group.shares_reaching(price, self.pegs.reference, qty)
+        return qty <= 0
 
     def all_orders(self) -> list[LiveOrder]:
         orders: list[LiveOrder] = []

@@ -7,7 +7,7 @@ from matchproof_impl.book.side import BookSide
 from matchproof_impl.matching.execution import cancel, execute, route
 from matchproof_impl.matching.repegging import catch_up
 from matchproof_impl.matching.search import Match, match_for, only_waiting_ranges_meet
-from matchproof_impl.matching.trial import Trial
+from matchproof_impl.matching.trial import Trial, is_sure_to_fail
 from matchproof_impl.rules.facts import can_rest, least_fill
 from matchproof_impl.rules.market import is_free_to_route
 from matchproof_impl.rules.pegging import peg_rank
@@ -116,6 +116,8 @@ def _pegged_price(book: OrderBook, side: BookSide, order: LiveOrder) -> int:
 
 def _take_liquidity(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
     required = order.open if order.tif is FOK else least_fill(order)
+    if required and is_sure_to_fail(book, order, required):
+        return
     trial = Trial(book, order, len(events)) if required else None
     while order.open:
         match = match_for(book, order)

@@ -5,6 +5,7 @@ from typing import Final, final
 from matchproof_impl.book.lanes import Lane
 from matchproof_impl.book.order_book import OrderBook
 from matchproof_impl.book.orders import LiveOrder, has_priority
+from matchproof_impl.book.side import BookSide
 from matchproof_impl.matching.meeting import meet, reach_of, worst_for
 from matchproof_impl.rules.facts import is_later, least_fill, shares_on_offer
 from matchproof_impl.rules.market import is_under_price_test
@@ -50,20 +51,21 @@ def match_for(book: OrderBook, incoming: LiveOrder) -> Match | None:
             if lane.first is not None:
                 return Match(incoming, lane.first, ACTOR_REMOVES, bids.furthest)
     # The best price nearly always has the answer, so look deeper only by widening steps.
-    down_to, step, floor = bids.best_rank(), CENT, worst
+    qty = incoming.open
+    down_to, step, floor = bids.best_rank_fitting(qty), CENT, worst
     if is_under_price_test(incoming, bids.contra.market):
         floor = max(worst, bids.national_best() + 1)
     while down_to >= floor:
-        match = _first_among(book, incoming, bids.ranked_from(down_to), worst)
+        match = _first_among(book, incoming, bids.ranked_from(down_to, qty), worst)
         if match is not None:
             return match
         down_to, step = down_to - step, 8 * step
-    return _first_among(book, incoming, bids.reaching(floor), worst)
+    return _first_among(book, incoming, bids.reaching(floor, qty), worst)
 
 
 def only_waiting_ranges_meet(book: OrderBook, incoming: LiveOrder) -> bool:
     worst = worst_for(book, incoming)
-    for head in book.side_of(incoming).contra.reaching(worst):
+    for head in book.side_of(incoming).contra.reaching(worst, incoming.open):
         match = _first_in_lane(book, incoming, head, worst)
         if match is not None and not match.waits:
             return False
@@ -77,7 +79,10 @@ def resting_match(book: OrderBook) -> Match | None:
         lowest, highest = max(lowest, book.bids.away), min(highest, -book.offers.away)
     if lowest > highest:
         return None
-    bids, offers = book.bids.reaching(lowest), book.offers.reaching(-highest)
+    if book.bids.special_count < book.offers.special_count:
+        bids, offers = _of_fitting_sizes(book.bids, lowest, -highest)
+    else:
+        offers, bids = _of_fitting_sizes(book.offers, -highest, lowest)
     leaders = _Leaders()
     _try_lanes(book, bids, offers, leaders)
     _try_lanes(book, offers, bids, leaders)
@@ -87,6 +92,23 @@ def resting_match(book: OrderBook) -> Match | None:
     bid, offer = by_bid if _acts_first(by_bid[0], by_offer[0]) else (by_offer[1], by_offer[0])
     first, second = (bid, offer) if _acts_first(bid, offer) else (offer, bid)
     return _match(book, first, second) or _match(book, second, first)
+
+
+def _of_fitting_sizes(
+    side: BookSide, price: int, contra_price: int
+) -> tuple[list[LiveOrder], list[LiveOrder]]:
+    """The lanes of each side that reach these prices, but those whose minimums nobody meets."""
+    heads = side.reaching(price)
+    contras = side.contra.reaching(contra_price, _largest(heads))
+    most = _largest(contras)
+    return [head for head in heads if _lane(head).least_fill <= most], contras
+
+
+def _largest(heads: list[LiveOrder]) -> int:
+    largest = 0
+    for head in heads:
+        largest = max(largest, _lane(head).largest)
+    return largest
 
 
 @final
@@ -151,7 +173,7 @@ def _try_lane(
     while match is None:
         actor = _behind(book, first_actor)
         if actor is None:
-            _lane(first_actor).tighten_bounds()
+            _lane(first_actor).measure_largest()
             return
         first_actor = actor
         match = _first_in_lane(book, actor, head, worst)
@@ -178,9 +200,7 @@ def _is_hopeless(book: OrderBook, actors: Lane, head: LiveOrder, worst: int) -> 
     outcome, _ = meet(book, book.side_of(last).refreshed(last), head, worst)
     lane = _lane(head)
     if outcome == WRONG_SIZE:
-        return (head.style.has_minimum and actors.largest < lane.least_fill) or (
-            last.style.has_minimum and lane.largest < actors.least_fill
-        )
+        return actors.largest < lane.least_fill or lane.largest < actors.least_fill
     return outcome == NEVER or (outcome == TOO_LATE and not lane.out_of_step)
 
 
@@ -205,17 +225,17 @@ def _first_in_lane(book: OrderBook, actor: LiveOrder, head: LiveOrder, worst: in
             return Match(actor, resting, outcome, price)
         if outcome == NEVER or (outcome == TOO_LATE and not lane.out_of_step):
             return None
-        if outcome == WRONG_SIZE and not _some_size_fits(actor, head, lane):
+        if outcome == WRONG_SIZE and actor.lane is not None and lane.largest < least_fill(actor):
             return None
-        resting = _behind(book, resting)
-    lane.tighten_bounds()
+        if lane.minimums is None:
+            resting = _behind(book, resting)
+        else:
+            resting = lane.minimums.next_within(resting, shares_on_offer(actor))
+            if resting is None:
+                return None
+            book.side_of(resting).refreshed(resting)
+    lane.measure_largest()
     return None
-
-
-def _some_size_fits(actor: LiveOrder, head: LiveOrder, lane: Lane) -> bool:
-    if head.style.has_minimum and shares_on_offer(actor) < lane.least_fill:
-        return False
-    return actor.lane is None or lane.largest >= least_fill(actor)
 
 
 def _match(book: OrderBook, actor: LiveOrder, resting: LiveOrder) -> Match | None:

@@ -1,12 +1,24 @@
-"""A FOK or a minimum is tried for real. This takes the match back if it falls short."""
+"""A FOK or a minimum that may fill is tried for real, and taken back if it falls short."""
 
 from typing import final
 
 from matchproof_impl.book.order_book import OrderBook
 from matchproof_impl.book.orders import LiveOrder
 from matchproof_impl.matching.execution import withdraw
+from matchproof_impl.matching.meeting import reach_of
+from matchproof_impl.rules.meeting import worst_price
 from matchproof_impl.rules.style import FOK
 from matchproof_messages import Cancelled, Event, Reduced
+
+
+def is_sure_to_fail(book: OrderBook, incoming: LiveOrder, required: int) -> bool:
+    """Whether too few shares are in its reach, and a trial would leave nothing behind."""
+    side, rules, mark = book.side_of(incoming), book.rules, incoming.mark
+    if rules.stp_outlives_failed_fok and mark is not None and mark.modifier is not None:
+        return False
+    may_cross = rules.reloads_at_zero or book.crossed()  # a reload can better the quote here
+    worst = worst_price(incoming, side.market, reach_of(book, incoming), may_cross)
+    return not side.contra.has_shares(worst, required)
 
 
 @final
