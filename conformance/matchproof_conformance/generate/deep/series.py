@@ -10,9 +10,7 @@ from matchproof_conformance.generate.draws import Choices
 from matchproof_conformance.generate.plans.large import ODD_IDS
 from matchproof_conformance.generate.plans.plan import draw_plan
 from matchproof_conformance.generate.plans.space import Space
-from matchproof_messages import (
-    price,
-)
+from matchproof_messages import Restart, price
 
 # A shape, its size, and the most commands that it sends for a hundred of that. Each size is a
 # little past a power of two or of ten. The cheap ones come first.
