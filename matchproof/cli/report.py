@@ -48,8 +48,8 @@ def command(
     """Write the auditor's pages, about your engine or about the model. Exit 1 if either fails."""
     from matchproof.cli.check import table
     from matchproof.cli.version import version
+    from matchproof.filings.copies import copies_in
     from matchproof.report import results as gather
-    from matchproof.report.filings.copies import copies_in
     from matchproof.report.pages import write_report
     from matchproof.report.provenance import Input, files_named, provenance
     from matchproof.report.secrets import masked, settings_shown

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from matchproof.report.filings.anchors import anchors
+from matchproof.filings.anchors import anchors
 from matchproof.report.results import Results
 from matchproof.report.rulebooks import InForce, Turn, in_force, turns
 from matchproof_conformance.conform.coverage import Outcome, outcomes_of_clause

@@ -13,9 +13,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from matchproof.filings.copies import beside
+from matchproof.filings.marks import Kind
 from matchproof.report import entries, links, source
-from matchproof.report.filings.copies import beside
-from matchproof.report.filings.marks import Kind
 from matchproof.report.results import COUNTED_COMMANDS, Results
 from matchproof.report.rulebooks import in_force
 from matchproof.report.traceability import traceability

@@ -4,8 +4,8 @@ import csv
 import io
 from collections.abc import Iterator, Mapping, Sequence
 
+from matchproof.filings.marks import Mark, marks_of
 from matchproof.report.entries import Entry
-from matchproof.report.filings.marks import Mark, marks_of
 from matchproof.report.whole import Whole
 from matchproof_conformance.formats.display import printable
 from matchproof_spec.rulebook.sources import Source

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from matchproof.filings.copies import Copy
+from matchproof.filings.marks import Kind
+from matchproof.filings.sentences import Sentence
 from matchproof.report import links
-from matchproof.report.filings.copies import Copy
-from matchproof.report.filings.marks import Kind
-from matchproof.report.filings.sentences import Sentence
 
 
 class Whole(NamedTuple):

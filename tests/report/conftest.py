@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from matchproof.report.filings.copies import copies_in
+from matchproof.filings.copies import copies_in
 from matchproof.report.pages import write_report
 from matchproof.report.provenance import provenance
 from matchproof.report.results import Results, needing

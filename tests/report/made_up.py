@@ -2,7 +2,7 @@
 
 from itertools import cycle, islice
 
-from matchproof.report.filings.anchors import anchors
+from matchproof.filings.anchors import anchors
 
 HIDDEN = "SR-CboeEDGA-2026-010"
 MPL = "SR-NYSE-2024-41"

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from matchproof.report.filings.anchors import anchors
-from matchproof.report.filings.copies import MAX_FILING_LENGTH, beside, copies_in
+from matchproof.filings.anchors import anchors
+from matchproof.filings.copies import beside, copies_in
+from matchproof.filings.document import MAX_FILING_LENGTH
 from matchproof_conformance.scenarios import shipped
 from matchproof_messages import InputError
 from matchproof_spec.rulebook.clauses import CLAUSES

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from matchproof.report.filings.copies import copies_in
-from matchproof.report.filings.marks import Kind, marks_of
-from matchproof.report.filings.matching import letters
-from matchproof.report.filings.pdf import paragraphs_in
+from matchproof.filings.copies import copies_in
+from matchproof.filings.marks import Kind, marks_of
+from matchproof.filings.matching import letters
+from matchproof.filings.pdf import paragraphs_in
 from matchproof.report.traceability import COLUMNS, traceability
 from matchproof.report.whole import wholes
 from matchproof_conformance.readings import readings

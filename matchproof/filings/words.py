@@ -55,6 +55,14 @@ def words_of(lines: Sequence[Line]) -> list[Word]:
     return words
 
 
+def streams_of(words: Sequence[Word]) -> list[Sequence[Word]]:
+    """Each order in which a sentence may run: past footnotes, within them, or as printed."""
+    return [
+        *([word for word in words if word.in_footnote is note] for note in (False, True)),
+        words,
+    ]
+
+
 def paragraphs_of(words: Sequence[Word]) -> list[str]:
     """The words as prose. A sentence that a line, a column or a footnote broke is made whole."""
     parts = [words[0].text]
@@ -72,10 +80,14 @@ def ends_sentence(text: str) -> bool:
     return _SENTENCE_END.search(text[-12:]) is not None
 
 
-def _plain(line: str) -> str:
+def without_markup(line: str) -> str:
     line = _NOTE_NUMBER.sub(lambda mark: mark[mark.lastindex or 0].translate(RAISED), line)
     line = _TEX_WORD.sub(r" \1", " ".join(line.split()))
-    line = _MARKUP.sub("", line).replace("\\times$", "\N{MULTIPLICATION SIGN}")
+    return _MARKUP.sub("", line).replace("\\times$", "\N{MULTIPLICATION SIGN}")
+
+
+def _plain(line: str) -> str:
+    line = without_markup(line)
     return "" if _PAGE_FURNITURE.fullmatch(line) else line.strip()
 
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import accumulate, islice
 from typing import NamedTuple
 
-from matchproof.report.filings.words import SUPERSCRIPTS, Word, ends_sentence
+from matchproof.filings.words import SUPERSCRIPTS, Word, ends_sentence
 
 LONGEST_PASSAGE = 2_500  # letters, which is about 500 words
 _LONGEST_TAIL = 40  # words, from the closing phrase to the end of its sentence

@@ -14,7 +14,7 @@ from pdfminer.layout import LTChar, LTContainer, LTItem
 from pdfminer.pdfinterp import PDFPageInterpreter, PDFResourceManager
 from pdfminer.pdfpage import PDFPage
 
-from matchproof.report.filings.words import RAISED, SUPERSCRIPTS, ends_sentence
+from matchproof.filings.words import RAISED, SUPERSCRIPTS, ends_sentence
 from matchproof_messages import InputError
 
 MOST_PAGES = 500

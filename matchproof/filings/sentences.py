@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from matchproof.report.filings.marks import CITATION, Mark
-from matchproof.report.filings.matching import Stream
-from matchproof.report.filings.words import SUPERSCRIPTS, Word, ends_sentence, paragraphs_of
+from matchproof.filings.marks import CITATION, Mark
+from matchproof.filings.matching import Stream
+from matchproof.filings.words import SUPERSCRIPTS, Word, ends_sentence, paragraphs_of
 
 _MOST_STRAY_WORDS = 3  # such as a footnote's number, in a sentence that still counts as marked
 _ABBREVIATION = re.compile(r"\W*(?:Inc|Nos?|Vol|Rel|Sec|Doc|vs?|al|[A-Za-z](?:\.[A-Za-z])+)\.\W*")

@@ -2,32 +2,22 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from hashlib import sha256
-from io import BytesIO
 from itertools import groupby, pairwise
-from pathlib import Path
 from typing import NamedTuple
 
-from matchproof.report.filings.anchors import Anchor, anchors
-from matchproof.report.filings.marks import marks_of
-from matchproof.report.filings.matching import Stream, letters
-from matchproof.report.filings.sentences import Sentence, sentences_of
-from matchproof.report.filings.words import Word, paragraphs_of, words_of
+from matchproof.filings.anchors import Anchor, anchors
+from matchproof.filings.document import read_document
+from matchproof.filings.marks import marks_of
+from matchproof.filings.matching import Stream, letters
+from matchproof.filings.sentences import Sentence, sentences_of
+from matchproof.filings.words import Word, paragraphs_of, words_of
 from matchproof_conformance.formats.text import (
-    NOT_UTF_8,
-    STRAY_BYTE,
     FilePath,
     Line,
-    TextFile,
-    located,
-    open_text,
-    within_document_limit,
 )
 from matchproof_messages import InputError
 from matchproof_spec.rulebook.sources import FILINGS
 
-MAX_FILING_LENGTH = 4 * 2**20  # characters: sixty times the longest notice that is modelled
-_MOST_BYTES = 64 * 2**20
 _PASSAGES_TO_IDENTIFY = 3  # in a text that gives no file number
 _NUMBER = r"(SR\W{1,4}[a-z]{2,12}\W{1,4}\w{4}\W{1,4}\w{1,4})"
 _HEADING = re.compile(rf"Release\W+No\b.{{0,40}}?File\W+No\W+{_NUMBER}", re.IGNORECASE | re.DOTALL)
@@ -85,10 +75,8 @@ class _Notice(NamedTuple):
 
 def copies_in(path: FilePath) -> list[Copy]:
     """Usually one. A file that holds none of the filings is an error."""
-    text, pages, digest = _read(path)
-    if len(text) > MAX_FILING_LENGTH:
-        raise InputError(f"{path}: a filing may have at most {MAX_FILING_LENGTH:,} characters")
-    name = "standard input" if str(path) == "-" else Path(path).name
+    name, lines, pages, digest = read_document(path)
+    text = "\n".join(line for _, line in lines)
     notices = list(_notices(text))
     if copies := _by_own_number(notices, name) or _by_content(notices, name):
         return [copy._replace(pages=pages, sha256=digest) for copy in copies]
@@ -103,26 +91,6 @@ def beside(copies: Sequence[Copy], filing: str, name: str) -> list[Passage]:
     every = [passage for copy in copies if copy.filing == filing for passage in copy.beside(name)]
     every.sort(key=lambda passage: (anchors().index(passage.anchor), not passage.paragraphs))
     return [next(alike) for _, alike in groupby(every, key=lambda passage: passage.anchor)]
-
-
-def _read(path: FilePath) -> tuple[str, list[int], str]:
-    """The text, for a PDF the page of each line, and the file's SHA-256."""
-    with open_text(path) as file:
-        data = file.stream.read(_MOST_BYTES + 1)
-    if len(data) > _MOST_BYTES:
-        raise InputError(f"{path}: a filing may have at most {_MOST_BYTES:,} bytes")
-    if b"%PDF-" in data[:1024]:
-        from matchproof.report.filings.pdf import paragraphs_in
-
-        paragraphs = paragraphs_in(file.name, data)
-        lines, pages = [each.text for each in paragraphs], [each.page for each in paragraphs]
-    else:
-        numbered = TextFile(file.name, BytesIO(data)).lines()
-        lines, pages = [line for _, line in within_document_limit(file.name, numbered)], []
-        for number, line in enumerate(lines, 1):
-            if STRAY_BYTE.search(line):  # its quotation marks and dashes would be misread
-                raise located(file.name, number, f"the line {NOT_UTF_8}")
-    return "\n".join(lines), pages, sha256(data).hexdigest()
 
 
 def _notices(text: str) -> Iterator[_Notice]:

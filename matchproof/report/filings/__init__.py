@@ -1,1 +1,0 @@
-"""Finds the passage behind each clause in the reader's own copy of a filing."""
