@@ -2,7 +2,7 @@ import signal
 
 import pytest
 
-from matchproof_spec.rulebook.clauses import CLAUSES
+from matchproof_spec.rulebook import drafts
 
 # A shell starts a background job with Ctrl-C ignored, and every process that it starts inherits
 # that. The tests of Ctrl-C need it back.
@@ -11,11 +11,9 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 @pytest.fixture(autouse=True, scope="module")
 def forget_drafts():
-    """A draft's clauses stay in the registry for as long as the process lasts."""
+    """A draft's clauses, instructions and venue are known for as long as the process lasts."""
     yield
-    for name, clause in [*CLAUSES.items()]:
-        if not clause.function.__module__.startswith("matchproof_spec."):
-            del CLAUSES[name]
+    drafts.forget_drafts()
 
 
 @pytest.fixture

@@ -4,8 +4,12 @@ The names in `__all__` are all that is public. Order instructions, such as `Side
 from `matchproof`.
 """
 
-from matchproof.rules.draft import Draft, clause
-from matchproof_messages.state import Entry, Price
+from matchproof.filings.filing import Filing
+from matchproof.rules.decorators import clause, guarantee
+from matchproof.rules.draft import Draft
+from matchproof_messages.field import Money, Price, Shares
+from matchproof_messages.state import Entry
+from matchproof_spec.rulebook.additions import Fill
 from matchproof_spec.terms.decisions import (
     Cuts,
     Deal,
@@ -54,13 +58,17 @@ __all__ = [
     "Deal",
     "Draft",
     "Entry",
+    "Filing",
+    "Fill",
     "Market",
+    "Money",
     "Pair",
     "Placement",
     "Price",
     "RangeAhead",
     "Remover",
     "Replacement",
+    "Shares",
     "Stage",
     "Standing",
     "advance",
@@ -72,6 +80,7 @@ __all__ = [
     "contra_side",
     "crosses",
     "displayed_at",
+    "guarantee",
     "improvement",
     "in_class",
     "incoming_accepts",

@@ -1,68 +1,69 @@
-"""The two things that a draft does: it writes clauses, and puts them into a rulebook."""
+"""`Draft`: a rulebook, and the ways in which a user amends it."""
 
 import inspect
+import re
 from collections.abc import Callable
 from copy import copy
-from itertools import count
-from pathlib import Path
-from types import FunctionType
+from dataclasses import replace
+from os import PathLike
 from typing import Any, Self
 
+from matchproof.filings.filing import Filing
+from matchproof.rules.decorators import PROMISED, QUOTED, Quote, predicate, quotations
 from matchproof_conformance.formats.display import excerpt, suggestion
-from matchproof_conformance.settings.rulebooks import select_built_in
-from matchproof_messages import InputError
+from matchproof_conformance.settings.rulebooks import select
+from matchproof_messages import InputError, Start, changed
+from matchproof_messages.choices import CHOICES
+from matchproof_messages.declared import declare_instruction
 from matchproof_messages.parameters import VENUES
-from matchproof_spec.rulebook import clauses, form
-from matchproof_spec.rulebook.clauses import CLAUSES, Function
-from matchproof_spec.rulebook.drafts import Amended
+from matchproof_spec.rulebook import form
+from matchproof_spec.rulebook.additions import Fill, Waiver
+from matchproof_spec.rulebook.clauses import CLAUSES
+from matchproof_spec.rulebook.drafts import Amended, running_folder
 from matchproof_spec.rulebook.form import QUESTIONS, AnyClause, answers_to
-from matchproof_spec.rulebook.guard import guarded
-
-
-def clause(paragraph: str) -> Callable[[Function], Function]:
-    """Mark a function as a clause of this paragraph. Its docstring is the rule in words.
-
-    No filing states it yet, so it counts as assumed.
-    """
-    if not isinstance(paragraph, str):
-        raise InputError('give the clause its paragraph, as in @clause("11.10(a)")')
-
-    def register(function: Function) -> Function:
-        if not isinstance(function, FunctionType):
-            raise InputError("a clause must be a plain function")
-        function.__name__ = _free_name(function)
-        on_each_venue: dict[str, Any] = dict.fromkeys(VENUES, paragraph)
-        return clauses.clause(paragraph, assumed=True, **on_each_venue)(guarded(function))
-
-    return register
-
-
-def _free_name(function: FunctionType) -> str:
-    """Its own name, unless that is taken. Then `draft.py` calls it `draft.name`."""
-    name, file = function.__name__, "_".join(Path(inspect.getfile(function)).stem.split())
-    if name not in CLAUSES:
-        return name
-    names = (f"{file}{number if number > 1 else ''}.{name}" for number in count(1))
-    return next(each for each in names if each not in CLAUSES)
+from matchproof_spec.rulebook.guard import calling_line
+from matchproof_spec.terms.facts import Pair
 
 
 class Draft(Amended):
-    """A built-in rulebook, amended. Each method returns a new draft.
+    """A rulebook, amended. Each method returns a new draft.
 
     A clause in force is named as `matchproof rules` lists it.
     """
 
-    def __init__(self, rulebook: str) -> None:
-        """Begin from a name such as `edga@2026-04-08`, or `price-time post_only_action=reject`."""
-        selection = select_built_in(rulebook)
-        super().__init__(selection.start, selection.rules)
+    def __init__(self, rulebook: str, *, name: str | None = None) -> None:
+        """Begin from a rulebook with any choices, such as `price-time tick=0.05`, or from a draft's
+        file. With a `name` it is a venue of its own, which `start` calls by that name."""
+        if not isinstance(rulebook, str):
+            raise InputError('name the rulebook to begin from, as in Draft("price-time")')
+        base = select(rulebook, running_folder())
+        self.base, self.start, self.rules = (base.start, base.draft), base.start, base.rules
+        earlier = base.draft.amended.choices if base.draft else base.start
+        made = {key: value for key, value in base.start.stated().items() if key in CHOICES}
+        self.choices = changed(earlier, **made)
+        if name is not None:
+            _check_venue(name)
+            began = self.rules.parameters
+            summary = "A draft's own venue"
+            own = began._replace(name=name, summary=summary, filing=None, base=began.built_in)
+            self.start, self.rules = Start(name), self.rules._replace(parameters=own)
+
+    def instruction(self, name: str, kind: Any, meaning: str = "") -> Self:
+        """Give orders one more field, which a clause reads as `order.terms.NAME`. Its kind is
+        `bool`, `Price`, `Money`, `Shares` or a tuple of words. Unless set, it is False or None."""
+        if name in self.rules.additions.instructions:
+            raise InputError(f"the instruction {name!r} is declared twice")
+        declare_instruction(name, tuple(kind) if isinstance(kind, list) else kind, meaning)
+        return self._adding(instructions=name)
 
     def replace(self, old: str, new: AnyClause) -> Self:
-        """The new clause is asked wherever the old one was."""
+        """Ask the new clause wherever the old one was asked."""
         return self._amended(self._in_force(old), new)
 
-    def remove(self, old: str) -> Self:
-        return self._amended(self._in_force(old))
+    def remove(self, old: str, *, filed: Filing | None = None, quote: Quote = ()) -> Self:
+        """Take a clause out. The sentence that does so may be quoted, as for `@clause`."""
+        gone = self._in_force(old)
+        return self._amended(gone)._quoting({gone.__name__: quotations(filed, quote)})
 
     def add(self, new: AnyClause, *, before: str = "", after: str = "", to: str = "") -> Self:
         """Ask a new clause just before or after another, or last `to` a question, as `pricing`."""
@@ -76,7 +77,50 @@ class Draft(Amended):
         if not isinstance(getattr(self.rules, to), tuple):
             raise InputError(f"exactly one clause must answer {to}, so replace it")
         _check_fit(new, to)
-        return self._with(form.extended(self.rules, **{to: new}))
+        return self._with(form.extended(self.rules, **{to: new}), new)
+
+    def promise(self, guarantee: Callable[..., bool]) -> Self:
+        """Have a function marked `@guarantee` proved, and checked on generated commands."""
+        if not callable(guarantee) or guarantee not in PROMISED:
+            name = getattr(guarantee, "__name__", repr(guarantee))
+            raise InputError(f'{name} is not a guarantee: write @guarantee("its-name") above it')
+        if (own := PROMISED[guarantee]).name in self._guarantees():
+            raise InputError(f"there is already a guarantee {own.name!r}: give yours another name")
+        return self._adding(guarantees=own)
+
+    def waive(
+        self, guarantee: str, *, because: str = "", when: Callable[..., bool] | None = None
+    ) -> Self:
+        """Give a guarantee up on purpose: everywhere, or only `when` a function says so."""
+        if guarantee not in (names := self._guarantees()):
+            hint = suggestion(str(guarantee), names)
+            raise InputError(f"unknown guarantee {excerpt(str(guarantee))}: {hint}")
+        if not isinstance(because, str) or not because.strip():
+            raise InputError(f'give the reason, as in waive("{guarantee}", because="...")')
+        others = [each for each in self.rules.additions.waivers if each.guarantee == guarantee]
+        if others and (when is None or others[0].when is None):
+            raise InputError(f"{guarantee} is already waived, at {others[0].place}")
+        where = None if when is None else predicate(when, "waiver's condition")
+        if where and Fill in where.takes and Pair not in where.takes:
+            raise InputError("a waiver's condition that takes a Fill must take its Pair too")
+        return self._adding(waivers=Waiver(guarantee, because.strip(), where, calling_line()))
+
+    def examples(self, *files: str | PathLike[str]) -> Self:
+        """Name scenario files that show the draft at work. Their paths are from the draft's."""
+        draft = self
+        for file in files:
+            if not isinstance(file, str | PathLike):
+                raise InputError('name each file, as in examples("one.scenario", "two.scenario")')
+            if not (path := running_folder() / file).is_file():
+                raise InputError(f"there is no file {path}")
+            draft = draft._adding(examples=path)
+        return draft
+
+    def _guarantees(self) -> list[str]:
+        from matchproof_invariants.guarantees import INVARIANTS  # few drafts need them
+
+        own = self.rules.additions.guarantees
+        return [each.name for each in INVARIANTS] + [each.name for each in own]
 
     def _in_force(self, name: str) -> AnyClause:
         held = {each.function.__qualname__: each for each in form.clauses_of(self.rules)}
@@ -95,14 +139,38 @@ class Draft(Amended):
                 for each in new:
                     _check_fit(each, question)
         try:
-            return self._with(form.amended(self.rules, {old: new}))
+            return self._with(form.amended(self.rules, {old: new}), *new)
         except ValueError as error:
             raise InputError(str(error)) from None
 
-    def _with(self, rules: form.Rulebook) -> Self:
+    def _with(self, rules: form.Rulebook, *new: AnyClause) -> Self:
         draft = copy(self)
         draft.rules = rules
+        return draft._quoting({each.__name__: QUOTED.get(each, ()) for each in new})
+
+    def _quoting(self, quoted: dict[str, tuple[Any, ...]]) -> Self:
+        """What a clause quoted goes when the clause goes."""
+        draft, labels = copy(self), [each.name for each in form.clauses_of(self.rules)]
+        earlier = self.rules.additions.quotations.items()
+        kept = {k: v for k, v in earlier if k in labels or v != QUOTED.get(CLAUSES[k].function)}
+        merged = kept | {name: found for name, found in quoted.items() if found}
+        additions = replace(self.rules.additions, quotations=merged)
+        draft.rules = self.rules._replace(additions=additions)
         return draft
+
+    def _adding(self, **last: Any) -> Self:
+        had = self.rules.additions
+        more: dict[str, Any] = {name: (*getattr(had, name), each) for name, each in last.items()}
+        return self._with(self.rules._replace(additions=replace(had, **more)))
+
+
+def _check_venue(name: object) -> None:
+    if not isinstance(name, str) or not re.fullmatch("[a-z][a-z0-9_-]{0,39}", name):
+        raise InputError('a venue\'s name is lower-case letters, digits and hyphens, as "my-venue"')
+    if name in VENUES:
+        raise InputError(
+            f"{name!r} is a built-in venue: choose another name, or give none to amend it"
+        )
 
 
 def _check_fit(new: Any, question: str) -> None:

@@ -28,6 +28,7 @@ __all__ = [
     "declare_instruction",
     "features",
     "features_of",
+    "forget_instructions",
     "instructions",
     "kind_of",
     "names_of",
@@ -37,7 +38,7 @@ __all__ = [
 COMMANDS: Final[Mapping[str, type[Command]]] = {k.TYPE: k for k in Command.__subclasses__()}
 EVENTS: Final[Mapping[str, type[Event]]] = {k.TYPE: k for k in Event.__subclasses__()}
 
-
+_TITLE: Final = "WordsOf_{}"
 _KINDS: Final = {
     name: field.kind
     for kind in (*COMMANDS.values(), *EVENTS.values())
@@ -98,6 +99,8 @@ def declare_instruction(name: str, kind: Any, meaning: str = "", needs: Needs = 
     """
     if name in DRAFTED and DRAFTED[name] == kind:
         return Order.DECLARED[name]
+    if name in DRAFTED:
+        raise InputError(f"{name!r} is taken by another draft's instruction, of another kind")
     _check_free(name, kind)
     held: Any = _enum_of(name, kind) if isinstance(kind, tuple) else kind
     is_flag = kind is bool
@@ -115,6 +118,16 @@ def declare_instruction(name: str, kind: Any, meaning: str = "", needs: Needs = 
     setattr(Order, name, read)
     DRAFTED[name] = kind
     return field
+
+
+def forget_instructions() -> None:
+    """Take back each that was declared."""
+    Order.DECLARED = {name: each for name, each in Order.DECLARED.items() if name not in DRAFTED}
+    Order.FIELDS = tuple(Order.DECLARED)
+    for name in DRAFTED:
+        delattr(Order, name)
+        globals().pop(_TITLE.format(name), None)
+    DRAFTED.clear()
 
 
 def _check_free(name: str, kind: object) -> None:
@@ -135,5 +148,5 @@ def _check_free(name: str, kind: object) -> None:
 
 def _enum_of(name: str, words: tuple[str, ...]) -> Any:
     """It is kept in this module, where `pickle` will look for it."""
-    title, members = f"WordsOf_{name}", {word.upper(): word for word in words}
+    title, members = _TITLE.format(name), {word.upper(): word for word in words}
     return globals().setdefault(title, StrEnum(title, members, module=__name__))

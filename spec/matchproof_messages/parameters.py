@@ -88,6 +88,13 @@ class Parameters(NamedTuple):
     mpl_alo_needs_tick: bool = False
     discretion_removes: bool = True
     mdo_adds_by_default: bool = True
+    # Only on a draft's own venue: the version that it began from.
+    base: str = ""
+
+    @property
+    def built_in(self) -> str:
+        """The version of ours whose clauses and promises it began with."""
+        return self.base or self.name
 
     @property
     def venue(self) -> str:
@@ -236,10 +243,13 @@ _ABOUT = {
     "failed_fok": "FOK order",
 }
 VENUES = tuple(dict.fromkeys(version.venue for version in VERSIONS))
+DRAFTED_VENUES: dict[str, Parameters] = {}  # those that the drafts run in this process have named
 
 
 def versions_of(venue: str) -> tuple[Parameters, ...]:
     """A venue's versions, oldest first."""
+    if venue in DRAFTED_VENUES:
+        return (DRAFTED_VENUES[venue],)
     if venue not in VENUES:
         close = get_close_matches(venue, VENUES, 1)
         hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(VENUES)}"

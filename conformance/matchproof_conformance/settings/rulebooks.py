@@ -38,10 +38,6 @@ def parse(written: str, folder: Path = Path()) -> tuple[Selection, dict[str, Any
     return _parse_built_in(written)
 
 
-def select_built_in(written: str) -> Selection:
-    return with_choices(*_parse_built_in(written))
-
-
 def _parse_built_in(written: str) -> tuple[Selection, dict[str, Any]]:
     name, *rest = written.split(None, 1) or [""]
     return built_in(name), _choices_in("".join(rest))

@@ -40,6 +40,7 @@ class Clause(NamedTuple):
     at: Places  # where a source says it, if not under the paragraph's own number
     assumes: str  # the part of a filed or documented clause that its source does not state
     because: str = ""  # for a consequence, how it follows from the clauses
+    is_drafted: bool = False  # it is a user's, so its paragraph and its filing hold wherever it is
 
     @property
     def name(self) -> str:
@@ -53,6 +54,8 @@ class Clause(NamedTuple):
     def source(self, on: str) -> Source | None:
         """The first of its sources that speaks for this venue at this date."""
         cited = (*self.filed, *self.documented)
+        if self.is_drafted:
+            return next(iter(cited), None)
         return next((each for each in cited if each.speaks_for(_version(on), self.paragraph)), None)
 
     def place_in(self, source: Source) -> str:
@@ -68,6 +71,8 @@ class Clause(NamedTuple):
 
     def citation(self, on: str) -> str:
         venue = on.partition("@")[0]
+        if self.is_drafted:
+            return self.paragraph
         if venue in self.elsewhere:
             return self.elsewhere[venue]
         if self.paragraph.startswith("11.") and venue not in ("edga", "edgx"):

@@ -3,31 +3,39 @@
 Running such a file is running the user's code, so only the command line and the settings name one.
 """
 
+import builtins
 import linecache
 import sys
 import traceback
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from itertools import count
 from pathlib import Path
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from matchproof_messages import InputError, Start
 from matchproof_messages.choices import CHOICES
-from matchproof_messages.parameters import chosen, version_named
+from matchproof_messages.declared import forget_instructions
+from matchproof_messages.parameters import DRAFTED_VENUES, chosen, version_named
 from matchproof_spec.rulebook.choices import with_choices
+from matchproof_spec.rulebook.clauses import CLAUSES
 from matchproof_spec.rulebook.form import AnyClause, Rulebook
 from matchproof_spec.rulebook.guard import DRAFT_FILES, DraftError, run_file
+
+T = TypeVar("T")
 
 _MODULES = (f"matchproof_draft_{number}" for number in count(1))
 _SPEC = Path(__file__).parents[1]
 
 
 class Amended:
-    """What a draft's file defines: its clauses, and the `start` of the rulebook it began from."""
+    """What a draft's file defines."""
 
-    def __init__(self, start: Start, rules: Rulebook) -> None:
-        self.start, self.rules = start, rules
+    start: Start  # what an engine is sent
+    choices: Start  # those that it was drafted for
+    base: "tuple[Start, DraftFile | None]"  # the rulebook that it began from
+    rules: Rulebook
 
 
 class DraftFile(NamedTuple):
@@ -38,30 +46,90 @@ class DraftFile(NamedTuple):
 
     @property
     def start(self) -> Start:
-        return _run(self).start
+        return self.amended.start
+
+    @property
+    def version(self) -> str:
+        """The name of its own venue, or else of the version that it amends."""
+        return self.amended.rules.parameters.name
+
+    @property
+    def is_a_venue(self) -> bool:
+        return bool(self.amended.rules.parameters.base)
+
+    @property
+    def base(self) -> "tuple[Start, DraftFile | None]":
+        return self.amended.base
+
+    @property
+    def files(self) -> "tuple[DraftFile, ...]":
+        """Itself, and each Python file that it imports or builds on."""
+        return tuple(dict.fromkeys(_run(self).files))
+
+    def defines(self, kind: type[T]) -> list[T]:
+        """Each such thing to which one of its files gives a name."""
+        named = (each for file in self.files for each in vars(_run(file).module).values())
+        return [*dict.fromkeys(each for each in named if isinstance(each, kind))]
+
+    @property
+    def amended(self) -> Amended:
+        amended = getattr(_run(self).module, "RULEBOOK", None)
+        if not isinstance(amended, Amended):
+            example = 'RULEBOOK = Draft("edga").replace(...)'
+            raise InputError(f"{self.path}: a draft must set RULEBOOK, as in {example}")
+        if (parameters := amended.rules.parameters).base:
+            DRAFTED_VENUES[parameters.name] = parameters
+        return amended
 
     def is_named_by(self, start: Start) -> bool:
-        """A draft stands in for the version that it amends."""
-        return version_named(start.rulebook).name == _run(self).rules.parameters.name
+        """A draft with no name of its own stands in for the version that it amends."""
+        return self.version == version_named(start.rulebook).name
 
     def rulebook_for(self, start: Start) -> Rulebook:
         """The draft, with any further choices and amounts that this `start` sets."""
         return _under(self, start)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker runs it as it arrives, since what follows may use its instructions."""
+        return _arrived, (self.path, self.text)
 
-def _run(file: DraftFile) -> Amended:
+
+def _arrived(path: str, text: str) -> DraftFile:
+    file = DraftFile(path, text)
+    with suppress(InputError):  # the first use raises it again, where it can be reported
+        file.amended  # noqa: B018
+    return file
+
+
+class _Ran(NamedTuple):
+    module: ModuleType
+    files: list[DraftFile]
+
+
+_RAN: dict[DraftFile, _Ran] = {}
+_RUNNING: dict[DraftFile, _Ran] = {}  # the innermost is last
+
+
+def _run(file: DraftFile) -> _Ran:
     # The prover reads a clause's source from here, so it proves the text that ran, even if this
     # process has since run another from the same path.
     lines = [line + "\n" for line in file.text.split("\n")]
     linecache.cache[file.path] = (len(file.text), None, lines, file.path)
-    return _run_once(file)
+    if file not in _RAN:
+        _RAN[file] = _run_afresh(file)
+    for outer in _RUNNING.values():
+        outer.files.extend(_RAN[file].files)
+    return _RAN[file]
 
 
-@cache
-def _run_once(file: DraftFile) -> Amended:
+def _run_afresh(file: DraftFile) -> _Ran:
+    if any(Path(each.path).resolve() == Path(file.path).resolve() for each in _RUNNING):
+        raise InputError(f"{file.path} imports or builds on itself")
     module = ModuleType(next(_MODULES))
-    module.__file__ = file.path
+    importing = partial(_import, Path(file.path))
+    vars(module).update(__file__=file.path, __builtins__=vars(builtins) | {"__import__": importing})
     sys.modules[module.__name__] = module
+    _RUNNING[file] = ran = _Ran(module, [file])
     try:
         run_file(file.path, file.text, vars(module))
     except SyntaxError as error:
@@ -70,22 +138,44 @@ def _run_once(file: DraftFile) -> Amended:
         raise InputError(str(error)) from None
     except (ValueError, RecursionError) as error:  # a null byte, or text nested too deeply
         raise InputError(f"{file.path}: {error}") from None
-    amended = getattr(module, "RULEBOOK", None)
-    if not isinstance(amended, Amended):
-        raise InputError(
-            f'{file.path}: a draft must set RULEBOOK, as in RULEBOOK = Draft("edga").replace(...)'
-        )
-    return amended
+    finally:
+        del _RUNNING[file]
+    return ran
+
+
+def _import(importer: Path, name: str, *given: Any) -> ModuleType:
+    """A file beside a draft is run as a draft is, so two folders may each have a `common.py`."""
+    beside = importer.parent / f"{name.replace('.', '/')}.py"
+    is_whole_name = "." not in name or bool(given[2:] and given[2])  # as after `from`
+    if beside != importer and is_whole_name and beside.is_file():
+        text = beside.read_text("utf-8-sig", errors="backslashreplace").removesuffix("\n")
+        return _run(DraftFile(str(beside), text + "\n")).module
+    return __import__(name, *given)
+
+
+def running_folder() -> Path:
+    """A path in a draft is from the file that is being run."""
+    return Path(next(reversed(_RUNNING)).path).parent if _RUNNING else Path()
 
 
 @cache
 def _under(file: DraftFile, start: Start) -> Rulebook:
-    amended = _run(file)
+    amended = file.amended
     for name in CHOICES:
-        own, asked = getattr(amended.start, name), getattr(start, name)
+        own, asked = getattr(amended.choices, name), getattr(start, name)
         if own is not None and asked not in (None, own):
             raise InputError(f"{file.path} is drafted for {name}={own}, not {asked}")
     return with_choices(amended.rules, chosen(amended.rules.parameters, start))
+
+
+def forget_drafts() -> None:
+    """Leave this process as if it had run none."""
+    for name in [name for name, each in CLAUSES.items() if each.is_drafted]:
+        del CLAUSES[name]
+    for held in (_RAN, DRAFT_FILES, DRAFTED_VENUES):
+        held.clear()
+    _under.cache_clear()
+    forget_instructions()
 
 
 def raised_in_draft(error: BaseException) -> InputError | None:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 from matchproof_messages import CancelReason, Order, RejectReason
 from matchproof_messages.parameters import Parameters
 from matchproof_messages.state import Entry, Price, Quotes
+from matchproof_spec.rulebook.additions import Additions
 from matchproof_spec.rulebook.clauses import CLAUSES, Clause
 from matchproof_spec.terms.decisions import (
     Cuts,
@@ -115,13 +116,16 @@ class Rulebook(NamedTuple):
     # Filed sentences that follow from the clauses. Each says which trades it speaks of.
     consequences: tuple[Callable[[Pair, Price], bool], ...] = ()
 
+    additions: Additions = Additions()  # a draft's own instructions, guarantees and waivers
+
     @property
     def labels(self) -> Mapping[str, str]:
         """How events name each clause and consequence in force."""
         return _labels(self)
 
 
-QUESTIONS = tuple(name for name in Rulebook._fields if name not in ("parameters", "consequences"))
+_NO_QUESTIONS = ("parameters", "consequences", "additions")
+QUESTIONS = tuple(name for name in Rulebook._fields if name not in _NO_QUESTIONS)
 IN_TURN = (
     *("limit_prices", "peg_prices", "posting", "repricing", "queueing"),
     *("shortening", "pricing", "removing", "sizing"),

@@ -41,12 +41,12 @@ def run_file(path: str, text: str, scope: dict[str, Any]) -> None:
     _call(path, "", exec, code, scope)
 
 
-def guarded(clause: Function) -> Function:
+def guarded(clause: Function, what: str = "clause") -> Function:
     path = inspect.getfile(clause)
 
     @wraps(clause)
     def ask(*facts: object, **named: object) -> object:
-        return _call(path, f", in the clause {clause.__name__}", clause, *facts, **named)
+        return _call(path, f", in the {what} {clause.__name__}", clause, *facts, **named)
 
     _AS_WRITTEN[ask] = clause
     return cast(Function, ask)
@@ -55,6 +55,12 @@ def guarded(clause: Function) -> Function:
 def as_written(function: Any) -> Any:
     """A draft's clause without its guard, for the prover to read. Anything else is as it is."""
     return _AS_WRITTEN.get(function, function) if isinstance(function, FunctionType) else function
+
+
+def calling_line() -> str:
+    """`draft.py:31`, the line of a draft that is being run."""
+    frames = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_stack(None)]
+    return next((f"{file}:{line}" for file, line in frames if file in DRAFT_FILES), "the draft")
 
 
 def never_ends(moves: int, clauses: Iterable[str]) -> DraftError:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from matchproof_messages import Start, dollars
+from matchproof_messages import InputError, Start, dollars
 from matchproof_messages.choices import AMOUNTS, CHOICES
 from matchproof_messages.parameters import version_named
 from matchproof_spec.rulebook.drafts import DraftFile
@@ -15,13 +15,20 @@ _COUNTS = ("round_lot", "max_qty")
 class Selection(NamedTuple):
     """It is hashable and can be pickled. Send this to a worker, never its `rules`."""
 
-    start: Start  # what an engine is sent; for a draft, it names the version that is amended
+    start: Start  # what an engine is sent; for a draft, it names its venue or what it amends
     draft: DraftFile | None = None
 
     @property
     def version(self) -> str:
-        """The built-in version, such as `edga@2026-04-08`."""
+        """A built-in version, such as `edga@2026-04-08`, or the name of a draft's own venue."""
+        if self.draft is not None:
+            return self.draft.version
         return version_named(self.start.rulebook).name
+
+    @property
+    def base(self) -> "Selection":
+        """What a draft began from, which may be a draft. Otherwise, the version with no choice."""
+        return Selection(*self.draft.base) if self.draft else Selection(Start(self.version))
 
     @property
     def name(self) -> str:
@@ -42,11 +49,17 @@ class Selection(NamedTuple):
         """The rules that any `start` begins. A draft stands in for the version that it amends."""
         if self.draft is not None and self.draft.is_named_by(start):
             return self.draft.rulebook_for(start)
+        _check_built_in(start.rulebook)
         return rulebook_for(start)
 
 
 def built_in(name: str) -> Selection:
     """A version as it is, with no choice made."""
     start = Start(name)
-    version_named(name)
+    _check_built_in(name)
     return Selection(start)
+
+
+def _check_built_in(name: str) -> None:
+    if version_named(name).base:
+        raise InputError(f"{name!r} is a draft's venue: give the draft's file as the rulebook")

@@ -54,7 +54,7 @@ _chosen = lru_cache(maxsize=1024)(with_choices)
 
 
 def not_modelled(venue: str) -> tuple[str, ...]:
-    newest = version_named(venue).name
+    newest = version_named(venue).built_in
     family = next(each for each in _FAMILIES if newest in each.VERSIONS)
     return (*_NOT_MODELLED_ANYWHERE, *family.NOT_MODELLED)
 

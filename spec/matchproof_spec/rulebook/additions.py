@@ -1,0 +1,54 @@
+"""What a draft adds to a rulebook, beside the clauses that answer its questions."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from matchproof_messages.state import Price
+from matchproof_spec.terms.decisions import Remover
+
+
+class Fill(NamedTuple):
+    """A trade between the two orders of a pair."""
+
+    price: Price
+    qty: int
+    remover: Remover  # which of them takes liquidity
+
+
+class Predicate(NamedTuple):
+    """A draft's function that says yes or no, and the type of each fact that it takes."""
+
+    function: Callable[..., bool]
+    takes: tuple[type, ...]
+
+
+class Guarantee(NamedTuple):
+    name: str
+    statement: str
+    holds: Predicate  # of a `Pair` and its `Fill`, or of a resting `Entry` and the `Market`
+
+
+class Waiver(NamedTuple):
+    guarantee: str
+    because: str
+    when: Predicate | None  # None if it is given up everywhere
+    place: str  # `draft.py:31`
+
+
+@dataclass(frozen=True, eq=False)
+class Additions:
+    """A draft has those of any draft that it began from too. A built-in rulebook has none."""
+
+    instructions: tuple[str, ...] = ()
+    guarantees: tuple[Guarantee, ...] = ()
+    waivers: tuple[Waiver, ...] = ()
+    examples: tuple[Path, ...] = ()  # scenario files
+    # By the name of a clause that the draft wrote or removed: each `matchproof.filings.Quotation`.
+    quotations: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+
+    @property
+    def filings(self) -> list[Any]:
+        """Each `matchproof.filings.Filing` that is quoted."""
+        return [*dict.fromkeys(each.filing for some in self.quotations.values() for each in some)]
