@@ -32,8 +32,9 @@ from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.settings.file import load
 from matchproof_conformance.settings.options import (
     FINDINGS_FOLDER,
+    Given,
     settings_from,
-    taken_from,
+    taken_for_search,
 )
 from matchproof_conformance.settings.search import Settings
 
@@ -135,42 +136,31 @@ def command(
     with _junit_on_error(junit):
         file = load(config)
     has_budget, has_place = (commands, seconds) != (None, None), (jobs, scheduler) != (None, None)
-    options: dict[str, object] = {
-        "engine": engine,
-        "rulebook": rulebook,
-        "choices": None,
-        "features": features,
-    }
-    options |= {"never_together": None, "compare": compare, "seed": seed, "timeout": timeout}
+    given = Given(
+        engine=engine,
+        rulebooks=rulebook,
+        features=features,
+        compare=compare,
+        seed=seed,
+        timeout=timeout,
+        spec_judges=spec_judges or outcomes,
+        known=known,
+        out=out,
+        exports=export is not None,
+    )
     # A budget among the options is the whole budget.
-    options |= dict.fromkeys(["commands", "seconds"], has_budget or None)
+    others: dict[str, object] = dict.fromkeys(["commands", "seconds"], has_budget or None)
     if export is None:
-        options |= {"known": known, "out": out, "junit": junit, "fix": None}
-        options |= dict.fromkeys(["jobs", "scheduler"], has_place or None)
-        options |= {"spec_judges": spec_judges or None}
+        others |= {"junit": junit, **dict.fromkeys(["jobs", "scheduler"], has_place or None)}
         junit = junit or file.junit
-    else:
-        del options["engine"]
-    if taken := taken_from(file, **options):
+    if taken := taken_for_search(file, given, **others):
         print(taken, flush=True)
     budget = Budget(
         *((commands, seconds) if has_budget else (file.commands, file.seconds)),
         *((jobs or 1, scheduler) if has_place else (file.jobs or 1, file.scheduler)),
     )
     with _junit_on_error(junit):
-        settings = settings_from(
-            file,
-            engine=engine,
-            rulebooks=rulebook,
-            features=features,
-            compare=compare,
-            seed=seed,
-            timeout=timeout,
-            spec_judges=spec_judges or outcomes,
-            known=known,
-            out=out,
-            exports=export is not None,
-        )
+        settings = settings_from(file, **given)
         if rulebook or file.rulebook:
             warn_of_dates(*settings.selections)
         if export is not None:

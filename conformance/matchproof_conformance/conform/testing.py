@@ -19,7 +19,7 @@ from matchproof_conformance.engines.connection import Fault, MakeEngine
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt
 from matchproof_conformance.settings.file import Config, load, pick
-from matchproof_conformance.settings.options import settings_from, taken_from
+from matchproof_conformance.settings.options import Given, settings_from, taken_for_search
 from matchproof_conformance.settings.search import Settings
 from matchproof_messages import InputError
 
@@ -151,12 +151,7 @@ def _settings(
         raise InputError("timeout must be a number above zero")
     if engine is None and file.path and str(file.path.parent.absolute()) not in sys.path:
         sys.path.append(str(file.path.parent.absolute()))  # for py:MODULE:CLASS
-    given = {"engine": engine, "rulebook": rulebook, "features": features, "compare": compare}
-    others = {"timeout": timeout, "seed": seed, "known": known, "out": out, "commands": commands}
-    if taken := taken_from(file, **given, **others, never_together=never_together, choices=None):
-        print(taken)
-    return settings_from(
-        file,
+    given = Given(
         engine=engine,
         rulebooks=None if rulebook is None else [rulebook],
         features=features,
@@ -167,3 +162,6 @@ def _settings(
         known=None if known is None else Path(known),
         out=None if out is None else Path(out),
     )
+    if taken := taken_for_search(file, given, commands=commands):
+        print(taken)
+    return settings_from(file, **given)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TypedDict
 
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT, MakeEngine
 from matchproof_conformance.engines.imported import name_of
@@ -21,6 +22,22 @@ from matchproof_spec.rulebook.versions import RULEBOOKS
 PLAIN_RULEBOOK = "price-time"  # for a user's engine, if none is named
 FINDINGS_FOLDER = Path("matchproof-findings")
 LIKELY_FAULTS_FOLDER = Path("matchproof-likely-faults")  # beside the settings file
+
+
+class Given(TypedDict, total=False):
+    """The options of a search, as `settings_from` and `taken_for_search` both take them."""
+
+    engine: MakeEngine | str | None
+    rulebooks: Sequence[str] | None
+    features: str | Iterable[str] | None
+    never_together: Iterable[Iterable[str]] | None
+    compare: Compare | None
+    seed: int | None
+    timeout: float | None
+    spec_judges: bool
+    known: Path | None
+    out: Path | None
+    exports: bool
 
 
 def settings_from(
@@ -87,6 +104,16 @@ def taken_from(config: Config, **options: object) -> str:
         if option is None and (value not in (None, (), {}) or (key, value) == ("features", ())):
             taken.append(f"{key} = {written_value(key, value)}")
     return printable(f"From {config.path}: {', '.join(taken)}") if taken else ""
+
+
+def taken_for_search(config: Config, given: Given, **others: object) -> str:
+    """As `taken_from`, for all that `settings_from` reads, and for the caller's other options."""
+    options = {**given, "rulebook": given.get("rulebooks") or None}
+    options["spec_judges"] = given.get("spec_judges") or None
+    keys = ["rulebook", "choices", "features", "never_together", "compare", "seed", "timeout"]
+    if not given.get("exports"):
+        keys = ["engine", *keys, "known", "out", "fix", "spec_judges"]
+    return taken_from(config, **{key: options.get(key) for key in keys}, **others)
 
 
 def written_value(key: str, value: object) -> str:
