@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import Any
 
+from matchproof_invariants.drafted import Promised
 from matchproof_invariants.mirror import distance_names, price_names
 from matchproof_invariants.terms.answers import Mirroring, Step
 from matchproof_invariants.terms.words import identifier
@@ -28,6 +29,8 @@ def _lines(answer: Any) -> Iterator[str]:
         if further := _fields(answer.case, *_IN_THE_MOVE):
             yield further
         yield from _move(answer.move)
+    elif isinstance(answer, Promised):
+        yield from _lines(answer.step)
     elif isinstance(answer, Mirroring):
         yield from _lines(answer.facts)
         yield f"the answer: {_any(answer.answer_name, answer.answer)}"

@@ -18,13 +18,13 @@ from matchproof.cli.progress import progress
 from matchproof_conformance.conform.witness import witnesses
 from matchproof_conformance.core.verdict import Verdict, decide
 from matchproof_conformance.core.workers import default_jobs, in_processes
+from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.formats.scenario import scenario_text
 from matchproof_conformance.settings.file import load, pick
 from matchproof_conformance.settings.options import FINDINGS_FOLDER, taken_from
-from matchproof_invariants.guarantees import GROUPS, INVARIANTS
-from matchproof_invariants.promises import promises_of
-from matchproof_invariants.proving.results import Result, Status
+from matchproof_invariants.drafted import groups_of, invariants_of, promises_for
+from matchproof_invariants.proving.results import SCOPE, Result, Status
 from matchproof_messages import InputError, dollars
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import RULEBOOKS
@@ -93,7 +93,10 @@ def _verdict(results: Sequence[Result]) -> Verdict:
     return decide(
         failures=counts[Status.REFUTED],
         judged=counts[Status.PROVED],
-        gaps=(f"proofs that are {status}: {counts[status]}" for status in undecided),
+        gaps=[
+            *(each.detail for each in results if each.status is Status.NEEDLESSLY_WAIVED),
+            *(f"proofs that are {status}: {counts[status]}" for status in undecided),
+        ],
     )
 
 
@@ -101,7 +104,7 @@ def _all_unknown(selections: Sequence[Selection], why: str) -> list[Result]:
     return [
         Result(invariant.name, each.name, Status.UNKNOWN, detail=why)
         for each in selections
-        for invariant in INVARIANTS
+        for invariant in invariants_of(each.rules)
     ]
 
 
@@ -116,11 +119,11 @@ def _as_text(results: Sequence[Result], selections: Sequence[Selection]) -> Iter
     from matchproof_invariants.engine import STATEMENTS
     from matchproof_invariants.proving.rulebooks import ticks_of
 
-    promised = [promises_of(each.rules.parameters) for each in selections]
-    for group in GROUPS:
+    promised = [promises_for(each.rules) for each in selections]
+    for group in groups_of(*(each.rules for each in selections)):
         yield f"{group.name}. {group.statement}"
         for invariant in group.invariants:
-            yield f"  {invariant.name}: {invariant.statement}"
+            yield f"  {invariant.name}: {printable(invariant.statement)}"
             if invariant.exceptions:
                 yield f"    Except: {invariant.exceptions}"
             made = {claim for each in promised for claim in invariant.claims_on(each)}
@@ -141,11 +144,15 @@ def _as_text(results: Sequence[Result], selections: Sequence[Selection]) -> Iter
         names = ", ".join(each.invariant for each in alike) if len(alike) < 4 else "The others"
         yield f"{names}, on {alike[0].rulebook}: {detail}\n"
     proved = sum(each.status is Status.PROVED for each in results)
-    given_up = len(results) - proved - len(failed)
+    given_up = sum(each.status is Status.NOT_APPLYING for each in results)
+    waived = sum(each.status is Status.WAIVED for each in results)
+    bounded = Counter(r.scope for r in results if r.status is Status.PROVED and r.scope != SCOPE)
     ticks = sorted({tick for each in selections for tick in ticks_of(each.rules)})
     yield (
         f"Proved {proved} of {proved + len(failed)}, with a tick of "
         f"{' or '.join(f'${dollars(tick)}' for tick in ticks)}."
+        + "".join(f" Of those, only {scope}: {count}." for scope, count in bounded.items())
+        + (f" Waived: {waived}." if waived else "")
         + (f" Not applying: {given_up}." if given_up else "")
     )
     if of_engine:
@@ -156,6 +163,8 @@ def _statuses(results: Sequence[Result]) -> Iterator[str]:
     def said(result: Result) -> str:
         if result.status is Status.NOT_APPLYING:
             return f"{result.status}, since {result.detail},"
+        if result.status in (Status.WAIVED, Status.NEEDLESSLY_WAIVED):
+            return str(result.status)
         return f"{result.status}, {result.scope},"
 
     for words in dict.fromkeys(map(said, results)):
@@ -165,6 +174,8 @@ def _statuses(results: Sequence[Result]) -> Iterator[str]:
             yield f"    {words} on every version{f' but {others[0]}' if others else ''}"
         else:
             yield f"    {words} on {', '.join(names)}"
+    reasons = (each.detail for each in results if each.status is Status.WAIVED)
+    yield from (f"      Because: {printable(each)}" for each in dict.fromkeys(reasons))
 
 
 def _write_witnesses(
@@ -173,7 +184,11 @@ def _write_witnesses(
     """Each refuted guarantee is sought on one rulebook, for no longer than the proofs took."""
     refuted = {each.invariant: each.rulebook for each in results if each.status is Status.REFUTED}
     for selection in {each.name: each for each in selections}.values():
-        sought = [each for each in INVARIANTS if refuted.get(each.name) == selection.name]
+        sought = [
+            each
+            for each in invariants_of(selection.rules)
+            if refuted.get(each.name) == selection.name
+        ]
         draft, is_reached = selection.draft, False
         replay = "" if draft is None else f", to run with --rulebook {draft.path}"
         found = witnesses(selection, sought, seconds / max(len({*refuted.values()}), 1))

@@ -10,12 +10,14 @@ from typing import Any, Self
 
 from matchproof.filings.filing import Filing
 from matchproof.rules.decorators import PROMISED, QUOTED, Quote, predicate, quotations
+from matchproof.rules.vocabulary import signature_of
 from matchproof_conformance.formats.display import excerpt, suggestion
 from matchproof_conformance.settings.rulebooks import select
 from matchproof_messages import InputError, Start, changed
 from matchproof_messages.choices import CHOICES
 from matchproof_messages.declared import declare_instruction
 from matchproof_messages.parameters import VENUES
+from matchproof_messages.state import Entry
 from matchproof_spec.rulebook import form
 from matchproof_spec.rulebook.additions import Fill, Waiver
 from matchproof_spec.rulebook.clauses import CLAUSES
@@ -79,8 +81,13 @@ class Draft(Amended):
         _check_fit(new, to)
         return self._with(form.extended(self.rules, **{to: new}), new)
 
-    def promise(self, guarantee: Callable[..., bool]) -> Self:
-        """Have a function marked `@guarantee` proved, and checked on generated commands."""
+    def promise(self, guarantee: Callable[..., bool] | str) -> Self:
+        """Have a function marked `@guarantee` proved, and checked on generated commands. Given a
+        name, promise again what the draft that this one began from has waived."""
+        had = self.rules.additions
+        if isinstance(guarantee, str) and guarantee in had.waived:
+            left = tuple(each for each in had.waivers if each.guarantee != guarantee)
+            return self._with(self.rules._replace(additions=replace(had, waivers=left)))
         if not callable(guarantee) or guarantee not in PROMISED:
             name = getattr(guarantee, "__name__", repr(guarantee))
             raise InputError(f'{name} is not a guarantee: write @guarantee("its-name") above it')
@@ -103,6 +110,9 @@ class Draft(Amended):
         where = None if when is None else predicate(when, "waiver's condition")
         if where and Fill in where.takes and Pair not in where.takes:
             raise InputError("a waiver's condition that takes a Fill must take its Pair too")
+        own = {each.name: each.holds.takes for each in self.rules.additions.guarantees}
+        if where and Entry in own.get(guarantee, ()):  # its proof assumes that it has always held
+            raise InputError(f"{guarantee} is a draft's own: write the exception into its function")
         return self._adding(waivers=Waiver(guarantee, because.strip(), where, calling_line()))
 
     def examples(self, *files: str | PathLike[str]) -> Self:
@@ -178,14 +188,8 @@ def _check_fit(new: Any, question: str) -> None:
     name = getattr(new, "__name__", repr(new))
     if name not in CLAUSES or CLAUSES[name].function is not new:
         raise InputError(f'{name} is not a clause: write @clause("its paragraph") above it')
-    facts = _facts_of(question)
+    facts = [getattr(each, "__name__", str(each)) for each in signature_of(question)[0]]
     try:
         inspect.signature(new).bind(*facts)
     except TypeError:
         raise InputError(f"{name} answers {question}, so it takes ({', '.join(facts)})") from None
-
-
-def _facts_of(question: str) -> list[str]:
-    held = form.Rulebook.__annotations__[question]
-    asked = held.__args__[0] if held.__origin__ is tuple else held
-    return [getattr(fact, "__name__", str(fact)) for fact in asked.__args__[:-1]]

@@ -5,14 +5,12 @@ from typing import NamedTuple
 
 import z3
 
-from matchproof_invariants.promises import Promises
 from matchproof_invariants.proving.counterexample import confirmed_counterexample, wishes
-from matchproof_invariants.proving.obligations import Obligation, Question, obligations_of
-from matchproof_invariants.proving.results import Status
+from matchproof_invariants.proving.obligations import Obligation, Question
+from matchproof_invariants.proving.results import SCOPE, Status
 from matchproof_invariants.solver import NoAnswer, as_wished, example_of, model_of, suspects
 from matchproof_invariants.symbolic.unknowns import in_model
 from matchproof_invariants.symbolic.values import Truth, all_of
-from matchproof_invariants.terms.invariant import Invariant
 
 Ticks = tuple[int, ...]
 
@@ -26,6 +24,7 @@ class Ruling(NamedTuple):
     detail: str
     can_apply: bool  # z3 found a case that the claim speaks of
     reached: frozenset[str]
+    scope: str = SCOPE  # or the bound within which it is proved
 
 
 class Checker:
@@ -36,18 +35,16 @@ class Checker:
         self._possible: dict[int, bool] = {}
         self._examples: dict[tuple[type, type | None], list[z3.ModelRef]] = {}
 
-    def rulings(
-        self, question: Question, invariants: Sequence[Invariant], promises: Promises, ticks: Ticks
-    ) -> Iterator[Ruling]:
-        """A guarantee that is refuted has no ruling on its later claims."""
-        obligations = obligations_of(question, invariants, promises)
+    def rulings(self, obligations: Sequence[Obligation], ticks: Ticks) -> Iterator[Ruling]:
+        """On those of one question. A guarantee that is refuted has none on its later claims."""
         proved = self.proved(obligations, ticks)
         found: list[z3.ModelRef] = []  # one counterexample often serves several guarantees
         refuted: set[str] = set()
         for each, is_proved in zip(obligations, proved, strict=True):
             if each.invariant in refuted:
                 continue
-            status, detail, can_apply, premises = Status.PROVED, "", False, each.asked.premises
+            question, premises = each.asked.question, each.asked.premises
+            status, detail, can_apply = Status.PROVED, "", False
             try:
                 if (
                     not is_proved

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 # No obligation bounds the book, a price, a size, a fee or the round lot.
 SCOPE = "unbounded"
+ELSEWHERE = "Outside the waiver's condition, z3 shows that it still holds."
 
 
 class Status(StrEnum):
@@ -13,6 +14,8 @@ class Status(StrEnum):
     VACUOUS = "vacuous"  # its assumptions cannot hold, or it speaks of nothing that can happen
     UNKNOWN = "unknown"
     NOT_APPLYING = "not applying"  # the rulebook or a choice gives it up
+    WAIVED = "waived"  # a draft gives it up on purpose, everywhere or in part
+    NEEDLESSLY_WAIVED = "needlessly waived"  # it is proved without one of its waivers
 
 
 class Result(NamedTuple):
@@ -26,4 +29,4 @@ class Result(NamedTuple):
 
     @property
     def passed(self) -> bool:
-        return self.status in (Status.PROVED, Status.NOT_APPLYING)
+        return self.status in (Status.PROVED, Status.NOT_APPLYING, Status.WAIVED)

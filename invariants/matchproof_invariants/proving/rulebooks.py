@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 
-from matchproof_invariants.promises import promises_of
+from matchproof_invariants.drafted import promises_for
 from matchproof_invariants.solver import LAWFUL_TICKS
 from matchproof_messages import (
     FailedFok,
@@ -64,4 +64,8 @@ def ticks_of(rules: Rulebook) -> tuple[int, ...]:
 def proof_key(rules: Rulebook) -> Hashable:
     """Equal for rulebooks that differ only in amounts, of which a proof assumes nothing."""
     clauses = (getattr(rules, question) for question in QUESTIONS)
-    return promises_of(rules.parameters), ticks_of(rules), *clauses
+    return promises_for(rules), ticks_of(rules), _stated(rules), *clauses
+
+
+def _stated(rules: Rulebook) -> Hashable:
+    return rules.additions.guarantees, rules.additions.waivers

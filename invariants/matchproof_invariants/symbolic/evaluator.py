@@ -7,11 +7,12 @@ and of a record's methods, without recursion.
 
 import ast
 import inspect
+import linecache
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from types import CodeType, FunctionType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from matchproof_invariants.symbolic.expressions import Expressions, unsupported
 from matchproof_invariants.symbolic.path import Path
@@ -75,6 +76,8 @@ def _bound(function: Any, arguments: Any, keywords: Any) -> inspect.BoundArgumen
 
 @cache
 def definition(code: CodeType) -> ast.FunctionDef:
+    if code.co_name == "<lambda>" and not code.co_freevars:
+        return _definition_of_lambda(code)
     try:
         node = ast.parse(textwrap.dedent(inspect.getsource(code))).body[0]
     except (OSError, SyntaxError):
@@ -86,6 +89,26 @@ def definition(code: CodeType) -> ast.FunctionDef:
     if code.co_flags & inspect.CO_GENERATOR:
         raise Unsupported(f"{code.co_name}, which is a generator")
     return ast.increment_lineno(node, code.co_firstlineno - 1)
+
+
+def _definition_of_lambda(code: CodeType) -> ast.FunctionDef:
+    """It is the innermost one whose body holds all of this code."""
+    spans = [((a, c), (b, d)) for a, b, c, d in code.co_positions() if d]
+    found = [
+        node.body
+        for node in ast.walk(ast.parse("".join(linecache.getlines(code.co_filename))))
+        if isinstance(node, ast.Lambda) and node.lineno == code.co_firstlineno
+        if all(
+            (node.lineno, node.col_offset) <= start
+            and end <= (node.end_lineno, node.end_col_offset)
+            for start, end in spans
+        )
+    ]
+    if not found or not spans:
+        raise Unsupported("a lambda whose source cannot be read")
+    whole = cast(ast.FunctionDef, ast.parse("def whole(): pass").body[0])
+    whole.body = [ast.copy_location(ast.Return(found[-1]), found[-1])]
+    return whole
 
 
 class Run(Path):

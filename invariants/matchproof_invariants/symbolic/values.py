@@ -159,6 +159,15 @@ def equal(a: Value, b: Value) -> Truth:
         return is_same(a.number, b.number)
     if (x := members(a)) is not None and (y := members(b)) is not None:
         return any_of(*(all_of(x[member], y[member]) for member in x if member in y))
+    for word, text in ((a, b), (b, a)):
+        if type(text) is str and (when := members(word)) is not None:
+            return any_of(
+                *(
+                    when[member]
+                    for member in when
+                    if member.value == text and isinstance(member, str)
+                )
+            )
     raise Unsupported(f"a comparison of {kind_of(a)} with {kind_of(b)}")
 
 

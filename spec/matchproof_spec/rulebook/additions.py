@@ -49,6 +49,12 @@ class Additions:
     quotations: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
 
     @property
+    def waived(self) -> dict[str, str]:
+        """Each guarantee that is given up, wholly or in part, with the reasons."""
+        names = dict.fromkeys(each.guarantee for each in self.waivers)
+        return {n: " ".join(w.because for w in self.waivers if w.guarantee == n) for n in names}
+
+    @property
     def filings(self) -> list[Any]:
         """Each `matchproof.filings.Filing` that is quoted."""
         return [*dict.fromkeys(each.filing for some in self.quotations.values() for each in some)]
