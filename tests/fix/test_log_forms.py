@@ -12,7 +12,7 @@ from fix.serving import wire_form
 from formats.invoke import matchproof
 from matchproof import InputError
 from matchproof_conformance.audit.files import Format, audit
-from matchproof_conformance.fix.log.lines import messages_in
+from matchproof_conformance.fix.log.lines import entries
 
 
 def wire(message, separator="\x01"):
@@ -82,8 +82,8 @@ VALUES = st.text(
 )
 def test_any_message_reads_back_from_any_form(body, form):
     message = {35: "8", **body}
-    (read,) = (each for line in form(message).split("\n") for each in messages_in(line))
-    assert {tag: value for tag, value in read.items() if tag > 10} == message
+    (read,) = entries(enumerate(form(message).split("\n")))
+    assert {tag: value for tag, value in read.fields.items() if tag > 10} == message
 
 
 DAY = Day().trade_at_random(25).messages

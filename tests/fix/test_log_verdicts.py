@@ -215,3 +215,36 @@ def test_one_members_right_log_never_departs():
         found = verdict([each for each in messages if "A" in (each[49], each[56])])
         assert found["executions_not_judged"] > 10
         assert summaries(found) == []
+
+
+@pytest.mark.parametrize("kind", "FG")
+@pytest.mark.parametrize(
+    ("naming", "is_finding"),
+    [
+        ({}, True),
+        ({55: "ABC", 54: "1", 37: "FIX1"}, True),
+        ({41: "a"}, False),  # its older ClOrdID
+        ({41: "refused"}, False),
+        ({41: "other", 37: "FIX1"}, False),
+        ({37: "FIX9"}, False),
+        ({55: "XYZ"}, False),
+        ({54: "2"}, False),
+        ({115: "OTHR"}, False),
+    ],
+)
+def test_a_venue_need_know_an_order_only_by_its_present_ids(kind, naming, is_finding):
+    day = Day().order("A", "a", "1", 100, "10.00")
+    day.send("A", {35: "G", 11: "a2", 41: "a", 38: "90", 44: "10.00"})
+    day.send("A", {35: "G", 11: "refused", 41: "a2", 38: "90", 44: "10.001"})
+    request = {35: kind, 11: "a3", 41: "a2", 38: "80", 44: "10.00"} | naming
+    day.log("A", "VENUE", request)
+    day.log("VENUE", "A", {35: "9", 11: "a3", 41: request[41], 102: "1"})
+    found = verdict(day.order("B", "b", "2", 50, "10.00").messages)
+    assert bool(found["departures"]) == is_finding
+
+
+def test_a_venue_need_not_know_an_order_that_it_has_yet_to_acknowledge():
+    order, accepted, *rest = small_day().messages
+    cancel = order | {35: "F", 11: "c", 41: "a"}
+    refusal = {35: "9", 49: "VENUE", 56: "A", 11: "c", 41: "a", 102: "1"}
+    assert_clean(verdict([order, cancel, accepted, refusal, *rest]), executions=1)

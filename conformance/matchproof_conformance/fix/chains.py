@@ -1,14 +1,13 @@
 """An order as FIX knows it: a chain of requests, and what the reports have said so far."""
 
-from dataclasses import dataclass, field
+from msgspec import Struct
 
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect
 from matchproof_messages import Cancel, Order, Replace, Side
 
 
-@dataclass(eq=False, slots=True)
-class Chain:
+class Chain(Struct, eq=False):
     """One order, through every ClOrdID that it has had."""
 
     name: str  # its id in matchproof's commands and events
@@ -19,7 +18,7 @@ class Chain:
     dialect: Dialect
     client_id: str  # the latest that the venue accepted
     terms: Order | None = None  # None if the rules cannot follow it
-    fields: Fields = field(default_factory=dict)  # its instructions, which a replace may repeat
+    fields: Fields = {}  # its instructions, which a replace may repeat
     member: str = ""  # its session
     firm: str | None = None  # on whose behalf (115) it was sent
     ticker: str | None = None  # Symbol (55), as it was sent
@@ -37,8 +36,8 @@ class Chain:
     met_unseen: bool = False  # it has a fill with no other side, and no sign of routing
     is_unreadable: bool = False  # a value in one of its messages is
     has_departed: bool = False  # an audit has a finding that names it
-    waiting: list["Request"] = field(default_factory=list)  # oldest first
-    keys: list[tuple[str, ...]] = field(default_factory=list)  # under which a ledger files it
+    waiting: list["Request"] = []  # oldest first
+    keys: list[tuple[str, ...]] = []  # under which a ledger files it
     since: int = 0  # when its first request was seen
     entered: int = 0  # when it last came to the book, new or replaced
 
@@ -47,11 +46,13 @@ class Chain:
         return self.leaves > 0 and self.ended is None
 
 
-@dataclass(eq=False, slots=True)
-class Request:
+class Request(Struct, eq=False):
     """A 35=D, F or G."""
 
     command: Order | Cancel | Replace
     order: Chain
     client_id: str
     is_answered: bool = False
+    sequence: str = ""  # its MsgSeqNum (34)
+    changes_terms: bool = False  # a replace that does more than matchproof's can
+    names_order: bool = True  # in every way as the venue has last acknowledged it

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import lru_cache
 from typing import TypeAlias
 
 from matchproof_conformance.fix import tags
@@ -13,9 +14,13 @@ from matchproof_messages.checks import MAX_PRICE, MAX_SHARES
 Fields: TypeAlias = Mapping[int, str]  # in order; of a repeated tag, the first value
 
 MAX_MESSAGE_LENGTH = 2**16
+SOH = "\x01"
 _BEGINNING = re.compile(rb"8=FIXT?\.\d\.\d\x019=(\d{1,20})\x01")
-# The length of a field of raw data, and the tag of that field.
-_DATA = re.compile(rb"\x01(?:9[035]|212|348|35[02468]|36[024]|445|618|621)=(\d{1,9})\x01\d+=")
+_FIELD = re.compile(r"\x01([0-9]{1,9})=([^\x01]*)")
+# Each gives the length of the next field, which is raw data.
+_LENGTHS = frozenset({90, 93, 95, 212, 348, 350, 352, 354, 356, 358, 360, 362, 364, 445, 618, 621})
+_DATA = re.compile(rf"\x01(?:{'|'.join(map(str, _LENGTHS))})=(\d{{1,9}})\x01\d+=".encode())
+_REMEMBERED = 10_000  # tags, sizes or prices: messages use the same ones again and again
 _LONGEST_BEGINNING = 40
 _TRAILER_LENGTH = len(b"10=000\x01")
 _NUMBER = re.compile(r"[-+]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})([eE][-+]?\d{1,2})?", re.ASCII)
@@ -28,6 +33,35 @@ class Garbled(InputError):
 
 class BadChecksum(Garbled):
     """One whole message, which has been passed over. The next can still be read."""
+
+
+class _Tags(dict[str, int]):
+    """From an SOH and digits to the number."""
+
+    def __missing__(self, text: str) -> int:
+        if not _FIELD.fullmatch(f"{text}="):
+            raise ValueError
+        if len(self) < _REMEMBERED:
+            self[text] = int(text[1:])
+        return int(text[1:])
+
+
+_tag = _Tags().__getitem__
+
+
+def fields_in(text: str) -> tuple[dict[int, str], bool]:
+    """An SOH stands before each. Also says if any piece is no field, and so was passed over."""
+    parts = text.replace(SOH, "=\x01").split("=")  # tag and value in turn, unless one is amiss
+    try:
+        fields = dict(zip(map(_tag, parts[1::2]), parts[2::2], strict=True))
+        if len(fields) == text.count(SOH):
+            return fields, False
+    except ValueError:
+        pass
+    fields, pairs = {}, _FIELD.findall(text)
+    for tag, value in pairs:
+        fields.setdefault(int(tag), value)
+    return fields, len(pairs) < text.count(SOH)
 
 
 def written(fields: Fields) -> str:
@@ -64,16 +98,14 @@ class Decoder:
         frame = self._frame() if self._buffer else None
         if frame is None:
             return None
-        for data in _DATA.finditer(bytes(frame)):  # which may hold the separator
-            span = slice(data.end(), min(data.end() + int(data[1]), len(frame) - 1))
-            frame[span] = frame[span].replace(b"\x01", b" ")
-        pairs = [each.split("=", 1) for each in frame[:-1].decode(errors="replace").split("\x01")]
-        try:
-            fields = {int(tag): value for tag, value in pairs}
-        except ValueError:
-            raise Garbled("a message is not made of tag=value fields") from None
-        if len(fields) < len(pairs):
-            fields |= {int(tag): value for tag, value in reversed(pairs)}
+        fields, has_junk = fields_in(SOH + frame[:-1].decode(errors="replace"))
+        if not _LENGTHS.isdisjoint(fields):
+            for data in _DATA.finditer(bytes(frame)):  # which may hold the separator
+                span = slice(data.end(), min(data.end() + int(data[1]), len(frame) - 1))
+                frame[span] = frame[span].replace(b"\x01", b" ")
+            fields, has_junk = fields_in(SOH + frame[:-1].decode(errors="replace"))
+        if has_junk:
+            raise Garbled("a message is not made of tag=value fields")
         if not fields.get(tags.MSG_TYPE):
             raise Garbled("a message has no MsgType (35)")
         return fields
@@ -107,34 +139,41 @@ def message_text(fields: Fields, without: frozenset[int] = frozenset()) -> str:
 
 
 def number(fields: Fields, tag: int) -> Decimal | None:
-    if not (value := fields.get(tag)):
-        return None
-    if not _NUMBER.fullmatch(value):
-        raise Garbled(f"tag {tag} is {excerpt(value)}, which is not a number")
-    return Decimal(value)
+    return _number(tag, text) if (text := fields.get(tag)) else None
 
 
 def whole(fields: Fields, tag: int) -> int | None:
     """Shares, or a sequence number. `100.00` is 100."""
-    text = fields.get(tag, "")
+    return _whole(tag, text) if (text := fields.get(tag)) else None
+
+
+def money(fields: Fields, tag: int) -> int | None:
+    """In millionths of a dollar."""
+    return _money(tag, text) if (text := fields.get(tag)) else None
+
+
+def _number(tag: int, text: str) -> Decimal:
+    if not _NUMBER.fullmatch(text):
+        raise Garbled(f"tag {tag} is {excerpt(text)}, which is not a number")
+    return Decimal(text)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _whole(tag: int, text: str) -> int:
     if text.isascii() and text.isdigit() and len(text) < 12:
         return int(text)
-    if (value := number(fields, tag)) is None:
-        return None
-    if abs(value) > MAX_SHARES:
+    if abs(value := _number(tag, text)) > MAX_SHARES:
         raise Garbled(f"tag {tag} is {excerpt(text)}, which is past {MAX_SHARES:,}")
     if value != int(value):
         raise Garbled(f"tag {tag} is {excerpt(text)}, which is not a whole number")
     return int(value)
 
 
-def money(fields: Fields, tag: int) -> int | None:
-    """In millionths of a dollar."""
-    if (value := number(fields, tag)) is None:
-        return None
-    millionths = round(value.scaleb(6))
-    if abs(millionths) > MAX_PRICE:
-        raise Garbled(f"the price {tag}={fields[tag]} is past ${MAX_PRICE // 10**6:,}")
-    if abs(value.scaleb(6) - millionths) > _FLOAT_NOISE:
-        raise Garbled(f"the price {tag}={fields[tag]} is finer than a millionth of a dollar")
+@lru_cache(maxsize=_REMEMBERED)
+def _money(tag: int, text: str) -> int:
+    exact = _number(tag, text).scaleb(6)
+    if abs(millionths := round(exact)) > MAX_PRICE:
+        raise Garbled(f"the price {tag}={text} is past ${MAX_PRICE // 10**6:,}")
+    if abs(exact - millionths) > _FLOAT_NOISE:
+        raise Garbled(f"the price {tag}={text} is finer than a millionth of a dollar")
     return millionths

@@ -2,12 +2,14 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from decimal import Decimal
 from typing import NamedTuple
+
+from msgspec import Struct
 
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain
-from matchproof_conformance.fix.codec import Fields, Garbled, money, number, whole
+from matchproof_conformance.fix.report import Report
 from matchproof_messages import Side, Trade
 
 _REMOVED = {"1": False, "2": True, "A": False, "R": True}
@@ -15,8 +17,7 @@ _ROUTED = ("3", "X")
 _FINEST_TRADE = 50  # millionths: half of the smallest tick
 
 
-@dataclass(eq=False, slots=True)
-class Fill:
+class Fill(Struct, eq=False):
     order: Chain
     qty: int
     price: int
@@ -66,29 +67,23 @@ def exchanged(one: Match, other: Match) -> tuple[Match, Match] | None:
     return pair if all(_common_price(buy, sell) is not None for buy, sell, _, _ in pair) else None
 
 
-def fill_in(order: Chain, report: Fields) -> Fill:
+def fill_in(order: Chain, report: Report) -> Fill:
     """`order` is as it stood before the report."""
-    qty, price = whole(report, tags.LAST_QTY), money(report, tags.LAST_PX)
-    if qty is None:
-        if (filled := whole(report, tags.CUM_QTY)) is None:
-            raise Garbled("a fill has neither LastQty (32) nor CumQty (14)")
-        qty = filled - order.filled
-    dialect = order.dialect
-    liquidity = report.get(dialect.liquidity_tag or 0) or report.get(tags.LAST_LIQUIDITY_IND, "")
-    match_id = report.get(dialect.match_tag or tags.TRD_MATCH_ID)
-    fill = Fill(order, qty, price or 0, None, _REMOVED.get(liquidity[:1]), match_id)
+    qty = (report.filled or 0) - order.filled if report.last_qty is None else report.last_qty
+    dialect, fields = order.dialect, report.fields
+    liquidity = fields.get(dialect.liquidity_tag or 0) or fields.get(tags.LAST_LIQUIDITY_IND, "")
+    match_id = fields.get(dialect.match_tag or tags.TRD_MATCH_ID)
+    fill = Fill(order, qty, report.last_price or 0, None, _REMOVED.get(liquidity[:1]), match_id)
     fill.is_routed = liquidity[:1] in _ROUTED
-    if price is None:
+    if report.average is not None:
         order.knows_paid = False
-        _price_from_average(fill, report)
+        _price_from_average(fill, report.average)
     return fill
 
 
-def _price_from_average(fill: Fill, report: Fields) -> None:
+def _price_from_average(fill: Fill, average: Decimal) -> None:
     """With no LastPx, AvgPx is either a true average or this fill's price. The other side tells."""
     order = fill.order
-    if (average := number(report, tags.AVG_PX)) is None:
-        raise Garbled("a fill has neither LastPx (31) nor AvgPx (6)")
     paid = average.scaleb(6) * (order.filled + fill.qty) - order.paid
     fill.price = round(paid / (fill.qty or 1) / _FINEST_TRADE) * _FINEST_TRADE
     if order.filled:
@@ -120,7 +115,7 @@ class Pairing:
         self.imbalance = 0  # shares bought, less shares sold
 
     def __len__(self) -> int:
-        return sum(map(len, self._waiting.values()))
+        return len(self._waiting[Side.BUY]) + len(self._waiting[Side.SELL])
 
     def oldest_step(self) -> int:
         return min(waiting[0].step for waiting in self._waiting.values() if waiting)

@@ -6,9 +6,9 @@ from typing import TypeAlias
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain, Request
 from matchproof_conformance.fix.codec import Fields
-from matchproof_conformance.fix.reports import Reading, is_first_answer, read
+from matchproof_conformance.fix.reading import Reading, read
+from matchproof_conformance.fix.report import NEW, REJECTED, Report, kind_of
 from matchproof_conformance.formats.display import excerpt
-from matchproof_messages import Rejected
 
 Key: TypeAlias = tuple[str, ...]
 
@@ -21,7 +21,7 @@ class Ledger:
     def __init__(self) -> None:
         self._orders: dict[Key, Chain] = {}
         self._sent: dict[Key, Request] = {}  # the unanswered, by sequence number
-        self._numbers: dict[Request, Key] = {}
+        self._has_twins = False  # orders that were sent under a ClOrdID in use
         self._finished: deque[Chain] = deque()
         self._exec_ids: OrderedDict[int, tuple[str, str | None]] = OrderedDict()
 
@@ -38,15 +38,16 @@ class Ledger:
         self._orders[key] = order
         order.keys.append(key)
 
-    def enter(self, member: str, request: Request, sequence: str) -> None:
+    def enter(self, request: Request, sequence: str) -> None:
         """A ClOrdID that is in use stays with its order, unless the new request is accepted."""
+        member = request.order.member
         request.order.waiting.append(request)
-        self._sent[member, sequence] = request
-        self._numbers[request] = (member, sequence)
-        holder = self.order_with(member, request.client_id)
+        self._sent[member, sequence], request.sequence = request, sequence
+        holder = self._orders.get(key := ("11", member, request.client_id))
         if holder is None or holder.waiting or not holder.is_live:
-            self.file(member, request.client_id, request.order)
+            self._file(key, request.order)
         elif holder is not request.order:
+            self._has_twins = True
             self._file(("again", member, request.client_id), request.order)
 
     def order_in(self, member: str, report: Fields) -> Chain | None:
@@ -56,49 +57,56 @@ class Ledger:
             named = self.order_with(member, report.get(tags.BUSINESS_REJECT_REF_ID))
             return sent.order if sent else named
         client_id = report.get(tags.CL_ORD_ID, "")
-        twin = self._orders.get(("again", member, client_id))
-        if twin and twin.waiting and is_first_answer(report):
-            return twin
-        symbol, venue_id = report.get(tags.SYMBOL), report.get(tags.ORDER_ID)
-        found = self.order_with(member, client_id)
-        if twin and found and (twin.symbol == symbol != found.symbol or not found.is_live):
-            return twin if twin.is_live else found
-        if twin and found and twin.venue_id == venue_id != found.venue_id:
-            return twin
+        found = self._orders.get(("11", member, client_id))
+        if self._has_twins and (twin := self._orders.get(("again", member, client_id))):
+            found = _either(twin, found, report)
         found = found or self.order_with(member, report.get(tags.ORIG_CL_ORD_ID))
-        return found or (None if client_id else self.order_known_as(member, venue_id))
+        return found or (
+            None if client_id else self.order_known_as(member, report.get(tags.ORDER_ID))
+        )
 
-    def read(self, member: str, order: Chain, report: Fields, seen: int) -> Reading:
-        """Raises `Garbled` for a figure that cannot be read."""
-        was_live, venue_id = order.is_live, order.venue_id
-        reading = read(order, report, seen, self._request_in(member, report))
-        if self._repeats_exec_id(member, reading, report) and order.is_checked:
+    def read(self, order: Chain, report: Report, seen: int) -> Reading:
+        member, was_live, venue_id, fields = (
+            order.member,
+            order.is_live,
+            order.venue_id,
+            report.fields,
+        )
+        is_refusal = report.kind == REJECTED
+        reading = read(
+            order, report, seen, self._request_in(member, fields) if is_refusal else None
+        )
+        is_news = not is_refusal and (reading.answer or reading.fill or reading.cuts)
+        if is_news and self._repeats_exec_id(reading, fields) and order.is_checked:
             order.is_checked = False
             reading.wrong_sum = (
-                f"ExecID (17) is {excerpt(report[tags.EXEC_ID])}, as on an earlier one"
+                f"ExecID (17) is {excerpt(fields[tags.EXEC_ID])}, as on an earlier one"
             )
         if reading.answers is not None:
             self.forget(reading.answers)
         if order.venue_id and order.venue_id != venue_id:
             self._file(("37", member, order.venue_id), order)
-        if (client_id := report.get(tags.CL_ORD_ID)) and not self.order_with(member, client_id):
+        if (client_id := fields.get(tags.CL_ORD_ID)) and (
+            "11",
+            member,
+            client_id,
+        ) not in self._orders:
             self.file(member, client_id, order)
         if (was_live or reading.answers) and not order.is_live:
             self._retire(order)
         return reading
 
-    def _repeats_exec_id(self, member: str, reading: Reading, report: Fields) -> bool:
+    def _repeats_exec_id(self, reading: Reading, report: Fields) -> bool:
         """On one venue and day. A copy of a report, to another session, is the same report."""
-        exec_id, is_refusal = report.get(tags.EXEC_ID), isinstance(reading.answer, Rejected)
-        if not exec_id or is_refusal or not (reading.answer or reading.fill or reading.cuts):
+        exec_id, order = report.get(tags.EXEC_ID), reading.order
+        if not exec_id or (exec_id == "0" and reading.fill is None):  # FIX's for a mere status
             return False
-        if exec_id == "0" and reading.fill is None:  # as FIX has it for a mere status
-            return False
-        day = report.get(tags.SENDING_TIME, "")[:8]
-        key, owner = hash((report.get(tags.SENDER_COMP_ID), day, exec_id)), reading.order.venue_id
+        key = hash(
+            (report.get(tags.SENDER_COMP_ID), report.get(tags.SENDING_TIME, "")[:8], exec_id)
+        )
         if (earlier := self._exec_ids.get(key)) is not None:
-            return earlier[0] == member or earlier[1] != owner
-        self._exec_ids[key] = member, owner
+            return earlier[0] == order.member or earlier[1] != order.venue_id
+        self._exec_ids[key] = order.member, order.venue_id
         if len(self._exec_ids) > _EXEC_IDS_KEPT:
             self._exec_ids.popitem(last=False)
         return False
@@ -109,9 +117,9 @@ class Ledger:
 
     def forget(self, request: Request) -> None:
         """Wait no longer for its answer."""
-        if request in self._numbers:
+        if request in request.order.waiting:
             request.order.waiting.remove(request)
-            self._sent.pop(self._numbers.pop(request), None)
+            self._sent.pop((request.order.member, request.sequence), None)
 
     def _retire(self, order: Chain) -> None:
         """A finished order is kept for a while, in case it is filled after all."""
@@ -123,3 +131,12 @@ class Ledger:
                     del self._orders[key]
             for request in list(oldest.waiting):
                 self.forget(request)
+
+
+def _either(twin: Chain, first: Chain | None, report: Fields) -> Chain | None:
+    """Which of two orders with one ClOrdID the report is about."""
+    if twin.waiting and kind_of(report) in (NEW, REJECTED):
+        return twin
+    if first and (twin.symbol == report.get(tags.SYMBOL) != first.symbol or not first.is_live):
+        return twin if twin.is_live else first
+    return twin if first and twin.venue_id == report.get(tags.ORDER_ID) != first.venue_id else first

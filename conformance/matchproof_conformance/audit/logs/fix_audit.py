@@ -58,6 +58,7 @@ class FixAudit:
             totals.notes.append(_COMPARED[compare])
         selection = options.selection(PLAIN.rulebook)
         self._totals, self._rules = totals, selection.rules
+        self._has_away_market = self._rules.parameters.venue != PLAIN.rulebook
         self._is_named = options.rulebook is not None or bool(options.settings.rulebook)
         self._reader = LogReader(
             fix_settings(options.settings.fix).dialect,
@@ -77,52 +78,52 @@ class FixAudit:
     def findings(self, lines: Iterable[Line]) -> Iterator[Finding]:
         try:
             for step in self._reader.steps(lines):
-                _, ticker = self._reader.orders.books[step.symbol]
-                if self._totals.is_chosen(ticker or step.symbol, self._symbols):
+                if not self._symbols or self._is_chosen(step.symbol):
                     yield from self._judge(step)
-                    yield from self._breaches(step)
         except LogError as error:
             raise RowError(error.line, error) from None
         self._sum_up()
 
-    def _judge(self, step: Step) -> Iterator[Finding]:
-        self._totals.rows = step.row
-        command = _command_of(step)
-        if isinstance(command, Order) and command.user and command.user not in self._users:
+    def _is_chosen(self, book: str) -> bool:
+        _, ticker = self._reader.orders.books[book]
+        return self._totals.is_chosen(ticker or book, self._symbols)
+
+    def _judge(self, step: Step) -> list[Finding]:
+        self._totals.rows, command, found = step.row, _command_of(step), []
+        if type(command) is Order and command.user and command.user not in self._users:
             self._users.add(command.user)
-            yield from self._log.row(step.line, User(command.user, mpid=command.user), [])
-        if command is not None or any(_is_open_trade(each) for each in step.reported):
-            yield from self._row(step, command)
+            found += self._log.row(step.line, User(command.user, mpid=command.user), [])
+        if command is not None or any(map(_is_open_trade, step.reported)):
+            found += self._row(step, command)
         for effect in step.reported:
             self._has_one_side |= isinstance(effect.event, Trade) and effect.match is None
             if not effect.is_taken and effect.is_followed:
-                yield from self._unasked(step, effect)
+                found += self._unasked(step, effect)
+        if step.breaches:
+            found += self._breaches(step)
+        return found
 
-    def _row(self, step: Step, command: Command | None) -> Iterator[Finding]:
+    def _row(self, step: Step, command: Command | None) -> list[Finding]:
+        request, reader = step.request, self._reader
         if command is None:
             command, step.answer = Clock(0, symbol=step.symbol), None
-        elif step.changes_terms and isinstance(step.answer, Replaced):
+        elif request and request.changes_terms and isinstance(step.answer, Replaced):
             step.answer = Cancelled(step.answer.id, 0, CancelReason.USER)
-        reader, asked = self._reader, [step.request.order] if step.request else []
-        sees_book = reader.timeline.has_both_sides(step.symbol) and not (
-            step.symbol in reader.partly_unseen or reader.timeline.lacks_orders(step.symbol)
-        )
         # With no rulebook named, a venue's own dialect shows that other venues' quotes bind it.
-        quotes_bind = self._rules.parameters.venue != PLAIN.rulebook or (
-            not self._is_named and any(order.dialect is not PLAIN for order in asked)
+        quotes_bind = self._has_away_market or (
+            not self._is_named and request is not None and request.order.dialect is not PLAIN
         )
         self._quotes_bind |= quotes_bind
-        happened = Happened(reader.timeline, step, command, sees_book, self._compare)
-        excuses = Excuses(reader, step, happened, quotes_bind, self._may_rank_otherwise())
-        for finding in self._log.row(step.line, command, happened, excuses):
-            if finding.kind is Kind.DEPARTURE:
-                for order in (*asked, *(o for each in happened.effects for o in each.orders)):
-                    order.has_departed = True
-            yield finding
-
-    def _may_rank_otherwise(self) -> bool:
-        """A quote can slide one order behind another, and a draft can rank them as it likes."""
-        return self._quotes_bind or self._totals.draft is not None
+        # A quote can slide one order behind another, and a draft can rank them as it likes.
+        may_rank_otherwise = self._quotes_bind or self._totals.draft is not None
+        happened = Happened(reader.timeline, step, command, reader.sees_book, self._compare)
+        excuses = Excuses(reader, step, happened, quotes_bind, may_rank_otherwise)
+        found = self._log.row(step.line, command, happened, excuses)
+        if found and any(each.kind is Kind.DEPARTURE for each in found):
+            asked = [request.order] if request else []
+            for order in (*asked, *(o for each in happened.effects for o in each.orders)):
+                order.has_departed = True
+        return found
 
     def _unasked(self, step: Step, effect: Effect) -> Iterator[Finding]:
         if isinstance(event := effect.event, Cancelled):
@@ -144,15 +145,15 @@ class FixAudit:
     def _sum_up(self) -> None:
         totals, reader = self._totals, self._reader
         counts, orders = reader.counts, reader.orders
-        totals.rows = reader.rows
-        totals.executions += counts["unreadable fills"]
-        totals.executions_not_judged += counts["unreadable fills"]
+        totals.rows = reader.sequence.rows
+        totals.executions += counts.unreadable_fills
+        totals.executions_not_judged += counts.unreadable_fills
         totals.notes += [_ONE_SIDE] * self._has_one_side + [_NO_QUOTES] * self._quotes_bind
         reasons = ", ".join(reason for reason, _ in orders.not_modelled.most_common(_REASONS_SHOWN))
         notes = {
             "Resent duplicates dropped": reader.sequence.dropped,
-            "Requests with no answer in the log": counts["unanswered"],
-            "Rejections, for which a venue may have reasons of its own": counts["rejected"],
+            "Requests with no answer in the log": counts.unanswered,
+            "Rejections, for which a venue may have reasons of its own": counts.rejected,
             "Cancels by the venue itself, taken as given": self._venue_cancels,
             "Orders whose entry is not in the log, so that their turn is not judged": (
                 orders.never_entered
@@ -170,8 +171,10 @@ def _command_of(step: Step) -> Command | None:
     if isinstance(answer, Rejected):
         # "Too late" or "unknown" is wrong of an order that no fill was about to finish.
         is_denied = answer.reason is RejectReason.UNKNOWN_ORDER and request.order.leaves > 0
-        return Cancel(answer.id, symbol=step.symbol) if is_denied else None
-    return Cancel(request.order.name, symbol=step.symbol) if step.changes_terms else request.command
+        return Cancel(answer.id, symbol=step.symbol) if is_denied and request.names_order else None
+    return (
+        Cancel(request.order.name, symbol=step.symbol) if request.changes_terms else request.command
+    )
 
 
 def _is_open_trade(effect: Effect) -> bool:

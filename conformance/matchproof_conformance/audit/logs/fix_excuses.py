@@ -1,8 +1,9 @@
 """What a FIX log lacks, and so why a step that is not as required may be no departure."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
+
+from msgspec import Struct
 
 from matchproof_conformance.audit.logs.doubts import Doubts, named_in
 from matchproof_conformance.audit.logs.log_audit import Excuse
@@ -23,8 +24,7 @@ _JUMPED = "a trade ahead of another order of the same session"
 _SELF_TRADE = "self-trade prevention that the rules do not model would explain it"
 
 
-@dataclass(slots=True)
-class Excuses:
+class Excuses(Struct):
     """For one step. Call it with the required events and the logged ones."""
 
     reader: LogReader

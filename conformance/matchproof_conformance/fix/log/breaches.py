@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.fills import Fill
-from matchproof_conformance.fix.reports import Reading
+from matchproof_conformance.fix.reading import Reading
 from matchproof_conformance.formats.display import shown
 from matchproof_messages import Replace, Replaced, Side, Tif, dollars
 
@@ -21,9 +21,10 @@ class Breach(NamedTuple):
     line: int = 0
 
 
-def breach_in(reading: Reading, *, replace_sets_total: bool, checks_sums: bool) -> Breach | None:
+def breach_in(reading: Reading, replace_sets_total: bool, checks_sums: bool) -> Breach | None:
     """The order has taken the report in."""
-    if breach := _in_terms(reading, replace_sets_total):
+    changes_order = reading.fill or reading.cuts or type(reading.answer) is Replaced
+    if changes_order and (breach := _in_terms(reading, replace_sets_total)):
         return breach._replace(order=reading.order)
     if checks_sums and reading.wrong_sum:
         summary = f"in a report on {shown(reading.order.name)}, {reading.wrong_sum}"
@@ -32,34 +33,36 @@ def breach_in(reading: Reading, *, replace_sets_total: bool, checks_sums: bool) 
 
 
 def _in_terms(reading: Reading, replace_sets_total: bool) -> Breach | None:
-    if not (reading.fill or reading.cuts or isinstance(reading.answer, Replaced)):
-        return None
-    order, name = reading.order, shown(reading.order.name)
+    order = reading.order
     if reading.fill is not None and (breach := _in_fill(reading.fill, reading.ended_before)):
         return breach
     is_fok = order.terms is not None and order.terms.tif is Tif.FOK
     if is_fok and reading.cuts and order.filled and order.terms and order.terms.stp is None:
-        summary = f"{name} is FOK, and was cancelled with {order.filled} shares filled"
+        summary = f"{shown(order.name)} is FOK, and was cancelled with {order.filled} shares filled"
         return Breach("a FOK order filled in part", summary, "fill_in_full")
     command, answer = reading.answers and reading.answers.command, reading.answer
     if isinstance(command, Replace) and isinstance(answer, Replaced) and command.qty is not None:
         due = command.qty - reading.filled_before * replace_sets_total
         if answer.qty > max(due, 0) and not order.was_corrected:
-            summary = f"the replace leaves {name} with {answer.qty} shares open, not {max(due, 0)}"
+            left = f"{answer.qty} shares open, not {max(due, 0)}"
+            summary = f"the replace leaves {shown(order.name)} with {left}"
             return Breach("a replace that leaves too many shares", summary, "replace_sets_total")
     return None
 
 
+def _told(fill: Fill) -> str:
+    return f"{shown(fill.order.name)} is filled for {fill.qty} at {dollars(fill.price)}"
+
+
 def _in_fill(fill: Fill, ended: str | None) -> Breach | None:
-    order, name = fill.order, shown(fill.order.name)
-    what = f"{name} is filled for {fill.qty} at {dollars(fill.price)}"
+    order = fill.order
     if ended:
-        summary = f"{what} after it was {ended}"
+        summary = f"{_told(fill)} after it was {ended}"
         return Breach(f"a fill of a {ended} order", summary, "cancel_takes_open_shares")
     if fill.qty <= 0:
-        return Breach("a fill of no shares", what, "smaller_size_trades")
+        return Breach("a fill of no shares", _told(fill), "smaller_size_trades")
     if order.leaves < 0 and not order.was_corrected:
-        summary = f"{what}, with only {max(order.leaves + fill.qty, 0)} shares open"
+        summary = f"{_told(fill)}, with only {max(order.leaves + fill.qty, 0)} shares open"
         return Breach("an overfill", summary, "smaller_size_trades")
     reach = order.terms.discretion if order.terms else 0
     if (
@@ -69,6 +72,6 @@ def _in_fill(fill: Fill, ended: str | None) -> Breach | None:
     ):
         beyond = fill.price - order.limit if order.side is Side.BUY else order.limit - fill.price
         if beyond > reach:
-            summary = f"{what}, through its limit of {dollars(order.limit)}"
+            summary = f"{_told(fill)}, through its limit of {dollars(order.limit)}"
             return Breach("a fill through the order's limit", summary, "equal_or_better")
     return None

@@ -1,6 +1,9 @@
 """What happened in one step, with what FIX does not show filled in from what the rules require."""
 
 from collections import Counter
+from collections.abc import Callable
+
+from msgspec import Struct
 
 from matchproof_conformance.fix.log.timeline import Effect, Step, Timeline
 from matchproof_conformance.fix.shown import shown
@@ -19,19 +22,23 @@ from matchproof_messages import (
     changed,
 )
 
+_RESTS = [Accepted, Posted]
 
-class Happened:
+
+class Happened(Struct):
     """Chooses the step's effects when it is first called, and is pure from then on."""
 
-    def __init__(
-        self, timeline: Timeline, step: Step, command: Command, sees_book: bool, compare: Compare
-    ) -> None:
-        self._timeline, self._step, self._command = timeline, step, command
-        self._sees_book = sees_book  # no order is known to rest there that the rules cannot see
-        self._compare = compare
-        self.answer = [] if step.answer is None else [step.answer]
-        self.effects: list[Effect] = []
-        self._has_chosen = False
+    _timeline: Timeline
+    _step: Step
+    _command: Command
+    _sees_book: Callable[[str], bool]  # no order is known to rest there that the rules cannot see
+    _compare: Compare
+    effects: list[Effect] = []
+    _has_chosen: bool = False
+
+    @property
+    def answer(self) -> list[Event]:
+        return [] if self._step.answer is None else [self._step.answer]
 
     def __call__(self, required: list[Event]) -> list[Event]:
         if not self._has_chosen:
@@ -43,7 +50,7 @@ class Happened:
     def _choose(self, required: list[Event]) -> bool:
         """Whether the likeliest effects were as required."""
         step = self._step
-        self.effects += self._timeline.matching(step, required)
+        self.effects = self._timeline.matching(step, required)
         if self.effects or step.reported:
             self._take([each for each in step.reported if self._is_of_this_step(each)])
         if self._agrees(required):
@@ -65,12 +72,11 @@ class Happened:
             return True
         command = self._command
         is_own = isinstance(command, Order) and command.post_only and effect.event.id == command.id
-        return is_own and self._sees_book and effect.row <= self._step.answer_row + 1
+        is_at_once = effect.row <= self._step.answer_row + 1
+        return is_own and is_at_once and self._sees_book(self._step.symbol)
 
     def _agrees(self, required: list[Event]) -> bool:
-        if not self.effects and (
-            required == self.answer or [*map(type, required)] == [Accepted, Posted]
-        ):
+        if not self.effects and ([*map(type, required)] == _RESTS or required == self.answer):
             return True  # by far the commonest steps: a cancel, and an order that rests
         due, seen = (
             self._compare.visible(shown(each, remover=False)) for each in (required, self._events())

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
-from typing import NamedTuple
 
+from msgspec import Struct
+
+from matchproof_conformance.fix.codec import MAX_MESSAGE_LENGTH, SOH, fields_in
 from matchproof_conformance.formats.text import Line
 from matchproof_messages import InputError
-
-MAX_MESSAGE_LENGTH = 2**16  # characters
 
 _SEPARATORS = r"\x01|\^A|\\(?:x01|u0001|001)|<SOH>|\u2401|\u263a| ?[|;] ?|\t"
 # With no BeginString, a message is known by its MsgType and the field after it.
@@ -20,6 +19,7 @@ _BEGINNING = re.compile(
 _NAMES_A_SESSION = re.compile(r"FIXT?\.[145]\.\d")
 _OUR_OWN_LOG = re.compile(r'\s*\{\s*"(command|events|type)"\s*:\s*([\[{]|"(start|order)")', re.I)
 _LAST_FIELD = re.compile(r"(?<![0-9])[0-9]{1,9}=[^=]*$")
+_PADDING = re.compile(r"\s*\x01\s*")
 _CLOSERS = {"(": ")", "[": "]", "<": ">", '"': '"', "'": "'"}
 
 
@@ -31,7 +31,7 @@ class LogError(InputError):
         self.line = line
 
 
-class Entry(NamedTuple):
+class Entry(Struct, gc=False):
     row: int  # counts messages from 1
     line: int
     fields: dict[int, str]  # of a repeated tag, the first value
@@ -43,38 +43,29 @@ def looks_like_fix(line: str) -> bool:
 
 
 def entries(lines: Iterable[Line]) -> Iterator[Entry]:
-    """A line with no message, such as a logger's own, is passed over."""
+    """A line with no message, such as a logger's own, is passed over. A capture has many on one."""
     row, was_closed = 0, False
     for number, line in lines:
-        try:
-            for fields in messages_in(line):
-                if was_closed and 10 not in fields and 9 in fields:
-                    raise InputError("the message is cut short: it has no CheckSum (10)")
-                if not fields.get(35):
-                    raise InputError("the message has no MsgType (35)")
-                row, was_closed = row + 1, 10 in fields
-                yield Entry(row, number, fields)
-        except InputError as error:
-            raise LogError(number, error) from None
-
-
-def messages_in(line: str) -> Iterator[dict[int, str]]:
-    """A capture of the wire has many on one line."""
-    found = _BEGINNING.search(line)
-    if found is None:
-        return
-    separator = found["first"] or found["later"]
-    start = found.start() if found["first"] else _first_field(line, found.start(), separator)
-    closer = _CLOSERS.get(line[start - 1 : start], "")
-    while start < len(line):
-        end = _end_of(line, start, separator)
-        if end - start > MAX_MESSAGE_LENGTH:
-            raise InputError(f"a FIX message is longer than {MAX_MESSAGE_LENGTH:,} characters")
-        yield _fields(line[start:end], separator, closer)
-        following = _BEGINNING.search(line, end)
-        if following is None or not following["first"]:
-            return
-        start, separator = following.start(), following["first"]
+        if (found := _BEGINNING.search(line)) is None:
+            continue
+        first, later = found.groups()
+        start = found.start() if first else _first_field(line, found.start(), later)
+        separator, closer = first or later, _CLOSERS.get(line[start - 1 : start])
+        while True:
+            if (end := _end_of(line, start, separator)) - start > MAX_MESSAGE_LENGTH:
+                limit = f"{MAX_MESSAGE_LENGTH:,} characters"
+                raise LogError(number, f"a FIX message is longer than {limit}")
+            fields = _fields(line[start:end], separator, closer)
+            if was_closed and 10 not in fields and 9 in fields:
+                raise LogError(number, "the message is cut short: it has no CheckSum (10)")
+            if not fields.get(35):
+                raise LogError(number, "the message has no MsgType (35)")
+            row, was_closed = row + 1, 10 in fields
+            yield Entry(row, number, fields)
+            found = _BEGINNING.search(line, end) if end + 1 < len(line) else None
+            if found is None or not found["first"]:
+                break
+            start, separator = found.start(), found["first"]
 
 
 def _first_field(line: str, message_type: int, separator: str) -> int:
@@ -97,19 +88,14 @@ def _end_of(line: str, start: int, separator: str) -> int:
     next_one = line.find(separator + "8=FIX", start, limit if checksum < 0 else checksum)
     if next_one >= 0:
         return next_one + len(separator)
-    return len(line) if checksum < 0 else min(checksum + len(separator) + 6, len(line))
+    return len(line) if checksum < 0 else checksum + len(separator) + 6
 
 
-def _fields(text: str, separator: str, closer: str) -> dict[int, str]:
-    pieces = text.split(separator.strip(" ") or separator)
-    if closer and closer in pieces[-1]:
-        pieces[-1] = pieces[-1][: pieces[-1].index(closer)]
-    return dict(filter(None, map(_field, reversed(pieces))))
-
-
-@lru_cache(maxsize=1024)  # most of a log's fields are the same from message to message
-def _field(piece: str) -> tuple[int, str] | None:
+def _fields(text: str, separator: str, closer: str | None) -> dict[int, str]:
     """A piece with no tag is the rest of some free text."""
-    tag, is_field, value = piece.strip().partition("=")
-    is_tag = is_field and tag.isdigit() and tag.isascii() and len(tag) < 10
-    return (int(tag), value) if is_tag else None
+    text = text.replace(separator.strip(" ") or separator, SOH)
+    if closer and (end := text.find(closer, text.rfind(SOH))) > 0:
+        text = text[:end]
+    if " " in text or "\t" in text:
+        text = _PADDING.sub(SOH, text)
+    return fields_in(SOH + text.strip().rstrip(SOH))[0]

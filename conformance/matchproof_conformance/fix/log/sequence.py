@@ -30,60 +30,57 @@ def out_of_order(line: int, sign: str) -> LogError:
 
 class Sequence:
     def __init__(self) -> None:
-        self.dropped = 0
+        self.rows = self.dropped = 0
         self._recent: set[int] = set()
         self._older: set[int] = set()
         self._times: dict[str | None, str] = {}  # each sender's latest
-        self._first_numbers: dict[tuple[str | None, str | None], tuple[int, str]] = {}  # and times
+        self._firsts: dict[tuple[str | None, str | None], tuple[int, str]] = {}  # number and time
 
     def in_order(self, entries: Iterable[Entry]) -> Iterator[Entry]:
         """What has nothing to do with orders is left out."""
         held: deque[Entry] = deque()
         for entry in entries:
-            kind = entry.fields[tags.MSG_TYPE]
-            if kind == tags.LOGON:
-                self._first_numbers.pop(_direction(entry.fields), None)
-            if kind not in _READ:
+            self.rows, message = entry.row, entry.fields
+            if (kind := message[tags.MSG_TYPE]) not in _READ:
+                if kind == tags.LOGON:
+                    self._firsts.pop(_direction(message), None)
                 continue
-            if self._is_repeat(entry.fields):
+            is_resent = message.get(tags.POSS_DUP_FLAG) == "Y"
+            if self._is_repeat(message, is_resent or message.get(tags.POSS_RESEND) == "Y"):
                 self.dropped += 1
-            elif entry.fields.get(tags.POSS_DUP_FLAG) == "Y":
-                held.insert(_place_for(entry.fields, held), entry)
+            elif is_resent:
+                held.insert(_place_for(message, held), entry)
             else:
-                self._check_turn(entry)
+                self._check_turn(message, entry.line)
                 held.append(entry)
             if len(held) > _HELD:
                 yield held.popleft()
         yield from held
 
-    def _check_turn(self, entry: Entry) -> None:
+    def _check_turn(self, message: Fields, line: int) -> None:
         """Sequence numbers may begin again with no logon in the log, but then time goes on."""
-        direction, number = _direction(entry.fields), _sequence_number(entry.fields)
-        time = entry.fields.get(tags.SENDING_TIME, "")
+        direction, time = _direction(message), message.get(tags.SENDING_TIME, "")
         if time >= (latest := self._times.get(direction[0], "")):
             self._times[direction[0]] = time
         elif _is_well_before(time, latest):
-            raise out_of_order(entry.line, "SendingTime (52) goes back")
-        first, first_time = self._first_numbers.setdefault(direction, (number, time))
-        if 0 < number < first and time <= first_time:
-            raise out_of_order(entry.line, f"MsgSeqNum (34) goes back from {first} to {number}")
+            raise out_of_order(line, "SendingTime (52) goes back")
+        if (first := self._firsts.get(direction)) is None:
+            self._firsts[direction] = _sequence_number(message), time
+        elif time <= first[1] and 0 < (number := _sequence_number(message)) < first[0]:
+            raise out_of_order(line, f"MsgSeqNum (34) goes back from {first[0]} to {number}")
 
-    def _is_repeat(self, message: Fields) -> bool:
+    def _is_repeat(self, message: Fields, is_marked: bool) -> bool:
         """It is marked as resent and its original is here, or it was logged twice."""
-        content = hash(tuple(map(message.get, _WHAT_IT_SAYS)))
-        number, time = message.get(tags.MSG_SEQ_NUM), message.get(tags.SENDING_TIME)
-        sending = hash((content, number, time))
-        if message.get(tags.POSS_RESEND) == "Y" or message.get(tags.POSS_DUP_FLAG) == "Y":
-            is_repeat = self._has(content)
-        else:
-            is_repeat = number is not None and self._has(sending)
-        if len(self._recent) >= 2 * _REMEMBERED:
-            self._recent, self._older = set(), self._recent
-        self._recent.update((content, sending))
+        content = hash((*map(message.get, _WHAT_IT_SAYS),))
+        number, recent = message.get(tags.MSG_SEQ_NUM), self._recent
+        sending = hash((content, number, message.get(tags.SENDING_TIME)))
+        key = content if is_marked else number and sending
+        is_repeat = key in recent or key in self._older
+        recent.add(content)
+        recent.add(sending)
+        if len(recent) >= 2 * _REMEMBERED:
+            self._recent, self._older = set(), recent
         return is_repeat
-
-    def _has(self, key: int) -> bool:
-        return key in self._recent or key in self._older
 
 
 def _is_well_before(time: str, other: str) -> bool:

@@ -7,22 +7,24 @@ its orders came to the book, to the one in hand when it was reported, and the ru
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import islice, product, takewhile
+
+from msgspec import Struct
 
 from matchproof_conformance.fix.chains import Chain, Request
 from matchproof_conformance.fix.fills import Fill, Match, Pairing, exchanged
 from matchproof_conformance.fix.log.breaches import Breach
-from matchproof_conformance.fix.reports import Reading
+from matchproof_conformance.fix.log.lines import Entry
+from matchproof_conformance.fix.reading import Reading
 from matchproof_messages import Cancelled, Event, Reduced, Rejected, Side, Trade
 
 NOBODY = "?"  # the other side of a fill that has none in the log
 _PAIRS_TO_A_LONE_FILL = 4
+_CUTS = (Cancelled, Reduced)
 _NEAR = 100  # steps, or trades, among which fills may be paired again
 
 
-@dataclass(eq=False, slots=True)
-class Effect:
+class Effect(Struct, eq=False):
     """A trade, or shares that were cancelled unasked."""
 
     event: Trade | Cancelled | Reduced
@@ -38,31 +40,29 @@ class Effect:
         return self.match is not None and self.match.remover is not None
 
 
-@dataclass(eq=False, slots=True)
-class Step:
+class Step(Struct, eq=False):
     """A request as the venue came to it. With no request, it only holds what was reported."""
 
     symbol: str
     row: int
     line: int
     request: Request | None = None
-    changes_terms: bool = False
     number: int = 0
     answer: Event | None = None
     answer_row: int = 0
     last_row: int = 0  # a long sweep keeps its step open
     is_followed: bool = False
     why_not_judged: str = ""  # if it is not as required
-    begun: list[Effect] = field(default_factory=list)  # for which this is the earliest step
-    reported: list[Effect] = field(default_factory=list)  # and the latest
-    unsure: list[Effect] = field(default_factory=list)  # trades that may be no true pairs
-    breaches: list[Breach] = field(default_factory=list)
+    begun: list[Effect] = []  # for which this is the earliest step
+    reported: list[Effect] = []  # and the latest
+    unsure: list[Effect] = []  # trades that may be no true pairs
+    breaches: list[Breach] = []
 
 
 def key_of(event: Event) -> Hashable | None:
     if isinstance(event, Trade):
         return (event.buy, event.sell, event.qty, event.price)
-    return event.id if isinstance(event, Cancelled | Reduced) else None
+    return event.id if isinstance(event, _CUTS) else None
 
 
 class Timeline:
@@ -76,27 +76,27 @@ class Timeline:
         self._latest: dict[str, Step] = {}  # by symbol
         self._unplaced: dict[tuple[str, str], deque[Step]] = defaultdict(deque)
         self._asked: dict[Request, Step] = {}
-        self._pairings: dict[str, Pairing] = defaultdict(Pairing)
+        self._pairings: dict[str, Pairing] = {}  # by symbol, where fills wait
         self._untaken: dict[tuple[str, Hashable], list[tuple[int, Effect]]] = defaultdict(list)
 
     def has_both_sides(self, symbol: str) -> bool:
         """In a venue's own log, all but a few fills have their other side."""
-        alone = self._alone[symbol] + len(self._pairings[symbol])
+        alone = self._alone[symbol] + len(self._pairings.get(symbol, ()))
         return self._paired[symbol] >= max(1, _PAIRS_TO_A_LONE_FILL * alone)
 
     def lacks_orders(self, symbol: str) -> bool:
         """Whether some fill, however far on the log has been read, has no other side."""
         if self._alone[symbol]:
             return True
-        pairing = self._pairings[symbol]
-        if not (pairing.imbalance and len(pairing)):
+        if not ((pairing := self._pairings.get(symbol)) and pairing.imbalance):
             return False
         return self.has_ended or pairing.oldest_step() < self._last_number - _NEAR
 
-    def ask(self, member: str, step: Step) -> None:
-        assert step.request is not None
-        self._asked[step.request] = step
-        self._unplaced[member, step.symbol].append(step)
+    def ask(self, request: Request, entry: Entry) -> Step:
+        order = request.order
+        step = self._asked[request] = Step(order.symbol, entry.row, entry.line, request)
+        self._unplaced[order.member, order.symbol].append(step)
+        return step
 
     def _place(self, step: Step, row: int) -> Step:
         self._last_number += 1
@@ -112,10 +112,10 @@ class Timeline:
         """One with no request, for what is reported from now on."""
         return self._place(Step(symbol, row, line), row)
 
-    def take(self, member: str, reading: Reading, row: int, line: int) -> Step:
-        order = reading.order
+    def take(self, reading: Reading, entry: Entry) -> Step:
+        order, row, line = reading.order, entry.row, entry.line
         if reading.answers is not None:
-            self._answer(member, reading, row, line)
+            self._answer(reading, row, line)
         step = self.in_hand(order.symbol, row, line)
         if (fill := reading.fill) is not None:
             step.last_row = row if step.request else step.last_row
@@ -123,8 +123,11 @@ class Timeline:
             if fill.is_routed:
                 self._lone(fill, fill.qty, step)
             else:
-                for match in self._pairings[order.symbol].add(fill):
+                pairing = self._pairings.pop(order.symbol, None) or Pairing()
+                for match in pairing.add(fill):
                     self._trade(match, step)
+                if pairing:
+                    self._pairings[order.symbol] = pairing
         for cut in reading.cuts:
             assert isinstance(cut, Cancelled | Reduced)
             self.cut(order, cut, row, line)
@@ -145,21 +148,25 @@ class Timeline:
         fill.order.met_unseen |= not fill.is_routed
         self._add(effect, fill.entered, step)
 
-    def _answer(self, member: str, reading: Reading, row: int, line: int) -> None:
+    def _answer(self, reading: Reading, row: int, line: int) -> None:
         order, request = reading.order, reading.answers
         assert request is not None
         step = self._asked.pop(request, None)
         if step is None:  # the answer is so late that the request's turn was passed over
             step = self._place(Step(order.symbol, row, line, request), row)
         while not step.number:
-            waiting = self._unplaced[member, order.symbol]
+            waiting = self._unplaced[key := (order.member, order.symbol)]
             self._place(waiting.popleft(), row)
             if not waiting:
-                del self._unplaced[member, order.symbol]
-        step.answer, step.answer_row, step.is_followed = reading.answer, row, bool(order.terms)
-        if not isinstance(reading.answer, Rejected | Cancelled):
+                del self._unplaced[key]
+        step.answer, step.answer_row, step.is_followed = (
+            reading.answer,
+            row,
+            order.terms is not None,
+        )
+        if type(reading.answer) not in (Rejected, Cancelled):
             order.entered = step.number
-            order.terms = None if step.changes_terms else order.terms
+            order.terms = None if request.changes_terms else order.terms
 
     def _trade(self, match: Match, step: Step) -> None:
         later = max(match.buy, match.sell, key=lambda fill: fill.entered)
@@ -181,7 +188,8 @@ class Timeline:
     def next_step(self) -> Step:
         """The oldest. `finish` must follow."""
         step = self.steps.popleft()
-        for each in self._pairings[step.symbol].settle(step.number):
+        pairing = self._pairings.get(step.symbol)
+        for each in pairing.settle(step.number) if pairing else ():
             if isinstance(each, Fill):
                 self._alone[step.symbol] += 1
                 self._lone(each, each.qty, step)
@@ -201,19 +209,21 @@ class Timeline:
     def _last_step(self, match: Match, oldest: Step) -> Step:
         return self._by_number.get(max(match.buy.step, match.sell.step), oldest)
 
-    def matching(self, step: Step, required: Sequence[Event]) -> Iterator[Effect]:
+    def matching(self, step: Step, required: Sequence[Event]) -> list[Effect]:
         """The effects that may belong to this step, and that the rules require of it."""
-        may_search = len(required) <= _NEAR
+        found = []
         for event in required:
-            if type(event) is not Trade and (step.symbol, key_of(event)) not in self._untaken:
+            if type(event) is Trade:
+                if len(required) <= _NEAR and not any(self._candidates(step, event)):
+                    self._pair_again(step, event)
+            elif type(event) not in _CUTS or (step.symbol, key_of(event)) not in self._untaken:
                 continue
-            if may_search and isinstance(event, Trade) and not any(self._candidates(step, event)):
-                self._pair_again(step, event)
             for effect in self._candidates(step, event):
                 effect.is_taken = True
-                yield effect
+                found.append(effect)
                 if type(effect.event) is type(event):
                     break
+        return found
 
     def _candidates(self, step: Step, event: Event) -> Iterator[Effect]:
         effects = self._untaken.get((step.symbol, key_of(event)), ())

@@ -4,7 +4,7 @@ from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Request
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.fills import Fill, Match, Pairing
-from matchproof_conformance.fix.reports import Reading
+from matchproof_conformance.fix.reading import Reading
 from matchproof_conformance.fix.tester.requests import note_replaced
 from matchproof_conformance.formats.display import excerpt, shown
 from matchproof_messages import Event, Order, Rejected, Replace, dollars

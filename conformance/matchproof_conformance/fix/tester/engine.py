@@ -16,7 +16,7 @@ from matchproof_conformance.engines.connection import (
 from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialects import PLAIN
-from matchproof_conformance.fix.reports import Reading
+from matchproof_conformance.fix.reading import Reading
 from matchproof_conformance.fix.session import LinkLost
 from matchproof_conformance.fix.settings import fix_settings
 from matchproof_conformance.fix.shown import UNSHOWN, is_other_refusal, shown, shown_expectations

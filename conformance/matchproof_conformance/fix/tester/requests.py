@@ -1,10 +1,10 @@
 """Commands as FIX requests."""
 
 import secrets
-from dataclasses import replace
 from functools import lru_cache
 from itertools import count
-from typing import NamedTuple
+
+from msgspec import Struct, structs
 
 from matchproof_conformance.engines.connection import CannotCarry
 from matchproof_conformance.fix import tags
@@ -23,7 +23,7 @@ _MARKET, _LIMIT = "1", "2"
 _IN_EVERY_REPLACE = (tags.SYMBOL, tags.SIDE, tags.ORD_TYPE, *tags.ON_BEHALF)
 
 
-class Outgoing(NamedTuple):
+class Outgoing(Struct):
     request: Request
     kind: str
     body: Fields
@@ -80,7 +80,7 @@ class Requests:
             tag: _ANOTHER_FIRM if tag in tags.ON_BEHALF else v for tag, v in order.fields.items()
         }
         member = FIRST if order.member == SECOND else SECOND
-        return replace(order, member=member, fields=fields, waiting=[], keys=[])
+        return structs.replace(order, member=member, fields=fields, waiting=[], keys=[])
 
     def new(self, order: Chain) -> Outgoing:
         assert order.terms is not None

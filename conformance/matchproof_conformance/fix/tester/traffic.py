@@ -13,7 +13,8 @@ from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.codec import Fields, Garbled, message_text
 from matchproof_conformance.fix.ledger import Ledger
-from matchproof_conformance.fix.reports import Reading
+from matchproof_conformance.fix.reading import Reading
+from matchproof_conformance.fix.report import report_in
 from matchproof_conformance.fix.session import text_of
 from matchproof_conformance.fix.tester.link import Link
 from matchproof_conformance.fix.tester.requests import FIRST, Outgoing
@@ -43,12 +44,12 @@ class Traffic:
         self._resent: set[tuple[str | None, ...]] = set()
 
     def send(self, outgoing: Outgoing) -> None:
-        request, kind, body = outgoing
+        request, kind, body = outgoing.request, outgoing.kind, outgoing.body
         order = request.order
         order.since = order.since or next(self.clock)
         self.acting = order.member
         number = self.links[order.member].send(kind, body)
-        self.ledger.enter(order.member, request, str(number))
+        self.ledger.enter(request, str(number))
         if order.symbol != self.spare_symbol:
             self._transcript.append((order.member, "sent", {tags.MSG_TYPE: kind, **body}))
 
@@ -65,7 +66,9 @@ class Traffic:
             self.leak = f"a report on {shown(theirs.name)} went to the other firm's session"
             return message
         try:
-            reading = self.ledger.read(member, order, message, next(self.clock)) if order else None
+            reading = (
+                self.ledger.read(order, report_in(message), next(self.clock)) if order else None
+            )
         except Garbled as error:
             raise EngineFault(Fault.GARBLED, f"a report cannot be read: {error}") from None
         if reading and type(reading.answer) is Accepted:
