@@ -1,10 +1,10 @@
 """What each rulebook version promises, wherever the guarantees differ from one to another.
 
-These records are written apart from the clauses, so to drop a clause drops no promise. No field has
-a default, and a version that is not listed here cannot be proved.
+These records are written apart from the clauses, so to drop a clause drops no promise. No promise
+has a default, and a version that is not listed here cannot be proved.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -38,6 +38,22 @@ class Takes(NamedTuple):
     midpoint_needs_limit: bool
     midpoint_ioc_needs_market: bool  # and may not carry a swap
     reserve_shows_round_lot: bool
+
+
+class Assumed(NamedTuple):
+    """The guarantees and lemmas, by name, that a premise rests on and can do without.
+
+    Where a draft waives or breaks one, the others are proved without it.
+    """
+
+    shows_whole_ticks: bool = True
+    hides_whole_ticks: bool = True
+    no_locked_display: bool = True
+    protected_quote: bool = True
+    hidden_never_displayed: bool = True
+    reserve_shares: bool = True
+    ioc_never_rests: bool = True
+    valid_commands_are_taken: bool = True
 
 
 class Promises(NamedTuple):
@@ -90,6 +106,13 @@ class Promises(NamedTuple):
     stp_needs: StpNeeds
     stp_decrement: StpDecrement
     failed_fok: FailedFok | None
+
+    assumed: Assumed = Assumed()
+
+    def without(self, names: Iterable[str]) -> "Promises":
+        """With none of these guarantees or lemmas assumed."""
+        fields = {name.replace("-", "_") for name in names}.intersection(Assumed._fields)
+        return self._replace(assumed=self.assumed._replace(**dict.fromkeys(fields, False)))
 
 
 _PRICE_TIME = Promises(
@@ -241,12 +264,14 @@ PROMISES: Mapping[str, Promises] = {
 @cache
 def promises_of(chosen: Parameters) -> Promises:
     """Those of the version, with the choices in which `chosen` departs from it."""
-    if chosen.name not in PROMISES:
-        raise InputError(f"{chosen.name} has no record of what it promises, so it cannot be proved")
-    version = version_named(chosen.name)
+    if chosen.built_in not in PROMISES:
+        raise InputError(
+            f"{chosen.built_in} has no record of what it promises, so it cannot be proved"
+        )
+    version = version_named(chosen.built_in)
     departures = {
         name: getattr(chosen, name)
         for name in CHOICES
         if name in Promises._fields and getattr(chosen, name) != getattr(version, name)
     }
-    return PROMISES[chosen.name]._replace(**departures)
+    return PROMISES[chosen.built_in]._replace(**departures)

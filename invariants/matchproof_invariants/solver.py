@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import chain
 
 import z3
 
@@ -17,6 +18,7 @@ from matchproof_invariants.symbolic.widening import (
 )
 
 LAWFUL_TICKS = (10_000, 5_000)
+_TEN_DOLLARS = 10_000_000
 
 # Integer arithmetic is heavy-tailed: a query that is stuck on one seed is often instant on another.
 # The limits count z3's own steps, so that a busy machine gives the same answers as an idle one.
@@ -38,8 +40,8 @@ def at_each_tick(condition: Truth, ticks: Sequence[int]) -> dict[int, z3.BoolRef
 def model_of(condition: Truth, ticks: Sequence[int] = LAWFUL_TICKS) -> z3.ModelRef | None:
     """Values that make the condition hold with one of these ticks, or None if there are none.
 
-    The first two tries are only for speed. A model from the first is checked, and the second asks
-    something wider.
+    The first three tries are only for speed. The second asks something wider, and a model from any
+    of them is checked.
     """
     if isinstance(condition, bool):
         return _with_tick(z3.Model(), ticks[0]) if condition else None
@@ -50,28 +52,41 @@ def model_of(condition: Truth, ticks: Sequence[int] = LAWFUL_TICKS) -> z3.ModelR
         wider = widened(all_of(condition, *further_facts(condition)), ticks)
         if (model := _model_of(wider, QUICK_LIMITS)) is None or _is_exact(model, condition):
             return model
+    with suppress(NoAnswer):
+        if (model := everyday_model(condition, ticks[0], between_ticks=True)) is not None:
+            return model
     for tick, term in at_each_tick(with_facts(condition), ticks).items():
         if (model := _model_of(term, STEP_LIMITS)) is not None:
             return _with_tick(model, tick)
     return None
 
 
-def everyday_model(condition: z3.BoolRef, tick: int) -> z3.ModelRef | None:
+def everyday_model(
+    condition: z3.BoolRef, tick: int, between_ticks: bool = False
+) -> z3.ModelRef | None:
     """One in which each price is among a few, from $10.00."""
-    model = _model_of(_everyday(condition, tick), QUICK_LIMITS[:1])
+    model = _model_of(_everyday(condition, tick, between_ticks), QUICK_LIMITS[:1])
     return model if model is not None and _is_exact(model, condition) else None
 
 
-def _everyday(condition: z3.BoolRef, tick: int) -> z3.BoolRef:
-    is_whole = (is_same(rest, 0) for rest in remainders_of_inputs(condition))
-    return widened(all_of(condition, *_among_few(condition, tick), *is_whole), (tick,))
+def _everyday(condition: z3.BoolRef, tick: int, between_ticks: bool) -> z3.BoolRef:
+    """Prices between ticks are a tenth of one above a tick, or half of one."""
+    parts = (0, tick // 10, tick // 2) if between_ticks else (0,)
+    few = (0, *(_TEN_DOLLARS + n * tick + part for n in range(7) for part in parts))
+    pins = []
+    for rest in remainders_of_inputs(condition):
+        _, number, by = made_of(rest)
+        step = tick if by is TICK else by
+        pins.append(any_of(*(all_of(is_same(number, n), is_same(rest, n % step)) for n in few)))
+    return widened(all_of(condition, *pins), (tick,))
 
 
 def as_wished(condition: Truth, wishes: Sequence[Truth], model: z3.ModelRef) -> z3.ModelRef:
     """A model as good as the one given, which also grants what it can. Earlier wishes win."""
     tick = model.eval(TICK, True).as_long()
     exact = at_each_tick(with_facts(condition), (tick,))[tick]
-    for term in (exact,) if condition is True else (_everyday(condition, tick), exact):
+    near = (_everyday(condition, tick, each) for each in (False, True) if condition is not True)
+    for term in chain(near, [exact]):
         wished = _granting(term, [each for each in wishes if not isinstance(each, bool)])
         if wished is not None and _is_exact(_with_tick(wished, tick), exact):
             return wished
@@ -107,7 +122,7 @@ def example_of(condition: z3.BoolRef) -> z3.ModelRef | None:
 
 
 def _among_few(condition: z3.BoolRef, step: int) -> Iterator[Truth]:
-    few = (0, *range(10_000_000, 10_000_000 + 7 * step, step))
+    few = (0, *range(_TEN_DOLLARS, _TEN_DOLLARS + 7 * step, step))
     for rest in remainders_of_inputs(condition):
         yield any_of(*(is_same(made_of(rest)[1], price) for price in few))
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from matchproof_invariants.premises.cases import is_proper_case
 from matchproof_invariants.premises.market import is_sound_market
-from matchproof_invariants.premises.orders import has_sound_prices, is_sound
+from matchproof_invariants.premises.orders import is_priced, is_sound
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.questions import DECIDERS, as_the_driver_puts_it, refusal_of
 from matchproof_invariants.terms.words import reaches
@@ -153,9 +153,7 @@ def period(rules: Rulebook, case: facts.Depletion) -> int | None:
 
 
 def is_on_the_book(promises: Promises, order: Entry, market: Market) -> bool:
-    """A peg may not yet have followed the market."""
-    is_whole = is_sound(promises, order, market) and has_sound_prices(order, market)
-    return is_whole and not order.entering
+    return is_priced(promises, order, market) and not order.entering
 
 
 def was_accepted(rules: Rulebook, order: Entry, then: Market) -> bool:

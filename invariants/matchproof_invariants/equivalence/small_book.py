@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from matchproof_invariants.equivalence.questions import refusal
-from matchproof_invariants.premises.market import has_whole_quotes, is_quote
+from matchproof_invariants.premises.increments import has_whole_quotes, is_quote
+from matchproof_invariants.premises.market import has_sound_quotes
 from matchproof_messages import Side
 from matchproof_messages.state import Entry, Price, Quotes
 from matchproof_spec.driver.decide.meeting import meet
@@ -28,7 +29,7 @@ def is_sound(market: Market, pairs: tuple[Quotes | Bystanders, ...]) -> bool:
     for one, other in pairs:
         if not is_quote(one, market) or not is_quote(other, market):
             return False
-    return has_whole_quotes(market) and market.round_lot > 0
+    return has_sound_quotes(market) and has_whole_quotes(market) and market.round_lot > 0
 
 
 def better(side: Side, price: Price | None, other: Price | None) -> Price | None:

@@ -4,9 +4,7 @@ from matchproof_invariants.terms.answers import Quoting, Step, TwoPegs
 from matchproof_invariants.terms.invariant import Claim, Invariant, without_away_market
 from matchproof_invariants.terms.words import (
     BUY,
-    DOLLAR,
-    SMALLEST_TICK,
-    distance_past,
+    SELL,
     far_quote,
     far_side,
     is_past,
@@ -16,6 +14,7 @@ from matchproof_invariants.terms.words import (
     own_side,
     reaches,
     shows_new_price,
+    tick_behind,
 )
 from matchproof_messages import Tif
 from matchproof_spec.driver.moves import Case
@@ -71,11 +70,8 @@ def only_a_sweep_moves_away_quote(step: Step[Case]) -> bool:
         return away is None
     if away is None or own_quote(order, away) != own_side(order, step.market).away:
         return False
-    beyond = far_quote(order, away)
-    if beyond is None:
-        return order.side is not BUY and shown == SMALLEST_TICK
-    tick = step.market.tick if min(shown, beyond) >= DOLLAR else SMALLEST_TICK
-    return distance_past(order.side, beyond, shown) == tick
+    beyond = tick_behind(SELL if order.side is BUY else BUY, shown, step.market)
+    return far_quote(order, away) == (beyond if beyond > 0 else None)
 
 
 NO_DISPLAY_LOCKS_AWAY = Invariant(

@@ -10,7 +10,9 @@ from matchproof_invariants.terms.words import (
     is_restricted,
     reaches,
     rests,
+    tick_behind,
 )
+from matchproof_messages.state import Price
 from matchproof_spec.driver.moves import Change
 from matchproof_spec.terms.facts import Pair, Reloading, Repegging, Repricing
 
@@ -33,6 +35,14 @@ def reload_shows_more(step: Step[Reloading]) -> bool:
     return after == before or before.shown < after.shown <= before.open
 
 
+def clears_the_bid(step: Step[Repricing], was: Price | None, now: Price | None) -> bool:
+    """A short sale goes a whole tick above the bid, from less. Only a draft has such prices."""
+    market, bid = step.market, step.market.nbbo.bid
+    if bid is None or was is None or not is_restricted(step.case.order, market):
+        return False
+    return now == tick_behind(SELL, bid, market) and bid < was < now
+
+
 def display_only_advances(step: Step[Repricing]) -> bool:
     """Toward its limit, but for one step back to come inside a band or above the bid."""
     before, after, market = step.case.order, step.move.change.after, step.market
@@ -41,7 +51,8 @@ def display_only_advances(step: Step[Repricing]) -> bool:
         return True
     was_too_low = is_restricted(before, market) and reaches(SELL, before.displayed, bid)
     is_above_bid = was_too_low and not reaches(SELL, after.displayed, bid)
-    return is_past(side, before.displayed, band) or is_above_bid
+    is_lifted = is_above_bid or clears_the_bid(step, before.displayed, after.displayed)
+    return is_past(side, before.displayed, band) or is_lifted
 
 
 def still_rests(twice: Twice[Repricing | Repegging]) -> bool:
@@ -54,7 +65,9 @@ def rank_then_only_advances(twice: Twice[Repricing]) -> bool:
     if after == before:
         return True
     has_changed = twice.first.market != twice.second.market
-    return has_changed and is_past(before.side, after.ranked, before.ranked)
+    advances = is_past(before.side, after.ranked, before.ranked)
+    is_lifted = clears_the_bid(twice.second, before.ranked, after.ranked)
+    return has_changed and (advances or is_lifted)
 
 
 def peg_then_stays(twice: Twice[Repegging]) -> bool:
@@ -87,7 +100,7 @@ MATCHING_ENDS = Invariant(
         Claim(
             "rank-then-only-advances",
             "Re-priced again with only other orders' ranks changed, a limit order stays put or "
-            "improves its rank.",
+            "improves its rank, unless the price test lifts it by part of a tick.",
             rank_then_only_advances,
             still_rests,
         ),

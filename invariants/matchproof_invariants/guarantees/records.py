@@ -286,18 +286,27 @@ def hides_if_asked(step: Step[Case], change: Change) -> bool:
     return not asks_to_hide(order.terms) or (order.hidden and order.displayed is None)
 
 
+def is_hidden_just_if_asked(step: Step[Application]) -> bool:
+    return step.move.change.after.hidden == asks_to_hide(step.case.order)
+
+
 def hidden_stays_hidden(step: Step[Case]) -> bool:
     return of_each_change(step, hides_if_asked)
 
 
 HIDDEN_NEVER_DISPLAYED = Invariant(
     "hidden-never-displayed",
-    "A hidden order is never displayed.",
+    "A hidden order is never displayed, and no other order is hidden.",
     (
         Claim(
             "hidden-stays-hidden",
             "No move gives a displayed price to an order that is hidden by request or by its kind.",
             hidden_stays_hidden,
+        ),
+        Claim(
+            "hidden-just-if-asked",
+            "No other order is hidden.",
+            is_hidden_just_if_asked,
         ),
     ),
 )

@@ -3,15 +3,20 @@
 from collections.abc import Callable
 from typing import Any
 
+from matchproof_invariants.premises.increments import (
+    has_whole_displays,
+    has_whole_quotes,
+    has_whole_ranks,
+)
 from matchproof_invariants.premises.market import (
     accounts_for,
     covers,
-    has_sound_ranks,
-    has_whole_quotes,
+    has_sound_quotes,
+    is_ordered_top,
     is_sound_market,
-    is_sound_top,
+    leaves_out_pegs,
 )
-from matchproof_invariants.premises.orders import has_sound_prices, is_sound, stands_soundly
+from matchproof_invariants.premises.orders import is_priced, is_sound, stands_soundly
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms import answers
 from matchproof_invariants.terms.words import (
@@ -64,11 +69,13 @@ def is_proper_pair(promises: Promises, pair: Pair) -> bool:
         stands
         and incoming.side is not resting.side
         and is_resting(promises, resting, market)
-        and is_sound_top(incoming.side, beside, market)
-        and has_sound_ranks(beside, market)
+        and is_ordered_top(incoming.side, beside)
+        and (not promises.assumed.shows_whole_ticks or has_whole_displays(beside, market))
+        and has_whole_ranks(promises, beside, market)
         # Orders that show this venue's protected quote are ahead, or else ranked no better.
         and (
             quoted == own_side(resting, market).away
+            or not promises.assumed.protected_quote
             or resting.ranked is None
             or covers(resting.side, pair.shown_ahead, quoted)
             or covers(resting.side, resting.ranked, quoted)
@@ -92,11 +99,12 @@ def is_proper_case(promises: Promises, case: Case, market: Market) -> bool:
         return True
     if isinstance(case, Repegging):
         peg = case.order
-        is_whole = is_sound(promises, peg, market) and has_sound_prices(peg, market)
+        is_whole = is_priced(promises, peg, market)
         is_due = is_peg(peg) and not peg.entering and market.pegged_to == market.nbbo
         return is_whole and is_due and accounts_for(own_side(peg, market), peg)
-    if not has_sound_ranks(market.bids, market) or not has_sound_ranks(market.offers, market):
-        return False
+    for top in (market.bids, market.offers):
+        if not has_whole_ranks(promises, top, market):
+            return False
     if isinstance(case, Pair):
         return is_proper_pair(promises, case)
     order = case.order
@@ -166,7 +174,12 @@ def of_mirroring(mirroring: answers.Mirroring) -> bool:
             low, high = min(price, pivot - price) - room, max(price, pivot - price) + room
             above = above and low > DOLLAR
             below = below and low > SMALLEST_TICK and high < DOLLAR - SMALLEST_TICK
-    return (above or below) and has_whole_quotes(market)
+    return (
+        (above or below)
+        and has_sound_quotes(market)
+        and leaves_out_pegs(market)
+        and has_whole_quotes(market)
+    )
 
 
 # Of any other answer, nothing is assumed.

@@ -1,15 +1,16 @@
 """What is assumed of the summary of the book. It follows from what is proved of each order."""
 
-from matchproof_invariants.premises.orders import is_tick_or_midpoint
+from matchproof_invariants.premises.increments import has_whole_displays, has_whole_quotes
+from matchproof_invariants.premises.increments import is_quote as is_quote
 from matchproof_invariants.promises import Promises
-from matchproof_invariants.terms.words import BUY, SELL, is_past, is_whole_tick, reaches
+from matchproof_invariants.terms.words import BUY, SELL, is_past, reaches
 from matchproof_messages import Side
 from matchproof_messages.state import Entry, Price
 from matchproof_spec.terms.facts import Market, Top
 
 
-def is_quote(price: Price | None, market: Market) -> bool:
-    return price is None or is_whole_tick(price, market)
+def is_price(price: Price | None) -> bool:
+    return price is None or price > 0
 
 
 def covers(side: Side, best: Price | None, price: Price | None) -> bool:
@@ -17,11 +18,14 @@ def covers(side: Side, best: Price | None, price: Price | None) -> bool:
     return price is None or reaches(side, best, price)
 
 
-def is_sound_top(side: Side, top: Top, market: Market) -> bool:
+def is_ordered_top(side: Side, top: Top) -> bool:
     return (
-        is_quote(top.away, market)
-        and is_quote(top.displayed, market)
-        and is_quote(top.displayed_unpegged, market)
+        is_price(top.away)
+        and is_price(top.displayed)
+        and is_price(top.displayed_unpegged)
+        and is_price(top.ranked)
+        and is_price(top.ranked_post_only)
+        and is_price(top.ranked_without_swap)
         and covers(side, top.displayed, top.displayed_unpegged)
         and covers(side, top.ranked_displayed, top.displayed)
         and covers(side, top.ranked, top.ranked_displayed)
@@ -31,42 +35,52 @@ def is_sound_top(side: Side, top: Top, market: Market) -> bool:
     )
 
 
-def is_best_protected(side: Side, best: Price | None, top: Top, market: Market) -> bool:
-    """It is the away quote, or a better price that an order here displays without a peg."""
-    is_ours = is_quote(best, market) and covers(side, top.displayed_unpegged, best)
+def is_sound_top(side: Side, top: Top, market: Market) -> bool:
+    is_whole = is_quote(top.away, market) and has_whole_displays(top, market)
+    return is_ordered_top(side, top) and is_whole
+
+
+def is_best_protected(side: Side, best: Price | None, top: Top, ours: Price | None) -> bool:
+    """It is the away quote, or a better price that an order here displays."""
+    is_ours = is_price(best) and covers(side, ours, best)
     return covers(side, best, top.away) and (best == top.away or is_ours)
 
 
-def has_whole_quotes(market: Market) -> bool:
+def has_sound_quotes(market: Market) -> bool:
     return (
-        is_sound_top(BUY, market.bids, market)
-        and is_sound_top(SELL, market.offers, market)
-        and is_best_protected(BUY, market.nbbo.bid, market.bids, market)
-        and is_best_protected(SELL, market.nbbo.ask, market.offers, market)
-        and is_quote(market.pegged_to.bid, market)
-        and is_quote(market.pegged_to.ask, market)
+        is_ordered_top(BUY, market.bids)
+        and is_ordered_top(SELL, market.offers)
+        and is_best_protected(BUY, market.nbbo.bid, market.bids, market.bids.displayed)
+        and is_best_protected(SELL, market.nbbo.ask, market.offers, market.offers.displayed)
+        and is_price(market.pegged_to.bid)
+        and is_price(market.pegged_to.ask)
         and is_quote(market.lower_band, market)
         and is_quote(market.upper_band, market)
     )
 
 
-def is_sound_market(promises: Promises, market: Market) -> bool:
-    has_no_away = market.bids.away is None and market.offers.away is None
-    return (
-        has_whole_quotes(market)
-        and (has_no_away or promises.has_away_market)
-        and not reaches(BUY, market.bids.displayed, market.offers.displayed)
-        and not is_past(BUY, market.lower_band, market.upper_band)
-        and market.round_lot > 0
-        and market.min_price > 0
+def leaves_out_pegs(market: Market) -> bool:
+    bids, offers, nbbo = market.bids, market.offers, market.nbbo
+    return is_best_protected(BUY, nbbo.bid, bids, bids.displayed_unpegged) and is_best_protected(
+        SELL, nbbo.ask, offers, offers.displayed_unpegged
     )
 
 
-def has_sound_ranks(top: Top, market: Market) -> bool:
+def is_sound_market(promises: Promises, market: Market) -> bool:
+    has_no_away = market.bids.away is None and market.offers.away is None
+    assumed, is_locked = (
+        promises.assumed,
+        reaches(BUY, market.bids.displayed, market.offers.displayed),
+    )
     return (
-        is_tick_or_midpoint(top.ranked, market)
-        and is_tick_or_midpoint(top.ranked_post_only, market)
-        and is_tick_or_midpoint(top.ranked_without_swap, market)
+        has_sound_quotes(market)
+        and (not assumed.protected_quote or leaves_out_pegs(market))
+        and (not assumed.shows_whole_ticks or has_whole_quotes(market))
+        and (has_no_away or promises.has_away_market)
+        and not (assumed.no_locked_display and is_locked)
+        and not is_past(BUY, market.lower_band, market.upper_band)
+        and market.round_lot > 0
+        and market.min_price > 0
     )
 
 

@@ -1,5 +1,11 @@
 """What is assumed of a live order. `lemmas.py` proves that every move leaves it so."""
 
+from matchproof_invariants.premises.increments import (
+    has_whole_limit,
+    has_whole_prices,
+    is_wholly_pegged,
+    must_be_whole,
+)
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.words import (
     BUY,
@@ -11,22 +17,27 @@ from matchproof_invariants.terms.words import (
     is_mdo,
     is_past,
     is_peg,
-    is_whole_tick,
     midpoint_of,
+    moved_on,
     stops_at_midpoint,
 )
 from matchproof_messages import Order, Peg, Slide, StpLevel, Tif
-from matchproof_messages.state import Entry, Price
+from matchproof_messages.state import Entry
 from matchproof_spec.terms.facts import Market
+
+
+def has_its_moves(promises: Promises, terms: Order) -> bool:
+    """The proofs leave out the moves of pegs and of routed orders, where a venue has none."""
+    is_pegged_as_offered = terms.peg is None or terms.peg in promises.pegs
+    return is_pegged_as_offered and (promises.has_routing or not asks_to_route(terms))
 
 
 def is_offered(promises: Promises, terms: Order) -> bool:
     """It has no instruction that this venue lacks."""
     return (
-        (terms.peg is None or terms.peg in promises.pegs)
+        has_its_moves(promises, terms)
         and not (promises.mdo_removes and terms.peg is Peg.MDO and terms.post_only)
         and (promises.has_away_market or not terms.iso)
-        and (promises.has_routing or not asks_to_route(terms))
         and (promises.midpoint_routes or terms.peg is None or not asks_to_route(terms))
         and (promises.has_discretion or terms.discretion == 0)
         and (promises.has_swap or not terms.swap)
@@ -57,35 +68,29 @@ def go_together(terms: Order) -> bool:
     )
 
 
-def range_end(order: Entry, limit: Price) -> Price:
-    discretion = order.terms.discretion
-    return limit + discretion if order.side is BUY else limit - discretion
-
-
-def has_sound_limit(order: Entry, market: Market) -> bool:
+def has_sound_limit(order: Entry) -> bool:
     if order.limit is None:
         return order.terms.price is None
-    return is_whole_tick(order.limit, market) and (
-        order.terms.discretion == 0 or is_whole_tick(range_end(order, order.limit), market)
-    )
+    return min(order.limit, moved_on(order.side, order.limit, order.terms.discretion)) > 0
 
 
-def is_sound(promises: Promises, order: Entry, market: Market) -> bool:
+def has_sound_terms(promises: Promises, order: Entry) -> bool:
     """Its terms are valid, and its record agrees with them."""
-    terms = order.terms
+    terms, assumed, shown = order.terms, promises.assumed, order.shown
     if order.entering:
-        stands = order.displayed is None and order.shown is None
-    elif terms.show is None:
-        stands = terms.tif is Tif.DAY and order.shown is None
+        stands = order.displayed is None and shown is None
     else:
-        stands = terms.tif is Tif.DAY and order.shown is not None and 0 <= order.shown <= order.open
+        has_reserve = shown is None if terms.show is None else shown is not None and shown >= 0
+        may_rest = terms.tif is Tif.DAY or not assumed.ioc_never_rests
+        stands = may_rest and has_reserve and not is_past(BUY, shown, order.open)
+    is_valid = is_offered(promises, terms) and go_together(terms)
     return (
         stands
-        and is_offered(promises, terms)
-        and go_together(terms)
-        and has_sound_limit(order, market)
+        and (is_valid if assumed.valid_commands_are_taken else has_its_moves(promises, terms))
+        and not (assumed.reserve_shares and is_past(BUY, shown, terms.show))
+        and (order.hidden == asks_to_hide(terms) or not assumed.hidden_never_displayed)
+        and has_sound_limit(order)
         and order.side is terms.side
-        and order.hidden == asks_to_hide(terms)
         and (terms.stp is None or identifier(order.owner, terms.stp_level) is not None)
         and order.open > 0
         and order.filled >= 0
@@ -93,18 +98,17 @@ def is_sound(promises: Promises, order: Entry, market: Market) -> bool:
         and (not order.may_route or asks_to_route(terms))
         and (not order.follows or terms.slide is Slide.MULTIPLE or promises.slides_always_follow)
         and (not order.regained_price or is_peg(order))
-        and (order.shown is None or not is_past(BUY, order.shown, terms.show))
     )
 
 
-def has_sound_prices(order: Entry, market: Market) -> bool:
+def has_ordered_prices(order: Entry) -> bool:
     """From most aggressive to least: reach, ranked price, displayed price."""
     side, ranked, reach, displayed = order.side, order.ranked, order.reach, order.displayed
     if ranked is None or reach is None:
         unpriced = is_peg(order) or (order.entering and order.limit is None)
         return unpriced and ranked is None and reach is None and displayed is None
     if displayed is not None and (
-        order.hidden or not is_whole_tick(displayed, market) or is_past(side, displayed, ranked)
+        order.hidden or displayed <= 0 or is_past(side, displayed, ranked)
     ):
         return False
     if is_peg(order):
@@ -114,21 +118,18 @@ def has_sound_prices(order: Entry, market: Market) -> bool:
             and not is_past(side, reach, order.limit)
             and (is_mdo(order) or reach == ranked)
         )
+    discretion = order.terms.discretion
     return (
         order.limit is not None
-        and is_whole_tick(ranked, market)
+        and ranked > 0
         and not is_past(side, ranked, order.limit)
-        and reach == (range_end(order, order.limit) if order.terms.discretion > 0 else ranked)
+        and reach == (moved_on(side, order.limit, discretion) if discretion > 0 else ranked)
         and (ranked == order.limit if order.entering else order.hidden or displayed is not None)
     )
 
 
-def is_tick_or_midpoint(price: Price | None, market: Market) -> bool:
-    return price is None or is_whole_tick(price, market) or price == midpoint_of(market.pegged_to)
-
-
 def is_soundly_pegged(order: Entry, market: Market) -> bool:
-    """A peg stands at whole ticks or the midpoint, and reaches no further than its kind may."""
+    """A peg reaches no further than its kind may."""
     if not is_peg(order) or order.reach is None:
         return True
     if stops_at_midpoint(order):
@@ -137,16 +138,20 @@ def is_soundly_pegged(order: Entry, market: Market) -> bool:
             return False
     else:
         furthest = far_quote(order, market.pegged_to)
-    return (
-        not is_past(order.side, order.reach, furthest)
-        and is_tick_or_midpoint(order.ranked, market)
-        and is_tick_or_midpoint(order.reach, market)
-    )
+    return not is_past(order.side, order.reach, furthest)
+
+
+def is_sound(promises: Promises, order: Entry, market: Market) -> bool:
+    is_whole = not must_be_whole(promises, order) or has_whole_limit(order, market)
+    return has_sound_terms(promises, order) and is_whole
+
+
+def is_priced(promises: Promises, order: Entry, market: Market) -> bool:
+    """A peg may not yet have followed the market."""
+    is_whole = not must_be_whole(promises, order) or has_whole_prices(order, market)
+    return is_sound(promises, order, market) and has_ordered_prices(order) and is_whole
 
 
 def stands_soundly(promises: Promises, order: Entry, market: Market) -> bool:
-    return (
-        is_sound(promises, order, market)
-        and has_sound_prices(order, market)
-        and is_soundly_pegged(order, market)
-    )
+    is_whole = not must_be_whole(promises, order) or is_wholly_pegged(order, market)
+    return is_priced(promises, order, market) and is_soundly_pegged(order, market) and is_whole

@@ -92,7 +92,8 @@ def _only_what_is_read(
     rules: Rulebook, promises: Promises, checks_orders: bool
 ) -> tuple[Rulebook, Promises]:
     """So that rulebooks which differ in nothing else are evaluated once."""
-    unread: dict[str, Any] = {"parameters": None, "consequences": None}  # to read one is an error
+    # To read one of these is an error.
+    unread: dict[str, Any] = dict.fromkeys(("parameters", "consequences", "additions"))
     unpromised: dict[str, Any] = {"consequences": ()}  # it only says which claims are made
     if not checks_orders:
         unread["order_checks"] = unpromised["takes"] = None

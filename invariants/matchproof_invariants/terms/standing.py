@@ -69,7 +69,7 @@ def followed_price(order: Entry, market: Market) -> Price | None:
     if terms.peg is Peg.MIDPOINT_ALT:
         price = tick_behind(SELL if side is BUY else BUY, own, market)
     elif terms.qdp and terms.offset is None:
-        price = tick_behind(side, own, market)
+        price = rounded_back(side, tick_behind(side, own, market), market)
     else:
         price = rounded_back(side, own + offset_of(order), market)
     return up_to(side, price, middle)
@@ -204,9 +204,9 @@ def limit_to_post_at(promises: Promises, order: Entry, market: Market) -> Price 
     is_willing = order.terms.tif is Tif.DAY and order.terms.slide is not Slide.NONE
     if not (promises.market_orders_post and is_willing) or is_due_to_route(order, market):
         return None
-    if offer is not None and is_restricted(order, market):
-        return no_further_than(SELL, tick_behind(SELL, offer, market), band)
-    return band if is_past(order.side, offer, band) else None
+    if offer is None or is_past(order.side, offer, band):
+        return None if offer is None else band
+    return tick_behind(SELL, offer, market) if is_restricted(order, market) else None
 
 
 def is_due_to_route(order: Entry, market: Market) -> bool:
