@@ -109,6 +109,7 @@ SAYS_NOTHING = {
         "fill_takes_shown_shares": lambda shown, filled: shown,
         "smaller_size_takes_reserve": lambda shown, old, new: max(0, shown - max(0, old - new)),
         "oldest_reloads_first": lambda order, other: order.time > other.time,
+        "earliest_stop_goes_first": lambda order, other: order.time > other.time,
         "earlier_order_reprices_first": lambda order, contra: order.side is Side.BUY,
         "acting_order_finishes_first": lambda same_order_acts_next: False,
         "limit_orders_move_before_pegs": lambda stage: [
