@@ -42,9 +42,10 @@ class Comparison:
         self.actual.append(actual)
         if error is not None:
             return self._after_fault(command, error)
-        is_alike = not self._must_agree or actual == expected
-        if not is_alike and engine.visible(actual) != engine.visible(expected):
-            return self._mismatch(Fault.DIVERGENCE)
+        if self._must_agree and actual != expected:
+            due = engine.visible(expected)
+            if actual != due and engine.visible(actual) != due:
+                return self._mismatch(Fault.DIVERGENCE)
         if self._monitor is not None:
             for breach in self._monitor.see(command, actual):
                 found = self._mismatch(Fault.BREACH, breach.detail)

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from matchproof_conformance.generate.features import ON_START, Features, catalogue
 from matchproof_conformance.generate.scope import Scope
 from matchproof_messages import (
+    Clock,
     Command,
     Event,
     Order,
@@ -14,15 +16,18 @@ from matchproof_messages import (
     Replace,
     Start,
     StopOnEntry,
+    Tif,
     changed,
     declared,
 )
+from matchproof_messages.commands import Stated
 from matchproof_messages.parameters import parameters_for
 from matchproof_spec.rulebook.versions import is_modelled, rulebook_for
 from matchproof_spec.terms.prices import is_quotable
 
 # The commands that are features as a whole, and not field by field.
 _WHOLE = {name for name, kind in declared.COMMANDS.items() if name in declared.features(kind)}
+_OF_ANY = ("symbols", "time")
 _LONGEST_USUAL_ID = 6
 
 
@@ -54,12 +59,16 @@ def _is_by_choice(start: Start, command: Command, reason: RejectReason) -> bool:
     return False
 
 
-def instructions_of(order: Order) -> list[str]:
-    fields = order.DECLARED
-    given = (("tif", order.tif), *order.instructions)
-    names = [feature for name, value in given if (feature := fields[name].feature_of(value))]
-    names = [*dict.fromkeys(names)] if len(names) > 1 else names
-    return [*names, "market"] if order.price is None and order.peg is None else names
+def instructions_of(order: Order) -> tuple[str, ...]:
+    names = _features_in(order.tif, order.instructions)
+    return (*names, "market") if order.price is None and order.peg is None else names
+
+
+@lru_cache(maxsize=4096)
+def _features_in(tif: Tif, instructions: Stated) -> tuple[str, ...]:
+    given = (("tif", tif), *instructions)
+    names = [Order.DECLARED[name].feature_of(value) for name, value in given]
+    return tuple(dict.fromkeys(filter(None, names)))
 
 
 def uses(commands: Iterable[Command], answers: Iterable[Sequence[Event]]) -> Counter[str]:
@@ -69,12 +78,12 @@ def uses(commands: Iterable[Command], answers: Iterable[Sequence[Event]]) -> Cou
     start = None
     for command, events in zip(commands, answers, strict=False):
         rejection = rejection_in(events)
+        if command.symbol:
+            used.append("symbols")
+        if command.time is not None and type(command) is not Clock:
+            used.append("time")
         if type(command) is Order:
-            used += instructions_of(command)  # which is quicker than asking of every field
-            if command.symbol:
-                used.append("symbols")
-            if command.time is not None:
-                used.append("time")
+            used += instructions_of(command)
             id = command.id
             if not (id.isascii() and id.isdigit()) or id[0] == "0" or len(id) > _LONGEST_USUAL_ID:
                 used.append("odd_ids")
@@ -82,11 +91,11 @@ def uses(commands: Iterable[Command], answers: Iterable[Sequence[Event]]) -> Cou
                 if (command.symbol, id) in ids:
                     used.append("reused_ids")
                 ids.add((command.symbol, id))
+        elif command.TYPE in _WHOLE:
+            used.append(command.TYPE)
         else:
-            used += declared.features_of(command)
-            if command.TYPE in _WHOLE:
-                used.append(command.TYPE)
-            elif type(command) is Start:
+            used += [name for name in declared.features_of(command) if name not in _OF_ANY]
+            if type(command) is Start:
                 start = command
                 ids.clear()
         if rejection is not None and (needed := needed_for(start, command, rejection)):

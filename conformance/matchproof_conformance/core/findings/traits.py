@@ -1,5 +1,6 @@
 """What a case has beside plain orders. In a shrunk case, each of these is needed."""
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
@@ -7,7 +8,7 @@ from matchproof_conformance.core.mismatch import Mismatch, ids_in, trades_in
 from matchproof_conformance.core.scripts import only_looks
 from matchproof_conformance.generate.features import GROUPS, ON_START, Features
 from matchproof_conformance.generate.usage import features_used
-from matchproof_messages import Event, Start
+from matchproof_messages import Auction, Event, Start
 from matchproof_spec.terms.prices import ONE_DOLLAR
 
 Traits: TypeAlias = frozenset[str]
@@ -71,6 +72,7 @@ _WORDS = {
     "unknown_orders": "an order that is not live",
     "invalid": "an invalid command",
 }
+_ARTICLE = re.compile("^an? ")
 _MOST_NAMED = 4
 
 
@@ -110,13 +112,15 @@ def circumstances(symptom: str, traits: Traits, mismatch: Mismatch) -> str:
     """` after a replace, with a hidden order`, less what the symptom has said."""
     said = symptom.lower()
     last = next(each for each in reversed(mismatch.commands) if not only_looks(each)).TYPE
-    named = [name for name in _COMMANDS if name in traits and name not in said]
+    named = [name for name in _COMMANDS if name in traits and name.replace("_", " ") not in said]
     steps = [f" {'on' if name == last else 'after'} {_COMMANDS[name]}" for name in named]
     if "filled" not in said and LONG_CASE not in traits and _follows_a_fill(mismatch):
         steps.append(" after a partial fill")
-    rest = sorted(traits - _COMMANDS.keys(), key=_place)
-    words = [_WORDS.get(name, name) for name in rest]
-    words = [each for each in words if each.lower() not in said][:_MOST_NAMED]
+    rest = sorted(traits - _COMMANDS.keys() - ({"time"} if "gtd" in traits else set()), key=_place)
+    is_held = any(type(each) is Auction for each in mismatch.commands)
+    wording = _WORDS if is_held else _WORDS | {"auction": "an order for the auction"}
+    words = [wording.get(name, name) for name in rest]
+    words = [each for each in words if _ARTICLE.sub("", each).lower() not in said][:_MOST_NAMED]
     listed = " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
     return ",".join(steps) + (f", with {listed}" if listed else "")
 

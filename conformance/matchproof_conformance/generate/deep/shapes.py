@@ -114,12 +114,14 @@ def movers(flow: Flow, count: int) -> None:
 def crowds(flow: Flow, count: int) -> None:
     """So many orders that one command takes all at once, in each way that there is."""
     flow.fit_in_one_sweep(count)
-    for feature, crowd in _CROWDS.items():
-        if flow.has(feature):
-            last = crowd(flow, count)
-            if flow.has("restart"):
-                flow.writer.send(Restart())
-            flow.writer.send(last)
+    ways = [crowd for feature, crowd in _CROWDS.items() if flow.has(feature)]
+    for crowd in ways:
+        last = crowd(flow, count)
+        if flow.has("restart"):
+            flow.writer.send(Restart())
+        flow.writer.send(last)
+    if not ways:
+        _scattered(flow, count)  # for the closing sweep
 
 
 def _scattered(flow: Flow, count: int, **fields: Any) -> None:

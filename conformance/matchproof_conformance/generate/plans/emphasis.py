@@ -15,17 +15,17 @@ from matchproof_messages.parameters import Parameters, version_named
 # The percentage of cases that dwell on each.
 _OTHERS = {
     **{"user": 20, "bands": 11, "halts": 6, "symbol_lot": 5, "symbol_tick": 5},
-    **{"stop": 12, "auction": 10, "call_phase": 14, "gtd": 7, "mass_cancel": 8, "restart": 8},
+    **{"stop": 12, "auction": 10, "call_phase": 14, "gtd": 7, "mass_cancel": 8, "restart": 12},
     **dict.fromkeys(("adjust", "adjust_multiple"), 4),
 }
 # What each is most likely to go wrong with. A case that dwells on it may dwell on these too.
 _COMPANIONS: Mapping[str, tuple[str, ...]] = {
-    "stop": ("stop", "last_sale", "replace", "halts", "user", "show"),
+    "stop": ("last_sale", "replace", "halts", "user", "show"),
     "auction": ("last_sale", "bands", "halts", "short", "show", "hidden", "market", "stop"),
     "call_phase": ("auction", "auction", "last_sale", "bands", "market", "show", "hidden", "stop"),
     "gtd": ("stop", "replace", "clock", "halts", "invalid", "ROUT"),
-    "mass_cancel": ("stop", "auction", "replace", "halts", "ROUT"),
-    "restart": ("replace", "replace", "show", "stop", "gtd", "call_phase", "user", "adjust"),
+    "mass_cancel": ("stop", "stop", "auction", "replace", "halts", "ROUT"),
+    "restart": (*["replace", "show", "stop"] * 2, "gtd", "call_phase", "user", "adjust"),
     **dict.fromkeys(("adjust", "adjust_multiple"), ("quote", "bands", "short", "replace")),
 }
 _SHORT = ("short", "short_exempt")
