@@ -2,23 +2,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 ENGINE := $(wildcard impl/matchproof_impl/*.py impl/matchproof_impl/*/*.py spec/matchproof_messages/*.py)
+AUDIT := $(shell find conformance/matchproof_conformance/audit -name '*.py')
 
-# .venv runs the source as it stands. The targets put a wheel's engine and messages before it.
+# .venv runs the source as it stands. The targets put a wheel's compiled modules before it.
 COMPILED := PYTHONPATH="$(CURDIR)/build/compiled"
 
-.PHONY: check test bench mutate
+.PHONY: check test bench mutate compiled
 
-check: build/compiled
+check: compiled
 	$(COMPILED) $(BIN)/matchproof check
 
-test: build/compiled .venv/.extra-test
+test: compiled .venv/.extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(COMPILED) $(BIN)/pytest -n auto
 
-bench: build/compiled .venv/.extra-bench
+bench: compiled .venv/.extra-bench
 	$(COMPILED) $(BIN)/python -m bench $(LOBSTER)
 
 mutate: .venv/.installed .venv/.extra-mutate
@@ -31,11 +32,15 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-build/compiled: .venv/.installed $(ENGINE)
+# The audit's compiled modules stand among the other tools, whose source is kept current.
+compiled: build/compiled
+	cp -R conformance/matchproof_conformance build/compiled
+
+build/compiled: .venv/.installed $(ENGINE) $(AUDIT)
 	rm -rf build
 	$(BIN)/python -m pip install --quiet --no-deps --target build/wheel .
 	mkdir $@
-	mv build/wheel/matchproof_impl build/wheel/matchproof_messages $@
+	mv build/wheel/matchproof_impl build/wheel/matchproof_messages build/wheel/matchproof_conformance $@
 
 # An extra's packages alone, so that the project is not built again.
 .venv/.extra-%: pyproject.toml | $(BIN)/python
