@@ -66,7 +66,7 @@ def invariants_of(*rulebooks: Rulebook) -> tuple[Invariant, ...]:
 
 
 def promises_for(rules: Rulebook) -> Promises:
-    return promises_of(rules.parameters)
+    return promises_of(rules.parameters).without(rules.additions.waived)
 
 
 def is_about(own: Guarantee, case: type | None) -> bool:

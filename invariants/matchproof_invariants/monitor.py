@@ -11,6 +11,7 @@ from matchproof_invariants.driver_checks import driver_faults
 from matchproof_invariants.driver_checks.summary import market_of
 from matchproof_invariants.mirror import extent_of, mirroring_of
 from matchproof_invariants.premises.cases import of_mirroring, of_step
+from matchproof_invariants.premises.customs import CUSTOMS
 from matchproof_invariants.premises.lemmas import LEMMAS
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Mirroring, Request, Step
@@ -20,7 +21,7 @@ from matchproof_messages.state import Entry, OrderBook, State
 from matchproof_spec.driver.decide.meeting import is_suspended
 from matchproof_spec.driver.moves import Move
 from matchproof_spec.rulebook.additions import Fill, Guarantee
-from matchproof_spec.rulebook.form import Rulebook
+from matchproof_spec.rulebook.form import Rulebook, clauses_of
 from matchproof_spec.rulebook.guard import DraftError
 from matchproof_spec.step import Trace
 from matchproof_spec.terms.facts import Entering, Market, Pair, Remainder, Repegging, Repricing
@@ -69,10 +70,17 @@ def broken(watched: Watched, rules: Rulebook, before: State, done: Trace) -> Ite
             yield violation
 
 
+@cache
+def _promises_watched(rules: Rulebook) -> Promises:
+    """A draft may break a custom, since it is then proved without that one."""
+    is_draft = any(each.is_drafted for each in clauses_of(rules)) or rules.additions.waivers
+    return promises_for(rules).without(each.name for each in CUSTOMS if is_draft)
+
+
 def _unmet(
     watched: Watched, rules: Rulebook, before: State, done: Trace
 ) -> Iterator[tuple[Violation, Any, OrderBook]]:
-    promises, names = promises_for(rules), {each.name for each in watched}
+    promises, names = _promises_watched(rules), {each.name for each in watched}
     own = [each for each in rules.additions.guarantees if each.name in names]
     claims_about = _claims(watched, promises)
     mirrors = bool(claims_about(Mirroring, None))  # each costs the move again

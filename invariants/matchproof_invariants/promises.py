@@ -48,12 +48,12 @@ class Assumed(NamedTuple):
 
     shows_whole_ticks: bool = True
     hides_whole_ticks: bool = True
+    usual_terms: bool = True
+    hides_as_asked: bool = True
+    shows_as_asked: bool = True
+    rests_for_the_day: bool = True
     no_locked_display: bool = True
     protected_quote: bool = True
-    hidden_never_displayed: bool = True
-    reserve_shares: bool = True
-    ioc_never_rests: bool = True
-    valid_commands_are_taken: bool = True
 
 
 class Promises(NamedTuple):
@@ -111,8 +111,14 @@ class Promises(NamedTuple):
 
     def without(self, names: Iterable[str]) -> "Promises":
         """With none of these guarantees or lemmas assumed."""
+        return self._setting(names, False)
+
+    def assuming(self, name: str) -> "Promises":
+        return self._setting([name], True)
+
+    def _setting(self, names: Iterable[str], to: bool) -> "Promises":
         fields = {name.replace("-", "_") for name in names}.intersection(Assumed._fields)
-        return self._replace(assumed=self.assumed._replace(**dict.fromkeys(fields, False)))
+        return self._replace(assumed=self.assumed._replace(**dict.fromkeys(fields, to)))
 
 
 _PRICE_TIME = Promises(

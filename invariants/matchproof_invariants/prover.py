@@ -1,6 +1,6 @@
 """Proves each invariant for each rulebook."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -8,6 +8,7 @@ from itertools import chain
 from matchproof_invariants import engine
 from matchproof_invariants.drafted import invariants_of, promises_for
 from matchproof_invariants.premises.lemmas import LEMMAS
+from matchproof_invariants.promises import Promises
 from matchproof_invariants.proving.checker import CHECKER, Ruling
 from matchproof_invariants.proving.drafts import batches
 from matchproof_invariants.proving.obligations import questions_of
@@ -24,6 +25,7 @@ from matchproof_spec.rulebook.selection import Selection
 
 Checked = dict[object, list[Ruling]]
 _WORST_FIRST = (Status.REFUTED, Status.UNKNOWN, Status.VACUOUS)
+_NOT_SHOWN = (Status.REFUTED, Status.UNKNOWN)
 _RESTS_ON_LEMMAS = (Status.PROVED, Status.WAIVED, Status.NEEDLESSLY_WAIVED)
 
 
@@ -36,50 +38,77 @@ def prove(
     A clause outside the subset that can be proved is an `InputError`.
     """
     selections = selected(rulebooks)
-    distinct = {proof_key(each.rules): each for each in selections}
-    tasks = [partial(_rulings_on_each, [*distinct.values()], share) for share in SHARES]
+    left = {proof_key(each.rules): (each, promises_for(each.rules)) for each in selections}
     of_engine = engine.jobs(selections) if with_engine else []
-    done = results_of([*of_engine, *tasks], run)
-    by_rulebook = zip(*done[len(of_engine) :], strict=True)
-    rulings = {key: [*chain(*found)] for key, found in zip(distinct, by_rulebook, strict=True)}
+    proofs: dict[Hashable, tuple[Promises, list[Ruling]]] = {}
+    further: list[Result] = []
+    while left:
+        tasks = [partial(_rulings_on_each, [*left.values()], share) for share in SHARES]
+        done = results_of([*of_engine, *tasks], run)
+        further += chain(*done[: len(of_engine)])
+        for key, found in zip([*left], zip(*done[len(of_engine) :], strict=True), strict=True):
+            selection, promises = left.pop(key)
+            proofs[key] = promises, [*chain(*found)]
+            if (fewer := _still_assumed(*proofs[key])) != promises:
+                left[key] = selection, fewer
+        of_engine = []
     return [
         result._replace(rulebook=each.name)
         for each in selections
         for result in _results(
-            each.rules, invariants_of(each.rules), rulings[proof_key(each.rules)]
+            each.rules, invariants_of(each.rules), *proofs[proof_key(each.rules)]
         )
-    ] + [*chain(*done[: len(of_engine)])]
+    ] + further
+
+
+def _still_assumed(promises: Promises, rulings: Sequence[Ruling]) -> Promises:
+    """A proof that assumed something which is not proved must be made again without it."""
+    return promises.without(each.invariant for each in rulings if each.status in _NOT_SHOWN)
 
 
 def prove_some(rules: Rulebook, invariants: Sequence[Invariant]) -> list[Result]:
     """These invariants alone, in this process. The lemmas are tried only if they would matter."""
-    rulings = _rulings(rules, invariants, SHARES, {})
-    if any(_result(rules, each, rulings).status in _RESTS_ON_LEMMAS for each in invariants):
-        rulings += _rulings(rules, LEMMAS, SHARES, {})
-        return _results(rules, invariants, rulings)
-    return [_result(rules, each, rulings) for each in invariants]
+    promises = promises_for(rules)
+    while True:
+        rulings = _rulings(rules, promises, invariants, SHARES, {})
+        results = [_result(rules, promises, each, rulings) for each in invariants]
+        if not any(each.status in _RESTS_ON_LEMMAS for each in results):
+            return results
+        rulings += _rulings(rules, promises, LEMMAS, SHARES, {})
+        if (fewer := _still_assumed(promises, rulings)) == promises:
+            return _results(rules, invariants, promises, rulings)
+        promises = fewer
 
 
-def _rulings_on_each(selections: Sequence[Selection], share: str) -> list[list[Ruling]]:
+def _rulings_on_each(
+    selections: Sequence[tuple[Selection, Promises]], share: str
+) -> list[list[Ruling]]:
     """A clause's mirror image is the same question in every rulebook, so it is checked once."""
     checked: Checked = {}
     return [
-        _rulings(each.rules, (*LEMMAS, *invariants_of(each.rules)), (share,), checked)
-        for each in selections
+        _rulings(each.rules, promises, (*LEMMAS, *invariants_of(each.rules)), (share,), checked)
+        for each, promises in selections
     ]
 
 
 def _rulings(
-    rules: Rulebook, invariants: Sequence[Invariant], shares: Sequence[str], checked: Checked
+    rules: Rulebook,
+    promises: Promises,
+    invariants: Sequence[Invariant],
+    shares: Sequence[str],
+    checked: Checked,
 ) -> list[Ruling]:
     """With those that show whether each waiver is needed, under `_trial_of` it."""
     waivers = rules.additions.waivers
     wholly = {each.guarantee for each in waivers if each.when is None}
-    rulings = _asked(rules, [i for i in invariants if i.name not in wholly], shares, checked)
+    kept = [each for each in invariants if each.name not in wholly]
+    rulings = _asked(rules, promises, kept, shares, checked)
     for waiver in waivers:
         others = replace(rules.additions, waivers=tuple(w for w in waivers if w is not waiver))
+        unwaived = rules._replace(additions=others)
         tried = [each for each in invariants if each.name == waiver.guarantee]
-        found = _asked(rules._replace(additions=others), tried, shares, checked) if tried else []
+        assuming = promises.assuming(waiver.guarantee)
+        found = _asked(unwaived, assuming, tried, shares, checked) if tried else []
         rulings += [each._replace(invariant=_trial_of(waiver, rules)) for each in found]
     return rulings
 
@@ -89,11 +118,15 @@ def _trial_of(waiver: Waiver, rules: Rulebook) -> str:
 
 
 def _asked(
-    rules: Rulebook, invariants: Sequence[Invariant], shares: Sequence[str], checked: Checked
+    rules: Rulebook,
+    promises: Promises,
+    invariants: Sequence[Invariant],
+    shares: Sequence[str],
+    checked: Checked,
 ) -> list[Ruling]:
-    promises, ticks = promises_for(rules), ticks_of(rules)
+    ticks = ticks_of(rules)
     rulings: list[Ruling] = []
-    for question in questions_of(rules):
+    for question in questions_of(rules, promises):
         if share_of(question) in shares:
             refuted = {each.invariant for each in rulings if each.status is Status.REFUTED}
             left = [each for each in invariants if each.name not in refuted]
@@ -106,20 +139,24 @@ def _asked(
 
 
 def _results(
-    rules: Rulebook, invariants: Sequence[Invariant], rulings: Sequence[Ruling]
+    rules: Rulebook, invariants: Sequence[Invariant], promises: Promises, rulings: Sequence[Ruling]
 ) -> list[Result]:
-    lemmas = (_result(rules, each, rulings) for each in LEMMAS)
-    fallen = next((each for each in lemmas if each.status is not Status.PROVED), None)
-    return [_result(rules, each, rulings, fallen) for each in invariants]
+    lemmas = (_result(rules, promises, each, rulings) for each in LEMMAS)
+    fallen = next((each for each in lemmas if not each.passed), None)
+    return [_result(rules, promises, each, rulings, fallen) for each in invariants]
 
 
 def _result(
-    rules: Rulebook, invariant: Invariant, rulings: Sequence[Ruling], fallen: Result | None = None
+    rules: Rulebook,
+    promises: Promises,
+    invariant: Invariant,
+    rulings: Sequence[Ruling],
+    fallen: Result | None = None,
 ) -> Result:
     """`fallen` is a lemma that is not proved."""
     name, version = invariant.name, rules.parameters.name
     waivers = [each for each in rules.additions.waivers if each.guarantee == name]
-    if (reason := invariant.given_up(promises_for(rules))) is not None:
+    if (reason := invariant.given_up(promises)) is not None:
         if waivers:
             return _needless(waivers[0], version, f"it does not apply, since {reason}")
         return Result(name, version, Status.NOT_APPLYING, SCOPE, reason)
@@ -171,7 +208,11 @@ def smt2_files(rules: Rulebook) -> Iterator[tuple[str, str]]:
     """A path and SMT-LIB text for each obligation. Each is met if a solver answers `unsat`."""
     promises, invariants = promises_for(rules), (*LEMMAS, *invariants_of(rules))
     ticks = ticks_of(rules)
-    for question in questions_of(rules):
+    while (
+        fewer := _still_assumed(promises, _asked(rules, promises, LEMMAS, SHARES, {}))
+    ) != promises:
+        promises = fewer
+    for question in questions_of(rules, promises):
         for batch in batches(rules, question, invariants, promises):
             open_ones = [each for each in batch if each.failure is not False]
             doubted = set(suspects(batch[0].asked.premises, [o.fails for o in open_ones], ticks))

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from itertools import chain, combinations, count, cycle, islice
 from math import lcm
-from typing import Any
 
 from matchproof_conformance.diff.divergence import (
     Attempt,
@@ -16,9 +15,9 @@ from matchproof_conformance.generate.drawing.episodes import draw_case
 from matchproof_conformance.generate.draws import Seeded
 from matchproof_conformance.generate.features import ON_START
 from matchproof_conformance.generate.plans.plan import Plan, draw_plan
-from matchproof_conformance.generate.plans.space import Space, Style, fixed_fields, space_for
+from matchproof_conformance.generate.plans.space import Space, Style, example_fields, space_for
 from matchproof_conformance.generate.plans.styles import instructions_in
-from matchproof_conformance.generate.scope import Scope
+from matchproof_conformance.generate.scope import scope_for
 from matchproof_conformance.scenarios.catalogue import shipped
 from matchproof_messages import (
     Book,
@@ -32,22 +31,21 @@ from matchproof_messages import (
     Start,
     changed,
 )
-from matchproof_messages.declared import Kind, instructions
 from matchproof_messages.state import Price
 from matchproof_spec.driver.events import resting_orders
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.step import EMPTY
-from matchproof_spec.terms.prices import BUY, CENT, SELL, rounded_back
+from matchproof_spec.terms.prices import BUY, SELL, rounded_back
 
 _EDITED_CASES = 250
-
-# One symbol, under each rulebook's own amounts and choices.
-_SCOPE = Scope().without(*ON_START, "symbols", "time", "reused_ids", "odd_ids", "book")
 
 
 def random_attempts(sides: tuple[Selection, Selection]) -> Iterator[Attempt]:
     """They have no end, and the same two rulebooks always get the same ones."""
-    both, spaces = (sides[0].rules, sides[1].rules), [space_for(each, _SCOPE) for each in sides]
+    # One symbol, under each rulebook's own amounts and choices.
+    left_out = (*ON_START, "symbols", "time", "reused_ids", "odd_ids", "book")
+    scope = scope_for(outside=False).without(*left_out)
+    both, spaces = (sides[0].rules, sides[1].rules), [space_for(each, scope) for each in sides]
     return chain(
         _at_the_limits(both),
         _from_scenarios(both),
@@ -72,7 +70,7 @@ def _from_scenarios(both: Both) -> Iterator[Attempt]:
 
     One difference may hide another, so those on which the two part are then edited.
     """
-    versions, telling = {rules.parameters.name for rules in both}, []
+    versions, telling = {rules.parameters.built_in for rules in both}, []
     for each in shipped():
         if not versions.isdisjoint(each.versions):
             tried = list(attempts(both, each.scenario.commands[1:]))
@@ -86,7 +84,7 @@ def _from_scenarios(both: Both) -> Iterator[Attempt]:
 
 def _taken_by_one(both: Both, spaces: list[Space]) -> Iterator[Attempt]:
     """Each order with up to two instructions that only one of the two offers."""
-    names = sorted(set(instructions_in(spaces[0])))
+    names = sorted({name for each in spaces for name in instructions_in(each)})
     tick = lcm(*(rules.parameters.tick for rules in both))
     quote = Quote(ORDINARY, ORDINARY + 5 * tick)
     for style in (frozenset(each) for size in (0, 1, 2) for each in combinations(names, size)):
@@ -95,11 +93,9 @@ def _taken_by_one(both: Both, spaces: list[Space]) -> Iterator[Attempt]:
 
 
 def _order(id: str, side: Side, limit: Price, style: Style) -> Order:
-    amounts = {Kind.SHARES: 100, Kind.MONEY: 2 * CENT}
-    kinds = {name: field.kind for name, field in instructions().items() if name in style}
-    fields: dict[str, Any] = {n: amounts[kind] for n, kind in kinds.items() if kind in amounts}
-    fields |= fixed_fields(style)
-    return changed(Order(id, side, 100, None if "market" in style else limit), **fields)
+    return changed(
+        Order(id, side, 100, None if "market" in style else limit), **example_fields(style)
+    )
 
 
 def _seeded(both: Both, spaces: list[Space]) -> Iterator[Attempt]:

@@ -80,7 +80,7 @@ class Diff(NamedTuple):
     @property
     def caveat(self) -> str:
         """Why two built-in versions share all their clauses, where a proof then says little."""
-        a, b = (version_named(each.version) for each in self.sides)
+        a, b = (version_named(each.rules.parameters.built_in) for each in self.sides)
         if self.sides[0].name == self.sides[1].name:
             return f"Both names mean {self.sides[0].name}."
         if self.only_a or self.only_b or any(each.name != each.version for each in self.sides):

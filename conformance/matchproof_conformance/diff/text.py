@@ -42,6 +42,10 @@ def change_text(change: ParameterChange) -> str:
 def diff_lines(diff: Diff) -> Iterator[str]:
     a, b = diff.sides
     yield from dict.fromkeys(map(_introduced, diff.sides))
+    for side, other in ((a, b), (b, a)):
+        for name in other.rules.additions.instructions:
+            if name not in side.rules.additions.instructions:
+                yield f"{side.name} has no `{name}`, and is taken to ignore it."
     yield from _section("Parameters", [change_text(each) for each in diff.parameters])
     for side, clauses in ((a, diff.only_a), (b, diff.only_b)):
         cites = [cited(clause, side.version) for clause in clauses]
@@ -91,6 +95,8 @@ def conclusions(diff: Diff) -> Iterator[str]:
 
 
 def _introduced(side: Selection) -> str:
+    if side.draft is not None and side.draft.is_a_venue:
+        return f"{side.name}: the venue {side.version}"
     if side.draft is not None:
         return f"{side.name}: a draft that amends {side.version}"
     return f"{side.version}: {side.rules.parameters.summary}"

@@ -23,8 +23,10 @@ from matchproof_messages import (
     changed,
 )
 from matchproof_messages.declared import Kind, instructions
+from matchproof_messages.state import State
+from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.rulebook.selection import Selection
-from matchproof_spec.runner import Spec
+from matchproof_spec.step import step
 
 Words: TypeAlias = frozenset[str]
 
@@ -171,11 +173,18 @@ def _smallest(both: Both, found: Divergence, tries: int) -> _Shown:
     return _Shown(small, outcome, _at_hand(small) - any_would_do, words - any_would_do)
 
 
+def _events(rules: Rulebook, commands: Iterable[Command]) -> Iterator[list[Event]]:
+    state = State()
+    for command in commands:
+        state, events = step(rules, state, command)
+        yield events
+
+
 def _way(sides: tuple[Selection, Selection], shown: _Shown) -> Way:
     commands = shown.found.case[1:]
     if shown.found.is_in_book:
         commands = (*commands, Book(symbol=commands[-1].symbol))
-    events_a, events_b = (tuple(map(Spec(side).apply, commands)) for side in sides)
+    events_a, events_b = (tuple(_events(side.rules, commands)) for side in sides)
     title = shown.outcome.words.format(a=sides[0].name, b=sides[1].name)
     spelt = {word.partition("=")[0] for word in shown.words if "=" in word}
     if words := sorted(shown.words - spelt):

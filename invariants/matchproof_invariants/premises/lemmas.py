@@ -1,24 +1,18 @@
 """The lemmas under every guarantee: a move leaves things as the next move assumes them to be."""
 
-from matchproof_invariants.premises.increments import (
-    are_quotes,
-    has_whole_limit,
-    has_whole_prices,
-    is_wholly_pegged,
-)
+from matchproof_invariants.premises.customs import CUSTOMS
 from matchproof_invariants.premises.market import is_price
 from matchproof_invariants.premises.orders import (
+    has_no_prices,
     has_ordered_prices,
     has_sound_terms,
     is_soundly_pegged,
 )
-from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import AwayQuote, Ranking, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.words import is_past, of_each_change
 from matchproof_messages.state import Quotes
 from matchproof_spec.driver.moves import Case, Change
-from matchproof_spec.terms.facts import Entering, Pair
 
 
 def leaves_sound_terms(step: Step[Case], change: Change) -> bool:
@@ -31,21 +25,15 @@ def terms_stay_sound(step: Step[Case]) -> bool:
 
 SOUND_TERMS = Invariant(
     "sound-terms",
-    "Every live order has valid terms, and its record agrees with them.",
+    "A live order's record agrees with its terms.",
     (
         Claim(
             "terms-stay-sound",
-            "Every move leaves an order's terms valid.",
+            "Every move leaves an order's record in order.",
             terms_stay_sound,
         ),
     ),
 )
-
-
-def has_no_prices(step: Step[Case], change: Change) -> bool:
-    """It is finished, or is off the book and will be priced again before it meets it."""
-    is_meeting = isinstance(step.case, (Entering, Pair))
-    return change.after.open == 0 or (change.after.entering and not is_meeting)
 
 
 def leaves_sound_prices(step: Step[Case], change: Change) -> bool:
@@ -138,65 +126,4 @@ SOUND_QUEUES = Invariant(
 )
 
 
-def leaves_whole_ticks(step: Step[Case], change: Change) -> bool:
-    order, market = change.after, step.market
-    stands = has_whole_prices(order, market) and is_wholly_pegged(order, market)
-    has_limit = order.open == 0 or has_whole_limit(order, market)
-    return has_limit and (has_no_prices(step, change) or stands)
-
-
-def leaves_shown_order_whole(step: Step[Case], change: Change) -> bool:
-    return change.after.hidden or leaves_whole_ticks(step, change)
-
-
-def shown_orders_stay_whole(step: Step[Case]) -> bool:
-    away = step.move.away
-    is_swept_whole = away is None or are_quotes(away, step.market)
-    return is_swept_whole and of_each_change(step, leaves_shown_order_whole)
-
-
-def with_finer_displays(promises: Promises) -> str | None:
-    return None if promises.assumed.shows_whole_ticks else "it has finer prices"
-
-
-SHOWS_WHOLE_TICKS = Invariant(
-    "shows-whole-ticks",
-    "An order that is not hidden has its prices at whole ticks, or as a peg at the midpoint.",
-    (
-        Claim(
-            "shown-orders-stay-whole",
-            "Every move leaves such an order, and the away quote, at those prices.",
-            shown_orders_stay_whole,
-        ),
-    ),
-    given_up=with_finer_displays,
-)
-
-
-def leaves_hidden_order_whole(step: Step[Case], change: Change) -> bool:
-    return not change.after.hidden or leaves_whole_ticks(step, change)
-
-
-def hidden_orders_stay_whole(step: Step[Case]) -> bool:
-    return of_each_change(step, leaves_hidden_order_whole)
-
-
-def with_finer_hidden_orders(promises: Promises) -> str | None:
-    return None if promises.assumed.hides_whole_ticks else "it has finer prices"
-
-
-HIDES_WHOLE_TICKS = Invariant(
-    "hides-whole-ticks",
-    "A hidden order has its prices at whole ticks, or as a peg at the midpoint.",
-    (
-        Claim(
-            "hidden-orders-stay-whole",
-            "Every move leaves a hidden order at those prices.",
-            hidden_orders_stay_whole,
-        ),
-    ),
-    given_up=with_finer_hidden_orders,
-)
-
-INCREMENTS = (SHOWS_WHOLE_TICKS, HIDES_WHOLE_TICKS)
-LEMMAS = (SOUND_TERMS, SOUND_PRICES, SOUND_PEGS, SOUND_QUOTES, SOUND_QUEUES, *INCREMENTS)
+LEMMAS = (SOUND_TERMS, SOUND_PRICES, SOUND_PEGS, SOUND_QUOTES, SOUND_QUEUES, *CUSTOMS)

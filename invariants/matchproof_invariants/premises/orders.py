@@ -7,6 +7,7 @@ from matchproof_invariants.premises.increments import (
     must_be_whole,
 )
 from matchproof_invariants.promises import Promises
+from matchproof_invariants.terms.answers import Step
 from matchproof_invariants.terms.words import (
     BUY,
     SELL,
@@ -23,7 +24,8 @@ from matchproof_invariants.terms.words import (
 )
 from matchproof_messages import Order, Peg, Slide, StpLevel, Tif
 from matchproof_messages.state import Entry
-from matchproof_spec.terms.facts import Market
+from matchproof_spec.driver.moves import Case, Change
+from matchproof_spec.terms.facts import Entering, Market, Pair
 
 
 def has_its_moves(promises: Promises, terms: Order) -> bool:
@@ -68,6 +70,22 @@ def go_together(terms: Order) -> bool:
     )
 
 
+def has_usual_terms(promises: Promises, terms: Order) -> bool:
+    return is_offered(promises, terms) and go_together(terms)
+
+
+def hides_as_asked(order: Entry) -> bool:
+    return order.hidden == asks_to_hide(order.terms)
+
+
+def shows_as_asked(order: Entry) -> bool:
+    return not is_past(BUY, order.shown, order.terms.show)
+
+
+def rests_for_the_day(order: Entry) -> bool:
+    return order.entering or order.terms.tif is Tif.DAY
+
+
 def has_sound_limit(order: Entry) -> bool:
     if order.limit is None:
         return order.terms.price is None
@@ -75,20 +93,16 @@ def has_sound_limit(order: Entry) -> bool:
 
 
 def has_sound_terms(promises: Promises, order: Entry) -> bool:
-    """Its terms are valid, and its record agrees with them."""
-    terms, assumed, shown = order.terms, promises.assumed, order.shown
+    """Its record agrees with its terms."""
+    terms, shown = order.terms, order.shown
     if order.entering:
         stands = order.displayed is None and shown is None
     else:
         has_reserve = shown is None if terms.show is None else shown is not None and shown >= 0
-        may_rest = terms.tif is Tif.DAY or not assumed.ioc_never_rests
-        stands = may_rest and has_reserve and not is_past(BUY, shown, order.open)
-    is_valid = is_offered(promises, terms) and go_together(terms)
+        stands = has_reserve and not is_past(BUY, shown, order.open)
     return (
         stands
-        and (is_valid if assumed.valid_commands_are_taken else has_its_moves(promises, terms))
-        and not (assumed.reserve_shares and is_past(BUY, shown, terms.show))
-        and (order.hidden == asks_to_hide(terms) or not assumed.hidden_never_displayed)
+        and has_its_moves(promises, terms)
         and has_sound_limit(order)
         and order.side is terms.side
         and (terms.stp is None or identifier(order.owner, terms.stp_level) is not None)
@@ -99,6 +113,12 @@ def has_sound_terms(promises: Promises, order: Entry) -> bool:
         and (not order.follows or terms.slide is Slide.MULTIPLE or promises.slides_always_follow)
         and (not order.regained_price or is_peg(order))
     )
+
+
+def has_no_prices(step: Step[Case], change: Change) -> bool:
+    """It is finished, or is off the book and will be priced again before it meets it."""
+    is_meeting = isinstance(step.case, (Entering, Pair))
+    return change.after.open == 0 or (change.after.entering and not is_meeting)
 
 
 def has_ordered_prices(order: Entry) -> bool:
@@ -142,8 +162,15 @@ def is_soundly_pegged(order: Entry, market: Market) -> bool:
 
 
 def is_sound(promises: Promises, order: Entry, market: Market) -> bool:
-    is_whole = not must_be_whole(promises, order) or has_whole_limit(order, market)
-    return has_sound_terms(promises, order) and is_whole
+    assumed = promises.assumed
+    return (
+        has_sound_terms(promises, order)
+        and (not must_be_whole(promises, order) or has_whole_limit(order, market))
+        and (not assumed.usual_terms or has_usual_terms(promises, order.terms))
+        and (not assumed.hides_as_asked or hides_as_asked(order))
+        and (not assumed.shows_as_asked or shows_as_asked(order))
+        and (not assumed.rests_for_the_day or rests_for_the_day(order))
+    )
 
 
 def is_priced(promises: Promises, order: Entry, market: Market) -> bool:

@@ -9,11 +9,11 @@ from matchproof_invariants.promises import Promises
 from matchproof_invariants.proving.obligations import (
     Obligation,
     Question,
-    _outside_the_subset,
     asked,
     holds,
     obligations_of,
     obligations_on,
+    outside_the_subset,
 )
 from matchproof_invariants.symbolic.evaluator import evaluate
 from matchproof_invariants.symbolic.unknowns import unknown
@@ -36,7 +36,9 @@ def batches(
     """The obligations of one batch have the same premises."""
     own = {each.name: each for each in rules.additions.guarantees}
     ours = [each for each in invariants if each.name not in own]
-    checks = tuple(each for each in rules.order_checks if CLAUSES[each.__name__].is_drafted)
+    checks = rules.order_checks
+    if promises.assumed.usual_terms:  # which says all that matters of the built-in ones
+        checks = tuple(each for each in checks if CLAUSES[each.__name__].is_drafted)
     if found := obligations_of(question, ours, promises):
         yield _waived(rules, _assuming(_admitted(question, checks), found))
     for each in invariants:
@@ -130,4 +132,4 @@ def _truth(predicate: Callable[..., bool], *arguments: Value) -> Truth:
     try:
         return holds(predicate, *arguments)
     except Unsupported as error:
-        raise _outside_the_subset(error) from None
+        raise outside_the_subset(error) from None

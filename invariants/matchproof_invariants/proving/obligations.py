@@ -15,7 +15,7 @@ from matchproof_invariants.symbolic.unknowns import TICK, any_record, unknown
 from matchproof_invariants.symbolic.values import Truth, Unsupported, Value, all_of, any_of, not_
 from matchproof_invariants.terms.answers import Mirroring
 from matchproof_invariants.terms.invariant import Claim, Invariant, always
-from matchproof_messages import InputError, Side
+from matchproof_messages import InputError, Order, Side
 from matchproof_spec.driver.moves import Case
 from matchproof_spec.rulebook.form import QUESTIONS, AnyClause, Rulebook, answers_to
 from matchproof_spec.terms.facts import Application, Market, Repegging, Report, Repricing, Top
@@ -45,10 +45,10 @@ class Question(NamedTuple):
         return PREMISES.get(self.answer, always)
 
 
-def questions_of(rules: Rulebook) -> Iterator[Question]:
+def questions_of(rules: Rulebook, promised: Promises | None = None) -> Iterator[Question]:
     if missing := set(get_args(Case)) - set(questions.DECIDERS):
         raise Unsupported(f"no obligation covers moves decided from {missing}")
-    promises = promises_of(rules.parameters)
+    promises = promised or promises_of(rules.parameters)
 
     def question(name: str, function: Any, case: Any, given: Any, *inputs: Value) -> Question:
         told = _only_what_is_read(rules, promises, case is Application)
@@ -81,7 +81,7 @@ def questions_of(rules: Rulebook) -> Iterator[Question]:
     if _can_arise(Repegging, promises):
         yield of_any(questions.two_pegs, Side.BUY)
     places = {clause: place for place in QUESTIONS for clause in answers_to(rules, place)}
-    yield from (_mirror_question(clause, place) for clause, place in places.items())
+    yield from (_mirror_question(clause, place, Order.FIELDS) for clause, place in places.items())
 
 
 _annotations = cache(get_type_hints)
@@ -113,7 +113,7 @@ def _can_arise(case: type, promises: Promises) -> bool:
 
 
 @cache
-def _mirror_question(clause: AnyClause, place: str) -> Question:
+def _mirror_question(clause: AnyClause, place: str, of_orders: tuple[str, ...]) -> Question:
     """For a buy. That covers a sell too, since each is the other's image."""
 
     def ask(call: Callable[..., Any], facts: Value, pivot: Value, tick: Value) -> Mirroring:
@@ -125,12 +125,12 @@ def _mirror_question(clause: AnyClause, place: str) -> Question:
             facts, pivot, extent, lambda given: call(clause, *given), answer_name, minus
         )
 
-    inputs = _facts_for(place), unknown(int, "pivot"), TICK
+    inputs = _facts_for(place, of_orders), unknown(int, "pivot"), TICK
     return Question(f"mirror-{clause.__name__}", Mirroring, None, inputs, ask)
 
 
 @cache
-def _facts_for(place: str) -> Value:
+def _facts_for(place: str, of_orders: tuple[str, ...]) -> Value:
     """By the types of its place in the rulebook, since a user's clause need have no annotations."""
     kind = _annotations(Rulebook)[place]
     kinds = get_args(get_args(kind)[0] if get_origin(kind) is tuple else kind)[0]
@@ -165,12 +165,12 @@ def asked(question: Question) -> Asked:
     try:
         answer = question.ask(run.call, *question.inputs)
     except Unsupported as error:
-        raise _outside_the_subset(error) from None
+        raise outside_the_subset(error) from None
     premises = holds(question.assumed(), answer)
     return Asked(question, answer, premises, any_of(*run.raises), frozenset(run.reached))
 
 
-def _outside_the_subset(error: Unsupported) -> InputError:
+def outside_the_subset(error: Unsupported) -> InputError:
     """At the innermost line that is the user's, if any is."""
     own = [place for place in error.places if not _BUILT_IN & set(Path(place[0]).parts)]
     file, line, function = (*own, *error.places, ("the rulebook", 1, "a clause"))[0]

@@ -240,3 +240,11 @@ def shows_new_price(step: Step[Case]) -> bool:
 def of_each_change(step: Step[Case], holds: Callable[[Step[Case], Change], bool]) -> bool:
     contra = step.move.contra
     return holds(step, step.move.change) and (contra is None or holds(step, contra))
+
+
+def of_each_left(step: Step[Case], holds: Callable[[Entry], bool]) -> bool:
+    """Of each order that the move leaves live."""
+    for change in (step.move.change, step.move.contra):
+        if change is not None and change.after.open != 0 and not holds(change.after):
+            return False
+    return True

@@ -1,0 +1,58 @@
+"""A draft that breaks something which the proofs assume is proved again without it."""
+
+import pytest
+
+from matchproof_conformance.formats.scenario import parse_scenarios
+from matchproof_conformance.settings.rulebooks import select
+from matchproof_invariants.monitor import violations
+from matchproof_invariants.prover import prove
+from matchproof_messages.state import State
+from matchproof_spec.step import trace
+
+TENTHS = '''
+from matchproof import *
+from matchproof.rules import *
+
+
+@clause("1")
+def tenths(order, application):
+    """Some orders may be priced in tenths of a cent."""
+    is_fine = {} and order.price is not None and order.price > 0 and order.price % 1_000 == 0
+    if order.price is None or is_fine or is_quotable(order.price, application.market.tick):
+        return RejectReason.BAD_PRICE if order.discretion < 0 else None
+    return RejectReason.BAD_PRICE
+
+
+RULEBOOK = Draft("price-time").replace("whole_ticks", tenths){}
+'''
+WAIVERS = (
+    '.waive("whole-ticks", because="Tenths.").waive("valid-commands-are-taken", because="Tenths.")'
+)
+
+
+def drafted(tmp_path, who, waivers=""):
+    (path := tmp_path / "draft.py").write_text(TENTHS.format(who, waivers))
+    return select(str(path))
+
+
+def unproved(selection):
+    results = prove([selection])
+    return {r.invariant: r.status for r in results if r.status not in ("proved", "not applying")}
+
+
+@pytest.mark.parametrize("who", ["application.hidden", "True"])
+def test_finer_prices_fell_only_the_guarantees_that_speak_of_ticks(tmp_path, who):
+    fallen = unproved(drafted(tmp_path, who))
+    assert fallen == {"whole-ticks": "refuted", "valid-commands-are-taken": "refuted"}
+
+
+def test_a_draft_with_finer_prices_can_waive_those(tmp_path):
+    selection = drafted(tmp_path, "application.hidden", WAIVERS)
+    assert set(unproved(selection).values()) == {"waived"}
+    (day,) = parse_scenarios("start price-time\nbuy A 100 10.001 hidden\nsell B 100 10.00")
+    state = State()
+    for command in day.commands[1:]:
+        done = trace(selection.rules, state, command)
+        assert violations(selection.rules, state, done) == []
+        state = done.state
+    assert done.events[-1].price == 10_001_000
