@@ -1,4 +1,4 @@
-"""Compiles the engine and the messages into a wheel, with mypyc.
+"""Compiles the engine, the messages and the audit's inner loops into a wheel, with mypyc.
 
 An editable install runs the source, and so does a wheel that was built with no working compiler.
 """
@@ -16,11 +16,23 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 MESSAGES, ENGINE = Path("spec/matchproof_messages"), Path("impl/matchproof_impl")
+TOOLS = Path("conformance/matchproof_conformance")
+# To the compiler, whatever these import from the other tools is of any type.
+INNER_LOOPS = [
+    TOOLS / f"{name}.py"
+    for name in (
+        "audit/feeds/book",
+        "audit/feeds/follower",
+        "audit/feeds/records",
+        "audit/readers/itch",
+    )
+]
 DECLARING = [MESSAGES / "commands.py", MESSAGES / "events.py"]
 SOURCES = [
     *DECLARING,
     *(MESSAGES / f"{name}.py" for name in ("amounts", "base", "checks", "security", "terms")),
     *sorted(ENGINE.rglob("[a-z]*.py")),
+    *INNER_LOOPS,
 ]
 # One library holds all the code, so that the engine reads a message's fields directly.
 LIBRARY = "matchproof_messages._native"
@@ -82,7 +94,7 @@ class OptionalMypyc(build_ext):
 
     def remove_libraries(self):
         """Python prefers a library to the source beside it, however old or incomplete."""
-        for folder in (MESSAGES, ENGINE, Path(self.build_lib)):
+        for folder in (MESSAGES, ENGINE, TOOLS, Path(self.build_lib)):
             for library in folder.rglob(f"*{EXTENSION_SUFFIXES[0]}"):
                 library.unlink()
 
@@ -105,12 +117,19 @@ class OptionalMypyc(build_ext):
         shutil.rmtree(copy, ignore_errors=True)
         for package in (MESSAGES, ENGINE):
             shutil.copytree(package, copy / package.name)
+        for source in INNER_LOOPS:
+            place = source.relative_to(TOOLS.parent)
+            (copy / place.parent).mkdir(parents=True, exist_ok=True)
+            shutil.copy(source, copy / place)
+            for package in place.parents[:-1]:
+                (copy / package / "__init__.py").touch()
         sys.path.insert(0, str(MESSAGES.parent.absolute()))
         for source in DECLARING:
             (copy / MESSAGES.name / source.name).write_text(written_out(source), "utf-8")
         with chdir(copy):
             generated = mypycify(
-                ["--config-file=", *(os.path.join(*source.parts[1:]) for source in SOURCES)],
+                ["--config-file=", "--ignore-missing-imports"]
+                + [os.path.join(*source.parts[1:]) for source in SOURCES],
                 group_name=LIBRARY,
                 debug_level="0",
                 target_dir=str(copy / "c"),

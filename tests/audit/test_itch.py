@@ -3,6 +3,7 @@ import json
 import random
 import tracemalloc
 from contextlib import suppress
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -14,7 +15,8 @@ from formats.invoke import matchproof
 from matchproof_conformance.audit.feeds.feed_audit import FeedAudit
 from matchproof_conformance.audit.findings import Kind, RowError, Totals
 from matchproof_conformance.audit.options import Options
-from matchproof_conformance.audit.readers.itch import TRAITS, itch_batches
+from matchproof_conformance.audit.readers import itch as reader
+from matchproof_conformance.audit.readers.itch import TRAITS, follow_itch
 
 TWO = "add AAA 1 B 100 10.00; quote AAA 2 B 100 10.00;"
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
@@ -22,8 +24,9 @@ seeded = settings(derandomize=True, database=None, deadline=None, max_examples=6
 
 def followed(chunks):
     totals = Totals("itch")
-    batches = itch_batches(iter(chunks), lambda locate, symbol: True)
-    return [*FeedAudit(TRAITS, totals, Options()).findings(batches)], totals
+    audit = FeedAudit(TRAITS, totals, Options())
+    steps = follow_itch(iter(chunks), audit.follower, lambda locate, symbol: True)
+    return [*audit.findings_of(steps)], totals
 
 
 def day(draw, count, jumps=0.0):
@@ -124,7 +127,8 @@ def test_the_engine_replays_it_under_a_cross_check():
 def test_exactly_the_jumps_are_found_however_the_bytes_arrive(seed, size):
     text, jumped = day(random.Random(seed), 300, jumps=0.1)
     data = itch(text)
-    found, totals = followed(data[at : at + size] for at in range(0, len(data), size))
+    with patch.object(reader, "STRETCH", 1 + seed % 2000):
+        found, totals = followed(data[at : at + size] for at in range(0, len(data), size))
     assert sorted((each.kind, each.row) for each in found) == [(Kind.DEPARTURE, r) for r in jumped]
     assert (totals.rows, totals.agreed) == (300, text.count("fill") - len(jumped))
 
@@ -176,6 +180,13 @@ def test_a_bad_message(last, cause):
     assert "<stdin>:3: " in result.err and cause in result.err
 
 
+def test_an_error_in_one_stock_keeps_the_findings_of_others_above_it_and_none_below():
+    text = "add BBB 7 B 1 1.00;" + TWO + "fill AAA 2 9; add BBB 7 B 1 1.00; fill AAA 2 9"
+    result = matchproof("audit", "-", stdin=itch(text) + b"\xff" * 9)
+    assert "<stdin>:5: order 7 is still open" in result.err
+    assert "row 4: departure" in result.out and "row 6" not in result.out
+
+
 def test_another_format_is_not_taken_for_it():
     assert "at message 1," in matchproof("audit", "-", "--format", "itch", stdin="1,1,1\n").err
     assert (
@@ -206,12 +217,14 @@ def test_jobs_give_the_results_of_one_process(tmp_path, fault):
     assert matchproof("audit", path, "--jobs", 2, *options) == alone
 
 
-def test_memory_follows_the_resting_orders_alone():
+def test_memory_follows_the_resting_orders_alone(monkeypatch):
+    monkeypatch.setattr(reader, "STRETCH", 4096)
+
     def peak(text):
         data = itch(text)
         tracemalloc.start()
         try:
-            followed([data])
+            followed(data[at : at + 4096] for at in range(0, len(data), 4096))
             return tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()

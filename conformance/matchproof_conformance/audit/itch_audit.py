@@ -14,7 +14,7 @@ from typing import NamedTuple
 from matchproof_conformance.audit.feeds.feed_audit import FeedAudit
 from matchproof_conformance.audit.findings import Finding, RowError, Totals
 from matchproof_conformance.audit.options import Options
-from matchproof_conformance.audit.readers.itch import TRAITS, itch_batches
+from matchproof_conformance.audit.readers.itch import TRAITS, follow_itch
 from matchproof_conformance.core.workers import Workers, workers
 from matchproof_conformance.formats.text import TextFile, open_text
 
@@ -25,7 +25,7 @@ _CHUNKS_BETWEEN_MARKS = 16
 class _Share(NamedTuple):
     number: int = 0
     of: int = 1
-    last_row: int = -1
+    last_row: int | None = None
 
 
 def itch_findings(
@@ -45,7 +45,8 @@ def _findings(
     def wants(locate: int, symbol: str) -> bool:
         return locate % share.of == share.number and totals.is_chosen(symbol, options.symbols)
 
-    return FeedAudit(TRAITS, totals, options).findings(itch_batches(chunks, wants, share.last_row))
+    audit = FeedAudit(TRAITS, totals, options)
+    return audit.findings_of(follow_itch(chunks, audit.follower, wants, share.last_row))
 
 
 def _in_shares(file: TextFile, path: str, totals: Totals, options: Options) -> Iterator[Finding]:
@@ -56,15 +57,16 @@ def _in_shares(file: TextFile, path: str, totals: Totals, options: Options) -> I
             ends = _run(pool, file, shares, path, folder, totals, options)
             errors = [end for end in ends if isinstance(end, RowError)]
             if error := min(errors, key=lambda each: each.line, default=None):
-                # One process would have stopped there, so those that went further go again.
+                # One process would have stopped with that stretch, so those that went further go again.
                 further = [
-                    share._replace(last_row=error.line - 1)
+                    share._replace(last_row=error.line)
                     for share, end in zip(shares, ends, strict=True)
                     if not (isinstance(end, RowError) and end.line == error.line)
                 ]
                 _run(pool, file, further, path, folder, totals, options)
         found = [_stored(folder / f"{share.number}.found") for share in shares]
-        yield from heapq.merge(*found, key=lambda finding: finding.row)
+        merged = heapq.merge(*found, key=lambda finding: finding.row)
+        yield from (each for each in merged if error is None or each.line <= error.line)
     if error:
         raise error
     _add_up([end for end in ends if isinstance(end, Totals)], totals)

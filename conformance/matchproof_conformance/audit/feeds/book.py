@@ -1,39 +1,44 @@
 """The feed's own book. Every execution is taken as recorded, so one fault stays one."""
 
-from array import array
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable, Iterator
 from itertools import islice, takewhile
-from typing import TypeAlias
+from typing import Final, TypeAlias, final
 
-import msgspec
 from sortedcontainers import SortedKeyList
 
 from matchproof_conformance.audit.feeds.records import Id, Record, Traits
 from matchproof_messages import Command, Event, Side
 
-NO_PRICE = -(2**62)  # the best rank of an empty side
-_SHORT_LEVEL = 32  # orders; a longer level is worth an index
-_MOST_LOWER_IDS = 200  # looked through for one that is ahead
+NO_PRICE: Final = -(2**60)  # the best rank of an empty side
+_SHORT_LEVEL: Final = 32  # orders; a longer level is worth an index
+_MOST_LOWER_IDS: Final = 200  # looked through for one that is ahead
 
 
-class Shown(msgspec.Struct, eq=False):  # a struct is several times faster to make
+@final
+class Shown:
     """An order as the feed has shown it so far."""
 
-    id: Id
-    queue: "Queue"
-    price: int
-    open: int
-    row: int  # where it took its place in the queue
-    seen: int  # the last row that named it
-    filled: int = 0
-    is_displayed: bool = True
-    doubted: bool = False  # a message that we could not read named it
-    was_moved: bool = False  # so its id no longer tells when it took its place
-    is_older: bool = False  # than the file, which showed it first in a modify, and not its place
-    # Its neighbours at its price, while it is queued. The last order is `ahead` of the first.
-    ahead: "Shown | None" = None
-    behind: "Shown | None" = None
+    __slots__ = (
+        *("id", "queue", "price", "open", "row", "seen", "filled", "ahead", "behind"),
+        *("is_displayed", "doubted", "was_moved", "is_older"),
+    )
+
+    def __init__(self, id: Id, queue: "Queue", price: int, open: int, row: int) -> None:
+        self.id = id
+        self.queue = queue
+        self.price = price
+        self.open = open
+        self.row = row  # where it took its place in the queue
+        self.seen = row  # the last row that named it
+        self.filled = 0
+        # Its neighbours at its price, while it is queued. The last order is `ahead` of the first.
+        self.ahead: Shown | None = None
+        self.behind: Shown | None = None
+        self.is_displayed = True
+        self.doubted = False  # a message that we could not read named it
+        self.was_moved = False  # so its id no longer tells when it took its place
+        self.is_older = False  # than the file, which showed it first in a modify, and not its place
 
     @property
     def is_queued_by_id(self) -> bool:
@@ -56,6 +61,7 @@ Send: TypeAlias = Callable[[Command], list[Event]]  # to the engine that replays
 Fill: TypeAlias = tuple[Record, Shown, int]  # and the order's open shares before it
 
 
+@final
 class Queue:
     """One side of a book. A price's rank is higher the better it is."""
 
@@ -66,7 +72,7 @@ class Queue:
         self.sign = 1 if side is Side.BUY else -1
         self._firsts: dict[int, Shown] = {}  # by rank
         self.best = NO_PRICE  # rank
-        self._ranks = array("q", [NO_PRICE])  # ascending
+        self._ranks = [NO_PRICE]  # ascending
         self._by_id: dict[int, SortedKeyList[Shown, int]] | None = None  # where it was asked for
         # Where orders may be lost: the last row to add at each rank, until it is asked about.
         self.added: dict[int, int] = {}
@@ -168,6 +174,7 @@ def _number(order: Shown) -> int:
     return int(order.id)
 
 
+@final
 class Book:
     def __init__(
         self, symbol: str, traits: Traits, orders: dict[Id, Shown], send: Send | None

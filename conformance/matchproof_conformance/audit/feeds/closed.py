@@ -24,7 +24,7 @@ class ClosedIds:
     def compact(self) -> None:
         if len(self.latest) >= 3 * _MOST_RECENT:
             with self._on_disk() as database:
-                database.execute("INSERT INTO batches VALUES (?)", [marshal.dumps(self.latest)])
+                database.execute("INSERT INTO batches VALUES (?)", [marshal.dumps(self.latest, 2)])
             self.latest.clear()
             self._recent, self._indexed, self._has_batches = {}, 0, True
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from functools import cache, partial
+from math import inf
 
 from matchproof_conformance.audit.cross_check import CrossCheck
 from matchproof_conformance.audit.feeds.book import Send
@@ -33,7 +34,7 @@ class FeedAudit:
         )
         self._symbols = options.symbols
         self._is_chosen = cache(lambda book: totals.is_chosen(traits.ticker(book), options.symbols))
-        self._follower = Follower(
+        self.follower = Follower(
             traits, self._rules.parameters, self._reporter, self._sender, not options.symbols
         )
         self._start = selection.start
@@ -44,25 +45,30 @@ class FeedAudit:
             )
         totals.rulebooks = [selection.name]
         self._cross_check = CrossCheck(selection) if options.cross_check else None
-        self._place = 0, 0  # the row and line being read, under a cross-check
 
     def findings(self, batches: Batches) -> Iterator[Finding]:
-        """A row that waits on later ones is reported late, so they are not in the file's order."""
-        follower, totals = self._follower, self._totals
+        chosen = map(self._chosen, batches) if self._symbols else batches
+        return self.findings_of(map(self.follower.follow, chosen))
+
+    def findings_of(self, steps: Iterator[None]) -> Iterator[Finding]:
+        """Each step gives the follower some more of the feed.
+
+        A row that waits on later ones is reported late, so they are not in the file's order.
+        """
+        follower, totals = self.follower, self._totals
         try:
-            for batch in batches:
-                records = self._chosen(batch) if self._symbols else batch
-                follower.follow(records if self._cross_check is None else self._placed(records))
+            for _ in steps:
                 if follower.rows >= _ROWS_TO_TELL:
                     self._check_format()
                 yield from self._found()
             self._check_format()
             follower.finish()
-        except InputError:
+        except InputError as error:
             if not self._is_other_format():
                 with suppress(InputError):
                     follower.finish()  # as if the file had ended there
-                yield from self._reporter.found
+                end = error.line if isinstance(error, RowError) else inf
+                yield from (finding for finding in self._found() if finding.line <= end)
             raise
         finally:
             follower.closed.close()
@@ -92,20 +98,20 @@ class FeedAudit:
         for record in records:
             if record[8] is None or self._is_chosen(record[8]):
                 yield record
-            elif record[0] > self._follower.rows:
-                self._follower.rows = record[0]
+            elif record[0] > self.follower.rows:
+                self.follower.rows = record[0]
 
     def _is_other_format(self) -> bool:
-        return 2 * self._follower.unknown > self._follower.rows
+        return 2 * self.follower.unknown > self.follower.rows
 
     def _check_format(self) -> None:
-        first, unknown = self._follower.first_unknown, self._follower.unknown
+        first, unknown = self.follower.first_unknown, self.follower.unknown
         if first is not None and self._is_other_format():
-            share = f"{unknown:,} of the first {self._follower.rows:,} rows are of no known type"
+            share = f"{unknown:,} of the first {self.follower.rows:,} rows are of no known type"
             raise RowError(first[1], f"{self._traits.known_types}, not {type_of(first)}; {share}")
 
     def _found(self) -> Iterator[Finding]:
-        yield from self._reporter.found
+        yield from sorted(self._reporter.found, key=lambda finding: finding.row)
         self._reporter.found.clear()
 
     def _sender(self, symbol: str) -> Send | None:
@@ -118,15 +124,11 @@ class FeedAudit:
             return engine.apply
 
         def send(command: Command) -> list[Event]:
-            self._reporter.found += cross_check.check(*self._place, changed(command, symbol=symbol))
+            row, line = self.follower.row, self.follower.line
+            self._reporter.found += cross_check.check(row, line, changed(command, symbol=symbol))
             return engine.apply(command)
 
         return send
-
-    def _placed(self, records: Iterable[Record]) -> Iterator[Record]:
-        for record in records:
-            self._place = record[:2]
-            yield record
 
     def _labels(self, asked: str) -> list[str]:
         """The clause that answers one of the rulebook's questions, or the one of that name."""

@@ -1,11 +1,12 @@
 """What each row of a feed does to its orders."""
 
 from collections.abc import Callable, Collection, Iterable
+from typing import Final, final
 
 from matchproof_conformance.audit.feeds.book import Book, Send, Shown
 from matchproof_conformance.audit.feeds.closed import ClosedIds
 from matchproof_conformance.audit.feeds.deferred import Deferred
-from matchproof_conformance.audit.feeds.out_of_view import OutOfView
+from matchproof_conformance.audit.feeds.out_of_view import OutOfView, Passing
 from matchproof_conformance.audit.feeds.records import (
     Action,
     Allocation,
@@ -29,13 +30,19 @@ from matchproof_messages import (
 )
 from matchproof_messages.parameters import Parameters
 
-_MILLISECOND = 10**6
-_MOST_UNDISPLAYED = 100  # cancelled orders that are kept in case an add shows them again
-_ADDS = (Action.ADD, Action.ADD_UNDISPLAYED)
-_FILLS = (Action.EXECUTE, Action.EXECUTE_IN_AUCTION)
-_CHANGES = (Action.REDUCE, Action.DELETE, Action.MODIFY, *_FILLS)
+_MILLISECOND: Final = 10**6
+_MOST_UNDISPLAYED: Final = 100  # cancelled orders that are kept in case an add shows them again
+_FILLS: Final = (Action.EXECUTE, Action.EXECUTE_IN_AUCTION)
+_CHANGES: Final = (
+    Action.DELETE,
+    Action.REDUCE,
+    Action.EXECUTE,
+    Action.MODIFY,
+    Action.EXECUTE_IN_AUCTION,
+)
 
 
+@final
 class Follower:
     """Leaves its findings in `reporter`, and sends each book the commands that would cause it."""
 
@@ -51,12 +58,16 @@ class Follower:
         self._sender = sender  # for a symbol
         self._has_every_symbol = has_every_symbol  # or else a row that names none may be another's
         self.rows = self.executions = self.hidden = self.unknown = 0
+        self.row = self.line = 0  # being followed
         self.first_unknown: Record | None = None
         self._books: dict[str, Book] = {}
         self._orders: dict[Id, Shown] = {}  # by id, where ids are global
         self.closed = ClosedIds()
+        self._just_closed: list[Id] = self.closed.latest
         self.sweeps = Sweeps()
+        self._may_lose_orders = traits.may_lose_orders
         self._out_of_view = OutOfView(reporter, traits.may_lose_orders)
+        self._aside: dict[Shown, Passing] = self._out_of_view.aside
         self._deferred = Deferred(traits, reporter, self._out_of_view)
         self._undisplayed: dict[Id, tuple[Shown, int]] = {}  # just cancelled, and when
 
@@ -65,64 +76,48 @@ class Follower:
         return self._books.values()
 
     def follow(self, records: Iterable[Record]) -> None:
-        """With a short way through the plain adds and deletes."""
-        add, add_instead, delete = Action.ADD, Action.ADD_INSTEAD, Action.DELETE
-        reduce, execute, buy = Action.REDUCE, Action.EXECUTE, Side.BUY
-        books, closed, aside = self._books, self.closed.latest, self._out_of_view.aside
-        undisplayed, may_lose_orders = self._undisplayed, self._traits.may_lose_orders
-        order: Shown | None = None
         for record in records:
-            row, _, time_ns, action, id, qty, side, price, symbol = record
-            if row > self.rows:
-                self.rows = row
-            if action is add_instead:
-                if order is None:  # so its side is not known
-                    continue
-                action, side = add, order.queue.side
-                record = row, record[1], time_ns, action, id, qty, side, price, symbol
-            if symbol is None:
-                if (order := self._orders.get(id)) is None:
-                    self._take(record, None, None)
-                    continue
-                book = order.queue.book
-            else:
-                book = books.get(symbol) or self._new_book(symbol)
-                order = book.orders.get(id)
-            if time_ns != book.time_ns:
-                if book.has_deferred or time_ns < book.time_ns:
-                    self._end_timestamp(book, record)
-                book.time_ns = time_ns
+            self.take(record)
+        self.tidy()
 
-            if order is None:
-                if action is add and not (undisplayed and id in undisplayed):
-                    assert side is not None and price is not None
-                    queue = book.bids if side is buy else book.offers
-                    order = book.orders[id] = Shown(id, queue, price, qty, row, row)
-                    queue.add(order)
-                    if may_lose_orders:
-                        queue.added[order.rank] = row
-                    if price * queue.sign + queue.opposite.best >= 0:
-                        self._deferred.about_crossing(record, order)
-                    if book.send is not None:
-                        self._send(Order(str(id), side, qty, price), book)
-                    continue
-            elif not (order.doubted or (aside and order in aside)):
-                if action is execute:
-                    self._execute(record, order)
-                    continue
-                is_whole = qty <= order.open if action is delete else qty == order.open
-                is_usual = order.is_displayed and not book.has_deferred
-                if (action is delete or action is reduce) and is_whole and is_usual:
-                    order.queue.remove(order)
-                    del book.orders[id]
-                    closed += book.scope, id, row
-                    if book.send is not None:
-                        self._send(Cancel(str(id)), book)
-                    continue
-            self._take(record, book, order)
+    def take(self, record: Record) -> Shown | None:
+        """Follow one row, and return the open order that it named."""
+        row, line, time_ns, action, id, _, _, _, symbol = record
+        self.row, self.line = row, line
+        if row > self.rows:
+            self.rows = row
+        book: Book | None
+        if symbol is None:  # it then has no book, unless it names an open order
+            order = self._orders.get(id)
+            book = None if order is None else order.queue.book
+        else:
+            book = self._books.get(symbol) or self._new_book(symbol)
+            order = book.orders.get(id)
+        if book is not None and time_ns != book.time_ns:
+            if book.has_deferred or time_ns < book.time_ns:
+                self._end_timestamp(book, record)
+            book.time_ns = time_ns
+        try:
+            if action is Action.ADD or action is Action.ADD_UNDISPLAYED:
+                assert book is not None
+                self._add(record, book, order)
+            elif action not in _CHANGES:
+                self._take_news(record, book)
+            elif order is None:
+                self._take_unknown_order(record, book)
+            else:
+                self._change(record, order)
+        except RowError:
+            raise
+        except InputError as error:
+            raise RowError(line, error) from None
+        return order
+
+    def tidy(self) -> None:
+        """After each batch of rows, so that memory does not grow with closed orders."""
         self.closed.compact()
-        for id in [*undisplayed][:-_MOST_UNDISPLAYED]:
-            del undisplayed[id]
+        for id in [*self._undisplayed][:-_MOST_UNDISPLAYED]:
+            del self._undisplayed[id]
 
     def _new_book(self, symbol: str) -> Book:
         orders = self._orders if self._traits.has_global_ids else {}
@@ -140,29 +135,10 @@ class Follower:
         self._deferred.finish()
         self.sweeps.finish()
 
-    def _take(self, record: Record, book: Book | None, order: Shown | None) -> None:
-        """Any row. It has no book if it names only an order that is not open."""
-        action = record[3]
-        try:
-            if action in _ADDS:
-                assert book is not None
-                self._add(record, book, order)
-            elif action not in _CHANGES:
-                self._take_news(record, book)
-            elif order is None:
-                self._take_unknown_order(record, book)
-            else:
-                self._change(record, order)
-        except RowError:
-            raise
-        except InputError as error:
-            raise RowError(record[1], error) from None
-
-    def _send(self, command: Command, book: Book) -> None:
-        if book.send is not None:
-            if self.sweeps.fills:
-                self.sweeps.finish()
-            book.send(command)
+    def _send(self, command: Command, send: Send) -> None:
+        if self.sweeps.fills:
+            self.sweeps.finish()
+        send(command)
 
     def _add(self, record: Record, book: Book, known: Shown | None) -> None:
         row, line, time_ns, action, id, qty, side, price, _ = record
@@ -172,26 +148,28 @@ class Follower:
             self._cancel(record, known)
         assert side is not None and price is not None
         queue = book.bids if side is Side.BUY else book.offers
-        order = book.orders[id] = Shown(id, queue, price, qty, row, row)
+        order = book.orders[id] = Shown(id, queue, price, qty, row)
         order.is_displayed = action is Action.ADD
-        before, cancelled_ns = self._undisplayed.pop(id, (None, 0))
-        is_same = before is not None and (before.queue, before.price) == (queue, price)
-        if before and is_same and order.is_displayed and time_ns - cancelled_ns <= _MILLISECOND:
-            order.row = before.row  # PITCH's way to say that it is now displayed
+        if self._undisplayed and id in self._undisplayed:
+            before, cancelled_ns = self._undisplayed.pop(id)
+            is_same = before.queue is queue and before.price == price
+            if is_same and order.is_displayed and time_ns - cancelled_ns <= _MILLISECOND:
+                order.row = before.row  # PITCH's way to say that it is now displayed
         self._place(record, order)
-        self._send(Order(str(id), side, qty, price), book)
+        if book.send is not None:
+            self._send(Order(str(id), side, qty, price), book.send)
 
     def _place(self, record: Record, order: Shown) -> None:
         queue = order.queue
         queue.add(order)
-        if self._traits.may_lose_orders:
+        if self._may_lose_orders:
             queue.added[order.rank] = record[0]
-        if order.is_displayed and queue.book.is_crossed():
+        if order.is_displayed and order.rank + queue.opposite.best >= 0:
             self._deferred.about_crossing(record, order)
 
     def _change(self, record: Record, order: Shown) -> None:
         row, _, _, action, _, qty, _, _, _ = record
-        if order in self._out_of_view.aside:
+        if self._aside and order in self._aside:
             self._out_of_view.named_again(order)
         order.seen = row
         if action is Action.EXECUTE:
@@ -207,7 +185,7 @@ class Follower:
                 self._cancel(record, order)
             else:
                 order.open -= qty
-                self._send(self._replacing(order), order.queue.book)
+                self._send_replace(order)
 
     def _fill_in_auction(self, record: Record, order: Shown) -> None:
         self.executions += 1
@@ -221,14 +199,18 @@ class Follower:
         row, _, _, _, _, qty, side, price, _ = record
         queue, had = order.queue, max(order.open, qty) if order.doubted else order.open
         self.executions += 1
-        fits = qty <= had and price in (None, order.price) and side in (None, queue.side)
+        fits = (
+            qty <= had
+            and (price or order.price) == order.price
+            and (side or queue.side) is queue.side
+        )
         if queue.book.halted_at:
             self._deferred.about_halted_trade(record, queue.book)
         elif not fits or queue.first() is not order:
             self._deferred.about_fill((record, order, had))
         elif queue.book.allocation is not Allocation.TIME:
             self._reporter.not_modelled(record)
-        elif self._out_of_view.aside:
+        elif self._aside:
             self._out_of_view.agreed((record, order, had))
         if queue.book.send is not None:
             self.sweeps.take(record, queue, price or order.price)
@@ -249,29 +231,31 @@ class Follower:
             self._cancel(record, order)
         elif price == order.price and may_keep and choice is not ReplacePriority.ALWAYS_LOST:
             order.open = qty
-            self._send(self._replacing(order), book)
+            self._send_replace(order)
         else:
             self._leave(order)
-            moved = book.orders[order.id] = Shown(order.id, order.queue, price, qty, row, row)
+            moved = book.orders[order.id] = Shown(order.id, order.queue, price, qty, row)
             moved.filled, moved.was_moved = order.filled, True
             self._place(record, moved)
-            self._send(self._replacing(moved), book)
+            self._send_replace(moved)
 
-    def _replacing(self, order: Shown) -> Replace:
-        qty = order.open + order.filled * (self._parameters.replace_qty is ReplaceQty.TOTAL)
-        price = order.price if order.row == order.seen else None
-        return Replace(str(order.id), qty, price)
+    def _send_replace(self, order: Shown) -> None:
+        if (send := order.queue.book.send) is not None:
+            qty = order.open + order.filled * (self._parameters.replace_qty is ReplaceQty.TOTAL)
+            price = order.price if order.row == order.seen else None
+            self._send(Replace(str(order.id), qty, price), send)
 
     def _leave(self, order: Shown, is_cancelled: bool = False) -> None:
         if order.queue.book.has_deferred:
             self._deferred.before_leaving(order, is_cancelled)
-        if not self._out_of_view.drop(order):
+        if not (self._aside and self._out_of_view.drop(order)):
             order.queue.remove(order)
 
     def _cancel(self, record: Record, order: Shown) -> None:
         self._leave(order, is_cancelled=True)
         self._close(order, record[0])
-        self._send(Cancel(str(order.id)), order.queue.book)
+        if (send := order.queue.book.send) is not None:
+            self._send(Cancel(str(order.id)), send)
         if not order.is_displayed:
             self._undisplayed[order.id] = order, record[2]
 
@@ -279,7 +263,12 @@ class Follower:
         book = order.queue.book
         del book.orders[order.id]
         if not order.doubted:
-            self.closed.latest += book.scope, order.id, row
+            self._remember(book.scope, order.id, row)
+
+    def _remember(self, scope: str, id: Id, row: int) -> None:
+        self._just_closed.append(scope)
+        self._just_closed.append(id)
+        self._just_closed.append(row)
 
     def _take_unknown_order(self, record: Record, book: Book | None) -> None:
         """A row about an order that is not open: closed, or entered where the file cannot see."""
@@ -301,7 +290,7 @@ class Follower:
         elif action in _FILLS:
             self._reporter.never_added(record)
         elif action is Action.DELETE:
-            self.closed.latest += scope, id, row
+            self._remember(scope, id, row)
         if action is Action.EXECUTE and book and book.send and side and price:
             self.sweeps.take(record, book.bids if side is Side.BUY else book.offers, price)
         elif action is not Action.EXECUTE:

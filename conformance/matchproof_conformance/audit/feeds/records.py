@@ -5,12 +5,12 @@ from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
 from matchproof_messages import Side
+from matchproof_messages.compiled import mypyc_attr
 
 
 class Action(Enum):
     ADD = auto()
     ADD_UNDISPLAYED = auto()  # in the feed, but not in the venue's quote
-    ADD_INSTEAD = auto()  # on the side of the order that the same row has just deleted
     REDUCE = auto()  # by `qty` shares
     DELETE = auto()  # `qty` is what the feed says was left, or 0
     MODIFY = auto()  # to `qty` open shares at `price`
@@ -29,6 +29,7 @@ class Action(Enum):
 Id: TypeAlias = str | int  # an order's, as the feed gives it
 
 
+@mypyc_attr(native_class=False)
 class Unknown(str):
     """The order id that a message of unknown type may name, and that type."""
 
