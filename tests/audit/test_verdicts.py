@@ -1,5 +1,6 @@
 """An audit passes only what it judged, and blames only what it understands."""
 
+import re
 from pathlib import Path
 from random import Random
 
@@ -18,6 +19,7 @@ from matchproof_conformance.formats.jsonl import encode_row
 from matchproof_messages import Book, Peg, changed
 from matchproof_spec.rulebook.versions import rulebook_for
 from matchproof_spec.step import trace
+from outside.runs import run_of
 
 INPUTS = Path(__file__).with_name("inputs")
 TEN = price("10")
@@ -188,3 +190,26 @@ def test_a_fault_in_a_deep_book_is_found_at_its_row(seed):
     for fault in [*FAULTS.values()][seed::6]:
         if found := planted(log, fault, Random(seed)):
             assert audited(found[0])[0][0].row == found[1]
+
+
+WAIVING = """
+from matchproof.rules import Draft
+RULEBOOK = Draft("price-time").instruction("shy", bool).waive("within-limits", because="A test.")
+"""
+
+
+def test_what_a_draft_waives_or_adds_is_not_held_against_a_log():
+    Path("shy.py").write_text(WAIVING)
+    log = "".join(
+        encode_row(*row) + "\n"
+        for row in run_of(
+            "start price-time; sell A 9 10; sell B 9 11; buy C 9 9 > trade C A 9 10 C"
+            "; sell D 9 10; buy E 9 11 > trade E B 9 11 E"
+        )
+    )
+    plain = report_on(log, "--compare", "guarantees")
+    assert rows(plain, "departures") == [4, 6]
+    log = re.sub('"id": ?"D"', r'\g<0>, "shy": true', log, count=1)
+    drafted = report_on(log, "--compare", "guarantees", "--rulebook", "shy.py")
+    assert drafted["verdict"] == "pass"
+    assert "Not checked (waived: A test.): within-limits." in drafted["notes"]

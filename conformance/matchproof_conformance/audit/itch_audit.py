@@ -57,7 +57,7 @@ def _in_shares(file: TextFile, path: str, totals: Totals, options: Options) -> I
             ends = _run(pool, file, shares, path, folder, totals, options)
             errors = [end for end in ends if isinstance(end, RowError)]
             if error := min(errors, key=lambda each: each.line, default=None):
-                # One process would have stopped with that stretch, so those that went further go again.
+                # One process would stop with that stretch, so those that went further go again.
                 further = [
                     share._replace(last_row=error.line)
                     for share, end in zip(shares, ends, strict=True)

@@ -111,6 +111,7 @@ RULEBOOK_KNOWN = "cases under a known rulebook"
 LOOK_AHEAD = 200  # orders, so that one check costs no more in a deep book
 MAYBE_CROSSED = "trades through an away quote, when unseen orders may have crossed the market"
 GAVE_UP = f"checks of priority that gave up {LOOK_AHEAD} orders into a side"
+_WAIVED = "{} is waived: "  # and the reason
 NOT_JUDGED = (MAYBE_CROSSED, GAVE_UP)
 
 
@@ -127,6 +128,11 @@ class Coverage(NamedTuple):
     why_not: str  # if never
 
 
+def waivers(reasons: Mapping[str, str]) -> dict[str, int]:
+    """As entries of the counts, which are all that is kept of a run."""
+    return {_WAIVED.format(name) + reason: 1 for name, reason in reasons.items()}
+
+
 def coverage(counts: Mapping[str, int]) -> list[Coverage]:
     """`counts` is a monitor's, or the sum of several."""
     had = {
@@ -134,15 +140,14 @@ def coverage(counts: Mapping[str, int]) -> list[Coverage]:
         Needs.RULEBOOK: counts.get(RULEBOOK_KNOWN),
     }
 
-    def why_not(each: Guarantee) -> str:
-        if counts.get(each.name):
-            return ""
-        return str(Needs.TRADES if had.get(each.needs) else each.needs)
+    def row(name: str, statement: str, needs: Needs) -> Coverage:
+        mark = _WAIVED.format(name)
+        if waiver := next((key for key in counts if key.startswith(mark)), None):
+            return Coverage(name, statement, 0, f"waived: {waiver.removeprefix(mark)}")
+        why_not = "" if counts.get(name) else str(Needs.TRADES if had.get(needs) else needs)
+        return Coverage(name, statement, counts.get(name, 0), why_not)
 
-    return [
-        Coverage(each.name, each.statement, counts.get(each.name, 0), why_not(each))
-        for each in GUARANTEES
-    ]
+    return [row(*each) for each in GUARANTEES]
 
 
 def coverage_lines(counts: Mapping[str, int]) -> Iterator[str]:

@@ -1,12 +1,12 @@
 """Follows a run, and gives each command's events to the book that they are about."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from matchproof_invariants.outside.book import KnownBook
 from matchproof_invariants.outside.commands import begin, finish
 from matchproof_invariants.outside.events import follow
-from matchproof_invariants.outside.guarantees import RULEBOOK_KNOWN, Breach
+from matchproof_invariants.outside.guarantees import RULEBOOK_KNOWN, Breach, waivers
 from matchproof_invariants.outside.observation import Observation, ids_in
 from matchproof_invariants.outside.replies import check_reply
 from matchproof_messages import (
@@ -15,6 +15,7 @@ from matchproof_messages import (
     CancelReason,
     Command,
     Event,
+    InputError,
     Order,
     Quote,
     Reduced,
@@ -23,8 +24,15 @@ from matchproof_messages import (
     Trade,
     User,
 )
-from matchproof_messages.parameters import Parameters
+from matchproof_messages.parameters import Parameters, version_named
 from matchproof_messages.state import Owner, owner_of
+
+
+def _version_of(start: Start) -> Parameters | None:
+    try:
+        return version_named(start.rulebook)
+    except InputError:
+        return None
 
 
 class Monitor:
@@ -33,19 +41,31 @@ class Monitor:
     With `rulebook`, which gives the parameters for a `start`, it needs every event and holds the
     engine to that venue's promises. Without, it asks only what any lawful venue does, of whatever
     the engine tells. Orders that it never saw entered are no breach before the first `start`, nor
-    with `midway` before the second.
+    with `midway` before the second. `waived` gives a draft's reason for each guarantee that it
+    gives up, and nothing is held against those.
     """
 
     def __init__(
-        self, rulebook: Callable[[Start], Parameters] | None = None, *, midway: bool = False
+        self,
+        rulebook: Callable[[Start], Parameters] | None = None,
+        *,
+        midway: bool = False,
+        waived: Mapping[str, str] | None = None,
     ) -> None:
         self.counts: Counter[str] = Counter()  # how often each guarantee was put to the test
         self._rulebook, self._next_is_midway = rulebook, midway
         self._begin(Start(""), midway=True)
+        self.waive(waived or {})
+
+    def waive(self, reasons: Mapping[str, str]) -> None:
+        """From now on, in place of any that were waived before."""
+        self._waived = reasons
+        self.counts.update(waivers(reasons))
 
     def _begin(self, start: Start, midway: bool) -> None:
         self._start, self._midway = start, midway
         self._rules = None if midway or self._rulebook is None else self._rulebook(start)
+        self._version = self._rules or _version_of(start)
         self._books: dict[str, KnownBook] = {}
         self._owners: dict[str | None, Owner] = {}
         self._with_qdp: set[str] = set()
@@ -74,12 +94,12 @@ class Monitor:
             seen = Observation(self._book(command.symbol), command, (), self.counts)
             check_reply(seen, listed)
             breaches += seen.breaches
-        return breaches
+        return [breach for breach in breaches if breach.guarantee not in self._waived]
 
     def _run(self, book: KnownBook, command: Command, events: list[Event]) -> list[Breach]:
         if not events and isinstance(command, Book) and command.time is None:
             return []
-        if isinstance(command, Quote) and self._start.rulebook.lower().startswith("price-time"):
+        if isinstance(command, Quote) and self._version and not self._version.has_away_market:
             command = Quote(None, None, symbol=command.symbol)
         seen = Observation(book, command, events, self.counts)
         for event in begin(seen, self._owners):

@@ -7,6 +7,7 @@ $10.00 is +10,000,000, and an offer of $10.00 is -10,000,000.
 from enum import Enum, auto
 
 from matchproof_messages import Order, Peg, Side, StpLevel, Tif
+from matchproof_messages.commands import DRAFTED
 from matchproof_messages.state import Owner
 
 FAR = 1 << 62  # past every price, size and time
@@ -33,6 +34,8 @@ class Known:
         self.filled = self.decremented = 0
         self.where = Where.ENTERING
         self.cancel_pending = False
+        # It has an instruction of a draft's own, of which we know nothing.
+        self.is_drafted = any(name in DRAFTED for name, _ in terms.instructions)
         self.pegged = how.peg is not None
         self.routes = how.route is not None or how.super_aggressive is not None
         self.minimum = 0 if self.routes else how.min_qty or 0
@@ -72,6 +75,7 @@ class Known:
             or self.limit == FAR
             or how.min_qty is not None
             or how.short
+            or self.is_drafted
         )
 
     def least_shown(self) -> int:

@@ -47,7 +47,9 @@ def is_free(book: KnownBook, order: Known, price: int) -> bool:
 
 def is_willing(book: KnownBook, order: Known) -> bool:
     """Whether a resting order trades at its rank with any plain order that reaches it."""
-    if order.ranked is None or order.minimum or not is_free(book, order, order.ranked):
+    if order.ranked is None or order.minimum or order.is_drafted:
+        return False
+    if not is_free(book, order, order.ranked):
         return False
     if order.displayed == order.ranked:
         return True
@@ -72,7 +74,9 @@ def willing(seen: Observation, sign: int, worst: int) -> Iterator[Known]:
 def takes_what_it_reaches(book: KnownBook, order: Known) -> bool:
     how = order.how
     restricted = how.short and book.short_sale_test
-    return not (how.post_only or how.peg is Peg.MDO or restricted or book.halted)
+    return not (
+        how.post_only or how.peg is Peg.MDO or restricted or book.halted or order.is_drafted
+    )
 
 
 def check_priority(seen: Observation, trade: Trade, parties: list[Known]) -> None:
@@ -163,7 +167,7 @@ def check_remainder(seen: Observation, order: Known, event: Event) -> None:
     best = next(iter(contra.queue), None)
     in_the_way = max(contra.away, -FAR if best is None else best.ranked or -FAR)
     clear = order.limit < -in_the_way and order.limit <= book.bands[order.sign]
-    leaves = order.is_immediate() or how.post_away or how.bypass_book
+    leaves = order.is_immediate() or how.post_away or how.bypass_book or order.is_drafted
     if clear and book.knows_every_peg() and not leaves and not (how.short and book.short_sale_test):
         price = abs(order.limit)
         due = Posted(order.id, order.open, price, None if order.hidden else price)
@@ -173,7 +177,7 @@ def check_remainder(seen: Observation, order: Known, event: Event) -> None:
 
 def check_cancel(seen: Observation, order: Known, reason: CancelReason) -> None:
     """An order is cancelled only for a reason that it gave."""
-    if seen.rules is None:
+    if seen.rules is None or order.is_drafted:
         return
     book, how, command = seen.book, order.how, seen.command
     if reason is CancelReason.USER:

@@ -72,7 +72,8 @@ def _check_own_quotes(
     for sign, side in seen.book.sides.items():
         price = sign * trade.price
         quote = side.protected(seen.book.round_lot, shares, price)
-        if quote > price and not seen.iso and not seen.may_be_crossed():
+        is_drafted = any(order.is_drafted for order in parties)
+        if quote > price and not seen.iso and not is_drafted and not seen.may_be_crossed():
             wording = "{} and {} traded at {:$}, through this venue's own quote of {:$}."
             seen.expect(g.FOLLOWS_PRIORITY, False, wording, *facts, quote)
 

@@ -1,6 +1,6 @@
 """Holding a log to the guarantees alone, with no rulebook to agree on."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from matchproof_conformance.audit.findings import Finding, Kind, RowError, Totals
 from matchproof_conformance.audit.options import Options
@@ -8,13 +8,25 @@ from matchproof_conformance.formats.jsonl import decode_row
 from matchproof_conformance.formats.text import Line
 from matchproof_conformance.formats.words import command_text
 from matchproof_invariants.outside import NOT_JUDGED, Monitor, coverage, coverage_lines
-from matchproof_messages import InputError, Trade
+from matchproof_messages import Command, InputError, Start, Trade
+
+
+def _draft_for(first: Command, options: Options) -> tuple[str | None, Mapping[str, str]]:
+    """The draft that bears on the guarantees from this row on, and what it waives."""
+    try:
+        under = options.selection_for(first) if isinstance(first, Start) else options.selection()
+    except InputError:  # the guarantees hold of a venue whose rulebook we do not know
+        return None, {}
+    added = under.rules.additions
+    matters = added.waived or added.instructions
+    return under.draft.path if under.draft and matters else None, added.waived
 
 
 def breaches(lines: Iterable[Line], totals: Totals, options: Options) -> Iterator[Finding]:
     if options.cross_check:
         raise InputError("--cross-check needs a rulebook, and --compare guarantees uses none")
     monitor = Monitor()
+    options.selection()  # which declares a draft's instructions, before a row names one
     for number, line in lines:
         if not line.strip():
             continue
@@ -23,6 +35,10 @@ def breaches(lines: Iterable[Line], totals: Totals, options: Options) -> Iterato
         except InputError as error:
             raise RowError(number, error) from None
         totals.rows += 1
+        if isinstance(command, Start) or totals.rows == 1:
+            draft, waived = _draft_for(command, options)
+            totals.draft = draft or totals.draft
+            monitor.waive(waived)
         passed_over = [monitor.counts[why] for why in NOT_JUDGED]
         found = monitor.see(command, events)
         if not totals.is_chosen(command.symbol, options.symbols):

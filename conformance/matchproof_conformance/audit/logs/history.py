@@ -46,6 +46,7 @@ class History:
             unseen.append(row)
         if self._monitor is None or len(unseen) == _ROWS_KEPT:
             self._monitor = Monitor(midway=not self._is_whole or len(unseen) == _ROWS_KEPT)
+            self._monitor.waive(self._selection.rules.additions.waived)
             self._monitor.see(self._selection.start, [])
         self._monitored = self.rows[-1]
         return [self._monitor.see(each, visible(events)) for each, events in reversed(unseen)][-1]
