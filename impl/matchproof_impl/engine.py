@@ -77,7 +77,7 @@ class Engine:
             return events
         if events and type(events[0]) is Rejected:
             return self._after_alarm(events)
-        return self._close(book, events, None)
+        return self._close(book, events, [])
 
     def _apply_other(self, command: Command) -> list[Event]:
         """These are never rejected."""
@@ -86,13 +86,13 @@ class Engine:
             self._hold(Books(parameters_for(command), command.time or 0))
             return []
         if type(command) is Book or type(command) is Restart:
-            events = [] if command.time is None else self._close(self._open(command), [], None)
+            events = [] if command.time is None else self._close(self._open(command), [], [])
             if type(command) is Book:
                 list_orders(books.of(command.symbol), events)
             else:
                 self._hold(resume(books.venue.parameters, save(books)))
             return events
-        events, others = [], None
+        events, others = [], []
         if type(command) is Security:
             listing = listing_after(books.of(command.symbol), command)
             take_security(self._open(command), listing, command.last_sale)
@@ -122,15 +122,15 @@ class Engine:
             book = self._book = self._books.of(command.symbol)
         return book
 
-    def _close(self, book: OrderBook, events: list[Event], others: set[str] | None) -> list[Event]:
+    def _close(self, book: OrderBook, events: list[Event], others: list[str]) -> list[Event]:
         """The command's book comes to rest. So do the others, and any whose QDP period ended."""
         if self._on_alarm is not None:
-            others = end_qdp_periods(self._books) | (others or set())
+            others += end_qdp_periods(self._books, book.symbol)
         come_to_rest(book, events)
         if others:
-            bring_to_rest(self._books, others - {book.symbol}, book.symbol, events)
+            bring_to_rest(self._books, others, book.symbol, events)
         return self._after_alarm(events)
 
     def _after_alarm(self, events: list[Event]) -> list[Event]:
         first, self._on_alarm = self._on_alarm, None
-        return events if first is None else first + events
+        return first + events if first else events

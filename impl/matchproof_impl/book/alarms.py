@@ -15,6 +15,7 @@ class Alarms:
     def __init__(self) -> None:
         self.next_ns = _FAR_OFF_NS  # nothing is due before this
         self.periods: Final[list[tuple[int, str]]] = []  # a heap of ends, with their symbols
+        self.next_expiry_ns = _FAR_OFF_NS  # nor does an order expire before this
         self._dated: Final[SortedList[tuple[int, int, str, str]]] = SortedList()
 
     def add_period(self, ends_ns: int, symbol: str) -> None:
@@ -23,6 +24,7 @@ class Alarms:
 
     def add_order(self, order: LiveOrder, symbol: str) -> None:
         self._dated.add((order.expire, order.number, symbol, order.id))
+        self.next_expiry_ns = min(self.next_expiry_ns, order.expire)
         self.next_ns = min(self.next_ns, order.expire)
 
     def remove_order(self, order: LiveOrder, symbol: str) -> None:
@@ -33,7 +35,9 @@ class Alarms:
         symbols = []
         while self.periods and self.periods[0][0] <= now_ns:
             symbols.append(heappop(self.periods)[1])
-        self._look_ahead()
+        self.next_ns = self.next_expiry_ns
+        if self.periods:
+            self.next_ns = min(self.next_ns, self.periods[0][0])
         return symbols
 
     def take_orders(self, now_ns: int) -> list[tuple[str, str]]:
@@ -42,9 +46,5 @@ class Alarms:
         while self._dated and self._dated[0][0] <= now_ns:
             _, _, symbol, id = self._dated.pop(0)
             due.append((symbol, id))
+        self.next_expiry_ns = self._dated[0][0] if self._dated else _FAR_OFF_NS
         return due
-
-    def _look_ahead(self) -> None:
-        self.next_ns = self.periods[0][0] if self.periods else _FAR_OFF_NS
-        if self._dated:
-            self.next_ns = min(self.next_ns, self._dated[0][0])
