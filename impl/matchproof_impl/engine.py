@@ -7,8 +7,8 @@ from matchproof_impl.book.order_book import OrderBook
 from matchproof_impl.matching.across import bring_to_rest, end_qdp_periods, expire, mass_cancel
 from matchproof_impl.matching.auction import hold_auction
 from matchproof_impl.matching.listing import list_orders, listing_after, take_quote, take_security
+from matchproof_impl.matching.releasing import come_to_rest
 from matchproof_impl.matching.requests import cancel_order, new_order, replace_order, take_report
-from matchproof_impl.matching.stops import come_to_rest
 from matchproof_impl.saving.resume import resume
 from matchproof_impl.saving.save import save
 from matchproof_messages import (

@@ -8,7 +8,7 @@ import pytest
 from formats.invoke import matchproof
 from matchproof_conformance.generate.cases import cases
 from matchproof_conformance.generate.scope import Scope
-from matchproof_invariants.engine import STATEMENTS, answers, smt2_files
+from matchproof_invariants.engine import STATEMENTS, answers, smt2_files, waiting
 from matchproof_invariants.engine.source import load_rules, shipped_sources
 from matchproof_invariants.engine.theorems import THEOREMS, obligations_of, prove
 from matchproof_invariants.symbolic.unknowns import Terms
@@ -33,11 +33,14 @@ meeting edga meeting.worst_against | max(worst, | min(worst,
 meeting price-time meeting.trade_price | price > at.market.band | price >= at.market.band
 meeting price-time meeting.outcome | price < at.shown_price_ahead | False
 placing edga placing.routes_on_entry | order.limit >= | order.limit >
-placing price-time placing.place_limit_order | min(order.limit, market.band) | order.limit
+placing price-time placing._lawful_rank | min(order.limit, market.band) | order.limit
+placing bzx placing.place_limit_order | displayed if style.adjusts | displayed if False
+placing bzx placing.adjusts_to | or order.iso | or False
 placing edga placing.place_peg | displayed != ranked | False
 placing nyse placing.away_bid_after_sweep | back_off(-iso.displayed, tick) | -iso.displayed
 repricing bzx repricing.routes_now | order.limit >= | order.limit >
 repricing price-time repricing.wanted_prices | min(displayed, ranked) | displayed
+repricing bzx repricing._prices_by_quotes | adjusts_to < away_offer | adjusts_to <= away_offer
 repricing bzx repricing.takes_new_time | ranked != order.displayed | True
 repricing price-time repricing.may_reload | order.displayed >= | order.displayed >
 peg-prices nyse pegging.midpoint_of | best == offer and | False and
@@ -47,6 +50,18 @@ peg-prices bzx pegging.peg_display | min(ranked, display_cap) | ranked
 priority edga priority.priority_class | MIDPOINT if | HIDDEN if
 priority price-time priority.replace_keeps_priority | qty < order.open | qty > order.open
 self-trade bzx self_trade.cuts | return 0, resting_open | return 0, smaller
+priority price-time priority.open_after | qty - order.filled | qty
+validity price-time validation.order_fault | order.tif is IOC | order.tif is GTD
+validity price-time validation._lifetime_clashes | or order.iso or order.post_only | or order.iso
+validity price-time validation.timing_fault | order.expire <= | order.expire <
+validity nyse validation.replace_fault | if routed | if False
+waiting price-time waiting.is_due | stop <= | stop <
+waiting price-time waiting.triggers_on_arrival | not market.paused | not market.halted
+waiting bzx waiting.awaits_sale | market.rules.due_stop_is_parked | False
+waiting price-time waiting.must_park | is_for_the_day(order.tif) | True
+auction-terms bzx auction.price_in_auction | order.ranked if | order.limit if
+auction-terms bzx auction.guiding_quote | halted or | False or
+auction-terms bzx auction.bounds | reference // 10 + offer | reference // 10 + bid
 """
 
 
@@ -79,7 +94,7 @@ def test_prove_ends_with_the_engine():
     status, out, _ = matchproof("prove", "--rulebook", "price-time post_only_action=step_back")
     assert status == 0
     for name in STATEMENTS.keys() - {"engine-peg-prices"}:
-        assert f"  {name}: {STATEMENTS[name]}\n    proved, unbounded" in out
+        assert f"  {name}: {STATEMENTS[name]}\n    proved, prices up to $10,000,000,000" in out
 
 
 def test_the_obligations_are_exported():
@@ -112,6 +127,11 @@ def cases_met(rules, done):
             for a, b in pairwise(book.bids):
                 if a.ranked is not None and a.ranked == b.ranked and 0 not in (a.shown, b.shown):
                     yield answers.priority_classes, answers.Two(a, b, summarize(rules, book))
+        elif move.kind is Kind.CALL:
+            for order in (*book.bids, *book.offers, *book.parked):
+                if order.ranked is not None or (order.parked and order.terms.stop is None):
+                    part = waiting.InAuction(order, summarize(rules, book))
+                    yield from ((waiting.taking_part, part), (waiting.auction_bounds, part))
         else:
             yield from ((each.answers, case) for each in CLAIMS.values() if each.case is type(case))
 
@@ -128,7 +148,7 @@ def test_every_case_that_the_driver_sets_up_meets_the_premises():
             state = done.state
             for question, met in cases_met(rules, done):
                 assert CLAIMS[question].premise(rules, as_records(met)), met
-                spec_says, engine_says = question(rules, engine, met)
+                spec_says, engine_says = question(rules, engine, as_records(met))
                 assert spec_says == engine_says, met
                 seen.add(question)
     assert seen == CLAIMS.keys()

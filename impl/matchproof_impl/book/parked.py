@@ -7,7 +7,7 @@ from sortedcontainers import SortedDict
 
 from matchproof_impl.book.orders import LiveOrder, seniority
 from matchproof_impl.rules.prices import ANY
-from matchproof_impl.rules.stops import is_due
+from matchproof_impl.rules.waiting import is_due
 
 
 @final

@@ -2,7 +2,7 @@
 
 from matchproof_impl.book.books import Books
 from matchproof_impl.matching.execution import cancel
-from matchproof_impl.matching.stops import come_to_rest
+from matchproof_impl.matching.releasing import come_to_rest
 from matchproof_messages import CancelReason, Event, MassCancel, Side, changed
 
 

@@ -7,8 +7,8 @@ from matchproof_impl.book.orders import LiveOrder, seniority
 from matchproof_impl.book.side import BookSide
 from matchproof_impl.matching.auction_price import Demand, auction_price
 from matchproof_impl.matching.execution import cancel, fill
-from matchproof_impl.rules.auction import collar, price_in_auction
-from matchproof_impl.rules.prices import ANY, NONE
+from matchproof_impl.rules.auction import NO_QUOTE, bounds, guiding_quote, price_in_auction
+from matchproof_impl.rules.prices import NONE
 from matchproof_impl.rules.priority import DISPLAYED, HIDDEN, RESERVE
 from matchproof_messages import CancelReason, Event, Trade
 
@@ -62,24 +62,14 @@ def _parts(side: BookSide, parked: list[LiveOrder]) -> list[_Part]:
 
 
 def _price(book: OrderBook, buys: list[_Part], sells: list[_Part]) -> int:
-    rule, tick = book.venue.parameters.auction_price, book.listing.tick
+    bids, offers, rule = book.bids, book.offers, book.venue.parameters.auction_price
     assert rule is not None
-    reference, most_bid, most_offer = book.last_sale, book.bids.market.band, book.offers.market.band
-    bid, offer = _quote(book)
-    if book.rules.auction_around_quote and not book.listing.halted and NONE < bid <= offer < ANY:
-        reference = (bid + offer) // 2
-        most_bid = min(most_bid, collar(offer, reference, tick))
-        most_offer = min(most_offer, collar(-bid, reference, tick))
-    return auction_price(rule, _demand(buys), _demand(sells), reference, -most_offer, most_bid)
-
-
-def _quote(book: OrderBook) -> tuple[int, int]:
-    """The best displays here. If they will not do, and any order is ranked here, the NBBO."""
-    bids, offers = book.bids, book.offers
-    bid, offer = bids.best_display(), -offers.best_display()
-    if NONE < bid <= offer < ANY or max(bids.best_rank(), offers.best_rank()) == NONE:
-        return bid, offer
-    return bids.national_best(), -offers.national_best()
+    shown, national = (bids.best_display(), -offers.best_display()), NO_QUOTE
+    if max(bids.best_rank(), offers.best_rank()) != NONE:
+        national = bids.national_best(), -offers.national_best()
+    quote = guiding_quote(book.rules, book.listing.halted, shown, national)
+    reference, low, high = bounds(bids.market, offers.market, quote, book.last_sale)
+    return auction_price(rule, _demand(buys), _demand(sells), reference, low, high)
 
 
 def _demand(parts: list[_Part]) -> Demand:

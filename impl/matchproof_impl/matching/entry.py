@@ -22,7 +22,7 @@ from matchproof_impl.rules.placing import (
     routes_on_entry,
 )
 from matchproof_impl.rules.prices import ANY, NONE, unsigned
-from matchproof_impl.rules.style import FOK, is_immediate
+from matchproof_impl.rules.style import FOK
 from matchproof_messages import CancelReason, Event, Parked, Posted
 
 
@@ -35,11 +35,8 @@ def enter(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
         if style.pegged:
             order.ranked = _pegged_price(book, side, order)
         reach = side.reach(order)
-    if side.market.call_phase:
-        events.append(_wait_for_auction(book, side, order))
-        return
     bypasses = style.bypass_book and is_free_to_route(order, side.market)
-    if reach >= -side.contra.furthest and not (bypasses or side.market.halted):
+    if reach >= -side.contra.furthest and not (bypasses or side.market.paused):
         _take_liquidity(book, order, events)
         if order.open == 0:
             return
@@ -56,14 +53,6 @@ def park(book: OrderBook, order: LiveOrder, awaits_sale: bool) -> Parked:
     order.ranked = order.displayed = NONE
     book.parked.add(order, awaits_sale)
     return Parked(order.id)
-
-
-def _wait_for_auction(book: OrderBook, side: BookSide, order: LiveOrder) -> Event:
-    if can_rest(order):
-        return _post(book, side, order)
-    if is_immediate(order.tif) or order.stop:
-        return cancel(book, order, CancelReason.UNFILLED)
-    return park(book, order, False)
 
 
 def _takes_limit(side: BookSide, order: LiveOrder) -> bool:

@@ -1,8 +1,8 @@
 """The commands that speak of a symbol, and of no one order: `quote`, `security` and `book`."""
 
 from matchproof_impl.book.order_book import OrderBook
+from matchproof_impl.matching.releasing import note_sale
 from matchproof_impl.matching.repegging import catch_up
-from matchproof_impl.matching.stops import note_sale
 from matchproof_impl.rules.prices import NONE, signed, unsigned
 from matchproof_messages import Event, Quote, Resting, Security, Side
 from matchproof_messages.security import check_has_auctions, relisted

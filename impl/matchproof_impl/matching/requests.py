@@ -11,14 +11,14 @@ from matchproof_impl.rules.pegging import midpoint_of
 from matchproof_impl.rules.prices import ANY, NONE, signed, unsigned
 from matchproof_impl.rules.priority import open_after, replace_keeps_priority
 from matchproof_impl.rules.self_trade import Mark, identifier
-from matchproof_impl.rules.stops import awaits_sale, enters_at_once, is_due
-from matchproof_impl.rules.style import AUCTION, BUY, DAY, is_immediate
+from matchproof_impl.rules.style import BUY, DAY, is_immediate
 from matchproof_impl.rules.validation import (
-    is_refused_in_pause,
     order_fault,
     replace_fault,
     report_fault,
+    timing_fault,
 )
+from matchproof_impl.rules.waiting import awaits_sale, must_park, triggers_on_arrival
 from matchproof_messages import (
     Accepted,
     Cancelled,
@@ -82,22 +82,14 @@ def _admit(
         venue.accepted += 1
         instruct(book, order, terms, venue.owner(terms.user), venue.accepted)
     events: list[Event] = [Accepted(id)]
-    if order.stop:
-        _admit_stop(book, order, events)
-    elif order.tif is AUCTION:
-        events.append(park(book, order, False))
+    if triggers_on_arrival(order, side.market, book.last_sale):
+        events.append(Triggered(id))
+        enter(book, order, events)
+    elif must_park(order, side.market, False):
+        events.append(park(book, order, awaits_sale(order, side.market, book.last_sale)))
     else:
         enter(book, order, events)
     return events
-
-
-def _admit_stop(book: OrderBook, order: LiveOrder, events: list[Event]) -> None:
-    market, due = book.side_of(order).market, is_due(order.sign, order.stop, book.last_sale)
-    if enters_at_once(market, due):
-        events.append(Triggered(order.id))
-        enter(book, order, events)
-    else:
-        events.append(park(book, order, awaits_sale(market, due)))
 
 
 def instruct(book: OrderBook, order: LiveOrder, terms: Order, owner: Owner, number: int) -> None:
@@ -172,7 +164,7 @@ def _replace_parked(
     awaits = order in book.parked.awaiting_sale
     book.parked.remove(order)
     order.limit, order.open = limit, qty
-    if order.stop or order.tif is AUCTION or limit == ANY:
+    if must_park(order, book.side_of(order).market, False):
         park(book, order, awaits)
     else:
         enter(book, order, events)
@@ -200,7 +192,10 @@ def take_report(book: OrderBook, report: RouteReport) -> list[Event]:
         events.append(cancel(book, order, CancelReason.EXPIRED))
     else:
         order.may_route = False
-        enter(book, order, events)
+        if must_park(order, book.side_of(order).market, True):
+            events.append(park(book, order, False))
+        else:
+            enter(book, order, events)
     return events
 
 
@@ -208,13 +203,9 @@ def _fault_here(book: OrderBook, side: BookSide, terms: Order, limit: int) -> Re
     """The faults that depend on the users and the market."""
     if terms.stp is not None and identifier(book.venue.owner(terms.user), terms.stp_level) is None:
         return RejectReason.BAD_IDENTIFIER
-    if terms.expire is not None and terms.expire <= book.venue.now_ns:
-        return RejectReason.EXPIRED
-    if side.market.paused and is_refused_in_pause(terms, side.market):
-        return RejectReason.HALTED
-    stop = signed(side.sign, terms.stop, ANY)
-    if book.rules.due_stop_is_rejected and is_due(side.sign, stop, book.last_sale):
-        return RejectReason.BAD_PRICE
+    fault = timing_fault(terms, side.market, book.venue.now_ns, book.last_sale)
+    if fault is not None:
+        return fault
     if terms.peg is None:
         return RejectReason.WOULD_LOCK if terms.post_only and _would_lock(side, limit) else None
     if book.rules.midpoint_ioc_needs_market and is_immediate(terms.tif):

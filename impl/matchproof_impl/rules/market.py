@@ -45,7 +45,8 @@ def permitted_price(order: OrderFacts, market: Market) -> int:
 
 def is_free_to_route(order: OrderFacts, market: Market) -> bool:
     beyond_band = market.band < market.away_offer < ANY
-    return order.may_route and not beyond_band and not is_under_price_test(order, market)
+    is_kept = beyond_band or market.call_phase or is_under_price_test(order, market)
+    return order.may_route and not is_kept
 
 
 def _standing_display(order: OrderFacts, market: Market) -> int:

@@ -4,7 +4,7 @@ from typing import Final
 
 from matchproof_impl.rules.facts import OrderFacts
 from matchproof_impl.rules.market import Market
-from matchproof_impl.rules.prices import CENT, tick_at
+from matchproof_impl.rules.prices import CENT, signed, tick_at
 from matchproof_impl.rules.priority import open_after
 from matchproof_impl.rules.style import (
     AUCTION,
@@ -20,6 +20,7 @@ from matchproof_impl.rules.style import (
     routes,
 )
 from matchproof_impl.rules.switches import Switches
+from matchproof_impl.rules.waiting import is_due
 from matchproof_messages import (
     Order,
     Peg,
@@ -52,10 +53,18 @@ def order_fault(order: Order, market: Market) -> RejectReason | None:
     return None
 
 
-def is_refused_in_pause(order: Order, market: Market) -> bool:
-    if market.halted:
-        return order.tif is not AUCTION
-    return market.call_phase and is_immediate(order.tif)
+def timing_fault(order: Order, market: Market, now_ns: int, last_sale: int) -> RejectReason | None:
+    """Of an order that would be valid at another time."""
+    if order.expire is not None and order.expire <= now_ns:
+        return RejectReason.EXPIRED
+    if market.halted and order.tif is not AUCTION:
+        return RejectReason.HALTED
+    if market.call_phase and is_immediate(order.tif):
+        return RejectReason.HALTED
+    if order.stop is None or not market.rules.due_stop_is_rejected:
+        return None
+    sign = 1 if order.side is Side.BUY else -1
+    return RejectReason.BAD_PRICE if is_due(sign, signed(sign, order.stop, 0), last_sale) else None
 
 
 def replace_fault(

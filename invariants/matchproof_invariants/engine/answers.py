@@ -42,6 +42,7 @@ class Placed(NamedTuple):
     follows: bool = False
     new_time: bool = False
     away_offer: int | None = None  # after a Day ISO has swept it
+    adjusts_to: int | None = None
 
 
 class PegPrices(NamedTuple):
@@ -59,6 +60,11 @@ class Met(NamedTuple):
     price: int | None = None
     resting_removes: bool = False
     resting_waits: bool = False
+
+
+class Replaced(NamedTuple):
+    open: int
+    keeps_priority: bool
 
 
 class Two(NamedTuple):
@@ -92,6 +98,7 @@ def _placed(move: Move) -> Placed:
         order.follows and order.terms.peg is None,
         order.time != move.change.before.time,
         None if move.away is None else _away_offer(order, move.away),
+        _signed(order, order.adjusts_to),
     )
 
 
@@ -121,7 +128,7 @@ def reloading(rules: Rulebook, engine: Any, case: Reloading) -> Both:
     switches = switches_of(engine, rules.parameters, case.market)
     order = facts_of(engine, switches, case.order)
     market = market_of(engine, switches, case.order, case.market)
-    is_due = engine.facts.is_due_to_reload(order, market.round_lot)
+    is_due = engine.facts.is_due_to_reload(switches, order, market.round_lot)
     reloads = is_due and engine.repricing.may_reload(order, market)
     return reload(rules, case).kind is Kind.RELOAD, reloads
 
@@ -181,6 +188,7 @@ def _posted(engine: Any, order: Any, market: Any, at: Any) -> Placed:
     posted = order._replace(displayed=displayed, stopped=stopped)
     follows = engine.facts.follows_market(market.rules, posted) and not order.style.pegged
     answer = Placed(Kind.POST, None, _price(engine, ranked), _price(engine, displayed), follows)
+    answer = answer._replace(adjusts_to=_price(engine, engine.placing.adjusts_to(order, market)))
     if order.iso and displayed >= market.away_offer:
         swept = engine.placing.away_bid_after_sweep(posted, market.tick)
         return answer._replace(away_offer=0 if swept == engine.prices.NONE else -swept)
@@ -268,8 +276,12 @@ def replacing(rules: Rulebook, engine: Any, case: Amendment) -> Both:
     switches, move = switches_of(engine, rules.parameters, case.market), amend(rules, case)
     order, after = facts_of(engine, switches, case.order), move.change.after
     limit = signed(after, after.limit, engine.prices.ANY)
-    keeps = engine.priority.replace_keeps_priority(switches, order, limit, after.open)
-    return move.kind is Kind.RESIZE, keeps and move.kind is not Kind.CANCEL
+    left = engine.priority.open_after(switches, order, case.qty)
+    keeps = engine.priority.replace_keeps_priority(switches, order, limit, left)
+    return (
+        Replaced(after.open, move.kind is Kind.RESIZE),
+        Replaced(left, keeps) if left > 0 else Replaced(0, False),
+    )
 
 
 def self_trade_cuts(rules: Rulebook, engine: Any, two: Two) -> Both:

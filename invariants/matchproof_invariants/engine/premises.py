@@ -1,6 +1,7 @@
 """The inputs on which the two programs are compared. Every case that the driver sets up is one."""
 
 from matchproof_invariants.engine.answers import Two
+from matchproof_invariants.engine.waiting import InAuction
 from matchproof_invariants.premises.market import covers, is_quote, is_sound_top
 from matchproof_invariants.terms.words import DOLLAR, far_side, own_side
 from matchproof_messages import Peg, Side, Slide, StpLevel, Tif
@@ -10,6 +11,7 @@ from matchproof_spec.rulebook.form import Rulebook, first
 from matchproof_spec.terms.facts import (
     Amendment,
     Application,
+    Arrival,
     Market,
     Pair,
     Reloading,
@@ -18,10 +20,12 @@ from matchproof_spec.terms.facts import (
     Repricing,
     Top,
     Unpriced,
+    Waiting,
 )
 
 # $10 billion: ten times what a command can carry, and far below the engine's mark for no price.
 HIGHEST = 10**16
+_FOLLOWING = (Slide.MULTIPLE, Slide.ADJUST_MULTIPLE)
 _OPEN_MARKET = Quotes(DOLLAR, 2 * DOLLAR)
 
 
@@ -41,6 +45,8 @@ def has_valid_terms(rules: Rulebook, order: Entry, market: Market) -> bool:
         qty=1,
         stp=None,
         stp_level=StpLevel.MPID,
+        stop=None if terms.stop is None else 1000 * DOLLAR,
+        expire=None if terms.expire is None else 1,
         discretion=tick if terms.discretion > 0 else terms.discretion,
     )
     open_market = Market(pegged_to=_OPEN_MARKET, tick=tick)
@@ -51,6 +57,7 @@ def has_valid_terms(rules: Rulebook, order: Entry, market: Market) -> bool:
         and order.hidden == is_hidden(rules, terms)
         and (order.limit is not None or terms.price is None)
         and is_whole(order.limit, market)
+        and is_price(terms.stop)
         and terms.discretion <= HIGHEST
         and (terms.offset is None or -HIGHEST <= terms.offset <= HIGHEST)
         and order.open > 0
@@ -123,6 +130,9 @@ def is_sound_market(rules: Rulebook, market: Market) -> bool:
         and covers(Side.SELL, market.nbbo.ask, market.offers.away)
         and (rules.parameters.has_away_market or not has_away_quote)
         and market.round_lot > 0
+        and market.reload_below == rules.reload_below(market.round_lot)
+        and is_price(market.last_sale)
+        and (rules.parameters.auction_price is not None or not market.call_phase)
         and 0 < market.min_price <= market.max_price <= HIGHEST
     )
 
@@ -133,18 +143,28 @@ def is_sound(rules: Rulebook, order: Entry, market: Market) -> bool:
 
 def rests(rules: Rulebook, order: Entry, market: Market) -> bool:
     """It slides and follows the market only if it may, and its display locks no other."""
-    may_follow = rules.parameters.slides_always_follow or order.terms.slide is Slide.MULTIPLE
+    slide = order.terms.slide
+    may_follow = rules.parameters.slides_always_follow or slide in _FOLLOWING
+    may_adjust = slide is Slide.ADJUST and not order.hidden and order.terms.peg is None
     contra = far_side(order, market).displayed
     may_slide = order.terms.slide is not Slide.NONE or order.terms.peg is not None
     at_limit = order.ranked == order.limit and order.displayed in (None, order.limit)
     return (
         is_sound(rules, order, market)
         and not order.entering
-        and order.terms.tif is Tif.DAY
+        and not market.call_phase
+        and order.terms.tif in (Tif.DAY, Tif.GTD)
+        and (order.adjusts_to is None or (may_adjust and _is_ahead_of_it(order, market)))
         and (may_follow or not order.follows)
         and (may_slide or at_limit)
         and (contra is None or not covers(order.side, order.displayed, contra))
         and covers(order.side, own_side(order, market).ranked, order.ranked)
+    )
+
+
+def _is_ahead_of_it(order: Entry, market: Market) -> bool:
+    return is_whole(order.adjusts_to, market) and not covers(
+        order.side, order.ranked, order.adjusts_to
     )
 
 
@@ -160,13 +180,14 @@ def of_reloading(rules: Rulebook, case: Reloading) -> bool:
 
 def of_repegging(rules: Rulebook, case: Repegging) -> bool:
     order, market = case.order, case.market
-    is_peg = order.terms.peg is not None
+    is_peg = order.terms.peg is not None and not market.call_phase
     return is_sound_market(rules, market) and has_valid_terms(rules, order, market) and is_peg
 
 
 def of_remainder(rules: Rulebook, case: Remainder | Unpriced) -> bool:
     order, market = case.order, case.market
-    return is_sound_market(rules, market) and is_sound(rules, order, market) and order.entering
+    is_entering = order.entering and order.terms.tif is not Tif.AUCTION
+    return is_sound_market(rules, market) and is_sound(rules, order, market) and is_entering
 
 
 def of_unpriced(rules: Rulebook, case: Unpriced) -> bool:
@@ -234,7 +255,41 @@ def of_queue(rules: Rulebook, two: Two) -> bool:
 
 
 def of_replace(rules: Rulebook, case: Amendment) -> bool:
-    return rests(rules, case.order, case.market) and is_price(case.limit)
+    """The order may rest, be parked or be routed."""
+    order, market = case.order, case.market
+    is_valid = has_valid_terms(rules, order, market) and order.filled >= 0
+    return is_valid and is_sound_market(rules, market)
+
+
+def of_valid_replace(rules: Rulebook, case: Amendment) -> bool:
+    return of_replace(rules, case) and is_price(case.limit)
+
+
+def of_application(rules: Rulebook, case: Application) -> bool:
+    is_new = not case.id_in_use and case.hidden == is_hidden(rules, case.order)
+    return is_new and case.now_ns >= 0 and is_sound_market(rules, case.market)
+
+
+def of_arrival(rules: Rulebook, case: Arrival) -> bool:
+    order, market = case.order, case.market
+    is_stop = order.terms.stop is not None
+    may_await = is_stop and order.parked and not case.is_new
+    is_valid = has_valid_terms(rules, order, market) and (may_await or not order.awaits_sale)
+    return is_valid and is_sound_market(rules, market)
+
+
+def of_waiting(rules: Rulebook, case: Waiting) -> bool:
+    return has_valid_terms(rules, case.order, case.market) and is_sound_market(rules, case.market)
+
+
+def of_auction(rules: Rulebook, case: InAuction) -> bool:
+    """A peg has a price, and a stop that is parked takes no part."""
+    order, market = case
+    has_price = order.terms.peg is None or order.ranked is not None
+    takes_part = (
+        has_price and is_price(order.ranked) and not (order.parked and order.terms.stop is not None)
+    )
+    return takes_part and has_valid_terms(rules, order, market) and is_sound_market(rules, market)
 
 
 def of_self_trade(rules: Rulebook, two: Two) -> bool:

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import z3
 
 from matchproof_invariants.describe import describe
-from matchproof_invariants.engine import answers, premises
+from matchproof_invariants.engine import answers, premises, validity, waiting
 from matchproof_invariants.engine.source import load_rules, shipped_sources
+from matchproof_invariants.engine.translation import without_sets
 from matchproof_invariants.proving.results import Result, Status
 from matchproof_invariants.proving.rulebooks import ticks_of
 from matchproof_invariants.solver import (
@@ -34,6 +35,8 @@ from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.terms.facts import (
     Amendment,
+    Application,
+    Arrival,
     Pair,
     Reloading,
     Remainder,
@@ -41,10 +44,12 @@ from matchproof_spec.terms.facts import (
     Repricing,
     Top,
     Unpriced,
+    Waiting,
 )
 
 # A meeting takes a quarter of this, so a restart would only lose time.
 _STEP_LIMITS = (150_000_000,)
+_SCOPE = f"prices up to ${premises.HIGHEST // 10**6:,}"
 
 
 class Claim(NamedTuple):
@@ -58,6 +63,7 @@ class Claim(NamedTuple):
 class Theorem(NamedTuple):
     statement: str
     claims: tuple[Claim, ...]
+    needs: str = ""  # a question that the rulebook must answer, for there to be anything to prove
 
 
 THEOREMS: Mapping[str, Theorem] = {
@@ -85,18 +91,43 @@ THEOREMS: Mapping[str, Theorem] = {
     "engine-peg-prices": Theorem(
         "The engine gives a peg the spec's rank, display and reach.",
         (Claim(Repegging, premises.of_repegging, answers.peg_prices),),
+        "peg_prices",
     ),
     "engine-priority": Theorem(
-        "The engine has the spec's classes at one price, and its rule for when a replace keeps "
-        "priority.",
+        "The engine has the spec's classes at one price, and its rules for what a replace leaves "
+        "open and when it keeps priority.",
         (
             Claim(answers.Two, premises.of_queue, answers.priority_classes),
-            Claim(Amendment, premises.of_replace, answers.replacing),
+            Claim(Amendment, premises.of_valid_replace, answers.replacing),
         ),
     ),
     "engine-self-trade": Theorem(
         "Where self-trade prevention acts, the engine cuts the shares that the spec does.",
         (Claim(answers.Two, premises.of_self_trade, answers.self_trade_cuts),),
+    ),
+    "engine-validity": Theorem(
+        "The engine rejects an order or a replace for the spec's reason, where its terms, the "
+        "time or the last sale give one.",
+        (
+            Claim(Application, premises.of_application, validity.order_checks),
+            Claim(Application, premises.of_application, validity.plain_order_checks),
+            Claim(Amendment, premises.of_replace, validity.replace_checks),
+        ),
+    ),
+    "engine-waiting": Theorem(
+        "The engine parks an order, and finds a stop due, when the spec does.",
+        (
+            Claim(Arrival, premises.of_arrival, waiting.arriving),
+            Claim(Waiting, premises.of_waiting, waiting.falling_due),
+        ),
+    ),
+    "engine-auction-terms": Theorem(
+        "In an auction the engine has the spec's reference, range and limit for each order.",
+        (
+            Claim(waiting.InAuction, premises.of_auction, waiting.taking_part),
+            Claim(waiting.InAuction, premises.of_auction, waiting.auction_bounds),
+        ),
+        "auction_parts",
     ),
 }
 STATEMENTS = {name: theorem.statement for name, theorem in THEOREMS.items()}
@@ -111,6 +142,7 @@ class Obligation(NamedTuple):
 
 
 def obligations_of(name: str, rules: Rulebook, engine: Any) -> Iterator[Obligation]:
+    rules = rules._replace(parameters=without_sets(rules.parameters))
     for claim in THEOREMS[name].claims:
         for side in Side:
             case = unknown(claim.case, "case", side)
@@ -123,9 +155,9 @@ def obligations_of(name: str, rules: Rulebook, engine: Any) -> Iterator[Obligati
 
 
 def applies(name: str, selection: Selection) -> bool:
-    """The engine does not know a user's draft, and some rulebooks have no pegs."""
-    has_pegs = bool(selection.rules.peg_prices)
-    return selection.draft is None and (has_pegs or name != "engine-peg-prices")
+    """The engine does not know a user's draft."""
+    needs = THEOREMS[name].needs
+    return selection.draft is None and (not needs or bool(getattr(selection.rules, needs)))
 
 
 def jobs(selections: Sequence[Selection]) -> list[Callable[[], list[Result]]]:
@@ -155,7 +187,9 @@ def prove(
         except Unsupported as error:
             detail = f"Outside the subset that can be proved: {error}"
             return Result(name, selection.name, Status.UNKNOWN, detail=detail)
-        return Result(name, selection.name, Status.PROVED, obligations=len(obligations))
+        return Result(
+            name, selection.name, Status.PROVED, scope=_SCOPE, obligations=len(obligations)
+        )
 
     return [result(selection) for selection in selections if applies(name, selection)]
 

@@ -23,6 +23,18 @@ def signed(order: Entry, price: Price | None, absent: int) -> int:
     return price if order.side is Side.BUY else -price
 
 
+def last_sale_of(market: Market) -> int:
+    return 0 if market.last_sale is None else market.last_sale
+
+
+def without_sets(parameters: Parameters) -> Parameters:
+    """The evaluator can ask what is in a tuple, but not what is in a set."""
+    values: Any = (
+        tuple(sorted(each)) if isinstance(each, frozenset) else each for each in parameters
+    )
+    return Parameters(*values)
+
+
 def switches_of(engine: Any, parameters: Parameters, market: Market) -> Any:
     """The choices are the rulebook's. The amounts are the market's, which may be any."""
     amounts = parameters._replace(
@@ -30,6 +42,7 @@ def switches_of(engine: Any, parameters: Parameters, market: Market) -> Any:
         add_rebate=market.add_rebate,
         min_price=market.min_price,
         max_price=market.max_price,
+        max_qty=market.max_qty,
     )
     return engine.records.new_Switches(amounts)
 
@@ -43,7 +56,9 @@ def facts_of(engine: Any, switches: Any, order: Entry) -> Any:
         style=style,
         tif=terms.tif,
         limit=signed(order, order.limit, any_price),
+        stop=signed(order, terms.stop, 0),
         open=order.open,
+        filled=order.filled,
         show=0 if terms.show is None else terms.show,
         reserve=0 if order.shown is None else order.open - order.shown,
         minimum=terms.min_qty if style.has_minimum and terms.min_qty is not None else 0,
@@ -52,6 +67,7 @@ def facts_of(engine: Any, switches: Any, order: Entry) -> Any:
         stopped=would_follow and not order.follows,
         ranked=signed(order, order.ranked, none if style.pegged else any_price),
         displayed=signed(order, order.displayed, none),
+        adjusts_to=signed(order, order.adjusts_to, none),
         arrival=order.arrival,
         time=order.time,
         moved=order.moved,
@@ -60,7 +76,7 @@ def facts_of(engine: Any, switches: Any, order: Entry) -> Any:
 
 
 def market_of(engine: Any, switches: Any, order: Entry, market: Market) -> Any:
-    """What this order faces."""
+    """What this order faces. In a call phase the engine sees no offer here."""
     offers, no_offer, is_buy = far_side(order, market), engine.prices.ANY, order.side is Side.BUY
     return engine.records.Market(
         rules=switches,
@@ -69,9 +85,11 @@ def market_of(engine: Any, switches: Any, order: Entry, market: Market) -> Any:
         band=signed(order, market.upper_band if is_buy else market.lower_band, no_offer),
         short_sale_test=market.short_sale_test,
         halted=market.halted,
+        call_phase=market.call_phase,
+        paused=market.halted or market.call_phase,
         away_offer=signed(order, offers.away, no_offer),
-        offer=signed(order, offers.ranked, no_offer),
-        shown_offer=signed(order, offers.displayed, no_offer),
+        offer=no_offer if market.call_phase else signed(order, offers.ranked, no_offer),
+        shown_offer=no_offer if market.call_phase else signed(order, offers.displayed, no_offer),
         national_offer=signed(order, market.nbbo.ask if is_buy else market.nbbo.bid, no_offer),
     )
 
@@ -79,9 +97,8 @@ def market_of(engine: Any, switches: Any, order: Entry, market: Market) -> Any:
 def peg_market_of(engine: Any, switches: Any, order: Entry, market: Market) -> Any:
     offers, no_offer, nbbo = far_side(order, market), engine.prices.ANY, market.pegged_to
     best, offer = (nbbo.bid, nbbo.ask) if order.side is Side.BUY else (nbbo.ask, nbbo.bid)
-    locking = min(
-        signed(order, offers.away, no_offer), signed(order, offers.displayed_unpegged, no_offer)
-    )
+    here = no_offer if market.call_phase else signed(order, offers.displayed_unpegged, no_offer)
+    locking = min(signed(order, offers.away, no_offer), here)
     return engine.records.new_PegMarket(
         market_of(engine, switches, order, market),
         sign_of(order),
