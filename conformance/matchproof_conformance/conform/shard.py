@@ -189,6 +189,8 @@ class _Run:
 
     def _cut(self, ready: _Ready) -> _Ready:
         """No further than the shard's last command."""
+        if len(ready.case.commands) <= self._left:
+            return ready
         own = [place for place, each in enumerate(ready.case.commands) if not only_looks(each)]
         if len(own) - 1 <= self._left:
             return ready

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, fields
+from itertools import chain
 
 from matchproof_conformance.conform.coverage import Counts
 from matchproof_conformance.conform.known.files import Replayed
@@ -13,7 +14,7 @@ from matchproof_conformance.core.scripts import only_looks
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.generate.usage import rejection_in, uses
 from matchproof_impl.engine import Engine
-from matchproof_messages import Event, InputError, Trade
+from matchproof_messages import Book, Event, InputError, Trade
 
 
 @dataclass
@@ -49,7 +50,7 @@ class Tally:
         """The judge's latest case, as far as the engine answered it. Gives its commands."""
         case = judge.latest
         every = zip(case.commands, case.expected, case.actual, strict=True)
-        rows = [row for row in every if not only_looks(row[0])]
+        rows = [row for row in every if type(row[0]) is not Book or not only_looks(row[0])]
         if not rows:
             return 0
         length = len(rows) - 1
@@ -89,7 +90,7 @@ class Tally:
 
 
 def _trades(answers: Iterable[list[Event]]) -> int:
-    return sum([type(event) is Trade for events in answers for event in events])
+    return [*map(type, chain.from_iterable(answers))].count(Trade)
 
 
 def _turns_on_draft(judge: Judge) -> bool:

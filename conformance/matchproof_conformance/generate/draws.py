@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from random import Random
 from typing import TypeVar
 
+from matchproof_messages.compiled import mypyc_attr
+
 T = TypeVar("T")
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Choices(ABC):
     @abstractmethod
     def below(self, count: int) -> int:

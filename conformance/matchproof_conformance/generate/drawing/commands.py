@@ -15,7 +15,7 @@ from matchproof_conformance.generate.drawing.securities import draw_security
 from matchproof_conformance.generate.drawing.view import View
 from matchproof_conformance.generate.drawing.writer import Model, Writer
 from matchproof_conformance.generate.draws import Choices
-from matchproof_conformance.generate.features import SECURITY, kinds_of
+from matchproof_conformance.generate.features import SECURITY
 from matchproof_conformance.generate.plans.plan import Plan
 from matchproof_conformance.generate.plans.space import PLAIN
 from matchproof_conformance.generate.plans.styles import draw_doubtful_style
@@ -41,6 +41,7 @@ _MADE_INVALID = ("order",) * 10 + ("replace", "route_report") * 2 + ("cancel",)
 _IN_A_HALT = ("halts",) * 3 + ("quote", "quote", "cancel", "bands", "replace", "order")
 _ALSO_IN_A_HALT = ("auction", "call_phase", "last_sale", "mass_cancel", "restart", "clock")
 _HISTORY = (Trade, Replaced, Reduced, Repriced, Parked, Triggered, Routed)
+_BARE = {name for name, kind in COMMANDS.items() if not required_of(kind)}
 _MOST_TRIES = 20
 
 
@@ -55,7 +56,7 @@ class Commands:
     def __init__(self, choose: Choices, plan: Plan, model: Model) -> None:
         self.choose, self.plan, self.writer = choose, plan, Writer(plan, model)
         self.view = self.writer.views[plan.symbols[0]]  # of the last command's symbol
-        self._orders, self._allowed = Orders(choose), kinds_of(plan.space.features)
+        self._orders, self._allowed = Orders(choose), plan.space.kinds
         self._restarts = "restart" in plan.kinds
         self._in_a_halt = _IN_A_HALT + tuple(k for k in _ALSO_IN_A_HALT if k in plan.kinds)
 
@@ -137,7 +138,7 @@ class Commands:
             return self._too_late(view, time)
         elif kind == "invalid":
             return self._invalid(view, time)
-        elif kind in COMMANDS and not required_of(COMMANDS[kind]):
+        elif kind in _BARE:
             return COMMANDS[kind](symbol=symbol, time=time)
         return self._orders.draw(view, choose.pick(plan.styles), self._id(view), time)
 

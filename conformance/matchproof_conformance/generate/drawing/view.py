@@ -143,8 +143,8 @@ class View:
         return [*[order.id for order in (*self.bids, *self.offers)], *self.routed, *self.parked]
 
     def open(self, id: str) -> int:
-        resting = (order.qty for order in (*self.bids, *self.offers) if order.id == id)
-        return next(resting, self.routed.get(id) or self.parked.get(id, 0))
+        resting = [order.qty for order in (*self.bids, *self.offers) if order.id == id]
+        return sum(resting) or self.routed.get(id) or self.parked.get(id, 0)
 
     def nbbo(self) -> Quotes:
         bid, ask = self.away

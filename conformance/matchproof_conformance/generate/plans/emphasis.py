@@ -5,12 +5,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from matchproof_conformance.generate.draws import Choices
-from matchproof_conformance.generate.features import REPLACES, Features, catalogue, kinds_of
+from matchproof_conformance.generate.features import REPLACES, Features, catalogue
 from matchproof_conformance.generate.plans.space import PLAIN, Space, Style
 from matchproof_conformance.generate.plans.styles import extensions
 from matchproof_messages import Start, Stp, StpLevel, StpNeeds
 from matchproof_messages.choices import CHOICES
-from matchproof_messages.parameters import Parameters, version_named
+from matchproof_messages.parameters import Parameters
 
 # The percentage of cases that dwell on each.
 _OTHERS = {
@@ -66,7 +66,7 @@ def draw_emphasis(
     choose: Choices, space: Space, parameters: Parameters, due: Features
 ) -> tuple[str, ...]:
     """Names of features, and `replace`."""
-    kinds, usual = _kinds_in(space), version_named(space.version)
+    kinds, usual = _kinds_in(space), space.usual
     names = [name for name, percent in _OTHERS.items() if name in kinds and choose.chance(percent)]
     names += sorted(due if due.isdisjoint(REPLACES) else due | {"replace"})
     if not kinds.isdisjoint(_SHORT) and choose.chance(15):
@@ -87,7 +87,7 @@ def draw_emphasis(
 @lru_cache(maxsize=512)
 def _kinds_in(space: Space) -> Features:
     """Less what would do nothing, for want of anything that it needs."""
-    kinds, instructions = kinds_of(space.features), catalogue().instructions
+    kinds, instructions = space.kinds, catalogue().instructions
     valid = kinds - {name for name in kinds & instructions if not extensions(space, PLAIN, name)}
     needs = catalogue().needs
     return frozenset(n for n in valid if not needs.get(n) or not valid.isdisjoint(needs[n]))

@@ -1,8 +1,8 @@
 """The prices that an order may have: whole ticks, within the limits."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 from math import lcm
-from typing import NamedTuple
 
 from matchproof_messages import InputError, Side, dollars
 from matchproof_messages.state import Price
@@ -17,7 +17,8 @@ from matchproof_spec.terms.prices import (
 )
 
 
-class Grid(NamedTuple):
+@dataclass(frozen=True)
+class Grid:
     tick: Price
     lowest: Price
     highest: Price

@@ -6,7 +6,7 @@ Which styles are valid is asked of the spec, so that the generator holds no copy
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from matchproof_conformance.generate.features import CHOOSING, catalogue
+from matchproof_conformance.generate.features import CHOOSING, catalogue, kinds_of
 from matchproof_conformance.generate.scope import Scope
 from matchproof_messages import Order, Side, changed
 from matchproof_messages.choices import AMOUNTS, CHOICES
@@ -39,6 +39,7 @@ class Space:
         self.rules = selection.rulebook_for(self.start)
         self.parameters = self.rules.parameters
         self.version = self.parameters.name
+        self.usual = version_named(self.version)  # with no choice or amount changed
         self.only_modelled = scope.only_modelled
         instructions = catalogue().instructions
         self.never_together = tuple(each for each in scope.never_together if each <= instructions)
@@ -47,8 +48,9 @@ class Space:
         if fixed & CHOICES.keys() or selection.draft is not None:
             fixed |= CHOOSING  # they might not fit a draft's clauses
         self.features = scope.features.difference(fixed)
+        self.kinds = kinds_of(self.features)
         # Under the version's own tick and limits, where an order at $10.00 is valid.
-        plain_rules = self.rules._replace(parameters=version_named(self.version))
+        plain_rules = self.rules._replace(parameters=self.usual)
         self._checks = _checks_of(plain_rules, scope.only_modelled)
 
     def is_valid(self, style: Style) -> bool:

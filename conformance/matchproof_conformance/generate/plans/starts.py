@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from matchproof_conformance.generate.draws import Choices
-from matchproof_conformance.generate.features import CHOOSING, ON_START, Features, kinds_of
+from matchproof_conformance.generate.features import CHOOSING, ON_START, Features
 from matchproof_conformance.generate.plans.large import draw_late_time
 from matchproof_conformance.generate.plans.space import Space
 from matchproof_messages import InputError, Start, changed, price
@@ -67,7 +67,7 @@ def choices_on(version: str) -> tuple[str, ...]:
 @lru_cache(maxsize=512)
 def _varied(space: Space) -> Mapping[str, list[str]]:
     """By feature, the choices that are about something that may be sent, or else its first."""
-    kinds, varied = kinds_of(space.features), dict[str, list[str]]()
+    kinds, varied = space.kinds, dict[str, list[str]]()
     for feature in sorted(CHOOSING & kinds):
         fields = [Start.DECLARED[name] for name in choices_on(space.version)]
         own = [field for field in fields if field.feature == feature]
