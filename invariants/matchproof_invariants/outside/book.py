@@ -1,55 +1,16 @@
 """What an observer knows of one symbol: its listing, its away quotes, and where its orders are."""
 
-from bisect import bisect_left, insort
-from collections import OrderedDict
-from collections.abc import Callable, Iterator
-from itertools import takewhile
+from collections import defaultdict
+from collections.abc import Callable
 
+from matchproof_invariants.outside.levels import Levels
 from matchproof_invariants.outside.orders import FAR, MIDPOINT_PEGS, Known, Where
+from matchproof_invariants.outside.stops import Stops
 from matchproof_messages import HiddenMdoPriority, HiddenPriority, Peg, Security
 from matchproof_messages.parameters import Parameters
 
 ONE_DOLLAR = 1_000_000
 _CLASSES = 6
-
-
-class Levels:
-    """Orders by a key, the greatest first, and then in the order in which they were put."""
-
-    def __init__(self) -> None:
-        self._keys: list[int] = []
-        self._at: dict[int, OrderedDict[Known, None]] = {}
-        self.key_of: dict[Known, int] = {}
-
-    def put(self, order: Known, key: int) -> None:
-        if key not in self._at:
-            self._at[key] = OrderedDict()
-            insort(self._keys, key)
-        self._at[key][order] = None
-        self.key_of[order] = key
-
-    def drop(self, order: Known) -> None:
-        key = self.key_of.pop(order, None)
-        if key is not None:
-            del self._at[key][order]
-            if not self._at[key]:
-                del self._at[key], self._keys[bisect_left(self._keys, key)]
-
-    def best(self) -> int:
-        return self._keys[-1] if self._keys else -FAR
-
-    def at(self, key: int) -> Known | None:
-        return next(iter(self._at.get(key, ())), None)
-
-    def take_above(self, key: int) -> list[Known]:
-        taken = list(takewhile(lambda order: self.key_of[order] > key, self))
-        for order in taken:
-            self.drop(order)
-        return taken
-
-    def __iter__(self) -> Iterator[Known]:
-        for key in reversed(self._keys):
-            yield from self._at[key]
 
 
 class BookSide:
@@ -84,16 +45,29 @@ class BookSide:
 
 class KnownBook:
     def __init__(
-        self, rules: Parameters | None, round_lot: int, tick: int | None, has_unseen: bool
+        self,
+        rules: Parameters | None,
+        version: Parameters | None,
+        round_lot: int,
+        tick: int | None,
+        has_unseen: bool,
     ) -> None:
         self.rules = rules  # None if the rulebook is not known
+        self.version = version  # that `start` names, whether or not the engine is held to it
         self.round_lot, self.tick = round_lot, tick  # the tick is None if nobody declared it
-        self.short_sale_test = self.halted = False
+        self.short_sale_test = self.halted = self.call_phase = False
         self.bands = {1: FAR, -1: FAR}  # the furthest that each side may go
         self.has_unseen = has_unseen  # orders that were entered out of our sight
         self.sides = {1: BookSide(has_unseen), -1: BookSide(has_unseen)}
         self.orders: dict[str, Known] = {}
-        self.ended: dict[str, str] = {}  # how each finished order ended
+        self.by_user: dict[str | None, dict[Known, None]] = defaultdict(dict)
+        self.stops = Stops(is_sale_known=not has_unseen)
+        self.for_auction: dict[Known, None] = {}  # the other orders that wait off the book
+        self.requeued: dict[Known, None] = {}  # that an auction left crossed, to enter afresh
+        self.reserves: dict[Known, None] = {}  # that may be due to reload
+        self.ended: dict[
+            str, str
+        ] = {}  # how each finished order ended, or the guarantee that ended it
         self.doubled: set[str] = set()  # ids that two live orders may share
         self.prices_taken: set[int] = set()  # the limits of orders that were surely accepted
         self.placed_pegs: set[Known] = set()  # whose prices are known, until they may move
@@ -106,9 +80,19 @@ class KnownBook:
             self.short_sale_test = command.short_sale_test
         if command.halted is not None:
             self.halted = command.halted
+        self.call_phase |= bool(command.call_phase)
         for sign, band in ((1, command.upper_band), (-1, command.lower_band)):
             if band is not None:
                 self.bands[sign] = sign * band if band else FAR
+
+    @property
+    def is_suspended(self) -> bool:
+        """Nothing trades, moves, reloads or triggers."""
+        return self.halted or self.call_phase
+
+    def admit(self, order: Known) -> None:
+        self.orders[order.id] = order
+        self.by_user[order.how.user][order] = None
 
     def tick_at(self, price: int) -> int:
         """With no tick declared it is half a cent, the finest that Rule 612 allows."""
@@ -147,14 +131,16 @@ class KnownBook:
         if displayed is not None:
             side.displayed.put(order, displayed)
             contra = self.sides[-order.sign]
-            contra.unseen = min(contra.unseen, -displayed - 1)
+            if not self.call_phase:
+                contra.unseen = min(contra.unseen, -displayed - 1)
         if ranked is not None:
             side.queue.put(order, ranked * _CLASSES - self.class_of(order))
 
     def lose_sight_of(self, order: Known) -> None:
         self.lift(order, Where.UNSURE)
         side = self.sides[order.sign]
-        if order.hidden or order.pegged or order.limit == FAR:
+        is_off_the_book = order.waits and not order.may_be_due
+        if order.hidden or order.pegged or order.limit == FAR or is_off_the_book:
             return
         side.unsure.put(order, order.limit)
 
@@ -170,10 +156,18 @@ class KnownBook:
             side.presumed.drop(order)
         order.where = where
 
+    def unpark(self, order: Known) -> None:
+        order.waits = False
+        self.stops.drop(order)
+        self.for_auction.pop(order, None)
+
     def end(self, order: Known, how: str) -> None:
         self.lift(order, Where.ENTERING)
         order.open = 0
         self.orders.pop(order.id, None)
+        self.by_user[order.how.user].pop(order, None)
+        self.requeued.pop(order, None)
+        self.unpark(order)
         self.ended[order.id] = how
 
     def let_pegs_move(self) -> None:

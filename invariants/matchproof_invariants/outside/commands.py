@@ -3,18 +3,22 @@
 from collections.abc import Mapping, Sequence
 
 from matchproof_invariants.outside import guarantees as g
+from matchproof_invariants.outside.cancels import cancel, mass_cancel
 from matchproof_invariants.outside.displays import check_displays
-from matchproof_invariants.outside.events import done_entering, enter
+from matchproof_invariants.outside.events import come_to_rest, done_entering, enter
 from matchproof_invariants.outside.observation import Observation, ids_in
 from matchproof_invariants.outside.orders import FAR, Known, Where
+from matchproof_invariants.outside.parking import arrive, check_none_is_due, sale
 from matchproof_invariants.outside.priority import check_rejection, doubt_presumed, presume_resting
 from matchproof_invariants.outside.replaces import replace
-from matchproof_invariants.outside.reserve import reload
+from matchproof_invariants.outside.uncrossing import check_uncrossed, uncross
 from matchproof_messages import (
     Accepted,
+    Auction,
     Cancel,
     Cancelled,
     Event,
+    MassCancel,
     Order,
     Posted,
     Quote,
@@ -40,6 +44,12 @@ def begin(seen: Observation, owners: Mapping[str | None, Owner]) -> Sequence[Eve
     elif isinstance(command, Security):
         book.relist(command)
         doubt_presumed(book)
+        if command.last_sale is not None:
+            sale(seen, command.last_sale)
+    elif isinstance(command, MassCancel):
+        mass_cancel(seen, command)
+    elif isinstance(command, Auction):
+        events = uncross(seen)
     elif isinstance(command, Order | Cancel | Replace | RouteReport):
         own = [event for event in events if command.id in ids_in(event)]
         if len(own) == 1 and isinstance(own[0], Rejected):
@@ -54,7 +64,7 @@ def begin(seen: Observation, owners: Mapping[str | None, Owner]) -> Sequence[Eve
         elif isinstance(command, Replace):
             events = replace(seen, order, command, own)
         elif isinstance(command, Cancel):
-            _cancel(seen, order, own)
+            cancel(seen, order, own)
         else:
             _report(seen, order, command, own)
     if seen.incoming is None:
@@ -109,19 +119,12 @@ def _new_order(seen: Observation, terms: Order, owner: Owner) -> Sequence[Event]
             side.unseen = max(side.unseen, each.limit)
         seen.iso = terms.iso
         return events
-    book.orders[terms.id] = order
-    enter(seen, order, terms.iso)
+    book.admit(order)
+    if order.waits:
+        arrive(seen, order)
+    else:
+        enter(seen, order, terms.iso)
     return events[1:] if accepted else events
-
-
-def _cancel(seen: Observation, order: Known, own: list[Event]) -> None:
-    if any(isinstance(event, Cancelled) for event in own):
-        return
-    if order.where is Where.ROUTED or (order.where is Where.UNSURE and order.routes):
-        order.cancel_pending = True
-    elif not order.is_unseen:
-        seen.expect(g.SHARES_CONSERVED, seen.rules is None, "{} was not cancelled.", order)
-        seen.book.end(order, "was cancelled")
 
 
 def _report(seen: Observation, order: Known, report: RouteReport, own: list[Event]) -> None:
@@ -162,7 +165,7 @@ def finish(seen: Observation, told: set[type[Event]]) -> None:
     book, order = seen.book, seen.incoming
     if order is not None:
         done_entering(seen)
-        leaves = order.is_immediate() and not order.routes
+        leaves = order.is_immediate() and not (order.routes or order.waits)
         due = Cancelled if order.is_immediate() or order.is_market() else Posted
         owed = seen.rules is not None or (due in told and Accepted(order.id) in seen.events)
         wording = "{} has {} shares that did not trade, rest, route or get cancelled."
@@ -173,8 +176,10 @@ def finish(seen: Observation, told: set[type[Event]]) -> None:
         else:
             book.lose_sight_of(order)
             presume_resting(seen, order)
-    if book.halted:
+    if book.is_suspended:
         seen.counts[g.NO_TRADE_IN_HALT.name] += 1
-    book.let_pegs_move()
-    reload(seen)
+    come_to_rest(seen)
+    check_none_is_due(seen)
+    if isinstance(seen.command, Auction):
+        check_uncrossed(seen)
     check_displays(seen)

@@ -52,7 +52,7 @@ def check_placing(
     if seen.rules is None:
         seen.newly_displayed.append(order)
     else:
-        _check_not_locked(seen, order, displayed)
+        check_not_locked(seen, order, displayed)
     advances = order.displayed is None or displayed > order.displayed
     # A display may retreat and still lock. Some venues also make an exception of a crossed market.
     excused = seen.iso or not advances or (seen.rules is None and seen.may_be_crossed())
@@ -74,12 +74,12 @@ def check_displays(seen: Observation) -> None:
         return  # a venue may gather orders for its reopening
     for order in seen.newly_displayed:
         if order.where is Where.RESTING and order.displayed is not None and not order.pegged:
-            _check_not_locked(seen, order, order.displayed)
+            check_not_locked(seen, order, order.displayed)
 
 
-def _check_not_locked(seen: Observation, order: Known, displayed: int) -> None:
+def check_not_locked(seen: Observation, order: Known, displayed: int) -> None:
     contra = seen.book.sides[-order.sign].displayed
-    if (other := contra.at(contra.best())) is not None:
+    if (other := contra.at(contra.best())) is not None and not seen.book.call_phase:
         wording = "{} is displayed at {:$}, and {} on the other side at {:$}."
         facts = order, displayed, other, contra.best()
         seen.expect(g.NO_LOCKED_DISPLAY, displayed < -contra.best(), wording, *facts)

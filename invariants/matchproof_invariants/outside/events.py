@@ -5,14 +5,22 @@ from matchproof_invariants.outside.displays import check_placing
 from matchproof_invariants.outside.market_orders import take_limit
 from matchproof_invariants.outside.observation import Observation, ids_in
 from matchproof_invariants.outside.orders import FAR, Known, Where
+from matchproof_invariants.outside.parking import end_turn, leave, park, sale
 from matchproof_invariants.outside.priority import check_cancel, check_remainder
-from matchproof_invariants.outside.reserve import perhaps_reload, resize, show_on_posting
+from matchproof_invariants.outside.reserve import (
+    perhaps_reload,
+    reload,
+    reload_at_once,
+    resize,
+    show_on_posting,
+)
 from matchproof_invariants.outside.trades import check_trade
 from matchproof_messages import (
     Cancelled,
     CancelReason,
     Event,
     Order,
+    Parked,
     Posted,
     Reduced,
     Rejected,
@@ -21,6 +29,7 @@ from matchproof_messages import (
     RoutedFill,
     Tif,
     Trade,
+    Triggered,
     UnslideTime,
 )
 
@@ -61,6 +70,10 @@ def live(seen: Observation, id: str, doing: str) -> Known | None:
     ended = book.ended.get(id)
     if ended == g.IOC_NEVER_RESTS.name:
         seen.expect(g.IOC_NEVER_RESTS, False, "{} {:s} after its own command.", id, doing)
+    elif ended == g.EXPIRED.name:
+        seen.expect(g.EXPIRED, False, "{} {:s} after it had expired.", id, doing)
+    elif ended == g.MASS_CANCEL.name:
+        seen.expect(g.MASS_CANCEL, False, "{} {:s} after a mass cancel named it.", id, doing)
     elif ended is not None:
         seen.expect(g.SHARES_CONSERVED, False, "{} {:s} after it {:s}.", id, doing, ended)
     elif not book.has_unseen:
@@ -68,17 +81,57 @@ def live(seen: Observation, id: str, doing: str) -> Known | None:
     return None
 
 
+def come_to_rest(seen: Observation) -> None:
+    """The book has settled, at the end of a command or before the next order takes its turn."""
+    if not seen.book.is_suspended:
+        seen.book.let_pegs_move()
+        reload(seen)
+        end_turn(seen)
+
+
+def _take_turn(seen: Observation, order: Known) -> None:
+    """A stop that has been released, or an order that an auction left crossed."""
+    if seen.rules is not None and seen.book.has_pegs():
+        seen.note_peg_quotes()
+    enter(seen, order, iso=seen.iso and seen.rules is None)
+
+
+def _triggered(seen: Observation, event: Triggered) -> None:
+    if (order := live(seen, event.id, "was triggered")) is None:
+        return
+    if seen.rules is not None:
+        come_to_rest(seen)
+        wording = "{} was triggered, and is no stop that waits for its turn."
+        seen.expect(g.STOP_WAITS, order.is_waiting_stop() and not seen.incoming, wording, order)
+    if order.is_waiting_stop():
+        leave(seen, order, "was triggered", event)
+        if seen.incoming is None:
+            _take_turn(seen, order)
+
+
 def follow(seen: Observation, event: Event) -> None:
-    book, incoming = seen.book, seen.incoming
-    if seen.rules is not None and incoming is None:  # the book is settling
+    book = seen.book
+    if seen.incoming is None and book.requeued:
+        for order in filter(book.requeued.__contains__, map(book.orders.get, ids_in(event))):
+            assert order is not None
+            come_to_rest(seen)
+            del book.requeued[order]
+            _take_turn(seen, order)
+    incoming = seen.incoming
+    if seen.rules is not None and incoming is None and not book.is_suspended:  # it is settling
         book.let_pegs_move()
         perhaps_reload(seen)
         if book.has_pegs():
             seen.note_peg_quotes()
     if isinstance(event, Trade):
         _trade(seen, event)
+    elif isinstance(event, Triggered):
+        _triggered(seen, event)
+    elif isinstance(event, Parked):
+        if (order := live(seen, event.id, "was parked")) is not None:
+            park(seen, order)
     elif isinstance(event, Posted | Repriced | Reduced | Cancelled | Routed | RoutedFill):
-        _about_one_order(seen, event)
+        about_one_order(seen, event)
     elif seen.rules is not None:
         wording = "{} got a `{:s}` event that nothing asked for."
         seen.expect(g.SHARES_CONSERVED, False, wording, ids_in(event)[0], event.TYPE)
@@ -90,19 +143,31 @@ def follow(seen: Observation, event: Event) -> None:
 
 
 def _trade(seen: Observation, trade: Trade) -> None:
-    buy, sell = live(seen, trade.buy, "traded"), live(seen, trade.sell, "traded")
-    one_of_two = trade.remover in ids_in(trade) or seen.rules is None
-    sound = trade.qty > 0 and trade.price > 0 and one_of_two
-    wording = "{} and {} traded {} shares at {:$}, with {} as the remover."
-    facts = trade.buy, trade.sell, trade.qty, trade.price, trade.remover
-    seen.expect(g.SHARES_CONSERVED, sound, wording, *facts)
-    buy, sell = _party(seen, buy, 1, trade), _party(seen, sell, -1, trade)
-    check_trade(seen, trade, buy, sell)
+    buy, sell = parties(seen, trade, trade.remover in ids_in(trade) or seen.rules is None)
     for order in (buy, sell):
-        if order is not None:
-            order.filled += trade.qty
-            seen.filled_on_entry += trade.qty if order is seen.incoming else 0
-            resize(seen, order, order.open - trade.qty, trade.qty)
+        if order is not None and order.waits:
+            leave(seen, order, "traded", trade)
+    check_trade(seen, trade, buy, sell)
+    for order in filter(None, (buy, sell)):
+        fill(seen, order, trade.qty)
+        reload_at_once(seen, order)
+    sale(seen, trade.price)
+
+
+def parties(seen: Observation, trade: Trade, is_remover_right: bool) -> tuple[Known | None, ...]:
+    """The buyer and the seller, if we can follow them. Each must have had the shares to trade."""
+    buy, sell = live(seen, trade.buy, "traded"), live(seen, trade.sell, "traded")
+    sound = trade.qty > 0 and trade.price > 0 and is_remover_right
+    wording = "{} and {} traded {} shares at {:$}, with {} as the remover."
+    facts = trade.buy, trade.sell, trade.qty, trade.price, trade.remover or "nobody"
+    seen.expect(g.SHARES_CONSERVED, sound, wording, *facts)
+    return _party(seen, buy, 1, trade), _party(seen, sell, -1, trade)
+
+
+def fill(seen: Observation, order: Known, shares: int) -> None:
+    order.filled += shares
+    seen.filled_on_entry += shares if order is seen.incoming else 0
+    resize(seen, order, order.open - shares, shares)
 
 
 def _party(seen: Observation, order: Known | None, sign: int, trade: Trade) -> Known | None:
@@ -116,12 +181,14 @@ def _party(seen: Observation, order: Known | None, sign: int, trade: Trade) -> K
     seen.expect(g.SHARES_CONSERVED, is_here, wording, order)
     wording = "{} traded {} shares, with only {} open."
     seen.expect(g.SHARES_CONSERVED, trade.qty <= order.open, wording, order, trade.qty, order.open)
+    if order.expiry != FAR:
+        seen.expect(g.EXPIRED, order.expiry > seen.now_ns, "{} traded after it had expired.", order)
     if order.counted and order.limit != FAR:
         seen.book.prices_taken.add(abs(order.limit))
     return order
 
 
-def _about_one_order(
+def about_one_order(
     seen: Observation, event: Posted | Repriced | Reduced | Cancelled | Routed | RoutedFill
 ) -> None:
     book = seen.book
@@ -132,6 +199,8 @@ def _about_one_order(
         if isinstance(event, Posted | Repriced):
             book.may_hide_anything()
         return
+    if order.waits and isinstance(event, Posted | Repriced | Routed):
+        leave(seen, order, f"was {event.TYPE}", event)
     if not isinstance(event, Repriced):
         _check_shares(seen, order, event)
     if order is seen.incoming and not isinstance(event, Reduced | RoutedFill):
@@ -142,7 +211,8 @@ def _about_one_order(
         check_cancel(seen, order, event.reason)
         if order.is_immediate():
             seen.expect(g.IOC_NEVER_RESTS, True, "")
-        book.end(order, "was cancelled")
+        has_expired = event.reason is CancelReason.EXPIRED and order.expiry <= seen.now_ns
+        book.end(order, g.EXPIRED.name if has_expired else "was cancelled")
     elif isinstance(event, Reduced):
         check_cancel(seen, order, CancelReason.SELF_TRADE)
         order.decremented += order.open - event.qty
@@ -187,6 +257,8 @@ def _place(seen: Observation, order: Known, event: Posted | Repriced) -> None:
         take_limit(seen, order, ranked)
     check_placing(seen, order, ranked, displayed)
     if isinstance(event, Posted):
+        if order.where is Where.RESTING:  # it has entered afresh, and we did not see when
+            order.earliest = order.latest = book.now()
         order.open = event.qty
         show_on_posting(seen, order)
         if rules is not None and order.pegged and rules.new_rank_renews_time:

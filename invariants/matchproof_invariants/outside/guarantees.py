@@ -10,6 +10,7 @@ class Needs(StrEnum):
 
     TRADES = "did not arise"
     DISPLAYS = "needs `posted` events or `book` replies"
+    PARKING = "needs `parked` events"
     RULEBOOK = "depends on the rulebook"
 
 
@@ -20,7 +21,9 @@ class Guarantee(NamedTuple):
 
 
 NO_LOCKED_DISPLAY = Guarantee(
-    "no-locked-display", "The displayed book is never locked or crossed.", Needs.DISPLAYS
+    "no-locked-display",
+    "The displayed book is never locked or crossed, but in a call phase.",
+    Needs.DISPLAYS,
 )
 NO_DISPLAY_LOCKS_AWAY = Guarantee(
     "no-display-locks-away",
@@ -28,7 +31,9 @@ NO_DISPLAY_LOCKS_AWAY = Guarantee(
     Needs.DISPLAYS,
 )
 NO_TRADE_THROUGH = Guarantee(
-    "no-trade-through", "No trade is above the away offer or below the away bid.", Needs.TRADES
+    "no-trade-through",
+    "No trade but an auction's is above the away offer or below the away bid.",
+    Needs.TRADES,
 )
 COLLAR = Guarantee(
     "crossed-market-collar",
@@ -48,7 +53,9 @@ WITHIN_BANDS = Guarantee(
     "No trade is outside the price bands, and no order is newly displayed through them.",
     Needs.TRADES,
 )
-NO_TRADE_IN_HALT = Guarantee("no-trade-in-halt", "Nothing trades in a halt.", Needs.TRADES)
+NO_TRADE_IN_HALT = Guarantee(
+    "no-trade-in-halt", "Nothing trades in a halt or a call phase.", Needs.TRADES
+)
 WITHIN_LIMITS = Guarantee(
     "within-limits", "No order trades or rests beyond its limit and discretion.", Needs.TRADES
 )
@@ -104,6 +111,40 @@ DAY_ORDER_RESTS = Guarantee(
     "A valid day order is accepted, rests at its limit if nothing is in its way, and stays.",
     Needs.RULEBOOK,
 )
+STOP_WAITS = Guarantee(
+    "stop-waits-until-due",
+    "A stop never trades or shows before it is due, nor an auction's order before the auction.",
+    Needs.TRADES,
+)
+STOP_RELEASED = Guarantee("due-stop-is-released", "A stop that is due is released.", Needs.PARKING)
+EXPIRED = Guarantee(
+    "expired-order-never-trades", "An order that has expired never trades.", Needs.TRADES
+)
+MASS_CANCEL = Guarantee(
+    "mass-cancel-takes-what-it-names",
+    "A mass cancel takes exactly the orders that it names.",
+    Needs.TRADES,
+)
+RESTART = Guarantee("restart-changes-nothing", "A restart changes nothing.", Needs.TRADES)
+AUCTION_PRICE = Guarantee(
+    "auction-one-price", "An auction has one price, within the bands and any collar.", Needs.TRADES
+)
+AUCTION_LIMITS = Guarantee(
+    "auction-within-limits", "No order trades beyond its limit in an auction.", Needs.TRADES
+)
+AUCTION_VOLUME = Guarantee(
+    "auction-most-volume", "No price in an auction's range would trade more shares.", Needs.DISPLAYS
+)
+AUCTION_PRIORITY = Guarantee(
+    "auction-priority",
+    "No better order is left in an auction while a worse one fills.",
+    Needs.DISPLAYS,
+)
+AUCTION_LEAVES = Guarantee(
+    "auction-leaves-no-trade",
+    "An auction leaves no buy and sell that could trade at its price.",
+    Needs.DISPLAYS,
+)
 
 GUARANTEES = tuple(each for each in list(globals().values()) if isinstance(each, Guarantee))
 # Counted beside the guarantees.
@@ -111,8 +152,20 @@ RULEBOOK_KNOWN = "cases under a known rulebook"
 LOOK_AHEAD = 200  # orders, so that one check costs no more in a deep book
 MAYBE_CROSSED = "trades through an away quote, when unseen orders may have crossed the market"
 GAVE_UP = f"checks of priority that gave up {LOOK_AHEAD} orders into a side"
+TOLD_PARKED = "orders that the engine said were parked"
+AFTER_EXPIRY = "commands whose events cannot be told from those that an expiry set off"
+AFTER_AUCTION = "auctions that may have left unseen pegs crossed, to enter afresh"
+AUCTION_UNSEEN = "auctions whose orders or range the events leave in doubt"
+AUCTION_UNMODELLED = "auctions of a venue whose auctions we do not model"
 _WAIVED = "{} is waived: "  # and the reason
-NOT_JUDGED = (MAYBE_CROSSED, GAVE_UP)
+NOT_JUDGED = (
+    MAYBE_CROSSED,
+    GAVE_UP,
+    AFTER_EXPIRY,
+    AFTER_AUCTION,
+    AUCTION_UNSEEN,
+    AUCTION_UNMODELLED,
+)
 
 
 class Breach(NamedTuple):
@@ -137,6 +190,7 @@ def coverage(counts: Mapping[str, int]) -> list[Coverage]:
     """`counts` is a monitor's, or the sum of several."""
     had = {
         Needs.DISPLAYS: counts.get(WHOLE_TICKS.name) or counts.get(HIDDEN.name),
+        Needs.PARKING: counts.get(TOLD_PARKED),
         Needs.RULEBOOK: counts.get(RULEBOOK_KNOWN),
     }
 

@@ -8,7 +8,7 @@ from matchproof_messages import Slide
 
 
 def _is_willing(book: KnownBook, order: Known) -> bool:
-    refuses = order.is_immediate() or order.how.slide is Slide.NONE
+    refuses = order.is_immediate() or order.how.slide is Slide.NONE or order.terms.stop
     return book.rules is not None and book.rules.market_orders_post and not refuses
 
 

@@ -37,16 +37,22 @@ def worded(wording: str, *facts: object) -> str:
 
 class Observation:
     def __init__(
-        self, book: KnownBook, command: Command, events: Sequence[Event], counts: Counter[str]
+        self,
+        book: KnownBook,
+        command: Command,
+        events: Sequence[Event],
+        counts: Counter[str],
+        now_ns: int,
     ) -> None:
         self.book, self.rules, self.command, self.events = book, book.rules, command, events
         self.counts, self.began = counts, book.now()
+        self.now_ns = now_ns
+        self.is_judged = True
         self.breaches: list[Breach] = []
         self.incoming: Known | None = None  # new, replaced or returned, until it is done
         self.iso = False
         self._gave_up = False  # on the check in hand
         self.open_on_entry = self.filled_on_entry = 0
-        self.reserves: dict[Known, None] = {}  # that may be due to reload
         self.newly_displayed: list[Known] = []
         self.peg_quotes: list[tuple[int, int]] = []  # bounds on each side of NBBOs that pegs saw
         self.best_possible = {sign: side.best_possible() for sign, side in book.sides.items()}
@@ -64,7 +70,14 @@ class Observation:
                 return
             yield order
 
+    def give_up(self, why: str) -> None:
+        """From here on the events are followed, and not judged."""
+        self.counts[why] += 1
+        self.is_judged = False
+
     def expect(self, guarantee: Guarantee, holds: bool, wording: str, *facts: object) -> bool:
+        if not self.is_judged:
+            return holds
         self.counts[GAVE_UP if self._gave_up and holds else guarantee.name] += 1
         self._gave_up = False
         if not holds:

@@ -10,7 +10,7 @@ from matchproof_messages import Order, Peg, Side, StpLevel, Tif
 from matchproof_messages.commands import DRAFTED
 from matchproof_messages.state import Owner
 
-FAR = 1 << 62  # past every price, size and time
+FAR = 1 << 63  # past every price, size and time
 MIDPOINT_PEGS = (Peg.MIDPOINT, Peg.MIDPOINT_ALT)
 
 
@@ -18,6 +18,7 @@ class Where(Enum):
     ENTERING = auto()
     RESTING = auto()
     ROUTED = auto()
+    PARKED = auto()  # as the engine has said
     UNSURE = auto()  # the engine has not said: it may rest, or be gone
 
 
@@ -34,6 +35,10 @@ class Known:
         self.filled = self.decremented = 0
         self.where = Where.ENTERING
         self.cancel_pending = False
+        # It has not been seen to leave the parked orders, where its terms put it.
+        self.waits = terms.stop is not None or terms.tif is Tif.AUCTION
+        self.may_be_due = False  # a stop: the last sale may have reached it
+        self.expiry = terms.expire if terms.tif is Tif.GTD and terms.expire is not None else FAR
         # It has an instruction of a draft's own, of which we know nothing.
         self.is_drafted = any(name in DRAFTED for name, _ in terms.instructions)
         self.pegged = how.peg is not None
@@ -60,7 +65,10 @@ class Known:
             self.limit, self.has_untold_limit = self.sign * told, False
 
     def is_immediate(self) -> bool:
-        return self.terms.tif is not Tif.DAY
+        return self.terms.tif in (Tif.IOC, Tif.FOK)
+
+    def is_waiting_stop(self) -> bool:
+        return self.waits and self.terms.stop is not None
 
     def is_market(self) -> bool:
         return self.limit == FAR and not self.pegged and not self.has_untold_limit
@@ -70,6 +78,7 @@ class Known:
         how = self.how
         return not (
             self.is_unseen
+            or self.waits
             or self.hidden
             or self.pegged
             or self.limit == FAR

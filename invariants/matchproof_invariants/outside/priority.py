@@ -8,10 +8,12 @@ from matchproof_invariants.outside.market_orders import must_post
 from matchproof_invariants.outside.observation import Observation, worded
 from matchproof_invariants.outside.orders import FAR, Known, Where, may_be_one_firm
 from matchproof_messages import (
+    Auction,
     Cancel,
     Cancelled,
     CancelReason,
     Event,
+    MassCancel,
     Order,
     Peg,
     Posted,
@@ -75,7 +77,7 @@ def takes_what_it_reaches(book: KnownBook, order: Known) -> bool:
     how = order.how
     restricted = how.short and book.short_sale_test
     return not (
-        how.post_only or how.peg is Peg.MDO or restricted or book.halted or order.is_drafted
+        how.post_only or how.peg is Peg.MDO or restricted or book.is_suspended or order.is_drafted
     )
 
 
@@ -126,7 +128,7 @@ def _check_price_priority(seen: Observation, incoming: Known, resting: Known, pr
     seen.expect(g.FOLLOWS_PRIORITY, passed is None, wording, *facts)
     # An order of which the engine said nothing may be gone. If it ever trades, it was not.
     for order in side.presumed.take_above(price):
-        if was_due(order, order.limit):
+        if was_due(order, order.limit) and seen.is_judged:
             order.passed_over = worded(wording, incoming, resting, price, order, order.limit)
 
 
@@ -136,7 +138,7 @@ def presume_resting(seen: Observation, order: Known) -> None:
     is_new = order.terms is seen.command and order.is_plain()
     in_the_way = max(book.sides[-order.sign].best_possible(), book.sides[-order.sign].quoted)
     clear = order.limit < -in_the_way and is_free(book, order, order.limit)
-    if is_new and clear and not (how.post_only or order.routes or book.halted):
+    if is_new and clear and not (how.post_only or order.routes or book.is_suspended):
         book.sides[order.sign].presumed.put(order, order.limit)
 
 
@@ -151,7 +153,10 @@ def check_remainder(seen: Observation, order: Known, event: Event) -> None:
     book, how = seen.book, order.how
     if seen.rules is None or order.pegged or order.cancel_pending:
         return
-    if isinstance(event, Cancelled) and event.reason is CancelReason.SELF_TRADE:
+    if isinstance(event, Cancelled) and event.reason in (
+        CancelReason.SELF_TRADE,
+        CancelReason.EXPIRED,
+    ):
         return
     needed = order.open if order.terms.tif is Tif.FOK else min(order.minimum, order.open)
     needed = 0 if seen.filled_on_entry else needed
@@ -181,9 +186,12 @@ def check_cancel(seen: Observation, order: Known, reason: CancelReason) -> None:
         return
     book, how, command = seen.book, order.how, seen.command
     if reason is CancelReason.USER:
-        asked = order.cancel_pending or (
-            isinstance(command, Cancel | Replace) and command.id == order.id
-        )
+        is_its_own = isinstance(command, Cancel | Replace) and command.id == order.id
+        asked = order.cancel_pending or is_its_own or isinstance(command, MassCancel)
+    elif reason is CancelReason.EXPIRED:
+        asked = order.expiry <= seen.now_ns
+    elif order.waits:
+        asked = isinstance(command, Auction) and order in book.for_auction
     elif reason is CancelReason.UNFILLED:
         asked = order.is_immediate() or (order.is_market() and not must_post(book, order))
     elif reason is CancelReason.SELF_TRADE:

@@ -13,10 +13,13 @@ from matchproof_messages import (
     Event,
     Posted,
     Replace,
+    ReplaceBelowFilled,
     Replaced,
+    ReplaceIncrease,
     ReplacePriority,
     ReplaceQty,
     Routed,
+    Tif,
     UnchangedReplace,
 )
 from matchproof_messages.parameters import Parameters
@@ -25,6 +28,9 @@ from matchproof_messages.parameters import Parameters
 def replace(seen: Observation, order: Known, asked: Replace, own: list[Event]) -> Sequence[Event]:
     """`own` are the events that name the order. Gives all the events that are left to read."""
     answer, (least, most) = own[0] if own else None, _open_after(seen.rules, order, asked)
+    if seen.rules is not None and _is_refused(seen.rules, order, most):
+        wording = "The replace of {} to {} shares was taken, against the house rule."
+        seen.expect(g.SHARES_CONSERVED, False, wording, order, asked.qty)
     if isinstance(answer, Replaced):
         wording = "{} has {} shares open after a replace to {}, with {} filled."
         facts = order, answer.qty, order.open if asked.qty is None else asked.qty, order.filled
@@ -42,6 +48,20 @@ def replace(seen: Observation, order: Known, asked: Replace, own: list[Event]) -
     told: list[Event] = [answer] if isinstance(answer, Cancelled) else []
     told += [event for event in own if isinstance(event, Accepted | Replaced)]
     return [event for event in seen.events if not any(event is each for each in told)]
+
+
+def _is_refused(rules: Parameters, order: Known, left: int) -> bool:
+    if left <= 0:
+        return rules.replace_below_filled is ReplaceBelowFilled.REJECT
+    return left > order.open and rules.replace_increase is ReplaceIncrease.REJECT
+
+
+def _stays_parked(seen: Observation, order: Known, asked: Replace) -> bool:
+    """A market order that only a call phase has parked enters the book once it has a price."""
+    has_parking_terms = order.terms.stop is not None or order.terms.tif is Tif.AUCTION
+    if order.waits and asked.price is not None and not has_parking_terms:
+        seen.book.unpark(order)
+    return order.waits
 
 
 def _open_after(rules: Parameters | None, order: Known, asked: Replace) -> tuple[int, int]:
@@ -64,23 +84,36 @@ def _replaced(
     # A Super Aggressive order may route from the book, as when the replace leaves it an odd lot.
     entries = Posted if order.how.super_aggressive is not None else Posted | Routed
     comes_again = any(isinstance(event, entries) for event in own)
+    stays_parked = _stays_parked(seen, order, asked)
     if rules is None:
         keeps_place = limit == order.limit and not comes_again and order.where is Where.RESTING
     else:
         wording = "{} was replaced while its shares were at another venue."
-        seen.expect(g.SHARES_CONSERVED, order.where is Where.RESTING, wording, order)
+        seen.expect(
+            g.SHARES_CONSERVED, order.where in (Where.RESTING, Where.PARKED), wording, order
+        )
         wording = "{} was replaced at {:$}, which is not the limit that it asked for."
         as_asked = order.signed(told.price) == (None if limit == FAR else limit)
         seen.expect(g.WITHIN_LIMITS, as_asked, wording, order, told.price)
         keeps_place = limit == order.limit and _keeps_place(rules, order, told.qty)
         wrong = comes_again if keeps_place else len(own) == 1 and told.qty > 0
+        wrong &= not stays_parked
         wording = "{} {:s} its place in the queue on a replace, against the rule."
         seen.expect(g.PRIORITY_ORDER, not wrong, wording, order, "lost" if keeps_place else "kept")
         keeps_place = keeps_place != wrong
     order.limit = limit
     resize(seen, order, told.qty)
     if not keeps_place and order.open > 0:
+        _enter_afresh(seen, order)
+
+
+def _enter_afresh(seen: Observation, order: Known) -> None:
+    if not order.waits:
         enter(seen, order, order.how.iso)
+        return
+    order.earliest = order.latest = seen.book.now()
+    if order.where is Where.UNSURE:  # at its new limit
+        seen.book.lose_sight_of(order)
 
 
 def _keeps_place(rules: Parameters, order: Known, shares: int) -> bool:
@@ -108,4 +141,5 @@ def _perhaps_replaced(seen: Observation, order: Known, asked: Replace) -> None:
     else:
         order.limit, order.open = max(limit, order.limit), max(qty, order.open)
     order.counted, order.passed_over = False, ""
-    enter(seen, order, order.how.iso)
+    _stays_parked(seen, order, asked)
+    _enter_afresh(seen, order)

@@ -8,6 +8,7 @@ from matchproof_invariants.outside.displays import check_standing
 from matchproof_invariants.outside.events import live
 from matchproof_invariants.outside.observation import Observation
 from matchproof_invariants.outside.orders import FAR, MIDPOINT_PEGS, Known, Where, unseen_order
+from matchproof_invariants.outside.parking import leave
 from matchproof_invariants.outside.priority import (
     is_free,
     is_surely_ahead,
@@ -30,6 +31,8 @@ def check_reply(seen: Observation, listed: Sequence[Resting]) -> None:
             sign = 1 if row.side is Side.BUY else -1
             # It may be slid, and move up with no event that we could follow.
             book.sides[sign].unseen = max(book.sides[sign].unseen, _best_price(sign, row))
+        if order is not None and order.waits:
+            leave(seen, order, "is in the book", row)
         if order is not None and _is_as_told(seen, order, row, order in found):
             _take_in(seen, order, row)
         if order is not None:
@@ -48,7 +51,8 @@ def _check_not_locked(seen: Observation, listed: Sequence[Resting]) -> None:
     shown = [row for row in listed if row.displayed is not None]
     bids = [row for row in shown if row.side is Side.BUY]
     offers = [row for row in shown if row.side is Side.SELL]
-    if bids and offers and (seen.rules is not None or not seen.book.halted):
+    may_cross = seen.book.call_phase or (seen.rules is None and seen.book.halted)
+    if bids and offers and not may_cross:
         bid = max(bids, key=lambda row: _best_price(1, row))
         offer = max(offers, key=lambda row: _best_price(-1, row))
         wording = "The book displays {} to buy at {:$}, and {} to sell at {:$}."
@@ -61,7 +65,7 @@ def _order_in(seen: Observation, row: Resting) -> Known | None:
     book = seen.book
     is_new = not (row.id in book.orders or row.id in book.ended or row.id in book.doubled)
     if book.has_unseen and is_new:
-        book.orders[row.id] = unseen_order(row.id, row.side, row.qty)
+        book.admit(unseen_order(row.id, row.side, row.qty))
     return live(seen, row.id, "is in the book")
 
 
@@ -87,7 +91,8 @@ def _take_in(seen: Observation, order: Known, row: Resting) -> None:
     if rules is not None and not order.pegged:
         wording = "The book has {} ranked at {:$} and displayed at {:$}, which no event told."
         seen.expect(g.SHARES_CONSERVED, not moved, wording, order, ranked, displayed)
-    if rules is not None and order.pegged and displayed not in (None, order.displayed):
+    has_just_moved = displayed not in (None, order.displayed) and not book.is_suspended
+    if rules is not None and order.pegged and has_just_moved:
         away = book.away_contra(order)
         wording = "{} was displayed at {:$}, which locks or crosses the away quote of {:$}."
         clear = (displayed or 0) < away
@@ -108,7 +113,7 @@ def _take_in(seen: Observation, order: Known, row: Resting) -> None:
 
 def _not_listed(seen: Observation, order: Known) -> None:
     may_be_left_out = seen.rules is None and (order.hidden or order.pegged or order.is_unseen)
-    if order.where is Where.ROUTED or may_be_left_out:
+    if order.where is Where.ROUTED or order.waits or may_be_left_out:
         return
     if order.where is Where.RESTING:
         wording = "{} has {} shares open, and is not in the book."
@@ -124,7 +129,7 @@ def _check_by_rulebook(seen: Observation, orders: list[Known]) -> None:
         wrong = is_surely_ahead(book, behind, ahead) if same_side else ahead.sign < 0
         wording = "The book has {} ahead of {}, which has priority."
         seen.expect(g.PRIORITY_ORDER, not wrong, wording, ahead, behind)
-    if book.halted:
+    if book.is_suspended:
         return
     if book.placed_pegs:
         seen.note_peg_quotes()

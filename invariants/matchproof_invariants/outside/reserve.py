@@ -2,6 +2,7 @@
 
 from matchproof_invariants.outside.observation import Observation
 from matchproof_invariants.outside.orders import Known, Where
+from matchproof_messages import ReserveReload
 
 
 def show_on_posting(seen: Observation, order: Known) -> None:
@@ -17,17 +18,34 @@ def resize(seen: Observation, order: Known, shares: int, traded: int = 0) -> Non
     elif order.how.show is not None and order.where is Where.RESTING:
         order.shows_least = min(max(order.shows_least - traded, 0), shares)
         order.shows_most = min(max(order.shows_most - traded, 0), shares)
-        seen.reserves[order] = None
+        seen.book.reserves[order] = None
+
+
+def _reloads_at_zero(seen: Observation) -> bool:
+    return seen.rules is not None and seen.rules.reserve_reload is ReserveReload.AT_ZERO
+
+
+def reload_at_once(seen: Observation, order: Known) -> None:
+    """Straight after a trade, under that house rule. A short sale may have to wait."""
+    book, show = seen.book, order.how.show
+    if _reloads_at_zero(seen) and show and order.where is Where.RESTING and not order.shows_least:
+        is_sure = not (order.shows_most or (order.how.short and book.short_sale_test))
+        order.shows_most, order.latest = min(show, order.open), book.now()
+        if is_sure:
+            order.shows_least, order.earliest = order.shows_most, order.latest
+            if not order.pegged or order in book.placed_pegs:
+                book.rest(order, order.ranked, order.displayed)
 
 
 def _enough(seen: Observation, order: Known) -> int:
     """It is due to reload while it shows fewer shares than this."""
-    return min(seen.book.round_lot, order.how.show or 0, order.open)
+    lot = 1 if _reloads_at_zero(seen) else seen.book.round_lot
+    return min(lot, order.how.show or 0, order.open)
 
 
 def perhaps_reload(seen: Observation) -> None:
     """While the book settles, an order that is due may reload between any two events."""
-    for order in seen.reserves:
+    for order in seen.book.reserves:
         if order.where is Where.RESTING and order.shows_least < _enough(seen, order):
             order.shows_most = min(order.how.show or 0, order.open)
             order.latest = seen.book.now()
@@ -36,8 +54,9 @@ def perhaps_reload(seen: Observation) -> None:
 def reload(seen: Observation) -> None:
     """Once the book has settled, no order is due."""
     if seen.rules is None:
+        seen.book.reserves.clear()
         return
-    due = [order for order in seen.reserves if order.where is Where.RESTING]
+    due = [order for order in seen.book.reserves if order.where is Where.RESTING]
     surely = [order for order in due if order.shows_most < _enough(seen, order)]
     started = seen.book.now()
     perhaps_reload(seen)
@@ -48,3 +67,4 @@ def reload(seen: Observation) -> None:
             seen.book.rest(order, order.ranked, order.displayed)
     for order in surely:
         order.shows_least, order.earliest = order.shows_most, seen.began
+    seen.book.reserves.clear()

@@ -22,8 +22,12 @@ def check_trade(seen: Observation, trade: Trade, buy: Known | None, sell: Known 
     """A party is None if we cannot follow it."""
     book, parties = seen.book, [order for order in (buy, sell) if order is not None]
     facts = buy or trade.buy, sell or trade.sell, trade.price
-    if book.halted:
-        seen.expect(g.NO_TRADE_IN_HALT, False, "{} and {} traded at {:$} in a halt.", *facts)
+    if book.is_suspended:
+        wording, phase = (
+            "{} and {} traded at {:$} in a {:s}.",
+            "halt" if book.halted else "call phase",
+        )
+        seen.expect(g.NO_TRADE_IN_HALT, False, wording, *facts, phase)
     for sign, band in book.bands.items():
         if band != FAR:
             wording = "{} and {} traded at {:$}, outside the band of {:$}."
