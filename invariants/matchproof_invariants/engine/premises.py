@@ -6,7 +6,7 @@ from matchproof_invariants.premises.market import covers, is_quote, is_sound_top
 from matchproof_invariants.terms.words import DOLLAR, far_side, own_side
 from matchproof_messages import Peg, Side, Slide, StpLevel, Tif
 from matchproof_messages.state import Entry, Price, Quotes
-from matchproof_spec.driver.decide.requests import is_hidden
+from matchproof_spec.driver.decide.requests import is_hidden, refusal_of
 from matchproof_spec.rulebook.form import Rulebook, first
 from matchproof_spec.terms.facts import (
     Amendment,
@@ -262,7 +262,7 @@ def of_replace(rules: Rulebook, case: Amendment) -> bool:
 
 
 def of_valid_replace(rules: Rulebook, case: Amendment) -> bool:
-    return of_replace(rules, case) and is_price(case.limit)
+    return of_replace(rules, case) and is_price(case.limit) and refusal_of(rules, case)[0] is None
 
 
 def of_application(rules: Rulebook, case: Application) -> bool:
