@@ -48,7 +48,8 @@ class Fault(NamedTuple):
     title: str  # words that its first finding's title has
     answer: object
     cause: str = ""  # the choice that explains it, if one does
-    most: int = 6  # commands in that finding
+    most: int = 7  # commands in that finding
+    features: str = ""  # enough to show it, so that a test is quick
 
     def engine(self):
         return Faulty(self.answer)
@@ -173,175 +174,200 @@ def newest_first(part):
 
 
 PLAIN = "price-time"
-FAULTS = [
-    Fault(
-        "a stop needs a print beyond it", PLAIN, "stop", orders_with("stop", needs_a_print_beyond)
-    ),
-    Fault(
-        "stops are read only after a batch",
-        PLAIN,
-        "stop",
-        starts_with(stop_trigger=m.StopTrigger.AFTER_BATCH),
-        "stop_trigger=after_batch",
-        10,
-    ),
-    Fault(
-        "stops are released by time",
-        "bzx",
-        "stop",
-        starts_with(stop_release=m.StopRelease.BY_TIME),
-        "stop_release=by_time",
-    ),
-    Fault(
-        "a due stop is released",
-        "edga",
-        "stop",
-        starts_with(stop_on_entry=m.StopOnEntry.RELEASE),
-        "stop_on_entry=release",
-    ),
-    Fault("a stop loses its reserve", PLAIN, "stop", orders_with("stop", lambda _: {"show": None})),
-    Fault(
-        "an order lives through its last nanosecond",
-        PLAIN,
-        "expire",
-        orders_with("expire", lambda o: {"expire": o.expire + 1}),
-    ),
-    Fault("orders expire newest first", PLAIN, "Expired orders out of turn", expires_newest_first),
-    Fault("a rejection hides expiries", PLAIN, "Did not expire", hides_expiry_when_rejecting),
-    Fault("events name no other symbol", PLAIN, "symbol", names_no_symbol),
-    Fault(
-        "a mass cancel ignores its side",
-        PLAIN,
-        "mass cancel",
-        misreads(m.MassCancel, lambda c: changed(c, side=None)),
-    ),
-    Fault(
-        "a mass cancel keeps to one symbol",
-        PLAIN,
-        "mass cancel",
-        misreads(m.MassCancel, lambda c: changed(c, all_symbols=False)),
-    ),
-    Fault(
-        "a mass cancel misses parked orders",
-        PLAIN,
-        "mass cancel",
-        edits(m.MassCancel, forgets_parked_users, before=True),
-    ),
-    Fault(
-        "a restart forgets fills",
-        PLAIN,
-        "restart",
-        edits(m.Restart, each_resting(lambda e: e._replace(filled=0))),
-    ),
-    Fault(
-        "a restart gives lost priority back", PLAIN, "restart", edits(m.Restart, in_order_of_ids)
-    ),
-    Fault(
-        "a restart reloads reserve orders",
-        PLAIN,
-        "restart",
-        edits(
-            m.Restart,
-            each_resting(lambda e: e._replace(shown=e.shown and min(e.terms.show, e.open))),
+_AROUND = {
+    "stop,last_sale,show": [
+        Fault(
+            "a stop needs a print beyond it",
+            PLAIN,
+            "stop",
+            orders_with("stop", needs_a_print_beyond),
         ),
-    ),
-    Fault(
-        "a restart loses parked orders",
-        PLAIN,
-        "restart",
-        edits(m.Restart, lambda b: b._replace(parked=())),
-    ),
-    Fault(
-        "a restart loses the last sale",
-        PLAIN,
-        "restart",
-        edits(m.Restart, lambda b: b._replace(last_sale=None)),
-    ),
-    Fault(
-        "reserve orders reload at zero",
-        PLAIN,
-        "reserve",
-        starts_with(reserve_reload=m.ReserveReload.AT_ZERO),
-        "reserve_reload=at_zero",
-    ),
-    Fault(
-        "at_zero is ignored",
-        f"{PLAIN} reserve_reload=at_zero",
-        "reserve",
-        starts_with(reserve_reload=None),
-        "reserve_reload=after_order",
-    ),
-    Fault(
-        "a total at the filled shares cancels",
-        f"{PLAIN} replace_below_filled=reject",
-        "replace",
-        starts_with(replace_below_filled=None),
-        "replace_below_filled=cancel",
-    ),
-    Fault(
-        "a larger size is refused",
-        PLAIN,
-        "replace",
-        starts_with(replace_increase=m.ReplaceIncrease.REJECT),
-        "replace_increase=reject",
-    ),
-    Fault(
-        "Price Adjust keeps moving",
-        "edga",
-        "Price Adjust",
-        orders_with(
-            "slide",
-            lambda o: {"slide": m.Slide.ADJUST_MULTIPLE} if o.slide is m.Slide.ADJUST else {},
+        Fault(
+            "stops are read only after a batch",
+            PLAIN,
+            "stop",
+            starts_with(stop_trigger=m.StopTrigger.AFTER_BATCH),
+            "stop_trigger=after_batch",
         ),
-    ),
-    Fault(
-        "Price Adjust only slides",
-        "bzx",
-        "Price Adjust",
-        orders_with(
-            "slide",
-            lambda o: {"slide": m.Slide.MULTIPLE} if o.slide is m.Slide.ADJUST_MULTIPLE else {},
+        Fault(
+            "stops are released by time",
+            "bzx",
+            "stop",
+            starts_with(stop_release=m.StopRelease.BY_TIME),
+            "stop_release=by_time",
         ),
-    ),
-    Fault(
-        "an auction ignores the surplus",
-        f"{PLAIN} auction_price=surplus",
-        "auction at the wrong price",
-        auctions_by(price.surplus_sets_price, ignores_surplus),
-    ),
-    Fault(
-        "an auction's tie ignores the reference",
-        f"{PLAIN} auction_price=surplus",
-        "auction at the wrong price",
-        auctions_by(price.surplus_sets_price, breaks_ties_low),
-    ),
-    Fault(
-        "an auction takes the lowest price",
-        "bzx",
-        "auction at the wrong price",
-        starts_with(auction_price=m.AuctionPrice.LOWEST),
-        "auction_price=lowest",
-    ),
-    Fault(
-        "an auction fills hidden orders by time",
-        PLAIN,
-        "auction",
-        auctions_by(fills.auction_priority, ignores_tiers),
-    ),
-    Fault(
-        "an auction fills the newest first",
-        "bzx",
-        "auction",
-        auctions_by(fills.auction_priority, newest_first),
-    ),
-]
+        Fault(
+            "a due stop is released",
+            "edga",
+            "stop",
+            starts_with(stop_on_entry=m.StopOnEntry.RELEASE),
+            "stop_on_entry=release",
+        ),
+        Fault(
+            "a stop loses its reserve", PLAIN, "stop", orders_with("stop", lambda _: {"show": None})
+        ),
+    ],
+    "gtd,symbols,invalid": [
+        Fault(
+            "an order lives through its last nanosecond",
+            PLAIN,
+            "expire",
+            orders_with("expire", lambda o: {"expire": o.expire + 1}),
+        ),
+        Fault(
+            "orders expire newest first", PLAIN, "Expired orders out of turn", expires_newest_first
+        ),
+        Fault("a rejection hides expiries", PLAIN, "Did not expire", hides_expiry_when_rejecting),
+        Fault("events name no other symbol", PLAIN, "symbol", names_no_symbol),
+    ],
+    "mass_cancel,symbols,stop": [
+        Fault(
+            "a mass cancel ignores its side",
+            PLAIN,
+            "mass cancel",
+            misreads(m.MassCancel, lambda c: changed(c, side=None)),
+        ),
+        Fault(
+            "a mass cancel keeps to one symbol",
+            PLAIN,
+            "mass cancel",
+            misreads(m.MassCancel, lambda c: changed(c, all_symbols=False)),
+        ),
+        Fault(
+            "a mass cancel misses parked orders",
+            PLAIN,
+            "mass cancel",
+            edits(m.MassCancel, forgets_parked_users, before=True),
+        ),
+    ],
+    "restart,replace,show,stop,last_sale": [
+        Fault(
+            "a restart forgets fills",
+            PLAIN,
+            "restart",
+            edits(m.Restart, each_resting(lambda e: e._replace(filled=0))),
+        ),
+        Fault(
+            "a restart gives lost priority back",
+            PLAIN,
+            "restart",
+            edits(m.Restart, in_order_of_ids),
+        ),
+        Fault(
+            "a restart reloads reserve orders",
+            PLAIN,
+            "restart",
+            edits(
+                m.Restart,
+                each_resting(lambda e: e._replace(shown=e.shown and min(e.terms.show, e.open))),
+            ),
+        ),
+        Fault(
+            "a restart loses parked orders",
+            PLAIN,
+            "restart",
+            edits(m.Restart, lambda b: b._replace(parked=())),
+        ),
+        Fault(
+            "a restart loses the last sale",
+            PLAIN,
+            "restart",
+            edits(m.Restart, lambda b: b._replace(last_sale=None)),
+        ),
+    ],
+    "show,replace": [
+        Fault(
+            "reserve orders reload at zero",
+            PLAIN,
+            "reserve",
+            starts_with(reserve_reload=m.ReserveReload.AT_ZERO),
+            "reserve_reload=at_zero",
+        ),
+        Fault(
+            "at_zero is ignored",
+            f"{PLAIN} reserve_reload=at_zero",
+            "reserve",
+            starts_with(reserve_reload=None),
+            "reserve_reload=after_order",
+        ),
+        Fault(
+            "a total at the filled shares cancels",
+            f"{PLAIN} replace_below_filled=reject",
+            "replace",
+            starts_with(replace_below_filled=None),
+            "replace_below_filled=cancel",
+        ),
+        Fault(
+            "a larger size is refused",
+            PLAIN,
+            "replace",
+            starts_with(replace_increase=m.ReplaceIncrease.REJECT),
+            "replace_increase=reject",
+        ),
+    ],
+    "adjust,adjust_multiple,quote": [
+        Fault(
+            "Price Adjust keeps moving",
+            "edga",
+            "Price Adjust",
+            orders_with(
+                "slide",
+                lambda o: {"slide": m.Slide.ADJUST_MULTIPLE} if o.slide is m.Slide.ADJUST else {},
+            ),
+        ),
+        Fault(
+            "Price Adjust only slides",
+            "bzx",
+            "Price Adjust",
+            orders_with(
+                "slide",
+                lambda o: {"slide": m.Slide.MULTIPLE} if o.slide is m.Slide.ADJUST_MULTIPLE else {},
+            ),
+        ),
+    ],
+    "auction,call_phase,last_sale,hidden": [
+        Fault(
+            "an auction ignores the surplus",
+            f"{PLAIN} auction_price=surplus",
+            "auction at the wrong price",
+            auctions_by(price.surplus_sets_price, ignores_surplus),
+        ),
+        Fault(
+            "an auction's tie ignores the reference",
+            f"{PLAIN} auction_price=surplus",
+            "auction at the wrong price",
+            auctions_by(price.surplus_sets_price, breaks_ties_low),
+        ),
+        Fault(
+            "an auction takes the lowest price",
+            "bzx",
+            "auction at the wrong price",
+            starts_with(auction_price=m.AuctionPrice.LOWEST),
+            "auction_price=lowest",
+        ),
+        Fault(
+            "an auction fills hidden orders by time",
+            PLAIN,
+            "auction",
+            auctions_by(fills.auction_priority, ignores_tiers),
+        ),
+        Fault(
+            "an auction fills the newest first",
+            "bzx",
+            "auction",
+            auctions_by(fills.auction_priority, newest_first),
+        ),
+    ],
+}
+FAULTS = [each._replace(features=names) for names, faults in _AROUND.items() for each in faults]
 TRAVELLER = Fault("a cancel after hundreds of replaces", PLAIN, "Crashed", crashes_on_a_traveller)
 
 
-def search(fault, compare=Compare.EVENTS, seed=0, commands=100_000, most=1, features=None):
+def search(fault, compare=Compare.EVENTS, seed=0, features=None):
     given = {"rulebooks": [fault.rulebook], "features": features, "compare": compare, "seed": seed}
-    settings = settings_from(Config(), engine=fault.engine, **given)._replace(out=None)
-    return campaign(settings, commands=commands, most_failures=most)
+    settings = settings_from(Config(), engine=fault.engine, **given)
+    settings = settings._replace(out=None, has_large_cases=fault is TRAVELLER)
+    return campaign(settings, commands=100_000, most_failures=1)
 
 
 def main():
@@ -350,7 +376,7 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("names", nargs="*", help="show the findings of those with these words")
     options = parser.parse_args()
-    for fault in FAULTS:
+    for fault in (*FAULTS, TRAVELLER):
         if not options.names or any(name in fault.name for name in options.names):
             tally = search(fault, options.compare, options.seed)
             print(f"{tally.commands.total() if tally.findings else 'not found':>10}  {fault.name}")

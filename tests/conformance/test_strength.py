@@ -2,12 +2,15 @@
 
 import pytest
 
+from conformance import later_faults
 from conformance.engine_copies import load_engine
 from conformance.faults import FAULTS, HISTORICAL
 from matchproof import Engine
-from matchproof_conformance.conform.campaign import campaign
+from matchproof_conformance.conform.campaign import campaign, shards
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.scenario import first_failure, parse_scenarios
+from matchproof_conformance.generate.cases import deep_case
+from matchproof_conformance.generate.scope import scope_for
 from matchproof_conformance.settings.search import Settings
 
 MOST_COMMANDS = 300_000
@@ -24,3 +27,24 @@ def test_a_planted_fault_is_found_and_shrunk(fault, tmp_path):
         (scenario,) = parse_scenarios(finding.scenario())
         assert first_failure(scenario, faulty().apply)
         assert not first_failure(scenario, Engine().apply)
+
+
+@pytest.mark.parametrize("fault", later_faults.FAULTS, ids=lambda fault: fault.name)
+def test_a_fault_around_the_engine_is_found_shrunk_and_named(fault):
+    (finding,) = later_faults.search(fault, features=fault.features).findings
+    assert finding.length <= fault.most and fault.title in finding.title, finding.text()
+    (scenario,) = parse_scenarios(finding.scenario())
+    assert first_failure(scenario, fault.engine().apply)
+    assert not first_failure(scenario, Engine().apply)
+    choice = finding.cause and finding.cause.choice
+    assert (f"{choice.name}={choice.value}" if choice else "") == fault.cause
+
+
+def test_an_order_is_moved_through_hundreds_of_others_and_then_cancelled():
+    """Only the finding of it is tested, since to shrink hundreds of commands takes a while."""
+    scope, engine = scope_for("cancel,replace", outside=True), later_faults.TRAVELLER.engine()
+    with pytest.raises(RecursionError):
+        for shard in shards(40_000, deep=True):
+            if shard.deep is not None:
+                for command in deep_case(scope, ["price-time"], 0, shard.deep, Engine()).commands:
+                    engine.apply(command)

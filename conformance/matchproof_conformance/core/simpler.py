@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import combinations, count, pairwise
+from math import lcm
 from typing import Any, TypeAlias
 
 from matchproof_messages import (
@@ -88,8 +89,9 @@ def wholesale_changes(case: Case) -> Iterator[Case]:
     if prices and prices[0] >= ONE_DOLLAR and prices[-1] - prices[0] < ONE_DOLLAR:
         shift = 10 * ONE_DOLLAR - prices[0] // 10_000 * 10_000
         yield _mapped(case, _prices(), lambda price: price + shift)
-    if prices and not ONE_DOLLAR <= prices[0] <= prices[-1] <= 20 * ONE_DOLLAR:
-        tick = getattr(case[0], "tick", None) or CENT
+    is_usual = all(ONE_DOLLAR <= each <= 20 * ONE_DOLLAR and not each % CENT for each in prices)
+    if not is_usual:
+        tick = lcm(getattr(case[0], "tick", None) or CENT, CENT)
         lowest = 10 * ONE_DOLLAR // tick
         rungs = {price: rung * tick for rung, price in enumerate(prices, lowest)}
         yield _mapped(case, _prices(), rungs.__getitem__)

@@ -112,6 +112,7 @@ def circumstances(symptom: str, traits: Traits, mismatch: Mismatch) -> str:
     """` after a replace, with a hidden order`, less what the symptom has said."""
     said = symptom.lower()
     last = next(each for each in reversed(mismatch.commands) if not only_looks(each)).TYPE
+    traits |= {last} if LONG_CASE in traits and last in _COMMANDS else set()
     named = [name for name in _COMMANDS if name in traits and name.replace("_", " ") not in said]
     steps = [f" {'on' if name == last else 'after'} {_COMMANDS[name]}" for name in named]
     if "filled" not in said and LONG_CASE not in traits and _follows_a_fill(mismatch):
