@@ -124,6 +124,7 @@ class Mock:
     def _talk(self):
         rest, fields = b"", {}
         while data := self.peer.recv(65536):
+            self.chunk = data
             *pieces, rest = (rest + data).split(b"\x01")
             for piece in pieces:
                 tag, _, value = piece.decode().partition("=")

@@ -64,10 +64,15 @@ def fields_in(text: str) -> tuple[dict[int, str], bool]:
     return fields, len(pairs) < text.count(SOH)
 
 
+@lru_cache(maxsize=256)
+def _layout(*numbers: int) -> str:
+    return "".join(f"{tag}=%s{SOH}" for tag in numbers)
+
+
 def written(fields: Fields) -> str:
-    text = "".join([f"{tag}={value}\x01" for tag, value in fields.items()])
-    if text.count("\x01") != len(fields) or not all(fields.values()):
-        tag = next(tag for tag, value in fields.items() if not value or "\x01" in value)
+    text = _layout(*fields) % (values := (*fields.values(),))
+    if text.count(SOH) != len(values) or "" in values:
+        tag = next(tag for tag, value in fields.items() if not value or SOH in value)
         raise InputError(f"FIX tag {tag} cannot be empty, or hold a field separator")
     return text
 

@@ -83,14 +83,18 @@ class Dialect:
 
     def tags_for(self, order: Order) -> dict[int, str]:
         """The tags for the order's instructions, without the defaults."""
-        given: dict[str, Any] = order.fields() | {"hidden": order.hidden or None}
-        left = {n for n, value in given.items() if value != _PLAIN[n]}.difference(NO_INSTRUCTIONS)
+        given: dict[str, Any] = (
+            _PLAIN | (stated := order.stated()) | {"hidden": order.hidden or None}
+        )
+        left = {n for n in stated if given[n] != _PLAIN.get(n)}.difference(NO_INSTRUCTIONS)
         written: dict[int, str] = {}
         for row in self.rows:
-            applies = row.is_sent and all(
-                given[name] == value for name, value in row.instructions.items()
-            )
-            if applies and left & row.instructions.keys() and not written.keys() & row.tags:
+            applies = not left.isdisjoint(row.instructions) and row.is_sent
+            if (
+                applies
+                and row.instructions.items() <= given.items()
+                and not written.keys() & row.tags
+            ):
                 written |= row.tags
                 left -= row.instructions.keys()
         for amount in self.amounts:

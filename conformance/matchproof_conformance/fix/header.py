@@ -37,8 +37,12 @@ class Objection(NamedTuple):
 
 
 def timestamp() -> str:
-    seconds, milliseconds = divmod(time.time_ns() // 10**6, 1000)
-    return f"{_second_text(seconds)}.{milliseconds:03}"
+    return time_text(time.time_ns() // 10**6)
+
+
+@lru_cache(maxsize=1)
+def time_text(milliseconds: int) -> str:
+    return f"{_second_text(milliseconds // 1000)}.{milliseconds % 1000:03}"
 
 
 @lru_cache(maxsize=1)
@@ -57,9 +61,10 @@ def _second_in(text: str) -> float | None:
         return None
 
 
-def _time_in(message: Fields, tag: int, name: str) -> float | Objection:
+@lru_cache(maxsize=64)
+def _time_in(text: str | None, tag: int, name: str) -> float | Objection:
     """To the second, since one side may write no fraction."""
-    if not (text := message.get(tag)):
+    if not text:
         return Objection(tag, MISSING, f"{name} ({tag}) is missing")
     second = _second_in(text[:_SECOND_LENGTH])
     if second is None or not _FRACTION.fullmatch(text, _SECOND_LENGTH):
@@ -73,14 +78,16 @@ def objection_to(message: Fields, ours: Fields) -> Objection | None:
         if (value := message.get(tag, "")) != ours[own_tag]:
             text = f"{name} ({tag}) is {excerpt(value)}, not {excerpt(ours[own_tag])}"
             return Objection(tag, reason, text)
-    if isinstance(sent := _time_in(message, tags.SENDING_TIME, "SendingTime"), Objection):
+    sent = _time_in(message.get(tags.SENDING_TIME), tags.SENDING_TIME, "SendingTime")
+    if isinstance(sent, Objection):
         return sent
     if abs(sent - time.time()) > _MOST_SKEW:
         text = f"SendingTime (52) is more than {_MOST_SKEW} seconds from the time in UTC"
         return Objection(tags.SENDING_TIME, WRONG_TIME, text)
     if message.get(tags.POSS_DUP_FLAG) != "Y" or message[tags.MSG_TYPE] == tags.SEQUENCE_RESET:
         return None
-    if isinstance(first := _time_in(message, tags.ORIG_SENDING_TIME, "OrigSendingTime"), Objection):
+    first = _time_in(message.get(tags.ORIG_SENDING_TIME), tags.ORIG_SENDING_TIME, "OrigSendingTime")
+    if isinstance(first, Objection):
         return first
     if first > sent:
         text = "OrigSendingTime (122) is later than SendingTime (52)"

@@ -8,6 +8,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple, NoReturn
 
+from msgspec import Struct
+
 from matchproof_conformance.engines.connection import EngineFault, Fault
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.codec import Fields, Garbled, framed, whole, written
@@ -33,7 +35,7 @@ class Role(NamedTuple):
     is_strict: bool  # or else a message with a wrong header is rejected, and still read
 
 
-class _Sent(NamedTuple):
+class _Sent(Struct, gc=False):
     number: int
     kind: str
     time: str
@@ -99,7 +101,9 @@ class Session:
 
     def take(self, message: Fields) -> None:
         """Raises `LinkLost` if the message ends the connection."""
-        kind, number = message[tags.MSG_TYPE], self.number_in(message, tags.MSG_SEQ_NUM)
+        kind, number = message[tags.MSG_TYPE], self.next_in
+        if message.get(tags.MSG_SEQ_NUM) != str(number):
+            number = self.number_in(message, tags.MSG_SEQ_NUM)
         if (objection := objection_to(message, self.header)) and kind != tags.LOGOUT:
             self.reject(message, objection)
             if self._role.is_strict and objection.ends_session:

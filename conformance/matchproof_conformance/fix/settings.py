@@ -47,6 +47,7 @@ class FixSettings:
     collar: float | None = None  # a percentage of the last trade's price
     barrier: Barrier | None = None
     quiet: float = 0.05  # seconds
+    send_ahead: bool = True
     symbols: tuple[str, ...] = ()
     spare_symbol: str | None = None
     heartbeat: int = 30  # seconds
@@ -157,6 +158,7 @@ _READERS: Mapping[str, Callable[[object], Any]] = {
     "collar": _percentage,
     "barrier": _barrier,
     "quiet": values.seconds,
+    "send_ahead": values.flag,
     "symbols": _symbols,
     "spare_symbol": _word,
     "heartbeat": values.count,

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from matchproof_conformance.fix.dialect import Dialect
 from matchproof_conformance.formats.expectations import Expected
 from matchproof_messages import (
     Accepted,
@@ -22,6 +21,7 @@ UNSHOWN: Mapping[str, tuple[str, ...] | None] = {
     **dict.fromkeys(("posted", "repriced", "resting", "routed", "routed_fill")),
 }
 _CUTS = ("cancelled", "reduced")
+_CHANGED = frozenset({*UNSHOWN, *_CUTS, "trade"})
 
 
 def shown(events: Sequence[Event], *, remover: bool) -> list[Event]:
@@ -33,18 +33,18 @@ def shown(events: Sequence[Event], *, remover: bool) -> list[Event]:
     trades: list[Event] = []
     cuts: dict[str, Event] = {}
     for event in events:
-        if isinstance(event, Trade):
-            blank = Trade(event.buy, event.sell, event.qty, event.price, "", rules=event.rules)
-            trades.append(event if remover else blank)
-        elif isinstance(event, Cancelled):
-            cuts[event.id] = Cancelled(event.id, 0, CancelReason.USER, rules=event.rules)
-        elif isinstance(event, Reduced):
-            cuts[event.id] = event
-        elif isinstance(event, Rejected):
-            answers.append(Rejected(event.id, RejectReason.UNSUPPORTED, rules=event.rules))
-        elif event.TYPE not in UNSHOWN:
+        if event.TYPE not in _CHANGED:
             answers.append(event)
-    return [*answers, *trades, *(cuts[id] for id in sorted(cuts))]
+        elif type(event) is Trade:
+            buy, sell, qty, price = event.buy, event.sell, event.qty, event.price
+            trades.append(event if remover else Trade(buy, sell, qty, price, "", rules=event.rules))
+        elif type(event) is Cancelled:
+            cuts[event.id] = Cancelled(event.id, 0, CancelReason.USER, rules=event.rules)
+        elif type(event) is Reduced:
+            cuts[event.id] = event
+        elif type(event) is Rejected:
+            answers.append(Rejected(event.id, RejectReason.UNSUPPORTED, rules=event.rules))
+    return [*answers, *trades, *map(cuts.__getitem__, sorted(cuts))]
 
 
 def shown_expectations(
@@ -63,9 +63,9 @@ def shown_expectations(
     return [each for each in kept if each.type not in _CUTS] + cuts
 
 
-def is_other_refusal(dialect: Dialect, required: Sequence[Event], events: Sequence[Event]) -> bool:
+def is_other_refusal(required: Sequence[Event], events: Sequence[Event]) -> bool:
     """Cboe's two texts differ on whether an order that would lock is rejected or cancelled."""
     match required, events:
         case [Accepted(), Cancelled(reason=CancelReason.WOULD_LOCK)], [Rejected()]:
-            return dialect.rejects_for_locking
+            return True
     return False

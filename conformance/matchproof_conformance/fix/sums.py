@@ -63,6 +63,8 @@ def _wrong_terms(order: Chain, report: Report) -> str | None:
 
 def _wrong_average(order: Chain, report: Fields) -> str | None:
     """A venue that does not work it out sends 0. Any other may round it, to cents at worst."""
+    if order.filled > 0 and report.get(tags.AVG_PX) == dollars(order.paid // order.filled):
+        return None
     try:
         average = number(report, tags.AVG_PX)
     except Garbled:

@@ -1,5 +1,7 @@
 """The reports that one request causes, as events."""
 
+from operator import itemgetter
+
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Request
 from matchproof_conformance.fix.codec import Fields
@@ -9,6 +11,7 @@ from matchproof_conformance.fix.tester.requests import note_replaced
 from matchproof_conformance.formats.display import excerpt, shown
 from matchproof_messages import Event, Order, Rejected, Replace, dollars
 
+_WHEN, _WHAT = itemgetter(0), itemgetter(1)
 _IN_EVERY_REPORT = {tags.EXEC_ID: "ExecID", tags.SIDE: "Side", tags.SYMBOL: "Symbol"}
 
 
@@ -22,7 +25,7 @@ class Answer:
         self.has_late_report = False
         self._first: list[Event] = []
         self._rest: list[tuple[tuple[int, ...], Event]] = []  # each with when it was reported
-        self._pairing = Pairing()
+        self._pairing: Pairing | None = None  # until there is a fill
 
     def take(self, reading: Reading | None, report: Fields) -> None:
         if reading is None:
@@ -38,22 +41,24 @@ class Answer:
             return
         if reading.answer is not None:
             self._first.append(reading.answer)
-            self._take_answer(reading, report)
+            if type(self.request.command) is not Order:
+                self._take_answer(reading, report)
         if reading.fill is not None:
             reading.fill.entered = int(reading.order is self.request.order)
+            self._pairing = self._pairing or Pairing()
             for match in self._pairing.add(reading.fill):
                 self._add(match)
-        self._rest += [((reading.seen,), cut) for cut in reading.cuts]
-        self._complain(reading, reading.wrong_sum or _missing(reading, report))
+        for cut in reading.cuts:
+            self._rest.append(((reading.seen,), cut))
+        if wrong := reading.wrong_sum or _missing(reading, report):
+            self._complain(reading, wrong)
 
     def _take_answer(self, reading: Reading, report: Fields) -> None:
         command, kind = self.request.command, report[tags.MSG_TYPE]
         if isinstance(command, Replace) and self.request.order.client_id == self.request.client_id:
             note_replaced(reading.order, command, counts_filled=self._counts_filled)
         is_done = type(reading.answer) is not Rejected and reading.fill is None
-        if isinstance(command, Order) or not (
-            is_done or (kind == tags.CANCEL_REJECT and self._was_live)
-        ):
+        if not (is_done or (kind == tags.CANCEL_REJECT and self._was_live)):
             return
         # Some engines answer under the order's own ClOrdID, and then need no other.
         named = report.get(tags.ORIG_CL_ORD_ID) or report.get(tags.CL_ORD_ID)
@@ -61,9 +66,8 @@ class Answer:
             given = "is not" if tags.ORIG_CL_ORD_ID in report else "is missing, and should be"
             self._complain(reading, f"OrigClOrdID (41) {given} the one that the request named")
 
-    def _complain(self, reading: Reading, wrong: str | None) -> None:
-        if wrong:
-            self.wrong_sums.append(f"in a report on {shown(reading.order.name)}, {wrong}")
+    def _complain(self, reading: Reading, wrong: str) -> None:
+        self.wrong_sums.append(f"in a report on {shown(reading.order.name)}, {wrong}")
 
     def _add(self, match: Match) -> None:
         self.matches.append(match)
@@ -71,14 +75,15 @@ class Answer:
         self._rest.append(((max(seen), min(seen)), match.trade()))
 
     def so_far(self) -> list[Event]:
-        return self._first + [event for _, event in sorted(self._rest, key=lambda each: each[0])]
+        self._rest.sort(key=_WHEN)
+        return [*self._first, *map(_WHAT, self._rest)]
 
     def has_lone_fill(self) -> bool:
-        return self._pairing.imbalance != 0
+        return self._pairing is not None and self._pairing.imbalance != 0
 
     def events(self) -> list[Event]:
         """To be asked once, when all the reports have come."""
-        for each in self._pairing.settle(0):
+        for each in self._pairing.settle(0) if self._pairing else ():
             if isinstance(each, Fill):
                 what = f"a fill of {each.qty} at {dollars(each.price)} on {shown(each.order.name)}"
                 self.strays.append(f"{what} has no report for its other side")

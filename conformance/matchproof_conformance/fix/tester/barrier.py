@@ -85,11 +85,15 @@ class Waiter:
     def _pass(self, timeout: float) -> None:
         while not self._passes(timeout):
             if self._has_worked:
-                cause = f"the {self.barrier} barrier was not passed within {timeout:g} s"
-                raise LinkLost(Fault.HANG, cause)
+                raise self._not_passed(timeout)
             error = InputError(f"the {self.barrier} barrier does not work on this engine")
             self._give_up_barrier(error)
         self._has_worked = True
+
+    def _not_passed(self, timeout: float) -> LinkLost:
+        return LinkLost(
+            Fault.HANG, f"the {self.barrier} barrier was not passed within {timeout:g} s"
+        )
 
     def _passes(self, timeout: float) -> bool:
         """First in the session that sent the request, after which the other's reports are due."""
@@ -111,17 +115,29 @@ class Waiter:
         return self._until(lambda: self._traffic.reports > before, seconds)
 
     def _test_request(self, member: str, timeout: float) -> bool:
-        asked = self._ask(member)
         deadline = time.monotonic() + timeout
+        while (is_answered := self._heartbeat(self.ask(member), deadline)) is False:
+            pass
+        return bool(is_answered)
+
+    def is_answered_in_turn(self, asked: str, timeout: float) -> bool:
+        """For a test request that others have followed, and so cannot be sent again."""
+        if (is_answered := self._heartbeat(asked, time.monotonic() + timeout)) is None:
+            raise self._not_passed(timeout)
+        return is_answered
+
+    def _heartbeat(self, asked: str, deadline: float) -> bool | None:
+        """False if it may have been lost in a gap, and None if it has not come in time."""
         while time.monotonic() < deadline:
             message = self._traffic.read(deadline) or {}
             if message.get(tags.TEST_REQ_ID) == asked:
                 return True
             if message.get(tags.MSG_TYPE) == tags.SEQUENCE_RESET:
-                asked = self._ask(member)
-        return False
+                return False
+        return None
 
-    def _ask(self, member: str) -> str:
+    def ask(self, member: str) -> str:
+        """Sends a test request, and gives its id."""
         name = f"T{next(self._traffic.clock)}"
         self._traffic.links[member].send(tags.TEST_REQUEST, {tags.TEST_REQ_ID: name})
         return name

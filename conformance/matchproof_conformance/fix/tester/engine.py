@@ -1,356 +1,180 @@
-"""An engine behind a FIX port, as a `Connection`.
+"""An engine behind a FIX port, as a `Connection` that sends new orders ahead of their answers.
 
-Our own engine runs beside it, only to say how many reports to wait for. It gives no verdict.
+Each request still has its own barrier. Answers that come so are used only if the whole case is
+just as our own engine has it. At the first surprise the case is asked again, one request at a time,
+as is the rest of the run. So our haste causes no finding, and no surprise is dropped unexplained.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+import time
+from collections import deque
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import TypeAlias
 
 from matchproof_conformance.engines.connection import (
     CannotCarry,
-    Connection,
+    CannotJudge,
     EngineFault,
-    Fault,
+    LateReport,
 )
-from matchproof_conformance.fix.chains import Chain
-from matchproof_conformance.fix.codec import Fields
-from matchproof_conformance.fix.dialects import PLAIN
-from matchproof_conformance.fix.reading import Reading
 from matchproof_conformance.fix.session import LinkLost
-from matchproof_conformance.fix.settings import fix_settings
-from matchproof_conformance.fix.shown import UNSHOWN, is_other_refusal, shown, shown_expectations
-from matchproof_conformance.fix.tester.address import address_in
-from matchproof_conformance.fix.tester.answer import Answer, says_something
-from matchproof_conformance.fix.tester.barrier import Waiter
-from matchproof_conformance.fix.tester.books import Books
-from matchproof_conformance.fix.tester.collar import Collar, ordinary_order
-from matchproof_conformance.fix.tester.errands import Errands
-from matchproof_conformance.fix.tester.features import clashes, left_out
-from matchproof_conformance.fix.tester.link import Link
-from matchproof_conformance.fix.tester.logon import Logons
-from matchproof_conformance.fix.tester.requests import FIRST, SECOND, Outgoing, Requests
+from matchproof_conformance.fix.settings import Barrier
+from matchproof_conformance.fix.tester.case import Exchange
+from matchproof_conformance.fix.tester.errands import THROTTLE_SECONDS
+from matchproof_conformance.fix.tester.lockstep import Lockstep, is_refusal
+from matchproof_conformance.fix.tester.requests import FIRST
 from matchproof_conformance.fix.tester.traffic import Traffic
-from matchproof_conformance.formats import display
-from matchproof_conformance.formats.compare import Compare
-from matchproof_conformance.formats.expectations import Expected
-from matchproof_impl.engine import Engine
-from matchproof_messages import (
-    Cancel,
-    Clock,
-    Command,
-    Event,
-    InputError,
-    Order,
-    Rejected,
-    RejectReason,
-    Replace,
-    ReplaceQty,
-    Start,
-    Trade,
-    User,
-    changed,
-)
-from matchproof_messages.parameters import parameters_for
+from matchproof_messages import Command, Event, InputError, Start
 
-_NEVER_SHOWN = (
-    "the book and all that needs a quote, since FIX order entry has no message for either",
-    "posted prices and reasons, which FIX reports do not show",
-)
-_MOST_CUTS_TOLD = 10
-_ONE_SYMBOL = "matchproof has only one symbol to trade: name more in symbols under [fix]"
+_MOST_AHEAD = 16
+Answers: TypeAlias = list[list[Event] | Exception]
 
 
-class FixEngine(Connection):
-    """Logs on at the first `start`, and again only if the session is lost."""
+# What the engine did, if it kept the session.
+_REFUSAL, _GAP, _OTHER = "refused a request", "had to send messages again", "gave another answer"
+_Surprise: TypeAlias = str | LinkLost
 
-    one_session = True
 
-    def __init__(
-        self,
-        url: str,
-        timeout: float,
-        *,
-        compare: Compare = Compare.EVENTS,
-        table: Mapping[str, Any] | None = None,
-    ) -> None:
-        super().__init__(timeout, compare=compare)
-        settings, self._address = fix_settings(table), address_in(url)
-        self._dialect = dialect = settings.dialect or PLAIN
-        self._settings = settings
-        self._logons = {FIRST: Logons(self._address, settings, dialect, timeout)}
-        if (sender := settings.second_sender) == self._address.sender:
-            raise InputError("[fix] second_sender must not be the sender in the engine's address")
-        if sender is not None:
-            address, own = self._address._replace(sender=sender), replace(settings, username=None)
-            key = "second_password_env" if settings.second_password_env else "password_env"
-            self._logons[SECOND] = Logons(address, own, dialect, timeout, key)
-        self._requests = Requests(dialect, settings)
-        self.waiter = Waiter(settings, self._requests)
-        self._errands = Errands(settings, self._requests, self.waiter, timeout)
-        self._collar = Collar(settings.collar, self._requests, self._errands)
-        self._books = Books(settings, self._errands, self._collar, self.waiter, timeout)
-        self._cuts: set[str] = set()  # why cases were cut short
-        self.default_rulebook = dialect.rulebook
-        self.cannot_take = left_out(dialect)
-        self.cannot_combine = clashes(dialect)
-        self._note_what_is_known()
-        self._traffic: Traffic | None = None
-        self._case: list[Command] = []
-        self._last_messages: Sequence[str] | None = None  # of a session that was lost
-        self._loss_recurs = self._owes_reports = False
-
-    def _note_what_is_known(self) -> None:
-        self.collar = self._collar.percent
-        if len(self._books.listed) == 1:
-            self.cannot_take = {**self.cannot_take, "symbols": _ONE_SYMBOL}
-        says = self._books.says_who_removed
-        self.unshown = UNSHOWN if says else {**UNSHOWN, "trade": ("remover",)}
-        self.cannot_show = (
-            _NEVER_SHOWN if says else (*_NEVER_SHOWN, "who removed, which it does not say")
-        )
+class FixEngine(Lockstep):
+    _answers: deque[list[Event] | Exception] | None = None  # that have yet to be received
+    _surprise: _Surprise | None = None
+    _minds_haste = False
 
     def notes(self) -> Sequence[str]:
-        notes = [self.waiter.note(has_spare=self._errands.has_spare)]
-        notes += [f"A case was cut short, since {why}." for why in sorted(self._cuts)]
-        if self.collar is not None and self._settings.collar is None:
-            notes.append(
-                f"The engine has a price collar of {self.collar:g}%, and the test kept within it."
-            )
-        if self._traffic and any(link.bad_checksums for link in self._traffic.links.values()):
-            notes.append("Messages came with a wrong CheckSum (10), and were asked for again.")
-        return notes
+        if not (self._surprise and self._minds_haste):
+            return super().notes()
+        return [*super().notes(), f"When {_told(self._surprise)}, so it was asked one at a time."]
 
-    def visible(self, events: list[Event]) -> list[Event]:
-        return super().visible(shown(events, remover="trade" not in self.unshown))
+    def receive(self) -> list[Event]:
+        if not self._answers and self._may_send_ahead():
+            case = takewhile(lambda command: type(command) is not Start, self._unanswered)
+            self._answers = deque(self._answers_to([*case]))
+        if not self._answers:
+            return super().receive()
+        self._unanswered.popleft()
+        if isinstance(answer := self._answers.popleft(), Exception):
+            raise answer
+        return answer
 
-    def expectations(self, expected: Sequence[Expected]) -> Sequence[Expected]:
-        return shown_expectations(expected, self.unshown)
+    def abandon(self) -> None:
+        super().abandon()
+        self._answers = None
 
-    def messages(self) -> Sequence[str]:
-        if self._last_messages is not None:
-            return self._last_messages
-        return self._traffic.messages() if self._traffic else ()
-
-    def restart(self) -> None:
-        """Every `start` empties the books, and a venue may allow few logons."""
-
-    def close(self) -> None:
-        try:
-            if self._traffic is not None:
-                self._books.close()
-        except (EngineFault, InputError):
-            pass  # the next run clears the books in any case
-        finally:
-            self._hang_up(politely=True)
-
-    def _hang_up(self, *, politely: bool = False) -> None:
-        traffic, self._traffic = self._traffic, None
-        if traffic is not None:
-            traffic.close(politely=politely)
-
-    def apply(self, command: Command) -> list[Event]:
-        try:
-            return self._apply(command)
-        except CannotCarry as error:
-            if len(self._cuts) < _MOST_CUTS_TOLD:
-                self._cuts.add(str(error))
-            raise
-        except LinkLost as error:
-            messages = self.messages()
-            self._hang_up()
-            try:
-                if not self._loss_recurs:
-                    self._repeat_case(error)
-            finally:
-                self._last_messages = messages
-            raise
-
-    def _repeat_case(self, loss: LinkLost) -> None:
-        """A lost session is a finding only if the same orders lose it again, or it stays down."""
-        self._loss_recurs = True
-        try:
-            for command in self._case:
-                self._apply(command)
-        except LinkLost:
-            self._hang_up()
-        except (EngineFault, InputError) as error:
-            if self._traffic is not None:
-                raise self._out_of_reach(loss) from None
-            raise LinkLost(loss.fault, f"{loss}; after that, {error}") from None
-        else:
-            raise self._out_of_reach(
-                f"{loss}, and the same orders did not cause that again. "
-                "If that is a throttle, set rate under [fix]"
-            )
-
-    def _out_of_reach(self, cause: object) -> InputError:
-        self._hang_up()
-        return InputError(f"lost the FIX session with {self._address.place}: {cause}")
-
-    def _apply(self, command: Command) -> list[Event]:
-        if isinstance(command, Start):
-            self._start(command)
-            return []
-        if not isinstance(command, Order | Cancel | Replace | User | Clock):
-            raise CannotCarry(f"FIX order entry has no message for {command.TYPE}")
-        if self._traffic is None:
-            raise self._out_of_reach("a case cannot go on in another session")
-        outgoing = None
-        if not isinstance(command, User | Clock):
-            self._look_for_late_reports(self._traffic)
-            if not isinstance(command, Cancel) and command.price is not None:
-                self._books.make_room_for(command.price, self._books.symbol_for(command.symbol))
-            outgoing = self._request_for(command)
-        hint = self._hint.apply(command)
-        self._case.append(command)
-        if isinstance(command, User):
-            self._mpids[command.name] = command.mpid
-        if outgoing is None:
-            return []
-        assert not isinstance(command, User | Clock)
-        traffic, order = self._traffic, outgoing.request.order
-        if len(traffic.links) > 1 and not isinstance(command, Order) and order.is_live:
-            self._intrude(traffic, command, order)
-        events = self._exchange(traffic, outgoing, hint)
-        if outgoing.request.is_answered and _is_refusal(events) and not _is_refusal(hint):
-            with traffic.aside():
-                self._errands.rule_out_throttle(order, lambda: self._request_for(command))
-                if isinstance(command, Order) and command.symbol in self._traded:
-                    self._collar.rule_out(command, order.symbol)
-        if any(type(event) is Trade for event in events):
-            self._traded.add(command.symbol)
-        return events
-
-    def _intrude(self, traffic: Traffic, command: Cancel | Replace, order: Chain) -> None:
-        """The other firm sends the request first. It must be refused, or get no answer."""
-        outgoing = self._change(command, self._requests.as_another_firms(order))
-        answer = Answer(outgoing.request, self._case_began)
-        traffic.listener, self._owes_reports = answer.take, True
-        traffic.send(outgoing)
-        self.waiter.wait(lambda: True, lambda: True, self.timeout)
-        traffic.ledger.forget(outgoing.request)
-        if any(not isinstance(event, Rejected) for event in answer.events()):
-            name = display.shown(order.name)
-            raise EngineFault(
-                Fault.MISREPORT, f"another firm's session could {command.TYPE} {name}"
-            )
-
-    def _start(self, start: Start) -> None:
-        self._limits = parameters_for(start)
-        self._counts_filled = self._limits.replace_qty is ReplaceQty.TOTAL
-        self._last_messages = None
-        try:
-            if self._traffic is None:
-                self._traffic = self._log_on()
-                self.launches += 1
-                self._books.open(self._traffic, self._limits)
-                self._note_what_is_known()
-            else:
-                self._look_for_late_reports(self._traffic)
-                self._books.next_case()
-        except EngineFault as error:
-            raise self._out_of_reach(error) from None
-        except InputError:
-            self.close()
-            raise
-        self._traffic.forget_messages()
-        self._case, self._case_began, self._owes_reports = [start], next(self._traffic.clock), False
-        self._hint, self._hint_holds = Engine(start.rulebook), True
-        self._hint.apply(start)
-        self._orders: dict[tuple[str, str], Chain] = {}
-        self._mpids: dict[str, str | None] = {}
-        self._traded: set[str] = set()  # the case's symbols
-
-    def _log_on(self) -> Traffic:
-        links: dict[str, Link] = {}
-        try:
-            for member, logons in self._logons.items():
-                links[member] = logons.log_on()
-        except BaseException:
-            Traffic(links).close(politely=True)
-            raise
-        return Traffic(links)
-
-    def _request_for(self, command: Order | Cancel | Replace) -> Outgoing:
-        symbol = self._books.symbol_for(command.symbol)
-        known = self._orders.get((symbol, command.id))
-        if isinstance(command, Order):
-            order = self._requests.chain(command, symbol, self._mpids.get(command.user or ""))
-            if known is not None and known.is_live:
-                # A duplicate, as the command is.
-                order.client_id, order.member = known.client_id, known.member
-            else:
-                self._orders[symbol, command.id] = order
-            self._errands.orders.append(order)
-            return self._requests.new(order)
-        if known is None:
-            never_sent = changed(ordinary_order(self._limits), id=command.id)
-            known = self._requests.chain(never_sent, symbol)
-            known.ended = "rejected"
-        return self._change(command, known)
-
-    def _change(self, command: Cancel | Replace, order: Chain) -> Outgoing:
-        if isinstance(command, Cancel):
-            return self._requests.cancel(order)
-        return self._requests.replace(order, command, counts_filled=self._counts_filled)
-
-    def _look_for_late_reports(self, traffic: Traffic) -> None:
-        def refuse(reading: Reading | None, report: Fields) -> None:
-            if reading is not None and says_something(reading) and not self._owes_reports:
-                late.append(reading)
-
-        late: list[Reading] = []
-        traffic.listener = refuse
-        try:
-            while traffic.read(0):
-                pass
-        except LinkLost as error:
-            raise self._out_of_reach(error) from None
-        if late:
-            raise self.waiter.late_report()
-
-    def _exchange(self, traffic: Traffic, outgoing: Outgoing, hint: list[Event]) -> list[Event]:
-        request = outgoing.request
-        # Many engines never answer for an order that they do not have.
-        may_be_silent = not isinstance(request.command, Order) and not request.order.is_live
-        answer, due = (
-            Answer(request, self._case_began, self._counts_filled),
-            shown(hint, remover=False),
+    def _may_send_ahead(self) -> bool:
+        """From the start of a case. A collar, a rate or a second firm needs each answer first."""
+        settings = self._settings
+        if self._surprise or self._traffic is None or len(self._case.commands) > 1:
+            return False
+        is_careful = settings.rate or settings.second_sender or self.collar
+        return (
+            settings.send_ahead and self.waiter.barrier is Barrier.TEST_REQUEST and not is_careful
         )
 
-        def is_answered() -> bool:
-            return request.is_answered or may_be_silent or traffic.leak is not None
+    def _answers_to(self, commands: list[Command]) -> Answers:
+        answers, surprise = self._ahead(commands)
+        if surprise is None:
+            return answers
+        self._surprise, start, messages = surprise, self._case.start, self.messages()
+        try:
+            self.apply(start)
+        except InputError as error:
+            if not isinstance(surprise, LinkLost):
+                raise
+            self._last_messages = messages
+            unanswered = f", at this request or one of the {self._unread - 1} before it"
+            detail = f"{surprise}{unanswered * (self._unread > 1)}; after that, {error}"
+            return [*answers[:-1], LinkLost(surprise.fault, detail)]
+        answers = self._in_turn(commands)
+        if self._case.hint_holds and not any(isinstance(each, EngineFault) for each in answers):
+            self._minds_haste = True
+            is_explained = surprise is _GAP or self.waiter.barrier is not Barrier.TEST_REQUEST
+            if not (is_explained or self._recurs(start, commands)):
+                raise CannotJudge(
+                    f"no verdict: once when {_told(surprise)}, and that did not happen again. If "
+                    "it has a throttle, set rate under [fix], or else send_ahead = false"
+                )
+        return answers
 
-        def seems_whole() -> bool:
-            events = answer.so_far()
-            is_short = self._hint_holds and len(shown(events, remover=False)) < len(due)
-            is_refused = not events or isinstance(events[0], Rejected)
-            is_whole = not answer.has_lone_fill() and (is_refused or not is_short)
-            return is_whole or traffic.leak is not None
+    def _recurs(self, start: Start, commands: list[Command]) -> bool:
+        """For as long as it takes to fill a throttle."""
+        deadline = time.monotonic() + THROTTLE_SECONDS
+        while time.monotonic() < deadline:
+            self.apply(start)
+            if self._ahead(commands)[1] is not None:
+                return True
+        return False
 
-        traffic.listener, self._owes_reports = answer.take, True
-        traffic.send(outgoing)
-        self.waiter.wait(is_answered, seems_whole, self.timeout)
-        traffic.ledger.forget(request)
-        events = answer.events()
-        if answer.has_late_report:
-            raise self.waiter.late_report()
-        if traffic.leak is not None:
-            raise EngineFault(Fault.MISREPORT, traffic.leak)
-        if not request.is_answered and not may_be_silent:
-            raise EngineFault(Fault.HANG, f"no report came within {self.timeout:g} s")
-        self._owes_reports = False
-        wrong = [*filter(None, [traffic.wrong_header()]), *answer.wrong_sums]
-        if complaints := answer.strays + wrong * (self.compare is not Compare.TRADES):
-            raise EngineFault(Fault.MISREPORT, complaints[0])
-        if not request.is_answered:
-            events.insert(0, Rejected(request.order.name, RejectReason.UNKNOWN_ORDER))
-        if is_other_refusal(self._dialect, hint, events):
-            events = hint
-        self._hint_holds &= shown(events, remover=False) == due
-        return events
+    def _in_turn(self, commands: list[Command]) -> Answers:
+        """As far as the first answer that is not our engine's."""
+        answers: Answers = []
+        try:
+            for command in takewhile(lambda _: self._case.hint_holds, commands):
+                answers.append(self.apply(command))
+        except (EngineFault, CannotCarry) as error:
+            answers.append(error)
+        return answers
+
+    def _ahead(self, commands: list[Command]) -> tuple[Answers, _Surprise | None]:
+        """Each hint stands for its answer until that has been read. No report is left to come."""
+        traffic, case, surprise = self._traffic, self._case, None
+        assert traffic is not None
+        answers: Answers = []
+        sent: deque[tuple[int, Exchange, str]] = deque()  # with its place, and its barrier
+        try:
+            for command in commands:
+                is_due = len(sent) == _MOST_AHEAD or not case.is_new_order(command)
+                if is_due and (surprise := self._read(traffic, sent, answers)):
+                    break
+                try:
+                    exchange = self._exchange_for(command)
+                except CannotCarry as error:
+                    surprise = self._read(traffic, sent, answers)
+                    answers += [] if surprise else [error]
+                    break
+                if exchange is not None:
+                    traffic.send(exchange.outgoing)
+                    sent.append((len(answers), exchange, self.waiter.ask(FIRST)))
+                    traffic.links[FIRST].flush()
+                answers.append(exchange.hint if exchange else [])
+            if surprise := surprise or self._read(traffic, sent, answers):
+                self._let_settle(traffic, surprise)
+        except LinkLost as error:
+            self._last_messages, self._unread = self.messages(), len(sent)
+            self._hang_up()
+            return answers, error
+        return answers, surprise
+
+    def _read(
+        self, traffic: Traffic, sent: deque[tuple[int, Exchange, str]], answers: Answers
+    ) -> str | None:
+        while sent:
+            place, exchange, barrier = sent[0]
+            traffic.listener = exchange.answer.take
+            try:
+                if not self.waiter.is_answered_in_turn(barrier, self.timeout):
+                    return _GAP
+                answers[place] = events = self._outcome(traffic, exchange)
+            except LinkLost:
+                raise
+            except (EngineFault, LateReport):
+                return _OTHER
+            if not self._case.hint_holds:
+                return _REFUSAL if is_refusal(events) else _OTHER
+            sent.popleft()
+        return None
+
+    def _let_settle(self, traffic: Traffic, surprise: str) -> None:
+        traffic.listener, self._owes_reports = lambda reading, report: None, True
+        time.sleep(THROTTLE_SECONDS if surprise is _REFUSAL else self._settings.quiet)
+        while True:
+            try:
+                return self.waiter.wait(lambda: True, lambda: True, self.timeout)
+            except LinkLost:
+                raise
+            except EngineFault:
+                pass  # a report that cannot be read, which will come again in its turn
 
 
-def _is_refusal(events: Sequence[Event]) -> bool:
-    return bool(events) and type(events[0]) is Rejected
+def _told(surprise: _Surprise) -> str:
+    what = surprise if isinstance(surprise, LinkLost) else f"the engine {surprise}"
+    return f"orders were sent ahead of their answers, {what}"

@@ -12,7 +12,7 @@ from matchproof_conformance.fix.tester.requests import Outgoing, Requests
 from matchproof_conformance.fix.tester.traffic import Traffic
 from matchproof_messages import InputError, Order, Rejected, Tif
 
-_THROTTLE_SECONDS = 1.05  # by when one that counts each second's messages has forgotten them
+THROTTLE_SECONDS = 1.05  # by when one that counts each second's messages has forgotten them
 _MARGIN = 0.8  # of a throttle's rate, at which to send
 
 
@@ -97,7 +97,7 @@ class Errands:
         if kind in self._lasting and self._takes_plain_order(order.member):
             return
         orders = sum(each > since for each in traffic.accepted)
-        time.sleep(_THROTTLE_SECONDS)
+        time.sleep(THROTTLE_SECONDS)
         if self.is_taken(again()):
             messages = orders * (2 if self._waiter.barrier is Barrier.TEST_REQUEST else 1)
             messages //= len(traffic.links)

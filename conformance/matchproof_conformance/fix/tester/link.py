@@ -82,6 +82,10 @@ class Link:
                 raise self._lost
             return self.session.send(kind, body)
 
+    def flush(self) -> None:
+        with self._turn:
+            self.wire.flush()
+
     def receive(self, deadline: float) -> Fields | None:
         """The next report, reject or answer to a test request. None if none has come by then."""
         inbox = self.session.inbox

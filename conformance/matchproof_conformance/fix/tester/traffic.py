@@ -119,9 +119,9 @@ class Traffic:
         self._resent.add(key)
         return is_old
 
-    def wrong_header(self) -> str | None:
+    def wrong_headers(self) -> list[str]:
         """In any session, since this was last asked."""
-        return next(filter(None, [link.wrong_header() for link in self.links.values()]), None)
+        return [wrong for link in self.links.values() if (wrong := link.wrong_header())]
 
     @property
     def last_refusal(self) -> str:
@@ -145,7 +145,7 @@ class Traffic:
         self._transcript.clear()
         self._resent.clear()
         self.leak = None
-        self.wrong_header()
+        self.wrong_headers()
 
     def messages(self) -> list[str]:
         """With two sessions, each line begins with its sender."""

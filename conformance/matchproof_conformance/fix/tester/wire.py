@@ -18,7 +18,7 @@ _NOT_YET = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 class Wire:
     def __init__(self, connection: socket.socket, timeout: float) -> None:
         self._socket, self._timeout, self._decoder = connection, timeout, Decoder()
-        self._unsent = b""
+        self._unsent, self._owes_acknowledgement = b"", False
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         connection.setblocking(False)
 
@@ -31,6 +31,7 @@ class Wire:
 
     def flush(self) -> None:
         data, self._unsent = self._unsent, b""
+        self._owes_acknowledgement &= not data
         while data:
             try:
                 data = data[self._socket.send(data) :]
@@ -42,17 +43,20 @@ class Wire:
 
     def read(self, deadline: float) -> Fields | None:
         """None if no whole message has come by then, on `time.monotonic`."""
-        self.flush()
+        if self._unsent:
+            self.flush()
         try:
             while (message := self._decoder.next()) is None:
                 left = max(deadline - time.monotonic(), 0)
+                if left and self._owes_acknowledgement:
+                    self._acknowledge()
                 if not select.select([self._socket], [], [], left)[0]:
                     return None
                 with suppress(*_NOT_YET):
                     if not (data := self._socket.recv(_CHUNK)):
                         raise LinkLost(Fault.CRASH, "the engine closed the connection")
                     self._decoder.feed(data)
-                    self._acknowledge()
+                    self._owes_acknowledgement = True
         except BadChecksum:
             raise
         except Garbled as error:
@@ -63,6 +67,7 @@ class Wire:
 
     def _acknowledge(self) -> None:
         """An engine without TCP_NODELAY holds each later report until the last is acknowledged."""
+        self._owes_acknowledgement = False
         if hasattr(socket, "TCP_QUICKACK"):
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
 
