@@ -22,9 +22,10 @@ def dispatch(arguments: list[str]) -> None:
         print(version())
     elif arguments in (["serve"], ["serve", "--spec"]):
         # Loading Typer would nearly double the wait for the first reply.
+        from matchproof import Engine, Spec
         from matchproof.cli.protocol import answer_requests
 
-        answer_requests(spec="--spec" in arguments)
+        answer_requests(Spec if "--spec" in arguments else Engine)
     else:
         from matchproof.cli.app import application
 

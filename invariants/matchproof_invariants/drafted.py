@@ -27,7 +27,7 @@ _CLAIMS = {
     ),
 }
 _EXCEPTIONS = {
-    Pair: "",
+    Pair: "A trade in an auction, or at another venue.",
     Entry: "While nothing may trade, no order is re-priced, so the market may move away from one.",
 }
 

@@ -38,7 +38,8 @@ class Printer:
             with suppress(InputError):  # an outside engine may have rulebooks of its own
                 warn_of_dates(Selection(start))
                 if selection.draft is not None and not selection.draft.is_named_by(start):
-                    amends = f"{selection.draft.path} amends {selection.version}"
+                    verb = "is the venue" if selection.draft.is_a_venue else "amends"
+                    amends = f"{selection.draft.path} {verb} {selection.version}"
                     self.say(
                         printable(f"{amends}, so it is not used under `start {start.rulebook}`")
                     )

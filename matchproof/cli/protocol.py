@@ -3,6 +3,7 @@
 import gc
 import io
 import sys
+from collections.abc import Callable
 
 from matchproof import Engine, InputError, Spec
 from matchproof_conformance.formats.jsonl import decode_command, encode_error, encode_reply
@@ -11,12 +12,12 @@ from matchproof_conformance.formats.text import MAX_LINE_LENGTH, open_text
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # by default Python walks a growing book again and again
 
 
-def answer_requests(spec: bool) -> None:
+def answer_requests(make_engine: Callable[[], Engine | Spec]) -> None:
     """Replies are flushed whenever no request is waiting, so a lone line is answered at once."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=False, write_through=False)
-    apply, write = (Spec() if spec else Engine()).apply, sys.stdout.write
+    apply, write = make_engine().apply, sys.stdout.write
     with open_text("-") as requests:
         for _, lines in requests.blocks(is_live=True):
             for line in lines:

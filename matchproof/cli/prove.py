@@ -23,13 +23,14 @@ from matchproof_conformance.formats.output import write_text
 from matchproof_conformance.formats.scenario import scenario_text
 from matchproof_conformance.settings.file import load, pick
 from matchproof_conformance.settings.options import FINDINGS_FOLDER, taken_from
-from matchproof_invariants.drafted import groups_of, invariants_of, promises_for
+from matchproof_invariants.drafted import groups_of, invariant_of, invariants_of, promises_for
 from matchproof_invariants.proving.results import SCOPE, Result, Status
 from matchproof_messages import InputError, dollars
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import RULEBOOKS
 
 _MOST_WITNESSES = 3  # on a rulebook, since one fault often breaks several guarantees
+_COMMANDS_TRIED = 2_000
 
 
 def command(
@@ -75,6 +76,7 @@ def command(
             if smt2 is not None:
                 run([partial(_write_obligations, each, smt2) for each in selections])
             results = prove(selections, run, with_engine=True)
+            results = _tried_on_commands(results, selections)
     except InputError as error:  # a clause cannot be proved, or cannot be run
         if as_json:
             print(_as_json(_all_unknown(selections, str(error))))
@@ -85,6 +87,22 @@ def command(
     for said in _write_witnesses(results, selections, folder, time.monotonic() - began):
         print(said, file=aside, flush=True)
     end_with(_verdict(results))
+
+
+def _tried_on_commands(results: Sequence[Result], selections: Sequence[Selection]) -> list[Result]:
+    """A draft's own guarantees are tested too, which may refute one that z3 could not decide."""
+    found: dict[tuple[str, str], str] = {}
+    for each in selections:
+        refuted = {
+            r.invariant for r in results if (r.rulebook, r.status) == (each.name, Status.REFUTED)
+        }
+        own = [invariant_of(g) for g in each.rules.additions.guarantees if g.name not in refuted]
+        for invariant, scenario in witnesses(each, own, commands=_COMMANDS_TRIED) if own else ():
+            found[invariant.name, each.name] = f"These break it.\n{scenario_text(scenario)}"
+    return [
+        each._replace(status=Status.REFUTED, detail=found[each[:2]]) if each[:2] in found else each
+        for each in results
+    ]
 
 
 def _verdict(results: Sequence[Result]) -> Verdict:
@@ -155,6 +173,8 @@ def _as_text(results: Sequence[Result], selections: Sequence[Selection]) -> Iter
         + (f" Waived: {waived}." if waived else "")
         + (f" Not applying: {given_up}." if given_up else "")
     )
+    if not failed and any(each.rules.additions.guarantees for each in selections):
+        yield f"The draft's own guarantees also held on {_COMMANDS_TRIED:,} generated commands."
     if of_engine:
         yield "The engine's queues, indexes and loops are tested against the spec, not proved."
 

@@ -10,16 +10,25 @@ import typer
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
 from matchproof_conformance.diff.changes import only_in, parameter_changes
 from matchproof_conformance.diff.text import change_text, cited, wrapped
+from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.words import value_text
 from matchproof_conformance.scenarios.catalogue import TOPICS
 from matchproof_conformance.settings.file import load
 from matchproof_conformance.settings.options import taken_from
+from matchproof_messages import Order
 from matchproof_messages.choices import AMOUNTS, CHOICES
 from matchproof_messages.declared import ON_START
-from matchproof_messages.parameters import VENUES, VERSIONS, Parameters, versions_of
+from matchproof_messages.parameters import VENUES, VERSIONS, Parameters, version_named, versions_of
+from matchproof_spec.rulebook.additions import Additions
 from matchproof_spec.rulebook.clauses import CLAUSES, Basis, Clause
 from matchproof_spec.rulebook.drafts import draft_of
-from matchproof_spec.rulebook.form import Rulebook, clauses_of, consequences_of
+from matchproof_spec.rulebook.form import (
+    QUESTIONS,
+    Rulebook,
+    answers_to,
+    clauses_of,
+    consequences_of,
+)
 from matchproof_spec.rulebook.precedence import PRECEDENCE
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import RULEBOOKS, not_modelled
@@ -82,10 +91,15 @@ def _in_full(selection: Selection) -> Iterator[str]:
     bases = Counter(clause.basis(on) for clause in in_force)
     yield f"Clauses of {selection.name}: {len(in_force)}"
     yield from (f"  {bases[basis]:>4} {basis}" for basis in Basis)
-    if changes := _swaps(RULEBOOKS[on], rules):
-        yield from ["", f"Changed from {on}", *changes]
+    if changes := _swaps(selection.base.rules, rules):
+        yield from ["", f"Changed from {selection.base.name}", *changes]
+    yield from _additions(rules.additions)
     yield from ["", "Choices in force", *_choices(rules.parameters)]
     yield from _by_file(in_force, on)
+    yield from ["", "Questions, each with its clauses in the order that they are asked"]
+    for question in QUESTIONS:
+        if names := [each.__name__ for each in answers_to(rules, question)]:
+            yield from wrapped(f"{question}: {', '.join(names)}", 4)
     yield from ["", "Where the order of clauses decides", *_precedence(rules, on)]
     if consequences := consequences_of(rules):
         yield from ["", "Consequences: filed sentences that follow from the clauses"]
@@ -96,8 +110,19 @@ def _in_full(selection: Selection) -> Iterator[str]:
     yield from ["", "Not modelled", *(f"  {each}" for each in not_modelled(venue))]
 
 
+def _additions(own: Additions) -> Iterator[str]:
+    sections = {
+        "Its own instructions": [f"{n}: {Order.DECLARED[n].meaning}" for n in own.instructions],
+        "Its own guarantees": [f"{each.name}: {each.statement}" for each in own.guarantees],
+        "Waived": [f"{name}: {because}" for name, because in own.waived.items()],
+    }
+    for heading, items in sections.items():
+        yield from ["", heading] if items else ()
+        yield from (line for each in items for line in wrapped(printable(each), 2))
+
+
 def _choices(parameters: Parameters) -> Iterator[str]:
-    default = RULEBOOKS[parameters.name].parameters
+    default = version_named(parameters.name)
     for name in (*CHOICES, *AMOUNTS):
         value, usual = getattr(parameters, name), getattr(default, name)
         if value is not None:

@@ -31,7 +31,11 @@ def command(
     ] = None,
     rulebook: Annotated[
         str | None,
-        typer.Option(metavar="R", help=f"For --fix. {RULEBOOK_HELP}", show_default="the dialect's"),
+        typer.Option(
+            metavar="R",
+            help=f"{RULEBOOK_HELP} Without --fix, only a draft.",
+            show_default="the dialect's",
+        ),
     ] = None,
     dialect: Annotated[
         str | None,
@@ -45,9 +49,15 @@ def command(
 ) -> None:
     """Read one JSON command a line, and answer each with one line of events. Or be a FIX venue."""
     if fix is None:
-        if (host, rulebook, dialect, log, config) != (None,) * 5:
-            raise InputError("every option but --spec needs --fix. A `start` names the rulebook")
-        answer_requests(spec)
+        from matchproof_conformance.settings.rulebooks import select
+
+        own = None if rulebook is None else select(rulebook)
+        if (host, dialect, log, config) != (None,) * 4 or (own and not own.draft):
+            raise InputError(
+                "every option but --spec and a draft's --rulebook needs --fix. "
+                "A `start` names the rulebook"
+            )
+        answer_requests(partial(Spec, own) if own else Spec if spec else Engine)
         return
     from matchproof_conformance.fix.dialects import PLAIN
     from matchproof_conformance.fix.settings import fix_settings

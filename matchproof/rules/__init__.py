@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from matchproof.filings.filing import Filing as Filing
 from matchproof.rules.decorators import clause as clause
+from matchproof.rules.decorators import clause_named as clause_named
 from matchproof.rules.decorators import guarantee as guarantee
 from matchproof.rules.draft import Draft as Draft
 from matchproof.rules.vocabulary import vocabulary
@@ -25,5 +26,5 @@ if TYPE_CHECKING:  # a type checker cannot run `vocabulary`
     from matchproof_spec.terms.questions import *  # noqa: F403
 else:
     globals().update(_words := vocabulary())
-    __all__ = ["Draft", "Filing", "Money", "Price", "Shares", "clause", "guarantee", "price"]
-    __all__ += _words
+    __all__ = ["Draft", "Filing", "Money", "Price", "Shares"]
+    __all__ += ["clause", "clause_named", "guarantee", "price", *_words]

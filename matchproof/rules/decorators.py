@@ -10,6 +10,7 @@ from types import FunctionType
 from typing import Any
 
 from matchproof.filings.filing import Filing, Quotation
+from matchproof_conformance.formats.display import excerpt, suggestion
 from matchproof_messages import InputError, Order
 from matchproof_messages.state import Entry
 from matchproof_spec.rulebook.additions import Fill, Guarantee, Predicate
@@ -52,6 +53,16 @@ def clause(
         return ask
 
     return register
+
+
+def clause_named(name: str) -> Callable[..., Any]:
+    """One of matchproof's own clauses, for a clause that replaces it to call."""
+    ours = {key: each.function for key, each in CLAUSES.items() if not each.is_drafted}
+    if name not in ours:
+        hint = suggestion(name, ours)
+        hint = hint if hint.startswith("did") else "`matchproof rules edga` lists EDGA's"
+        raise InputError(f"there is no clause {excerpt(name)}: {hint}")
+    return ours[name]
 
 
 def quotations(filed: Filing | None, quote: Quote) -> tuple[Quotation, ...]:

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
 from os import PathLike
-from typing import Any, Self
+from types import UnionType
+from typing import Any, Self, Union, get_args, get_origin
 
 from matchproof.filings.filing import Filing
 from matchproof.rules.decorators import PROMISED, QUOTED, Quote, predicate, quotations
@@ -19,11 +20,11 @@ from matchproof_messages.declared import declare_instruction
 from matchproof_messages.parameters import VENUES
 from matchproof_messages.state import Entry
 from matchproof_spec.rulebook import form
-from matchproof_spec.rulebook.additions import Fill, Waiver
+from matchproof_spec.rulebook.additions import Edit, Fill, Waiver
 from matchproof_spec.rulebook.clauses import CLAUSES
 from matchproof_spec.rulebook.drafts import Amended, running_folder
 from matchproof_spec.rulebook.form import QUESTIONS, AnyClause, answers_to
-from matchproof_spec.rulebook.guard import calling_line
+from matchproof_spec.rulebook.guard import ANSWERS, Answers, calling_line
 from matchproof_spec.terms.facts import Pair
 
 
@@ -60,26 +61,31 @@ class Draft(Amended):
 
     def replace(self, old: str, new: AnyClause) -> Self:
         """Ask the new clause wherever the old one was asked."""
-        return self._amended(self._in_force(old), new)
+        gone = self._in_force(old)
+        return self._amended(gone, new)._adding(edits=Edit(gone, new))
 
     def remove(self, old: str, *, filed: Filing | None = None, quote: Quote = ()) -> Self:
         """Take a clause out. The sentence that does so may be quoted, as for `@clause`."""
         gone = self._in_force(old)
-        return self._amended(gone)._quoting({gone.__name__: quotations(filed, quote)})
+        asked = ((each, answers_to(self.rules, each)) for each in QUESTIONS)
+        places = tuple((each, held.index(gone)) for each, held in asked if gone in held)
+        draft = self._amended(gone)._adding(edits=Edit(gone, None, places))
+        return draft._quoting({gone.__name__: quotations(filed, quote)})
 
     def add(self, new: AnyClause, *, before: str = "", after: str = "", to: str = "") -> Self:
         """Ask a new clause just before or after another, or last `to` a question, as `pricing`."""
         if sum(map(bool, (before, after, to))) != 1:
             raise InputError("add takes one of before=, after= and to=")
+        draft = self._adding(edits=Edit(None, new))
         if not to:
             beside = self._in_force(before or after)
-            return self._amended(beside, *((new, beside) if before else (beside, new)))
+            return draft._amended(beside, *((new, beside) if before else (beside, new)))
         if to not in QUESTIONS:
             raise InputError(f"unknown question {excerpt(to)}: {suggestion(to, QUESTIONS)}")
         if not isinstance(getattr(self.rules, to), tuple):
             raise InputError(f"exactly one clause must answer {to}, so replace it")
         _check_fit(new, to)
-        return self._with(form.extended(self.rules, **{to: new}), new)
+        return draft._with(form.extended(draft.rules, **{to: new}), new)
 
     def promise(self, guarantee: Callable[..., bool] | str) -> Self:
         """Have a function marked `@guarantee` proved, and checked on generated commands. Given a
@@ -188,8 +194,13 @@ def _check_fit(new: Any, question: str) -> None:
     name = getattr(new, "__name__", repr(new))
     if name not in CLAUSES or CLAUSES[name].function is not new:
         raise InputError(f'{name} is not a clause: write @clause("its paragraph") above it')
-    facts = [getattr(each, "__name__", str(each)) for each in signature_of(question)[0]]
+    takes, answer = signature_of(question)
+    facts = [getattr(each, "__name__", str(each)) for each in takes]
     try:
         inspect.signature(new).bind(*facts)
     except TypeError:
         raise InputError(f"{name} answers {question}, so it takes ({', '.join(facts)})") from None
+    options = get_args(answer) if get_origin(answer) in (Union, UnionType) else (answer,)
+    kinds = [get_origin(each) or each for each in options]
+    earlier = ANSWERS[new].kinds if new in ANSWERS else ()  # it may answer several questions
+    ANSWERS[new] = Answers(question, tuple(dict.fromkeys((*earlier, *kinds))))

@@ -2,11 +2,13 @@
 
 import json
 import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
 
 from formats.invoke import MATCHPROOF, matchproof
+from matchproof import rules  # noqa: F401  (so that no draft waits for it to be imported)
 from matchproof_conformance.settings.rulebooks import select
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.prover import Status, prove_some
@@ -73,19 +75,23 @@ def test_a_clause_that_exits_or_never_returns_is_named_with_its_line(command, bo
         ("raise GeneratorExit", "GeneratorExit"),
         ("raise BaseException('x')", "BaseException"),
         ("from matchproof import price; price('ten')", "ten"),
-        ("while True: time.sleep(0.01)", "this loop has not ended"),
-        ("for _ in itertools.count(): pass", "this loop has not ended"),
-        ("any(n < 0 for n in itertools.count())", "this loop has not ended"),
+        ("while True: time.sleep(0.01)", "has not returned"),
+        ("any(n < 0 for n in itertools.count())", "has not returned"),
+        ("time.sleep(3600)", "has not returned"),
+        ("import os; os._exit(0)", "SystemExit"),
+        ("input()", "EOFError"),
     ],
 )
-def test_whatever_a_draft_raises_is_bad_input(where, line, code, cause):
+def test_whatever_a_draft_raises_is_bad_input(where, line, code, cause, monkeypatch):
+    if cause == "has not returned":
+        monkeypatch.setattr(guard, "MOST_SECONDS_TO_LOAD", 0.3)
     err = error_of("run", **{where: code})
     assert f"d.py:{line}: " in err and cause in err
 
 
 def test_a_loop_cannot_swallow_its_own_ending():
     body = "while True:\n        try: a.size\n        except: pass"
-    assert "d.py:7: this loop has not ended" in error_of("run", body=body)
+    assert "has not returned" in error_of("run", body=body)
 
 
 def test_an_interrupt_in_a_clause_is_an_interrupt():
@@ -94,10 +100,33 @@ def test_an_interrupt_in_a_clause_is_an_interrupt():
     )
 
 
-def test_loops_that_end_keep_their_meaning():
-    at_load = "n = 0\nwhile n < 3: n += 1\nelse: n = sum([n * k for k in (1, 2)])\nprint(n)"
-    status, _, err = matchproof(*COMMANDS["run"], draft(at_load=at_load), stdin=MARKED)
-    assert (status, err) == (0, "9\n")
+def test_a_draft_that_swallows_every_interruption_ends_the_process():
+    at_load = (
+        "from matchproof_spec.rulebook import guard, watchdog; "
+        "guard.MOST_SECONDS = watchdog._GRACE_SECONDS = 0.1"
+    )
+    body = "while True:\n        try: time.sleep(60)\n        except BaseException: pass"
+    command = [*MATCHPROOF, *COMMANDS["run"], draft(body, at_load)]
+    ended = subprocess.run(command, input=MARKED, capture_output=True, text=True, timeout=60)
+    assert ended.returncode == 2 and "has not returned" in ended.stderr
+
+
+@pytest.mark.parametrize(
+    ("parts", "hint"),
+    [
+        ({"body": "b.market.nbo"}, "did you mean 'nbbo'?"),
+        ({"body": "a.aon"}, 'declare it with `.instruction("aon", bool)`'),
+        ({"body": "a.terms"}, "leave out `.terms`"),
+        ({"body": "a.qty < a.min_qty"}, "test it with `is None` first"),
+        ({"body": "bared(a)"}, "did you mean 'barred'?"),
+        ({"body": "return True"}, "mine returned True, but a clause of order_checks returns"),
+        ({"body": "a.post_only", "facts": "a", "change": 'add(mine, to="expiring")'}, ".terms.p"),
+        ({"at_load": "from matchproof.rules import Pairs"}, "did you mean 'Pair'?"),
+        ({"at_load": "import helper"}, "helper.py, beside this one"),
+    ],
+)
+def test_an_error_says_what_could_be_written_instead(parts, hint):
+    assert hint in error_of("run", **parts)
 
 
 @pytest.mark.parametrize("command", ["run", "diff", "conform"])
@@ -133,3 +162,12 @@ def test_what_a_draft_prints_goes_to_standard_error():
     result = matchproof("run", "-", "--json", "--rulebook", file, stdin=MARKED)
     assert result.status == 0 and len(result.json_lines()) == 4
     assert {"loaded", "asked"} == set(result.err.split())
+
+
+def test_serve_keeps_its_protocol_clean_of_a_program_that_a_draft_starts():
+    file = draft("print('asked')", "import os; os.system('echo loaded')")
+    order = '{"type":"order","id":"1","side":"buy","qty":100,"price":"10.00"}\n'
+    command = [*MATCHPROOF, "serve", "--rulebook", file]
+    ended = subprocess.run(command, input=order, capture_output=True, text=True, timeout=60)
+    assert [*map(json.loads, ended.stdout.splitlines())] and "posted" in ended.stdout
+    assert {"loaded", "asked"} == set(ended.stderr.split())

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections import Counter
 from itertools import islice
+from pathlib import Path
 
 import hypothesis
 from hypothesis.stateful import run_state_machine_as_test
@@ -17,9 +18,18 @@ from matchproof_conformance.generate.features import PLAIN, features_named
 from matchproof_conformance.generate.scope import scope_for
 from matchproof_conformance.generate.usable import usable
 from matchproof_conformance.generate.usage import is_within, uses
+from matchproof_conformance.settings.rulebooks import select
 from matchproof_messages.declared import Money, Price, Shares, declare_instruction
 
 KINDS = {"aon": bool, "trigger": Price, "reach": Money, "clip": Shares, "pace": ("fast", "slow")}
+DRAFT = """\
+from __main__ import KINDS
+from matchproof.rules import Draft
+
+RULEBOOK = Draft("price-time")
+for name, kind in KINDS.items():
+    RULEBOOK = RULEBOOK.instruction(name, kind)
+"""
 
 
 def test_a_new_instruction_is_named_drawn_and_counted(tmp_path):
@@ -38,12 +48,13 @@ def assert_all_drawn(commands):
 
 def check_the_names():
     assert features_named("clip") == PLAIN | {"clip", "hidden"}
-    assert usable("price-time", scope_for(None, outside=True)) >= KINDS.keys()
+    assert usable("price-time", scope_for(None, outside=True)).isdisjoint(KINDS)
+    assert usable(select("draft.py"), scope_for(None, outside=True)) >= KINDS.keys()
 
 
 def check_the_seeded_search():
     scope = scope_for([*KINDS, "invalid"], outside=True)
-    some = list(islice(cases(scope, ["price-time"], 0, 0, Spec()), 30))
+    some = list(islice(cases(scope, [draft := select("draft.py")], 0, 0, Spec(draft)), 30))
     assert_all_drawn(command for case in some for command in case.commands)
     used = sum((uses(case.commands, case.answers) for case in some), Counter())
     assert used.keys() == {*KINDS, "hidden", "invalid"}
@@ -54,13 +65,16 @@ def check_the_machine():
     sent = []
 
     class Watched(Spec):
+        def __init__(self):
+            super().__init__(select("draft.py"))
+
         def apply(self, command):
             sent.append(command)
             return super().apply(command)
 
     @hypothesis.seed(0)
     class Machine(ConformanceMachine):
-        engine, features = Watched, list(KINDS)
+        engine, rulebook, features = Watched, "draft.py", list(KINDS)
 
     limits = {"max_examples": 30, "stateful_step_count": 10, "database": None}
     run_state_machine_as_test(
@@ -73,6 +87,7 @@ if __name__ == "__main__":
     features_named("cancel")  # whatever that remembers must not hide what is declared next
     for name, kind in KINDS.items():
         declare_instruction(name, kind, needs=("hidden",) * (name == "clip"))
+    Path("draft.py").write_text(DRAFT)
     check_the_names()
     check_the_seeded_search()
     check_the_machine()

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, fields
 
 from matchproof_conformance.conform.coverage import Counts
 from matchproof_conformance.conform.known.files import Replayed
+from matchproof_conformance.core.cause.changes import lack_of
 from matchproof_conformance.core.findings.finding import Finding
 from matchproof_conformance.core.findings.signature import Signature
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.scripts import only_looks
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.generate.usage import uses
-from matchproof_impl.engine import Engine
-from matchproof_messages import Event, InputError, Rejected, Trade
+from matchproof_messages import Event, Rejected, Trade
 
 
 @dataclass
@@ -97,10 +97,8 @@ def _is_rejection(events: list[Event]) -> bool:
 
 
 def _turns_on_draft(judge: Judge) -> bool:
-    """Whether the version that the draft amends would have been answered otherwise."""
-    case, visible, plain = judge.latest, judge.engine.visible, Engine()
-    try:
-        rows = zip(case.commands, case.expected, strict=True)
-        return any(visible(plain.apply(command)) != visible(events) for command, events in rows)
-    except InputError:
-        return True
+    """Whether the case would have been answered otherwise without its edits, if it makes any."""
+    case, selection = judge.latest, judge.selection
+    edits = selection.rules.additions.edits[len(selection.base.rules.additions.edits) :]
+    rows = [*zip(case.commands, case.expected, strict=True)]
+    return not edits or not lack_of(edits).reproduces(selection, rows, judge.engine.visible)

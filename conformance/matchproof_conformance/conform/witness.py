@@ -8,7 +8,7 @@ from functools import partial
 from matchproof_conformance.core.shrink import shrink
 from matchproof_conformance.formats.scenario import Scenario, recorded
 from matchproof_conformance.generate.cases import ModelFailed, cases
-from matchproof_conformance.generate.scope import Scope
+from matchproof_conformance.generate.scope import scope_for
 from matchproof_invariants.monitor import Violation, Watched, broken
 from matchproof_invariants.terms.invariant import Invariant
 from matchproof_messages import Command, Event, InputError, Start
@@ -26,13 +26,16 @@ Rows = list[tuple[Command, list[Event]]]
 
 
 def witnesses(
-    selection: Selection, invariants: Sequence[Invariant], seconds: float = math.inf
+    selection: Selection,
+    invariants: Sequence[Invariant],
+    seconds: float = math.inf,
+    commands: int = _MOST_COMMANDS,
 ) -> Iterator[tuple[Invariant, Scenario]]:
     """For those that generation reaches: a counterexample may start from no real book."""
     chosen = ((name, getattr(selection.start, name)) for name in CHOICES)
-    scope = Scope(on_start=tuple(each for each in chosen if each[1] is not None)).without("choices")
+    scope = scope_for(outside=False, choices=dict(chosen)).without("choices")
     drawn = cases(scope, [selection], 0, 0, Spec(selection))
-    sought, commands_left = tuple(invariants), _MOST_COMMANDS
+    sought, commands_left = tuple(invariants), commands
     deadline = time.monotonic() + seconds
     while sought and commands_left > 0 and time.monotonic() < deadline:
         try:

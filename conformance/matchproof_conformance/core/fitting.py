@@ -38,7 +38,7 @@ def fitted(settings: Settings, commands: Sequence[Command]) -> tuple[Selection, 
     scope = scope._replace(features=scope.features.union(["book"] * settings.looks))
     try:
         model = Spec(selection) if selection.draft else Engine()
-        reason = lacking(scope, restated, [*map(model.apply, restated)])
+        reason = lacking(scope, selection, restated, [*map(model.apply, restated)])
     except InputError as error:
         reason = str(error)
     if reason:
@@ -46,11 +46,13 @@ def fitted(settings: Settings, commands: Sequence[Command]) -> tuple[Selection, 
     return selection, restated
 
 
-def lacking(scope: Scope, commands: Sequence[Command], answers: Sequence[list[Event]]) -> str:
+def lacking(
+    scope: Scope, selection: Selection, commands: Sequence[Command], answers: Sequence[list[Event]]
+) -> str:
     """What keeps these commands from an engine with this scope, if anything does."""
     starts = [place for place, each in enumerate(commands) if type(each) is Start]
     for begin, end in pairwise([*starts, len(commands)]):
-        if not is_within(scope, commands[begin:end], answers[begin:end]):
+        if not is_within(scope, commands[begin:end], answers[begin:end], selection.rulebook_for):
             undeclared = changed(commands[begin], **dict.fromkeys(dict(scope.on_start)))
             used = features_used([undeclared, *commands[begin + 1 : end]], answers[begin:end])
             if missing := used - scope.features:
@@ -67,8 +69,9 @@ def shipped_that_fit(settings: Settings, *, as_written: bool = False) -> Iterato
     Other choices may call for other events. `as_written` leaves out the scenarios where they do.
     """
     for selection in settings.selections:
-        for scenario in runs(selection.version):
+        for scenario in runs(selection.rules.parameters.built_in):
             start = _without_other_choices(scenario.start, settings.scope)
+            start = changed(start, rulebook=selection.version)
             try:
                 _, commands = fitted(settings, _numbered([start, *scenario.commands[1:]]))
             except DoesNotFit:

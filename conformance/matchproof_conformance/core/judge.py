@@ -16,7 +16,8 @@ class Judge:
 
     def __init__(self, settings: Settings, selection: Selection, engine: Connection) -> None:
         self.settings, self.selection, self.engine = settings, selection, engine
-        self.monitor = Monitor() if settings.compare is Compare.GUARANTEES else None
+        waived = selection.rules.additions.waived
+        self.monitor = Monitor(waived=waived) if settings.compare is Compare.GUARANTEES else None
         self.latest = self._comparison()  # of the latest case
         self.answered = 0  # commands of it that the engine got right
 

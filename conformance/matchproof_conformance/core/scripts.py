@@ -1,16 +1,17 @@
 """The side that is taken to be right: a case's commands, each with its expected answer."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.engines.connection import Applies, Fault
-from matchproof_invariants.monitor import violations
+from matchproof_invariants.drafted import invariant_of
+from matchproof_invariants.monitor import Violation, broken, violations
 from matchproof_messages import Book, Command, Event, Start
 from matchproof_messages.state import State
 from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.rulebook.versions import rulebook_for
-from matchproof_spec.step import trace
+from matchproof_spec.step import Trace, trace
 
 LARGE = 1_000  # commands: in a longer case a `book` after each would be too slow
 
@@ -43,12 +44,18 @@ class WatchedSpec:
         before = self.state
         done = trace(self._rules, before, command)
         self.state = done.state
-        if self.monitored and done.state is not before and not isinstance(command, Start):
-            # Under the plain rulebook, so that what the monitor asks does not count as coverage.
-            for broken in violations(rulebook_for(self._start), before, done):
-                detail = f"{broken.name}: {broken.detail}"
-                raise Violated(done.events, detail, tuple(broken.clauses))
+        if done.state is not before and not isinstance(command, Start):
+            for found in self._violations(before, done):
+                detail = f"{found.name}: {found.detail}"
+                raise Violated(done.events, detail, tuple(found.clauses))
         return done.events
+
+    def _violations(self, before: State, done: Trace) -> Iterable[Violation]:
+        """A draft is always held to its own guarantees. `prove` says whether it keeps ours."""
+        if own := self._rules.additions.guarantees:
+            return broken(tuple(map(invariant_of, own)), self._rules, before, done)
+        # Under the plain rulebook, so that what the monitor asks does not count as coverage.
+        return violations(rulebook_for(self._start), before, done) if self.monitored else ()
 
 
 def only_looks(command: Command) -> bool:

@@ -32,6 +32,7 @@ def ways_to_use(selection: Selection | str, scope: Scope) -> Mapping[str, list[F
         )
 
     ways = {name: [*filter(is_open, _with_needs(name))] for name in sorted(space.features - PLAIN)}
+    ways |= {name: [*filter(is_open, styles)] for name, styles in space.drafted.items()}
     return {name: each for name, each in ways.items() if each}
 
 

@@ -1,7 +1,7 @@
 """Which features a case uses."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from matchproof_conformance.generate.features import Features, catalogue
 from matchproof_conformance.generate.scope import Scope
@@ -15,6 +15,7 @@ from matchproof_messages import (
     changed,
     declared,
 )
+from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.rulebook.versions import is_modelled, rulebook_for
 
 # The commands that are features as a whole, and not field by field.
@@ -77,7 +78,10 @@ def features_tested(commands: Sequence[Command], answers: Sequence[Sequence[Even
 
 
 def is_within(
-    scope: Scope, commands: Sequence[Command], answers: Sequence[Sequence[Event]]
+    scope: Scope,
+    commands: Sequence[Command],
+    answers: Sequence[Sequence[Event]],
+    rulebook_for: Callable[[Start], Rulebook] = rulebook_for,
 ) -> bool:
     """Whether a case, from its `start`, sends only what the scope allows. It may be `avoided`."""
     start = commands[0]

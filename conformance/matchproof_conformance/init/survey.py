@@ -132,7 +132,10 @@ class _Survey:
                 commands = (each if as_written else each.around(self._centre)).commands
                 answers = spec_answers(selection, commands)
                 if len(answers) == len(commands) and is_within(
-                    scope, (Start(selection.version), *commands), ([], *answers)
+                    scope,
+                    (Start(selection.version), *commands),
+                    ([], *answers),
+                    selection.rulebook_for,
                 ):
                     ready.append(each._replace(commands=self._with_look(commands)))
         return ready

@@ -47,7 +47,9 @@ class Abilities(NamedTuple):
             return f"it is for {version}, and the engine is held to {', '.join(versions)}"
         try:
             model = Spec(selection) if selection.draft else Engine()
-            return lacking(self.scope, scenario.commands, [*map(model.apply, scenario.commands)])
+            return lacking(
+                self.scope, selection, scenario.commands, [*map(model.apply, scenario.commands)]
+            )
         except InputError:  # running it will say where
             return ""
 

@@ -164,11 +164,13 @@ class Replay:
         self._listener.begin(start, selection, compare)
         if self._engine is not None:
             self._engine.compare = compare
+        waived: dict[str, str] = {}
         if selection.draft and _is_known(start) and selection.draft.is_named_by(start):
             self._used.add(selection)
+            waived = selection.rules.additions.waived
         is_judged_otherwise = by_guarantees or (must_agree and model is not None)
         check = Check.NONE if is_judged_otherwise else check
-        monitor = Monitor() if is_watched else None
+        monitor = Monitor(waived=waived) if is_watched else None
         return _Case(
             start, selection, compare, check, must_agree and bool(model), model, monitor, []
         )

@@ -63,11 +63,11 @@ def settings_from(
     is_outside = engine is not None or exports
     named = config.features if features is None else tuple(words_in(features))
     apart = config.never_together if never_together is None else never_together
+    usual = [connection.default_rulebook or PLAIN_RULEBOOK] if is_outside else RULEBOOKS
+    selections = config.rulebooks(rulebooks, *usual)  # first, since a draft may add features
     scope = scope_for(named, outside=is_outside, never_together=apart)
     scope = scope.without(*connection.cannot_take)
     scope = scope._replace(never_together=scope.never_together + connection.cannot_combine)
-    usual = [connection.default_rulebook or PLAIN_RULEBOOK] if is_outside else RULEBOOKS
-    selections = config.rulebooks(rulebooks, *usual)
     drafts = [each.draft.path for each in selections if each.draft]
     if drafts and engine is None:
         raise InputError(f"matchproof's own engine does not know {drafts[0]}: give --engine too")

@@ -37,11 +37,26 @@ class Waiver(NamedTuple):
     place: str  # `draft.py:31`
 
 
+class Edit(NamedTuple):
+    """A clause that a draft adds, removes, or puts in the place of another."""
+
+    old: Callable[..., Any] | None
+    new: Callable[..., Any] | None
+    places: tuple[tuple[str, int], ...] = ()  # of one removed: each question, and its turn there
+
+    @property
+    def name(self) -> str:
+        clause = self.new or self.old
+        assert clause is not None
+        return clause.__name__
+
+
 @dataclass(frozen=True, eq=False)
 class Additions:
     """A draft has those of any draft that it began from too. A built-in rulebook has none."""
 
     instructions: tuple[str, ...] = ()
+    edits: tuple[Edit, ...] = ()
     guarantees: tuple[Guarantee, ...] = ()
     waivers: tuple[Waiver, ...] = ()
     examples: tuple[Path, ...] = ()  # scenario files

@@ -8,7 +8,7 @@ import linecache
 import sys
 import traceback
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import count
 from pathlib import Path
 from types import ModuleType
@@ -20,7 +20,7 @@ from matchproof_messages.declared import forget_instructions
 from matchproof_messages.parameters import DRAFTED_VENUES, chosen, version_named
 from matchproof_spec.rulebook.choices import with_choices
 from matchproof_spec.rulebook.clauses import CLAUSES
-from matchproof_spec.rulebook.form import AnyClause, Rulebook
+from matchproof_spec.rulebook.form import AnyClause, Rulebook, amended, answers_to, is_in_force
 from matchproof_spec.rulebook.guard import DRAFT_FILES, DraftError, run_file
 
 T = TypeVar("T")
@@ -166,6 +166,19 @@ def _under(file: DraftFile, start: Start) -> Rulebook:
         if own is not None and asked not in (None, own):
             raise InputError(f"{file.path} is drafted for {name}={own}, not {asked}")
     return with_choices(amended.rules, chosen(amended.rules.parameters, start))
+
+
+@lru_cache(maxsize=256)
+def undone(rules: Rulebook, names: tuple[str, ...]) -> Rulebook:
+    """The rulebook without the draft's edits of these names."""
+    for edit in reversed([each for each in rules.additions.edits if each.name in names]):
+        if edit.new is not None and is_in_force(edit.new, rules):
+            rules = amended(rules, {edit.new: edit.old or ()})
+        for question, turn in edit.places:
+            others = answers_to(rules, question)
+            restored: dict[str, Any] = {question: (*others[:turn], edit.old, *others[turn:])}
+            rules = rules._replace(**restored)
+    return rules
 
 
 def forget_drafts() -> None:

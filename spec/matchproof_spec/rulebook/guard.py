@@ -1,52 +1,77 @@
 """The one place where a draft's code is called: as its file loads, and as a clause is asked.
 
-Whatever that code does, it cannot end the program, loop for ever, or write on our output. This
+Whatever that code does, it cannot end the program, keep it waiting, or write on our output. This
 guards against mistakes, and is no sandbox.
 """
 
-import ast
 import inspect
+import io
+import os
+import re
 import sys
-import time
+import threading
 import traceback
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterable
+from difflib import get_close_matches
 from functools import wraps
-from itertools import repeat
 from types import FunctionType
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, NoReturn, TypeVar, cast
 
-from matchproof_messages import InputError
+from matchproof_messages import InputError, Order
 from matchproof_spec.rulebook.clauses import CLAUSES, Function
+from matchproof_spec.rulebook.watchdog import WATCHDOG, NeverReturns
 
 T = TypeVar("T")
 
-MOST_SECONDS = 2  # for any one loop in a draft
+MOST_SECONDS = 3  # for one call of a clause
+MOST_SECONDS_TO_LOAD = 20
 DRAFT_FILES: set[str] = set()  # those that this process has run
 _AS_WRITTEN: dict[object, Callable[..., Any]] = {}
+_ONE_AT_A_TIME = threading.RLock()
+_NO_INPUT = io.StringIO()
 
 
 class DraftError(Exception):
     """A draft cannot be run. It is no `InputError`, which callers take for an invalid command."""
 
 
-class LoopNeverEnds(BaseException):
-    """It is no `Exception`, so that the draft's own `except` lets it by."""
+class Answers(NamedTuple):
+    """What a clause may return."""
+
+    question: str
+    kinds: tuple[type, ...]
+
+
+ANSWERS: dict[object, Answers] = {}  # of each guarded clause, once it has a question
 
 
 def run_file(path: str, text: str, scope: dict[str, Any]) -> None:
+    """Even a program that it starts writes on standard error."""
     DRAFT_FILES.add(path)
-    scope |= {"__timed__": _timed, "__clock__": lambda: _timed(repeat(True)).__next__}
-    code = compile(_TimedLoops.of(ast.parse(text, path)), path, "exec", dont_inherit=True)
-    _call(path, "", exec, code, scope)
+    code = compile(text, path, "exec", dont_inherit=True)
+    with _ONE_AT_A_TIME:
+        output = os.dup(1)
+        try:
+            os.dup2(2, 1)
+            _call(path, "", MOST_SECONDS_TO_LOAD, lambda: exec(code, scope))
+        finally:
+            os.dup2(output, 1)
+            os.close(output)
 
 
 def guarded(clause: Function, what: str = "clause") -> Function:
-    path = inspect.getfile(clause)
+    path, where = inspect.getfile(clause), f", in the {what} {clause.__name__}"
 
     @wraps(clause)
     def ask(*facts: object, **named: object) -> object:
-        return _call(path, f", in the {what} {clause.__name__}", clause, *facts, **named)
+        answer = _call(path, where, MOST_SECONDS, lambda: clause(*facts, **named))
+        if ask in ANSWERS and not isinstance(answer, (due := ANSWERS[ask]).kinds):
+            kinds = " or ".join(each.__name__.removesuffix("Type") for each in due.kinds)
+            raise DraftError(
+                f"{path}:{clause.__code__.co_firstlineno}: {clause.__name__} returned "
+                f"{repr(answer)[:60]}, but a clause of {due.question} returns {kinds}"
+            )
+        return answer
 
     _AS_WRITTEN[ask] = clause
     return cast(Function, ask)
@@ -75,49 +100,70 @@ def never_ends(moves: int, clauses: Iterable[str]) -> DraftError:
     )
 
 
-def _call(path: str, where: str, function: Callable[..., T], /, *given: Any, **named: Any) -> T:
-    try:
-        with redirect_stdout(sys.stderr):
-            return function(*given, **named)
-    except (KeyboardInterrupt, DraftError):
-        raise
-    except BaseException as error:
-        frames = traceback.walk_tb(error.__traceback__)
-        lines = [f":{line}" for frame, line in frames if frame.f_code.co_filename == path]
-        cause = str(error) if isinstance(error, InputError | LoopNeverEnds) else repr(error)
-        raise DraftError(f"{path}{''.join(lines[-1:])}: {cause}{where}") from error
+def _call(path: str, where: str, seconds: float, work: Callable[[], T]) -> T:
+    with _ONE_AT_A_TIME:
+        usual = sys.stdin, sys.stdout, os._exit, WATCHDOG.call
+        sys.stdin, sys.stdout, os._exit = _NO_INPUT, sys.stderr, _exit
+        call = WATCHDOG.watch(path, seconds)
+        try:
+            done = work()
+            if call.is_late:  # it has swallowed the interruption
+                raise NeverReturns(str(call))
+            return done
+        except (KeyboardInterrupt, DraftError):
+            raise
+        except BaseException as error:
+            frames = traceback.walk_tb(error.__traceback__)
+            places = [f"{f.f_code.co_filename}:{n}" for f, n in frames if _is_drafted(f.f_code)]
+            raise DraftError(f"{(path, *places)[-1]}: {_said(error)}{where}") from error
+        finally:
+            sys.stdin, sys.stdout, os._exit, WATCHDOG.call = usual
 
 
-def _timed(items: Iterable[T]) -> Iterator[T]:
-    deadline = time.monotonic() + MOST_SECONDS
-    for item in items:
-        if time.monotonic() > deadline:
-            raise LoopNeverEnds(f"this loop has not ended after {MOST_SECONDS} seconds")
-        yield item
+def _is_drafted(code: Any) -> bool:
+    return code.co_filename in DRAFT_FILES
 
 
-class _TimedLoops(ast.NodeTransformer):
-    """Each loop looks at the clock as it goes round. Every line keeps its number."""
-
-    @classmethod
-    def of(cls, module: ast.Module) -> ast.Module:
-        return cast(ast.Module, ast.fix_missing_locations(cls().visit(module)))
-
-    def visit_For(self, node: ast.For | ast.comprehension) -> ast.AST:
-        self.generic_visit(node)
-        node.iter = ast.copy_location(_called("__timed__", node.iter), node.iter)
-        return node
-
-    def visit_comprehension(self, node: ast.comprehension) -> ast.AST:
-        return self.visit_For(node)
-
-    def visit_While(self, node: ast.While) -> list[ast.stmt]:
-        self.generic_visit(node)
-        in_time = f"__in_time_{node.lineno}__"
-        node.test = ast.BoolOp(ast.And(), [_called(in_time), node.test])
-        start = ast.Assign([ast.Name(in_time, ast.Store())], _called("__clock__"))
-        return [ast.copy_location(start, node), node]
+def _exit(status: int) -> NoReturn:
+    raise SystemExit(status)
 
 
-def _called(name: str, *arguments: ast.expr) -> ast.Call:
-    return ast.Call(ast.Name(name, ast.Load()), list(arguments), [])
+def _said(error: BaseException) -> str:
+    if isinstance(error, InputError | NeverReturns):
+        return str(error)
+    hint = _hint(error)
+    return f"{type(error).__name__}: {error} ({hint})" if hint else repr(error)
+
+
+def _hint(error: BaseException) -> str:
+    """What could be written instead."""
+    if isinstance(error, AttributeError) and error.name:
+        return _about_field(error.obj, error.name)
+    if isinstance(error, NameError) and error.name:
+        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+        close = _closest(error.name, [*frame.f_locals, *frame.f_globals])
+        return close or "define it, or import it from matchproof.rules"
+    if isinstance(error, ModuleNotFoundError):
+        return f"a file of your own would be {error.name}.py, beside this one"
+    if isinstance(error, ImportError) and (found := re.search(r"name '(\w+)'", str(error))):
+        return _closest(found[1], dir(sys.modules.get(error.name or "")))
+    if isinstance(error, TypeError) and "NoneType" in str(error):
+        return "test it with `is None` first"
+    return ""
+
+
+def _about_field(owner: Any, name: str) -> str:
+    if owner is None:
+        return "test it with `is None` first"
+    if hasattr(getattr(owner, "terms", None), name):
+        return f"write `.terms.{name}`"
+    if isinstance(owner, Order):
+        if name == "terms":
+            return "an `Order` is the terms, so leave out `.terms`"
+        return _closest(name, Order.FIELDS) or f'declare it with `.instruction("{name}", bool)`'
+    names = getattr(owner, "_fields", None) or [each for each in dir(owner) if each[0] != "_"]
+    return _closest(name, names) or f"choose from {', '.join(names)}"
+
+
+def _closest(name: str, names: Iterable[str]) -> str:
+    return "".join(f"did you mean {each!r}?" for each in get_close_matches(name, [*names], 1))

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from matchproof_messages import InputError, Start, dollars
+from matchproof_messages import Start, dollars
 from matchproof_messages.choices import AMOUNTS, CHOICES
 from matchproof_messages.parameters import version_named
 from matchproof_spec.rulebook.drafts import DraftFile
@@ -49,17 +49,11 @@ class Selection(NamedTuple):
         """The rules that any `start` begins. A draft stands in for the version that it amends."""
         if self.draft is not None and self.draft.is_named_by(start):
             return self.draft.rulebook_for(start)
-        _check_built_in(start.rulebook)
         return rulebook_for(start)
 
 
 def built_in(name: str) -> Selection:
     """A version as it is, with no choice made."""
     start = Start(name)
-    _check_built_in(name)
+    rulebook_for(start)
     return Selection(start)
-
-
-def _check_built_in(name: str) -> None:
-    if version_named(name).base:
-        raise InputError(f"{name!r} is a draft's venue: give the draft's file as the rulebook")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import lru_cache
 
-from matchproof_messages import Order, RejectReason, Start
+from matchproof_messages import InputError, Order, RejectReason, Start
 from matchproof_messages.parameters import (
     VERSIONS,
     parameters_for,
@@ -47,6 +47,8 @@ def rulebook_named(name: str) -> Rulebook:
 def rulebook_for(start: Start) -> Rulebook:
     """The rulebook that a `start` command names, with its choices and amounts."""
     parameters = parameters_for(start)
+    if parameters.base:
+        raise InputError(f"{parameters.name} is a draft's venue: give its file as the rulebook")
     return _chosen(RULEBOOKS[parameters.name], parameters)
 
 
@@ -67,7 +69,8 @@ def is_modelled(rules: Rulebook, order: Order) -> bool:
     application = Application(order, order.hidden is True, False, Owner(), Market())
     return not any(
         check(order, application) is RejectReason.UNSUPPORTED
-        and CLAUSES[check.__name__].basis(rules.parameters.name) is Basis.ASSUMED
+        and not CLAUSES[check.__name__].is_drafted
+        and CLAUSES[check.__name__].basis(rules.parameters.built_in) is Basis.ASSUMED
         for check in rules.order_checks
     )
 

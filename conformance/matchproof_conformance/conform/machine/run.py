@@ -56,7 +56,8 @@ class Run:
         """Trades alone are too little to judge by, and `prove` says if a draft keeps guarantees."""
         compare = self.settings.compare
         is_watched = compare is Compare.EVENTS and selection.draft is None
-        return Monitor() if is_watched or compare is Compare.GUARANTEES else None
+        monitor = Monitor(waived=selection.rules.additions.waived)
+        return monitor if is_watched or compare is Compare.GUARANTEES else None
 
     def begin_example(self) -> None:
         self.engine.__enter__()

@@ -7,6 +7,9 @@ from typing import Any, NamedTuple, TypeAlias
 from matchproof_messages import Book, Command, Event, InputError, Order, Replace, Start, changed
 from matchproof_messages.choices import CHOICES
 from matchproof_messages.state import Entry, Owner, State
+from matchproof_spec.rulebook.additions import Edit
+from matchproof_spec.rulebook.drafts import undone
+from matchproof_spec.rulebook.guard import DraftError
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.step import trace
 
@@ -20,6 +23,7 @@ class Kind(Enum):
     IGNORED = auto()  # every order loses the instruction `name`, if it has `value` or that is None
     LOST_ON_REPLACE = auto()  # an order loses it when it is replaced
     LEFT_OUT = auto()  # commands of the type `name` change nothing
+    LACKED = auto()  # a draft's edits are undone: those whose clauses `name` lists
 
 
 class Change(NamedTuple):
@@ -34,7 +38,12 @@ class Change(NamedTuple):
             Kind.IGNORED: f"it ignores `{self.name}{f'={self.value}' if self.value else ''}`",
             Kind.LOST_ON_REPLACE: f"a replace drops the order's `{self.name}`",
             Kind.LEFT_OUT: f"a `{self.name}` changes nothing",
+            Kind.LACKED: f"it lacks what the draft does with {self.name}",
         }[self.kind]
+
+    @property
+    def clauses(self) -> tuple[str, ...]:
+        return tuple(self.name.split(", "))
 
     def reproduces(self, selection: Selection, rows: Rows, visible: Visible) -> bool:
         """Whether the spec, so changed, gives each of these answers."""
@@ -46,10 +55,16 @@ class Change(NamedTuple):
             )
         except InputError:  # the rulebook cannot take this choice, or a command that follows
             return False
+        except (DraftError, AssertionError):  # a draft's clauses may need one another
+            if selection.draft is None:
+                raise
+            return False
 
     def touches(self, rows: Rows) -> bool:
         """Whether it could make any difference to a case."""
-        return self.kind is Kind.CHOICE or self in losses_in([command for command, _ in rows])
+        return self.kind in (Kind.CHOICE, Kind.LACKED) or self in losses_in(
+            [command for command, _ in rows]
+        )
 
     def _answers(
         self, selection: Selection, commands: Sequence[Command]
@@ -63,6 +78,7 @@ class Change(NamedTuple):
             if isinstance(command, Start):
                 made = {self.name: self.value} if self.kind is Kind.CHOICE else {}
                 rules = selection.rulebook_for(changed(command, **made))
+                rules = undone(rules, self.clauses) if self.kind is Kind.LACKED else rules
             elif isinstance(command, Order) and self.kind is Kind.IGNORED:
                 if self.value in (None, getattr(command, self.name)):
                     command = without(command, self.name)
@@ -70,6 +86,28 @@ class Change(NamedTuple):
                 state = _stripped(state, command, self.name)
             state, events, _ = trace(rules, state, command)
             yield events
+
+
+def lack_of(edits: Sequence[Edit]) -> Change:
+    return Change(Kind.LACKED, ", ".join(dict.fromkeys(each.name for each in edits)))
+
+
+def least_lack(selection: Selection, rows: Rows, visible: Visible) -> Change | None:
+    """The fewest of a draft's edits without which the spec gives these answers."""
+    edits = selection.rules.additions.edits
+    for some in (*([each] for each in edits), edits if edits[1:] else ()):
+        if some and lack_of(some).reproduces(selection, rows, visible):
+            for each in some if some[1:] else ():
+                fewer = [other for other in some if other is not each]
+                some = fewer if lack_of(fewer).reproduces(selection, rows, visible) else some
+            return lack_of(some)
+    return None
+
+
+def edits_behind(selection: Selection, rows: Rows) -> list[Edit]:
+    """A draft's edits without each of which the spec would not give these answers."""
+    edits = selection.rules.additions.edits
+    return [each for each in edits if not lack_of([each]).reproduces(selection, rows, list)]
 
 
 def choices_under(selection: Selection, start: Start) -> Iterator[Change]:

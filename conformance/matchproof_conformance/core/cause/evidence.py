@@ -1,4 +1,4 @@
-"""Three kinds of evidence, in this order: a choice, a broken guarantee, and a loss."""
+"""The evidence, in this order: a draft's clause, a choice, a broken guarantee, and a loss."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from matchproof_conformance.core.cause.changes import (
     Rows,
     Visible,
     choices_under,
+    least_lack,
     losses_in,
 )
 from matchproof_invariants.outside import Breach, Monitor
@@ -56,6 +57,8 @@ def name_cause(
     if len(failed) > LONGEST_TRIED:
         return None
     changes = fitting(selection, failed, visible)
+    if changes and changes[0].kind is Kind.LACKED:  # the engine may well be older than the draft
+        return Cause(loss=changes[0])
 
     def fits(change: Change, rows: Rows) -> bool:
         return change.reproduces(selection, rows, visible)
@@ -94,7 +97,8 @@ def fitting(selection: Selection, failed: Rows, visible: Visible) -> list[Change
     commands = [command for command, _ in failed]
     start = next(each for each in reversed(commands) if isinstance(each, Start))
     changes = [*choices_under(selection, start), *losses_in(commands)]
-    return [each for each in changes if each.reproduces(selection, failed, visible)]
+    found = [each for each in changes if each.reproduces(selection, failed, visible)]
+    return [lack, *found] if (lack := least_lack(selection, failed, visible)) else found
 
 
 def _within_budget(change: Change, cases: Sequence[Rows]) -> Iterator[Rows]:
@@ -114,7 +118,8 @@ def _breach(selection: Selection, failed: Rows, visible: Visible) -> Breach | No
     """One that the monitor sees in the engine's answers, and not in the right ones."""
     expected = [*map(Spec(selection).apply, (command for command, _ in failed))]
     shows_all = selection.draft is None and all(visible(each) == each for each in expected)
-    right, given = (Monitor(parameters_for if shows_all else None) for _ in range(2))
+    waived = selection.rules.additions.waived
+    right, given = (Monitor(parameters_for if shows_all else None, waived=waived) for _ in range(2))
     for (command, actual), events in zip(failed, expected, strict=True):
         given_up = {each.guarantee for each in right.see(command, visible(events))}
         for breach in given.see(command, visible(actual)):

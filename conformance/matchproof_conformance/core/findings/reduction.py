@@ -175,7 +175,8 @@ class Reduction:
             script = script_of(model, case, looking=looking, only_at_end=only_at_end)
         except InputError:
             return None
-        return script if is_within(self._scope, script.commands, script.answers) else None
+        rules = self._judge.selection.rulebook_for
+        return script if is_within(self._scope, script.commands, script.answers, rules) else None
 
     def _attempt(self, case: Case, looking: bool) -> Mismatch | None:
         engine = self._engine

@@ -6,6 +6,7 @@ from itertools import zip_longest
 from typing import TypeAlias
 
 from matchproof_conformance.core.cause import Cause, Change
+from matchproof_conformance.core.cause.changes import Kind, edits_behind
 from matchproof_conformance.core.mismatch import Mismatch, first_difference
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.citations import cite
@@ -14,7 +15,8 @@ from matchproof_conformance.formats.expectations import Expected
 from matchproof_conformance.formats.words import command_text, event_text
 from matchproof_invariants.outside import coverage
 from matchproof_messages import Event, Rejected
-from matchproof_spec.rulebook.clauses import clause_labelled
+from matchproof_spec.rulebook.additions import Edit
+from matchproof_spec.rulebook.clauses import CLAUSES, clause_labelled
 from matchproof_spec.rulebook.selection import Selection
 
 # For each type of event, the fields that the engine's connection cannot show.
@@ -77,6 +79,8 @@ def explanation(
     """The evidence for a cause. Without any, only the rules that the spec went by."""
     if mismatch.fault is Fault.UNREPEATABLE:
         yield from paragraph(_UNREPEATABLE)
+    if mismatch.fault is Fault.VIOLATION and selection.draft:
+        yield from paragraph("The draft breaks a guarantee of its own. The engine is not at fault.")
     if mismatch.guarantee:
         yield from _broken(mismatch.guarantee)
     if cause and cause.choice:
@@ -84,6 +88,14 @@ def explanation(
     if cause and cause.breach:
         yield from _broken(cause.breach.guarantee)
         yield from paragraph(printable(cause.breach.detail), 4)
+    if cause and cause.loss and cause.loss.kind is Kind.LACKED:
+        lacked = [e for e in selection.rules.additions.edits if e.name in cause.loss.clauses]
+        heading = "The engine answers as the rulebook would without this part of the draft:"
+        yield from _edits(heading, lacked, selection)
+        return
+    if selection.draft and mismatch.fault is not Fault.VIOLATION:
+        behind = edits_behind(selection, [*zip(mismatch.commands, mismatch.answers, strict=True)])
+        yield from _edits("The expected events turn on this part of the draft:", behind, selection)
     if cause and cause.loss:
         others = f"{cause.confirmed_on:,} other case{'s' * (cause.confirmed_on != 1)}"
         yield from paragraph(f"The engine acts as if {cause.loss}, here and in {others}.")
@@ -120,15 +132,26 @@ def _behind_expected(mismatch: Mismatch) -> list[str]:
     return next(filter(None, cited), [])
 
 
+def _edits(heading: str, edits: Sequence[Edit], selection: Selection) -> Iterator[str]:
+    yield from paragraph(heading) if edits else ()
+    for edit in edits:
+        label = CLAUSES[edit.name].label(selection.version)
+        yield from _stated(label, selection, "" if edit.new else "It removes ")
+
+
+def _stated(label: str, selection: Selection, lead: str = "") -> Iterator[str]:
+    clause = clause_labelled(label)
+    yield f"    {lead}{printable(cite(label, selection.version))}"
+    yield from paragraph(printable(clause.statement), 8)
+    if clause.assumes and (clause.is_drafted or clause.source(selection.version)):
+        yield from paragraph(printable(f"Assumed: {clause.assumes}"), 8)
+
+
 def _rules(heading: str, labels: Sequence[str], selection: Selection) -> Iterator[str]:
     shown = list(dict.fromkeys(labels))
     yield from paragraph(heading) if shown else ()
     for label in shown[:_RULES_SHOWN]:
-        clause = clause_labelled(label)
-        yield f"    {cite(label, selection.version)}"
-        yield from paragraph(clause.statement, 8)
-        if clause.assumes and clause.source(selection.version):
-            yield from paragraph(f"Assumed: {clause.assumes}", 8)
+        yield from _stated(label, selection)
     yield from (f"    {cite(label, selection.version)}" for label in shown[_RULES_SHOWN:])
 
 

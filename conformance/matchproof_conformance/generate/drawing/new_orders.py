@@ -53,6 +53,8 @@ class Orders:
         if plan.marking.percent or plan.short:
             fields = fields | _draw_marks(choose, view, side)
         price = None if "market" in style else limit
+        if price and (step := plan.space.finer_step(style)) and choose.chance(60):
+            price = max(price + step * choose.pick((1, -1, 2, -2, 5, 9, -9)), step)
         if not fields:
             return Order(id, side, shares, price, symbol=view.symbol, time=time)
         own = {"id": id, "side": side, "qty": shares, "price": price}

@@ -3,13 +3,15 @@
 Which styles are valid is asked of the spec, so that the generator holds no copy of those rules.
 """
 
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, TypeAlias
 
 from matchproof_conformance.generate.features import catalogue
+from matchproof_conformance.generate.plans.drafted import FINER_STEPS, least_styles, orders_like
 from matchproof_conformance.generate.scope import Scope
 from matchproof_messages import Order, Side, changed
 from matchproof_messages.choices import AMOUNTS, CHOICES
+from matchproof_messages.commands import DRAFTED
 from matchproof_messages.declared import Field, Kind
 from matchproof_messages.parameters import version_named
 from matchproof_messages.state import OrderBook, Owner, Quotes
@@ -47,8 +49,9 @@ class Space:
         if fixed & CHOICES.keys() or selection.draft is not None:
             fixed.add("choices")  # they might not fit a draft's clauses
         self.features = scope.features.difference(fixed)
+        self.features -= DRAFTED.keys() - self.rules.additions.instructions  # other drafts'
         # Under the version's own tick and limits, where an order at $10.00 is valid.
-        plain_rules = self.rules._replace(parameters=version_named(self.version))
+        plain_rules = self.rules._replace(parameters=version_named(self.parameters.built_in))
         self._checks = _checks_of(plain_rules, scope.only_modelled)
 
     def is_valid(self, style: Style) -> bool:
@@ -59,6 +62,17 @@ class Space:
         if any(each <= style for each in self.never_together):
             return ()
         return self._checks[style]
+
+    @cached_property
+    def drafted(self) -> dict[str, list[Style]]:
+        """For each of a draft's own instructions, the plainest styles in which it is valid."""
+        sent = self.features & catalogue().instructions
+        own = [name for name in self.rules.additions.instructions if name in sent]
+        return {name: least_styles(name, sent - {name}, self.is_valid) for name in own}
+
+    def finer_step(self, style: Style) -> int | None:
+        """The least step between limits, where a draft takes this style between whole ticks."""
+        return self._checks.finer_step(style) if self.rules.additions.edits else None
 
 
 @lru_cache(maxsize=512)
@@ -93,6 +107,7 @@ class _Checks(dict[Style, tuple[str, ...] | None]):
     def __init__(self, rules: Rulebook, only_modelled: bool) -> None:
         self._rules, self._only_modelled = rules, only_modelled
         self._market = Progress(rules, 0, _A_QUIET_BOOK).market()
+        self.finer_step = cache(self._finer_step)
 
     def __missing__(self, style: Style) -> tuple[str, ...] | None:
         self[style] = self._refusal(style)
@@ -103,11 +118,25 @@ class _Checks(dict[Style, tuple[str, ...] | None]):
         if len(fixed_fields(style)) < len(style.intersection(catalogue().fixed)):
             return ()  # two words of one field
         order = _an_order(style)
-        facts = Application(order, is_hidden(rules, order), False, _EVERY_IDENTIFIER, self._market)
-        reason, clauses = first(rules.order_checks, order, facts)
-        if reason is None:
+        if self._takes(order):
             return None
-        return () if self._only_modelled and not is_modelled(rules, order) else clauses
+        return () if self._only_modelled and not is_modelled(rules, order) else self._said(order)
+
+    def _finer_step(self, style: Style) -> int | None:
+        order, tick = _an_order(style), self._market.tick
+        if (limit := order.price) is None:
+            return None
+        steps = (step for step in FINER_STEPS if step < tick)
+        return next((n for n in steps if self._takes(changed(order, price=limit + n))), None)
+
+    def _takes(self, order: Order) -> bool:
+        return not all(map(self._said, orders_like(order)))
+
+    def _said(self, order: Order) -> tuple[str, ...]:
+        """The clause that rejects it, if one does."""
+        rules = self._rules
+        facts = Application(order, is_hidden(rules, order), False, _EVERY_IDENTIFIER, self._market)
+        return first(rules.order_checks, order, facts)[1]
 
 
 _checks_of = lru_cache(maxsize=128)(_Checks)

@@ -70,7 +70,8 @@ def extensions(space: Space, style: Style, name: str) -> tuple[Style, ...]:
     """The valid ways to add an instruction to a style: alone, or else with one that it needs."""
     if space.is_valid(style | {name}):
         return (style | {name},)
-    helped = (style | {name, other} for other in catalogue().needs[name] if other in space.features)
+    helped = [style | {name, other} for other in catalogue().needs[name] if other in space.features]
+    helped += [style | each for each in space.drafted.get(name, ())]
     return tuple(each for each in helped if space.is_valid(each))
 
 
@@ -95,6 +96,8 @@ def draw_styles(choose: Choices, space: Space, wanted: Sequence[str] = ()) -> tu
                 style = choose.pick(options)
         return style
 
+    if space.drafted and choose.chance(75):  # they are what a draft is about
+        wanted = [*wanted, *space.drafted]
     themes = _themes(space)
     if themes and choose.chance(55):
         styles = [style for style in choose.pick(themes) if choose.chance(75)]
