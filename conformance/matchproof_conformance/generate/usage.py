@@ -1,7 +1,7 @@
 """Which features a case uses."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
 from matchproof_conformance.generate.features import ON_START, Features, catalogue
@@ -22,6 +22,7 @@ from matchproof_messages import (
 )
 from matchproof_messages.commands import Stated
 from matchproof_messages.parameters import parameters_for
+from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.rulebook.versions import is_modelled, rulebook_for
 from matchproof_spec.terms.prices import is_quotable
 
@@ -124,7 +125,10 @@ def features_needed(
 
 
 def is_within(
-    scope: Scope, commands: Sequence[Command], answers: Sequence[Sequence[Event]]
+    scope: Scope,
+    commands: Sequence[Command],
+    answers: Sequence[Sequence[Event]],
+    rulebook_for: Callable[[Start], Rulebook] = rulebook_for,
 ) -> bool:
     """Whether a case, from its `start`, sends only what the scope allows. It may be `avoided`."""
     start = commands[0]
