@@ -16,7 +16,7 @@ from matchproof_spec.terms.facts import Market
 
 _OTHER_PRICES = ("pivot", "incoming_reach", "resting_reach", "away_offer")
 _IN_THE_MOVE = ("order", "incoming", "resting", "market", "sequence", "place", "beside", "owner")
-_STATES = ("entering", "moved", "follows", "may_route", "regained_price")
+_STATES = ("parked", "awaits_sale", "entering", "moved", "follows", "may_route", "regained_price")
 
 
 def describe(answer: Any) -> str:
@@ -76,6 +76,7 @@ def _order(order: Entry) -> str:
         words.append(f"identifier={identifier(order.owner, order.terms.stp_level)}")
     stands = [f"ranked {_price(order.ranked)}", f"displayed {_price(order.displayed)}"]
     stands += [f"reaching {_price(order.reach)}"] * (order.reach != order.ranked)
+    stands += [f"adjusting to {_price(order.adjusts_to)}"] * (order.adjusts_to is not None)
     stands += [f"showing {order.shown}"] * (order.shown is not None)
     stands += [name.replace("_", " ") for name in _STATES if getattr(order, name)]
     return ", ".join((" ".join(words), *stands, f"time {order.time}"))
@@ -103,6 +104,8 @@ def _market(market: Market) -> Iterator[str]:
     )
     facts = [f"tick {_price(market.tick)}", f"round lot {market.round_lot}"]
     facts += [f"fee {_price(market.remove_fee)}", f"rebate {_price(market.add_rebate)}"]
+    facts += [f"last sale {_price(market.last_sale)}"] * (market.last_sale is not None)
+    facts += ["in a call phase"] * market.call_phase
     facts += ["price test on"] * market.short_sale_test + ["halted"] * market.halted
     yield ", ".join(
         facts + ["in a QDP period"] * (market.bids.qdp_active or market.offers.qdp_active)

@@ -37,6 +37,8 @@ _PRICES = frozenset(
         "incoming_worst",
         "resting_worst",
         "once_posted_at",
+        "adjusts_to",
+        "last_sale",
     ]
 )
 _RANGE = ("min_price", "max_price")  # prices too, but so wide that they straddle $1.00
@@ -71,6 +73,8 @@ def mirrored(value: Any, pivot: Price, name: str = "", subtract: Any = operator.
         return subtract(0, value)
     if isinstance(value, Side):
         return Side.SELL if value is Side.BUY else Side.BUY
+    if Side.BUY in getattr(value, "when", ()):  # a symbolic side
+        return type(value)({mirrored(side, pivot): when for side, when in value.when.items()})
     if (fields := _fields(value)) is None:
         return value
     images = {_SWAPPED.get(n, n): mirrored(v, pivot, n, subtract) for n, v in fields.items()}

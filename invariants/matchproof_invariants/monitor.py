@@ -16,15 +16,25 @@ from matchproof_invariants.premises.lemmas import LEMMAS
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Mirroring, Request, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
+from matchproof_messages import MassCancel
 from matchproof_messages.checks import MAX_PRICE
-from matchproof_messages.state import Entry, OrderBook, State
+from matchproof_messages.state import Entry, OrderBook, State, live_in
 from matchproof_spec.driver.decide.meeting import is_suspended
 from matchproof_spec.driver.moves import Move
 from matchproof_spec.rulebook.additions import Fill, Guarantee
 from matchproof_spec.rulebook.form import Rulebook, clauses_of
 from matchproof_spec.rulebook.guard import DraftError
 from matchproof_spec.step import Trace
-from matchproof_spec.terms.facts import Entering, Market, Pair, Remainder, Repegging, Repricing
+from matchproof_spec.terms.auction import Uncrossing
+from matchproof_spec.terms.facts import (
+    Entering,
+    Market,
+    Pair,
+    Purge,
+    Remainder,
+    Repegging,
+    Repricing,
+)
 
 Watched: TypeAlias = tuple[Invariant, ...]
 
@@ -58,7 +68,7 @@ class Settled(NamedTuple):
 def violations(rules: Rulebook, before: State, done: Trace) -> list[Violation]:
     """All that one command broke."""
     found = [Violation(*fault) for fault in driver_faults(rules, before, done)]
-    if all(type(made.move.case) in questions.DECIDERS for made in done.made):
+    if all(type(made.move.case) in (Uncrossing, *questions.DECIDERS) for made in done.made):
         found[:0] = broken((*invariants_of(rules), *_ASSUMED), rules, before, done)
     return found
 
@@ -132,7 +142,14 @@ def _answers(
 ) -> Iterator[tuple[Any, tuple[str, ...], OrderBook]]:
     """What the spec answered in this command, with the clauses that spoke, and of which book."""
     for move, book in done.made:
-        yield from ((*each, book) for each in _of_move(rules, promises, move, book, mirrors))
+        if not isinstance(move.case, Uncrossing):  # which changes no order
+            yield from ((*each, book) for each in _of_move(rules, promises, move, book, mirrors))
+    if isinstance(command := done.command, MassCancel):
+        for symbol, book in before.books.items():
+            purge = Purge(command.user, command.side, command.all_symbols, symbol == command.symbol)
+            yield from (
+                (questions.purging(rules, promises, o, purge), (), book) for o in live_in(book)
+            )
     for symbol, book in done.state.books.items():
         if book is not before.books.get(symbol):
             yield from ((each, (), book) for each in _of_book(rules, promises, book))
@@ -170,10 +187,15 @@ def _of_book(rules: Rulebook, promises: Promises, book: OrderBook) -> Iterator[A
     market = market_of(rules.parameters, book)
     if rules.additions.guarantees and not is_suspended(rules, market):
         yield from (Settled(order, market) for order in (*book.bids, *book.offers))
+    if len(book.parked) > 1:
+        yield questions.two_waiting(rules, promises, *book.parked[:2])
+        yield questions.sale_read(rules, promises)
     for orders in (book.bids, book.offers):
         if len(orders) > 1:
             a, b, c = (*orders, orders[0])[:3]
             yield questions.ranking(rules, promises, a, b, c)
             yield questions.ranking(rules, promises, b, a, c)
+        if orders and orders[0].shown is not None:
+            yield questions.reloads(rules, promises, orders[0], market.round_lot)
         if orders and orders[0].displayed is not None:
             yield questions.quoting(rules, promises, orders[0], market, orders[0].open)

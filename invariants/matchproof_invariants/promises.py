@@ -9,6 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from matchproof_messages import (
+    AuctionPrice,
     FailedFok,
     HiddenMdoPriority,
     HiddenPriority,
@@ -16,9 +17,15 @@ from matchproof_messages import (
     LockedHidden,
     Peg,
     PostOnlyAction,
+    ReplaceBelowFilled,
+    ReplaceIncrease,
     ReplacePriority,
     ReplaceQty,
+    ReserveReload,
     Route,
+    StopOnEntry,
+    StopRelease,
+    StopTrigger,
     StpDecrement,
     StpLevel,
     StpNeeds,
@@ -66,6 +73,8 @@ class Promises(NamedTuple):
     has_lock_only: bool
     has_fok: bool
     has_minimum: bool
+    has_gtd: bool
+    has_price_adjust: bool
     has_stp_levels: bool  # beside the MPID
     pegs: tuple[Peg, ...]
     takes: Takes
@@ -92,6 +101,7 @@ class Promises(NamedTuple):
     range_removes: bool  # a resting order's Discretionary Range
     mdo_removes: bool  # even without QDP, and so it may not be Post Only
 
+    auction_around_quote: bool  # its own quote gives the reference price, and a collar
     consequences: tuple[str, ...]  # the filed sentences that must follow from its clauses
 
     # Its own choices. A `start` may make others.
@@ -106,6 +116,13 @@ class Promises(NamedTuple):
     stp_needs: StpNeeds
     stp_decrement: StpDecrement
     failed_fok: FailedFok | None
+    stop_trigger: StopTrigger | None  # None where there is no stop order
+    stop_release: StopRelease | None
+    stop_on_entry: StopOnEntry | None
+    reserve_reload: ReserveReload
+    replace_below_filled: ReplaceBelowFilled
+    replace_increase: ReplaceIncrease
+    auction_price: AuctionPrice | None  # None where there is no auction, and so no call phase
 
     assumed: Assumed = Assumed()
 
@@ -130,6 +147,8 @@ _PRICE_TIME = Promises(
     has_lock_only=False,
     has_fok=True,
     has_minimum=True,
+    has_gtd=True,
+    has_price_adjust=False,
     has_stp_levels=True,
     pegs=(),
     takes=Takes(
@@ -158,6 +177,7 @@ _PRICE_TIME = Promises(
     later_peg_removes=False,
     range_removes=True,
     mdo_removes=False,
+    auction_around_quote=False,
     consequences=(),
     post_only_action=PostOnlyAction.CANCEL,
     replace_priority=ReplacePriority.KEPT_ON_DECREASE,
@@ -170,6 +190,13 @@ _PRICE_TIME = Promises(
     stp_needs=StpNeeds.BOTH_MARKED,
     stp_decrement=StpDecrement.PLAIN,
     failed_fok=FailedFok.CHANGES_NOTHING,
+    stop_trigger=StopTrigger.AFTER_ORDER,
+    stop_release=StopRelease.BY_PRICE,
+    stop_on_entry=StopOnEntry.RELEASE,
+    reserve_reload=ReserveReload.AFTER_ORDER,
+    replace_below_filled=ReplaceBelowFilled.CANCEL,
+    replace_increase=ReplaceIncrease.ALLOWED,
+    auction_price=AuctionPrice.SURPLUS,
 )
 _FIVE_LEVELS = (
     StpLevel.MPID,
@@ -188,6 +215,7 @@ _BZX = _PRICE_TIME._replace(
     has_routing=True,
     has_discretion=True,
     has_lock_only=True,
+    has_price_adjust=True,
     has_swap=True,
     pegs=(Peg.MIDPOINT, Peg.MIDPOINT_ALT, Peg.PRIMARY, Peg.MARKET),
     takes=_CBOE_TAKES,
@@ -203,8 +231,17 @@ _BZX = _PRICE_TIME._replace(
     unchanged_replace=UnchangedReplace.LOSES_PRIORITY,
     unslide_time=UnslideTime.KEPT,
     stp_decrement=StpDecrement.EXCEPTION,
+    stop_trigger=StopTrigger.ANY_TRADE,
+    stop_on_entry=StopOnEntry.PARK,
+    auction_price=AuctionPrice.REFERENCE,
+    auction_around_quote=True,
 )
-_EDGE = _BZX._replace(pegs=(*_BZX.pegs, Peg.MDO), hidden_mdo_priority=HiddenMdoPriority.WITH_HIDDEN)
+_EDGE = _BZX._replace(
+    pegs=(*_BZX.pegs, Peg.MDO),
+    hidden_mdo_priority=HiddenMdoPriority.WITH_HIDDEN,
+    auction_price=None,
+    auction_around_quote=False,
+)
 _INVERTED_EDGA = _EDGE._replace(
     takes=_CBOE_TAKES._replace(routes=tuple(Route)),
     midpoint_routes=True,
@@ -217,6 +254,7 @@ _NYSE = _PRICE_TIME._replace(
     has_swap=True,
     has_fok=False,
     has_minimum=False,
+    has_gtd=False,
     has_stp_levels=False,
     pegs=(Peg.MIDPOINT,),
     takes=_PRICE_TIME.takes._replace(
@@ -240,6 +278,10 @@ _NYSE = _PRICE_TIME._replace(
     unslide_time=UnslideTime.KEPT,
     locked_hidden=LockedHidden.TICK_BEHIND,
     failed_fok=None,
+    stop_trigger=None,
+    stop_release=None,
+    stop_on_entry=None,
+    auction_price=None,
 )
 
 

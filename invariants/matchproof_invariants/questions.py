@@ -11,6 +11,7 @@ from matchproof_invariants.terms import answers
 from matchproof_invariants.terms.answers import Step
 from matchproof_messages import RejectReason
 from matchproof_messages.state import Entry, Quotes
+from matchproof_spec.driver.decide.auction import cancel_unfilled, cross, requeue
 from matchproof_spec.driver.decide.meeting import is_suspended, keep_cut, meet
 from matchproof_spec.driver.decide.placing import (
     bypasses,
@@ -24,17 +25,29 @@ from matchproof_spec.driver.decide.placing import (
 )
 from matchproof_spec.driver.decide.queueing import goes_before, quoted_shares
 from matchproof_spec.driver.decide.requests import admit, amend, is_hidden, take_back, withdraw
+from matchproof_spec.driver.decide.requests import refusal_of as replace_refusal
+from matchproof_spec.driver.decide.waiting import arrive, expire, fall_due, trigger
 from matchproof_spec.driver.moves import Case, Move
 from matchproof_spec.rulebook.form import Rulebook, first
 from matchproof_spec.terms import facts
-from matchproof_spec.terms.decisions import Stage
+from matchproof_spec.terms.auction import Crossing, LeftCrossed, Unfilled
+from matchproof_spec.terms.decisions import Moment, Stage
 from matchproof_spec.terms.facts import Market, Top
 
 Decide = Callable[[Rulebook, Any], Move]
 
-# Every way that the driver comes by a move. `admit` is the base case: no order exists before it.
+
+def pair_off(rules: Rulebook, case: Crossing) -> Move:
+    return cross(rules, case, ())
+
+
+# Every way that the driver changes an order. `admit` is the base case: no order exists before it.
 DECIDERS: dict[type, Decide] = {
     facts.Application: admit,
+    facts.Arrival: arrive,
+    facts.Waiting: fall_due,
+    facts.Released: trigger,
+    facts.Dated: expire,
     facts.Entering: enter,
     facts.Pair: meet,
     facts.Prevented: keep_cut,
@@ -46,6 +59,9 @@ DECIDERS: dict[type, Decide] = {
     facts.Withdrawal: withdraw,
     facts.Amendment: amend,
     facts.Report: take_back,
+    Crossing: pair_off,
+    Unfilled: cancel_unfilled,
+    LeftCrossed: requeue,
 }
 CHECKED = (facts.Application, facts.Amendment, facts.Report)
 
@@ -60,7 +76,7 @@ def refusal_of(rules: Rulebook, case: Case) -> RejectReason | None:
     if isinstance(case, facts.Application):
         return first(rules.order_checks, case.order, case)[0]
     if isinstance(case, facts.Amendment):
-        return first(rules.replace_checks, case)[0]
+        return replace_refusal(rules, case)[0]
     if isinstance(case, facts.Report):
         return first(rules.report_checks, case)[0]
     return None
@@ -112,9 +128,9 @@ def two_pegs(
     return answers.TwoPegs(bid, offer)
 
 
-def arrival(rules: Rulebook, promises: Promises, order: Entry, market: Market) -> answers.Arrival:
+def arrival(rules: Rulebook, promises: Promises, order: Entry, market: Market) -> answers.Approach:
     needed, skips_book = first(rules.minimum_fill, order)[0], bypasses(rules, order, market)[0]
-    return answers.Arrival(promises, order, market, needed, skips_book)
+    return answers.Approach(promises, order, market, needed, skips_book)
 
 
 def ranking(rules: Rulebook, promises: Promises, a: Entry, b: Entry, c: Entry) -> answers.Ranking:
@@ -177,8 +193,38 @@ def away_quote(rules: Rulebook, promises: Promises, sent: Quotes) -> answers.Awa
 
 
 def suspension(rules: Rulebook, promises: Promises, market: Market) -> answers.Suspension:
-    return answers.Suspension(market, is_suspended(rules, market))
+    return answers.Suspension(promises, market, is_suspended(rules, market))
 
 
 def period(rules: Rulebook, promises: Promises, depletion: facts.Depletion) -> answers.Period:
     return answers.Period(depletion, first(rules.qdp_triggers, depletion)[0])
+
+
+def reloads(rules: Rulebook, promises: Promises, order: Entry, round_lot: int) -> answers.Reloads:
+    at_once = first(rules.reloading_at_once, order)[0] is True
+    return answers.Reloads(promises, order, round_lot, rules.reload_below(round_lot), at_once)
+
+
+def sale_read(rules: Rulebook, promises: Promises) -> answers.SaleRead:
+    reads = rules.reading_last_sale
+    return answers.SaleRead(
+        promises,
+        at_each_sale=first(reads, Moment.SALE)[0] is True,
+        between_orders=first(reads, Moment.ORDER_DONE)[0] is True,
+        when_queue_is_empty=first(reads, Moment.QUEUE_EMPTY)[0] is True,
+    )
+
+
+def two_waiting(rules: Rulebook, promises: Promises, a: Entry, b: Entry) -> answers.TwoWaiting:
+    is_released, expires = first(rules.released_first, a, b), first(rules.expires_first, a, b)
+    return answers.TwoWaiting(promises, a, b, is_released[0] is True, expires[0] is True)
+
+
+def two_facing(rules: Rulebook, promises: Promises, a: Entry, resting: Entry) -> answers.TwoWaiting:
+    return two_waiting(rules, promises, a, resting)
+
+
+def purging(
+    rules: Rulebook, promises: Promises, order: Entry, purge: facts.Purge
+) -> answers.Purging:
+    return answers.Purging(order, purge, bool(rules.mass_cancelling(order, purge)))

@@ -5,7 +5,7 @@ from matchproof_messages.checks import one_of
 from matchproof_messages.commands import DRAFTED
 from matchproof_messages.state import State
 from matchproof_spec.rulebook.selection import Selection, built_in
-from matchproof_spec.step import trace
+from matchproof_spec.step import step
 
 
 class Spec:
@@ -23,7 +23,7 @@ class Spec:
             self._rules = self._selection.rulebook_for(command)
         elif DRAFTED and isinstance(command, Order):
             self._check_instructions(command)
-        self._state, events, _ = trace(self._rules, self._state, command)
+        self._state, events = step(self._rules, self._state, command)
         return events
 
     def _check_instructions(self, order: Order) -> None:

@@ -39,11 +39,12 @@ class Trace(NamedTuple):
     state: State
     events: list[Event]
     made: tuple[Made, ...] = ()  # every move, for the monitors
+    command: Command | None = None  # that made them
 
 
 def step(rules: Rulebook, state: State, command: Command) -> tuple[State, list[Event]]:
-    after, events, _ = trace(rules, state, command)
-    return after, events
+    done = trace(rules, state, command)
+    return done.state, done.events
 
 
 def trace(rules: Rulebook, state: State, command: Command) -> Trace:
@@ -56,7 +57,7 @@ def trace(rules: Rulebook, state: State, command: Command) -> Trace:
         return run(rules, state, command)
     done = Trace(state, []) if command.time is None else run(rules, state, command)
     book = done.state.books.get(command.symbol, EMPTY)
-    return Trace(done.state, done.events + resting_orders(rules, book), done.made)
+    return done._replace(events=done.events + resting_orders(rules, book))
 
 
 def run(rules: Rulebook, state: State, command: Command) -> Trace:
@@ -71,7 +72,7 @@ def run(rules: Rulebook, state: State, command: Command) -> Trace:
     acted = act(venue.open(command.symbol), state, command)
     if isinstance(acted, Rejected):
         after = state._replace(books=venue.books, time_ns=venue.now_ns)
-        return Trace(after, [*venue.events, acted], venue.made)
+        return Trace(after, [*venue.events, acted], venue.made, command)
 
     venue = venue.keep(command.symbol, come_to_rest(acted))
     others = (touched | with_ended_periods(venue)) - {command.symbol}
@@ -79,7 +80,8 @@ def run(rules: Rulebook, state: State, command: Command) -> Trace:
 
     users = {**state.users, command.name: command} if isinstance(command, User) else state.users
     accepted = state.accepted + isinstance(command, Order)
-    return Trace(State(venue.books, users, venue.now_ns, accepted), [*venue.events], venue.made)
+    after = State(venue.books, users, venue.now_ns, accepted)
+    return Trace(after, [*venue.events], venue.made, command)
 
 
 def time_of(state: State, command: Command) -> int:

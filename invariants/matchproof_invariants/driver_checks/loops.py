@@ -3,23 +3,24 @@
 from collections.abc import Iterator
 from itertools import pairwise, takewhile
 
-from matchproof_invariants.terms.words import BUY, is_peg, minimum_of
+from matchproof_invariants.driver_checks.lifetimes import has_due_stop
+from matchproof_invariants.terms.words import BUY, is_peg, minimum_of, rests
 from matchproof_messages import Tif
 from matchproof_messages.state import Entry, OrderBook, State, live_in
-from matchproof_spec.driver.decide.meeting import meet
+from matchproof_spec.driver.decide.meeting import is_suspended, meet
 from matchproof_spec.driver.decide.placing import reload, repeg, reprice
 from matchproof_spec.driver.decide.queueing import goes_before
-from matchproof_spec.driver.moves import Case, Change, Kind
+from matchproof_spec.driver.moves import Case, Change, Kind, Move
 from matchproof_spec.driver.summary import pair_of, summarize
-from matchproof_spec.rulebook.form import Rulebook
+from matchproof_spec.rulebook.form import Rulebook, first
 from matchproof_spec.step import Trace
 from matchproof_spec.terms.facts import Pair, Reloading, Repegging, Repricing
 
 
 def lasting(order: Entry) -> Entry:
-    """Without the flags that the driver itself clears after a command, or sets at a quote."""
-    if order.moved or order.regained_price or order.may_route:
-        return order._replace(moved=False, regained_price=False, may_route=False)
+    """Without the flags that the driver itself clears, or sets at a quote."""
+    if order.moved or order.regained_price or order.may_route or order.awaits_sale:
+        return order._replace(moved=False, regained_price=False, may_route=False, awaits_sale=False)
     return order
 
 
@@ -60,7 +61,7 @@ def passes_an_order(rules: Rulebook, case: Case, book: OrderBook) -> bool:
 
 
 def trials_are_whole(done: Trace) -> bool:
-    moves = [made.move for made in done.made]
+    moves = [move for move, _ in done.made if move.kind not in (Kind.RELOAD, Kind.RELEASE)]
     for place, move in enumerate(moves):
         if move.kind is Kind.ENTER:
             order = move.change.after
@@ -73,13 +74,35 @@ def trials_are_whole(done: Trace) -> bool:
     return True
 
 
+def reloads_at_once(rules: Rulebook, done: Trace) -> bool:
+    """Leaving out short sales, which may have to wait."""
+    moves = [move for move, _ in done.made if not (move.kind is Kind.RELOAD and is_short(move))]
+    for place, move in enumerate(moves if rules.reloading_at_once else ()):
+        if move.kind is Kind.TRADE and move.contra is not None:
+            left = sorted((move.change.after, move.contra.after), key=lambda o: o.side is not BUY)
+            due = [o for o in left if rests(o) and o.shown == 0 and not o.terms.short]
+            due = [order for order in due if first(rules.reloading_at_once, order)[0]]
+            following = moves[place + 1 : place + 1 + len(due)]
+            if [m.change.before for m in following if m.kind is Kind.RELOAD] != due:
+                return False
+    return True
+
+
+def is_short(move: Move) -> bool:
+    return move.change.before.terms.short
+
+
 def unsettled(rules: Rulebook, book: OrderBook) -> Iterator[str]:
     """Asks about every order and every pair, with none of the driver's short cuts."""
     sides = (book.bids, book.offers)
     if not all(goes_before(rules, *two) for orders in sides for two in pairwise(orders)):
         yield "A side is not in priority order."
     market = summarize(rules, book)
-    if market.halted:
+    if book.released:
+        yield "A released order has not entered."
+    if has_due_stop(rules, book):
+        yield "A stop that is due is still parked."
+    if is_suspended(rules, market):
         return
     if market.pegged_to != market.nbbo:
         yield "Pegs do not follow the NBBO."

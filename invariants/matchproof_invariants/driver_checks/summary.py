@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 
 from matchproof_invariants.terms.words import BUY, SELL, is_peg, shares_shown
-from matchproof_messages import Side
+from matchproof_messages import ReserveReload, Side
 from matchproof_messages.parameters import Parameters
 from matchproof_messages.state import Entry, Listing, OrderBook, Price, Quotes, live_in
 from matchproof_spec.driver.moves import Case
+from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.terms.facts import Amendment, Application, Market, Pair, Top
 
 
@@ -53,14 +54,24 @@ def market_of(venue: Parameters, book: OrderBook) -> Market:
         min_price=venue.min_price,
         max_price=venue.max_price,
         max_qty=venue.max_qty,
+        last_sale=book.last_sale,
+        reload_below=1 if venue.reserve_reload is ReserveReload.AT_ZERO else listing.round_lot,
         **listing._asdict(),
     )
 
 
-def misstated(venue: Parameters, case: Case, book: OrderBook) -> str | None:
+def is_true_summary(rules: Rulebook, market: Market, book: OrderBook) -> bool:
+    """A draft that waives `protected-quote` has an NBBO of its own."""
+    true = market_of(rules.parameters, book)
+    if "protected-quote" in rules.additions.waived:
+        true = true._replace(nbbo=market.nbbo)
+    return market == true._replace(reload_below=rules.reload_below(true.round_lot))
+
+
+def misstated(rules: Rulebook, case: Case, book: OrderBook) -> str | None:
     """Which fact in the case is not true of the book, if any."""
     market, sequence = getattr(case, "market", None), getattr(case, "sequence", None)
-    if market is not None and market != market_of(venue, book):
+    if market is not None and not is_true_summary(rules, market, book):
         return "summary"
     if sequence is not None and any(
         max(order.time, order.arrival) >= sequence for order in live_in(book)

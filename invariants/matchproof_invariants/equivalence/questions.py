@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from matchproof_invariants.premises.cases import is_proper_case
-from matchproof_invariants.premises.market import is_sound_market
+from matchproof_invariants.premises.cases import is_proper
 from matchproof_invariants.premises.orders import is_priced, is_sound
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.questions import DECIDERS, as_the_driver_puts_it, refusal_of
@@ -169,7 +168,7 @@ def of_case(promises: Promises, case: Case, market: Market) -> bool:
             return False
         if incoming.reach is not None and not reaches(incoming.side, incoming.reach, furthest):
             return False
-    return is_sound_market(promises, market) and is_proper_case(promises, case, market)
+    return is_proper(promises, case, market)
 
 
 def of_arriving(promises: Promises, case: Arriving, market: Market) -> bool:

@@ -1,10 +1,12 @@
 """The guarantees, each stated once: z3 proves these predicates, and the monitor calls them."""
 
 from matchproof_invariants.guarantees import (
+    adjusting,
     consequences,
     display,
     duties,
     ending,
+    leaving,
     pegs,
     prices,
     priority,
@@ -13,6 +15,7 @@ from matchproof_invariants.guarantees import (
     requests,
     resting,
     sizes,
+    stops,
     trading_day,
 )
 from matchproof_invariants.terms.invariant import Group
@@ -35,6 +38,7 @@ GROUPS = (
             *requests.INVARIANTS,
             *duties.INVARIANTS,
             *resting.INVARIANTS,
+            *adjusting.INVARIANTS,
             *pegs.INVARIANTS,
             *consequences.INVARIANTS,
             *ending.INVARIANTS,
@@ -46,8 +50,13 @@ GROUPS = (
         priority.INVARIANTS,
     ),
     Group(
+        "Lifetimes",
+        "An order waits for as long as it asked to, and leaves when its time or its user says.",
+        (*stops.INVARIANTS, *leaving.INVARIANTS),
+    ),
+    Group(
         "The trading day",
-        "The short-sale test, the price bands and halts bind every order.",
+        "The short-sale test, the price bands, halts and call phases bind every order.",
         trading_day.INVARIANTS,
     ),
 )

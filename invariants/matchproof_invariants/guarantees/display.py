@@ -1,7 +1,12 @@
 """What the venue displays, and which of it is protected."""
 
 from matchproof_invariants.terms.answers import Quoting, Step, TwoPegs
-from matchproof_invariants.terms.invariant import Claim, Invariant, without_away_market
+from matchproof_invariants.terms.invariant import (
+    Claim,
+    Invariant,
+    with_auctions,
+    without_away_market,
+)
 from matchproof_invariants.terms.words import (
     BUY,
     SELL,
@@ -10,14 +15,16 @@ from matchproof_invariants.terms.words import (
     is_past,
     is_peg,
     is_sweeping,
+    lasts_the_day,
     own_quote,
     own_side,
     reaches,
+    rests,
     shows_new_price,
     tick_behind,
 )
-from matchproof_messages import Tif
 from matchproof_spec.driver.moves import Case
+from matchproof_spec.terms.auction import LeftCrossed
 from matchproof_spec.terms.facts import Repegging
 
 
@@ -27,6 +34,18 @@ def new_display_is_clear_of_book(step: Step[Case]) -> bool:
     top = far_side(order, step.market)
     best = top.displayed_unpegged if isinstance(step.case, Repegging) else top.displayed
     return not reaches(order.side, order.displayed, best)
+
+
+def shows_new_price_out_of_call(step: Step[Case]) -> bool:
+    return shows_new_price(step) and not step.market.call_phase
+
+
+def outlasts_the_auction(step: Step[LeftCrossed]) -> bool:
+    return rests(step.move.change.after)
+
+
+def is_left_clear(step: Step[LeftCrossed]) -> bool:
+    return new_display_is_clear_of_book(step)
 
 
 def pegs_display_apart(pegs: TwoPegs) -> bool:
@@ -40,23 +59,31 @@ NO_LOCKED_DISPLAY = Invariant(
     (
         Claim(
             "display-clear-of-book",
-            "No order starts to be displayed at or through a price displayed on the other side "
-            "here.",
+            "Outside a call phase, no order starts to be displayed at or through a price "
+            "displayed on the other side here.",
             new_display_is_clear_of_book,
-            shows_new_price,
+            shows_new_price_out_of_call,
         ),
         Claim(
             "pegs-display-apart",
             "A pegged bid and a pegged offer that move at once are displayed apart.",
             pegs_display_apart,
         ),
+        Claim(
+            "auction-leaves-it-clear",
+            "An order stays on the book after an auction only if its display locks no other.",
+            is_left_clear,
+            outlasts_the_auction,
+            with_auctions,
+        ),
     ),
+    "A call phase, until its auction is done.",
 )
 
 
 def new_display_is_clear_of_away(step: Step[Case]) -> bool:
     before, order = step.move.change.before, step.move.change.after
-    is_day_iso = is_sweeping(before) and order.terms.tif is Tif.DAY
+    is_day_iso = is_sweeping(before) and lasts_the_day(order.terms)
     steps_back = is_past(order.side, before.displayed, order.displayed)
     locks = reaches(order.side, order.displayed, far_side(order, step.market).away)
     return not locks or is_day_iso or (steps_back and not is_peg(order))

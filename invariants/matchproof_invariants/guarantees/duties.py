@@ -22,10 +22,10 @@ from matchproof_invariants.terms.words import (
     is_peg,
     is_restricted,
     is_super_aggressive,
+    lasts_the_day,
     own_side,
     reaches,
 )
-from matchproof_messages import Tif
 from matchproof_spec.terms.facts import Entering, Pair
 
 
@@ -85,7 +85,7 @@ def enters_inside_range(step: Step[Pair]) -> bool:
 def trades_at_incoming_price(step: Step[Pair]) -> bool:
     incoming, resting, move = step.case.incoming, step.case.resting, step.move
     range_removes = step.promises.range_removes and resting.terms.discretion > 0
-    waits = range_removes and incoming.terms.tif is Tif.DAY
+    waits = range_removes and lasts_the_day(incoming.terms)
     is_right = move.price == incoming.ranked and move.resting_removes == waits
     is_timed = move.once_posted_at == (incoming.ranked if waits else None)
     return is_meeting(step) and is_timed and (is_right or not is_fill(step))
@@ -112,7 +112,8 @@ MARKETABLE_ORDER_TRADES = Invariant(
         Claim(
             "marketable-order-takes",
             "An order that reaches the price of `trade-price` takes it, unless a quote, a band, a "
-            "halt, the price test, a minimum, its own instruction or its turn forbids that.",
+            "halt, a call phase, the price test, a minimum, its own instruction or its turn "
+            "forbids that.",
             takes,
             must_take,
         ),

@@ -42,6 +42,7 @@ from matchproof_invariants.terms.words import (
 from matchproof_messages import LockedHidden
 from matchproof_messages.state import Entry
 from matchproof_spec.driver.moves import Case, Change
+from matchproof_spec.terms.auction import Crossing
 from matchproof_spec.terms.facts import Pair
 
 
@@ -120,6 +121,10 @@ def is_within_limit(step: Step[Case], change: Change) -> bool:
     return not is_past(order.side, price, far_quote(order, step.market.pegged_to))
 
 
+def fills_outside_auction(step: Step[Case]) -> bool:
+    return is_fill(step) and not isinstance(step.case, Crossing)
+
+
 def respects_limits(step: Step[Case]) -> bool:
     return of_each_change(step, is_within_limit)
 
@@ -134,7 +139,7 @@ WITHIN_LIMITS = Invariant(
             "A fill is above zero and inside each order's limit and discretion, and a peg's fill "
             "here is inside the midpoint or the far quote.",
             respects_limits,
-            is_fill,
+            fills_outside_auction,
         ),
     ),
     "The quotes are those of the last re-pricing: they hold still while one order is matched. "

@@ -7,6 +7,7 @@ from matchproof_invariants.terms.meeting import is_later
 from matchproof_invariants.terms.words import (
     BUY,
     far_quote,
+    holds_a_place,
     is_crossed,
     is_fill,
     is_past,
@@ -28,6 +29,7 @@ from matchproof_messages.state import Entry
 from matchproof_spec.driver.moves import Case, Change
 from matchproof_spec.terms.facts import (
     Amendment,
+    Arrival,
     Entering,
     Pair,
     Reloading,
@@ -50,7 +52,7 @@ def is_strict_total_order(orders: Ranking) -> bool:
 def keeps_time_or_takes_newest(step: Step[Case], change: Change) -> bool:
     """The driver's `sequence` is later than every order's, so no two orders come to tie."""
     case, before, after = step.case, change.before, change.after
-    if isinstance(case, Entering):
+    if isinstance(case, Entering) or (isinstance(case, Arrival) and not after.entering):
         return (after.arrival, after.time) == (case.sequence, case.sequence)
     is_newest = False
     if isinstance(case, (Reloading, Repricing)):
@@ -148,12 +150,14 @@ def time_is_earned(step: Step[Reloading | Repricing | Repegging]) -> bool:
 def replace_keeps_place_by_rule(step: Step[Amendment]) -> bool:
     before, after, promises = step.case.order, step.move.change.after, step.promises
     if after.limit != before.limit or promises.replace_priority is ReplacePriority.ALWAYS_LOST:
-        return not rests(after)
+        return not holds_a_place(after)
     if after.open == before.open:
-        return rests(after) == (promises.unchanged_replace is UnchangedReplace.KEEPS_PRIORITY)
+        return holds_a_place(after) == (
+            promises.unchanged_replace is UnchangedReplace.KEEPS_PRIORITY
+        )
     if after.open > before.open and promises.replace_priority is ReplacePriority.KEPT_AT_SAME_PRICE:
-        return rests(after) != before.terms.short
-    return rests(after) or not 0 < after.open < before.open
+        return holds_a_place(after) != before.terms.short
+    return holds_a_place(after) or not 0 < after.open < before.open
 
 
 def settles_in_stages(turns: Turns) -> bool:
@@ -260,7 +264,7 @@ DISPLAYED_BEFORE_HIDDEN = Invariant(
 
 def keeps_place_only_if_no_larger(step: Step[Amendment]) -> bool:
     after = step.move.change.after
-    return not rests(after) or after.open <= step.case.order.open
+    return not holds_a_place(after) or after.open <= step.case.order.open
 
 
 def with_growth_in_place(promises: Promises) -> str | None:
@@ -357,7 +361,8 @@ SIDES_ALIKE = Invariant(
     ),
     "Short sales. Any market whose prices, with their ranges, offsets and collar, are not all "
     "above $1.00 or all between zero and $1.00. A crossed market above $10.00, where Cboe's collar "
-    "is a percentage. Where a bid and an offer are both due to reload, the bid goes first.",
+    "is a percentage. Where a bid and an offer are both due to reload, the bid goes first, as "
+    "does a stop to buy under `stop_release=by_price`. An auction's range, price and fills.",
 )
 
 INVARIANTS = (

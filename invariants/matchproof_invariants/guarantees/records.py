@@ -3,14 +3,14 @@
 The other guarantees read those records, and the events are written from the labels.
 """
 
-from matchproof_invariants.promises import Promises
-from matchproof_invariants.terms.answers import Arrival, SecondChance, Step
-from matchproof_invariants.terms.invariant import Claim, Invariant
+from matchproof_invariants.terms.answers import Approach, SecondChance, Step
+from matchproof_invariants.terms.invariant import Claim, Invariant, with_routing
 from matchproof_invariants.terms.standing import is_due_to_route, is_free_to_route
 from matchproof_invariants.terms.words import (
     asks_to_hide,
     asks_to_route,
     far_side,
+    has_expired,
     is_fill,
     is_peg,
     is_super_aggressive,
@@ -22,18 +22,23 @@ from matchproof_invariants.terms.words import (
 from matchproof_messages import CancelReason, Route
 from matchproof_messages.state import Entry
 from matchproof_spec.driver.moves import Case, Change, Kind
+from matchproof_spec.terms.auction import Crossing, LeftCrossed, Uncrossing, Unfilled
 from matchproof_spec.terms.facts import (
     Amendment,
     Application,
+    Arrival,
+    Dated,
     Entering,
     Pair,
     Prevented,
+    Released,
     Reloading,
     Remainder,
     Repegging,
     Report,
     Repricing,
     Unpriced,
+    Waiting,
     Withdrawal,
 )
 
@@ -47,6 +52,8 @@ def admission_copies_the_order(step: Step[Application]) -> bool:
         and order.may_route == asks_to_route(sent)
         and order.filled == 0
         and order.entering
+        and order.number == step.case.number
+        and not (order.parked or order.awaits_sale)
     )
 
 
@@ -54,7 +61,9 @@ def acts_on_its_case(step: Step[Case]) -> bool:
     case, change, contra = step.case, step.move.change, step.move.contra
     if isinstance(case, Pair):
         return change.before == case.incoming and (contra is None or contra.before == case.resting)
-    acted_on = change.after if isinstance(case, Application) else case.order  # type: ignore[union-attr]
+    if isinstance(case, Crossing):
+        return change.before == case.buy and contra is not None and contra.before == case.sell
+    acted_on = change.after if isinstance(case, (Application, Uncrossing)) else case.order
     return contra is None and change.before == acted_on
 
 
@@ -66,7 +75,7 @@ def keeps_its_terms(step: Step[Case], change: Change) -> bool:
     if isinstance(case, Unpriced):
         limit = after.limit
     is_same = (after.terms, after.side, after.owner) == (before.terms, before.side, before.owner)
-    return is_same and after.limit == limit
+    return is_same and (after.limit, after.number) == (limit, before.number)
 
 
 def terms_are_kept(step: Step[Case]) -> bool:
@@ -78,7 +87,7 @@ def routes_only_by_request(step: Step[Case]) -> bool:
     return step.move.routing is None or (order.may_route and asks_to_route(order.terms))
 
 
-def skips_book_only_by_request(arrival: Arrival) -> bool:
+def skips_book_only_by_request(arrival: Approach) -> bool:
     order = arrival.order
     return arrival.skips_book == (
         order.terms.bypass_book and is_free_to_route(order, arrival.market)
@@ -96,10 +105,6 @@ def routes_when_due(step: Step[Remainder | Repricing]) -> bool:
         )
     strategy = Route.ROUT if order.terms.route is None else order.terms.route
     return step.move.routing == ((strategy, order.hidden) if is_due else None)
-
-
-def with_routing(promises: Promises) -> bool:
-    return promises.has_routing
 
 
 def comes_back_to_stay(step: Step[Report]) -> bool:
@@ -153,8 +158,8 @@ ORDERS_AS_SENT = Invariant(
         Claim(
             "routes-when-due",
             "A routable order is sent by its strategy just when it reaches the away quote or asks "
-            "to go anyway, and a resting one when it is Super Aggressive and locked, unless a band "
-            "or the price test keeps it here.",
+            "to go anyway, and a resting one when it is Super Aggressive and locked, unless a "
+            "band, a call phase or the price test keeps it here.",
             routes_when_due,
         ),
         Claim(
@@ -200,8 +205,28 @@ def is_only_placed(before: Entry, after: Entry) -> bool:
     placed = before._replace(ranked=after.ranked, displayed=after.displayed, reach=after.reach)
     follows = before.follows if after.entering else after.follows
     return after == placed._replace(
-        follows=follows, shown=after.shown, entering=after.entering, iso=False
+        follows=follows,
+        adjusts_to=after.adjusts_to,
+        shown=after.shown,
+        entering=after.entering,
+        iso=False,
     )
+
+
+def label_fits_a_wait(step: Step[Case]) -> bool:
+    case, kind = step.case, step.move.kind
+    before, after = step.move.change.before, step.move.change.after
+    if isinstance(case, Released):
+        return kind is Kind.TRIGGER and after == before._replace(parked=False)
+    if after == before:
+        is_new_stop = isinstance(case, Arrival) and case.is_new and before.terms.stop is not None
+        return kind is (Kind.TRIGGER if is_new_stop else Kind.NOTHING)
+    if isinstance(case, Waiting):
+        return kind is Kind.RELEASE and after == before._replace(entering=True)
+    if isinstance(case, LeftCrossed):
+        return kind is Kind.REQUEUE and after.entering and is_only_placed(before, after)
+    timed = before._replace(time=after.time, arrival=after.arrival, awaits_sale=after.awaits_sale)
+    return kind is Kind.PARK and after == timed._replace(parked=True, entering=False)
 
 
 def label_fits(step: Step[Case]) -> bool:
@@ -213,6 +238,11 @@ def label_fits(step: Step[Case]) -> bool:
         return kind is Kind.ENTER and after.entering
     if isinstance(case, Report):
         return kind is Kind.RETURN and after.entering
+    if isinstance(case, Crossing):
+        is_as_paired = (move.price, move.change.traded) == (case.price, case.shares)
+        return kind is Kind.CROSS and is_as_paired and of_each_change(step, keeps_its_place)
+    if isinstance(case, (Arrival, Waiting, Released, LeftCrossed)):
+        return label_fits_a_wait(step)
     if isinstance(case, Pair) and move.contra is not None:
         is_named = kind is (Kind.TRADE if is_fill(step) else Kind.PREVENT)
         return is_named and of_each_change(step, keeps_its_place)
@@ -245,14 +275,20 @@ def details_fit(step: Step[Case]) -> bool:
     case, move = step.case, step.move
     if (move.routing is not None) != (move.kind is Kind.ROUTE):
         return False
-    if is_fill(step) and (move.price is None or not isinstance(case, (Pair, Report))):
+    if is_fill(step) and (move.price is None or not isinstance(case, (Pair, Crossing, Report))):
         return False
     if move.change.cancelled == 0 and (move.contra is None or move.contra.cancelled == 0):
         return True
     if isinstance(case, (Pair, Prevented)):
         return move.reason is CancelReason.SELF_TRADE
-    if isinstance(case, (Withdrawal, Amendment, Report)):
+    if isinstance(case, (Withdrawal, Amendment)) or (
+        isinstance(case, Report) and case.cancel_pending
+    ):
         return move.reason is CancelReason.USER
+    if isinstance(case, (Dated, Report)):
+        return move.reason is CancelReason.EXPIRED and has_expired(case.order.terms, case.now_ns)
+    if isinstance(case, Unfilled):
+        return move.reason is CancelReason.UNFILLED
     reason = CancelReason.WOULD_LOCK if may_rest(move.change.before) else CancelReason.UNFILLED
     return (
         move.reason is reason
@@ -274,7 +310,8 @@ MOVES_AS_LABELLED = Invariant(
         Claim(
             "details-fit",
             "Shares fill only in a trade or a route report, and a cancel says `self_trade`, "
-            "`user`, `unfilled` for an order that may not rest, or else `would_lock`.",
+            "`user`, `expired` once that is so, `unfilled` for an order that may not rest, or else "
+            "`would_lock`.",
             details_fit,
         ),
     ),

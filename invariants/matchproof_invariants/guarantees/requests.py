@@ -9,9 +9,12 @@ from matchproof_invariants.terms.words import (
     SELL,
     asks_to_hide,
     asks_to_route,
+    has_expired,
     identifier,
+    is_due,
     is_past,
     is_whole_tick,
+    lasts_the_day,
     moved_on,
     reaches,
 )
@@ -20,7 +23,11 @@ from matchproof_messages import (
     Peg,
     PostOnlyAction,
     RejectReason,
+    ReplaceBelowFilled,
+    ReplaceIncrease,
+    ReplaceQty,
     Route,
+    StopOnEntry,
     Stp,
     StpLevel,
     Tif,
@@ -58,6 +65,12 @@ def has_valid_prices(order: Order, limit: Price | None, market: Market) -> bool:
     return is_valid_limit(limit, market) and is_whole_tick(range_end, market)
 
 
+def has_valid_stop(request: Request[Application]) -> bool:
+    order, market = request.case.order, request.market
+    is_refused = request.promises.stop_on_entry is StopOnEntry.REJECT and is_due(order, market)
+    return is_valid_limit(order.stop, market) and not is_refused
+
+
 def has_valid_range(order: Order) -> bool:
     return 0 <= order.discretion <= _MOST_DISCRETION
 
@@ -74,6 +87,8 @@ def is_valid_order(request: Request[Application]) -> bool:
         and has_valid_sizes(order, request)
         and has_valid_prices(order, order.price, request.market)
         and has_valid_range(order)
+        and has_valid_stop(request)
+        and not has_expired(order, request.case.now_ns)
         and has_its_identifier(request.case)
     )
 
@@ -89,7 +104,7 @@ def is_taken_here(promises: Promises, order: Order) -> bool:
 
 
 def suits_its_peg(takes: Takes, order: Order) -> bool:
-    is_day = order.tif is Tif.DAY
+    is_day = lasts_the_day(order)
     if order.peg in (Peg.MIDPOINT, Peg.MIDPOINT_ALT):
         return (
             order.offset is None
@@ -103,13 +118,23 @@ def suits_its_peg(takes: Takes, order: Order) -> bool:
     return order.route is None and (order.peg is not Peg.MDO or is_sound_mdo)
 
 
+def suits_its_lifetime(order: Order) -> bool:
+    has_hidden_size = order.min_qty is not None or order.show is not None
+    return (
+        (order.tif is Tif.GTD) == (order.expire is not None)
+        and not (order.stop is not None and order.post_only)
+        and not (order.tif is Tif.AUCTION and (has_hidden_size or asks_to_route(order)))
+    )
+
+
 def is_well_formed(promises: Promises, order: Order) -> bool:
     """Its instructions go together."""
     hidden, routes = asks_to_hide(order), asks_to_route(order)
     return (
         go_together(order)
         and suits_its_peg(promises.takes, order)
-        and (order.tif is Tif.DAY or not (order.post_only or order.discretion > 0))
+        and suits_its_lifetime(order)
+        and (lasts_the_day(order) or not (order.post_only or order.discretion > 0))
         and (order.min_qty is None or hidden or routes or order.tif is Tif.IOC)
         and (not order.swap or hidden)
         and not (routes and (order.iso or order.swap))
@@ -123,7 +148,7 @@ def is_refused_as_post_only(
     promises: Promises, order: Order, limit: Price | None, market: Market
 ) -> bool:
     offer = (market.offers if order.side is BUY else market.bids).ranked
-    rejects = promises.post_only_action is PostOnlyAction.REJECT
+    rejects = promises.post_only_action is PostOnlyAction.REJECT and not market.call_phase
     return rejects and order.post_only and order.peg is None and reaches(order.side, limit, offer)
 
 
@@ -138,12 +163,17 @@ def has_sound_instructions(request: Request[Application]) -> bool:
     return is_taken_here(promises, order) and is_well_formed(promises, order)
 
 
+def is_out_of_hours(order: Order, market: Market) -> bool:
+    is_immediate = order.tif in (Tif.IOC, Tif.FOK)
+    return (market.halted and order.tif is not Tif.AUCTION) or (market.call_phase and is_immediate)
+
+
 def is_acceptable(request: Request[Application]) -> bool:
     order, market = request.case.order, request.market
     return (
         is_valid_order(request)
         and has_sound_instructions(request)
-        and not market.halted
+        and not is_out_of_hours(order, market)
         and not lacks_its_market(request)
         and not is_refused_as_post_only(request.promises, order, order.price, market)
     )
@@ -164,9 +194,10 @@ def rejection_gives_a_true_reason(request: Request[Application]) -> bool:
     for each, is_true in (
         (RejectReason.DUPLICATE_ID, request.case.id_in_use),
         (RejectReason.BAD_QTY, not has_valid_sizes(order, request)),
-        (RejectReason.BAD_PRICE, not is_priced),
+        (RejectReason.BAD_PRICE, not is_priced or not has_valid_stop(request)),
         (RejectReason.BAD_IDENTIFIER, not has_its_identifier(request.case)),
-        (RejectReason.HALTED, market.halted),
+        (RejectReason.EXPIRED, has_expired(order, request.case.now_ns)),
+        (RejectReason.HALTED, is_out_of_hours(order, market)),
         (RejectReason.NO_MARKET, lacks_its_market(request)),
         (RejectReason.WOULD_LOCK, would_lock),
         (RejectReason.UNSUPPORTED, not has_sound_instructions(request)),
@@ -177,12 +208,24 @@ def rejection_gives_a_true_reason(request: Request[Application]) -> bool:
     return reason is None
 
 
+def breaks_a_house_rule(request: Request[Amendment]) -> bool:
+    promises, order, qty = request.promises, request.case.order, request.case.qty
+    if qty is None:
+        return False
+    left_open = qty if promises.replace_qty is ReplaceQty.OPEN else qty - order.filled
+    if left_open <= 0:
+        return promises.replace_below_filled is ReplaceBelowFilled.REJECT
+    return left_open > order.open and promises.replace_increase is ReplaceIncrease.REJECT
+
+
 def replace_is_judged_alike(request: Request[Amendment]) -> bool:
     replace, market = request.case, request.market
     terms, limit = replace.order.terms, replace.limit
     is_valid = is_valid_size(replace.qty, market) and has_valid_prices(terms, limit, market)
     would_lock = is_refused_as_post_only(request.promises, terms, limit, market)
     is_barred = market.halted or replace.is_away or (would_lock and limit != replace.order.limit)
+    if breaks_a_house_rule(request):
+        return request.refusal is RejectReason.BAD_QTY
     return (request.refusal is None) == (is_valid and not is_barred)
 
 
@@ -208,8 +251,8 @@ VALID_COMMANDS_ARE_TAKEN = Invariant(
     (
         Claim(
             "valid-order-is-accepted",
-            "An order is accepted if its id, sizes, prices and identifier are valid, and its "
-            "instructions are offered and go together.",
+            "An order is accepted if its id, sizes, prices, expiry and identifier are valid, and "
+            "its instructions are offered and go together.",
             order_is_accepted,
             is_acceptable,
         ),
@@ -225,8 +268,8 @@ VALID_COMMANDS_ARE_TAKEN = Invariant(
         ),
         Claim(
             "replace-is-judged-alike",
-            "A replace of a resting order is accepted just when a new order could have its size "
-            "and limit.",
+            "A replace is accepted just when a new order could have its size and limit, but is "
+            "`bad_qty` where `replace_below_filled` or `replace_increase` says to reject it.",
             replace_is_judged_alike,
         ),
         Claim(
@@ -246,8 +289,9 @@ VALID_COMMANDS_ARE_TAKEN = Invariant(
             cancel_takes_all,
         ),
     ),
-    "A halt. A replace of routed shares. An MPL-IOC with no open market. Under "
-    "`post_only_action=reject`, a Post Only limit that reaches a resting order.",
+    "A halt, but for an order for the auction. An IOC or FOK order in a call phase. A replace of "
+    "routed shares. An MPL-IOC with no open market. Whatever a choice with the value `reject` "
+    "rejects.",
 )
 
 INVARIANTS = (VALID_COMMANDS_ARE_TAKEN,)

@@ -12,21 +12,37 @@ from matchproof_invariants.terms.standing import (
     stepped_back,
 )
 from matchproof_invariants.terms.words import (
+    asks_to_follow,
     band_of,
     clear_of,
     far_side,
+    is_adjusted,
     is_past,
     is_peg,
     is_restricted,
+    is_waiting_stop,
+    lasts_the_day,
     may_rest,
     no_further_than,
     reaches,
     rests,
     rounded_back,
 )
-from matchproof_messages import PostOnlyAction, Slide
+from matchproof_messages import PostOnlyAction, Slide, Tif
 from matchproof_messages.state import Entry, Price
-from matchproof_spec.terms.facts import Remainder, Repricing
+from matchproof_spec.terms.facts import Arrival, Market, Remainder, Repricing
+
+
+def has_no_cause_to_wait(step: Step[Arrival]) -> bool:
+    order, terms = step.case.order, step.case.order.terms
+    if terms.stop is not None:
+        return not step.case.is_new and not is_waiting_stop(order)
+    is_market = order.limit is None and not is_peg(order) and lasts_the_day(terms)
+    return terms.tif is not Tif.AUCTION and not (is_market and step.market.call_phase)
+
+
+def goes_to_the_book(step: Step[Arrival]) -> bool:
+    return step.move.change.after.entering
 
 
 def stays_here(step: Step[Remainder | Repricing]) -> bool:
@@ -55,19 +71,22 @@ def stands_as_near_as_it_may(step: Step[Remainder]) -> bool:
 def follows_if_asked(step: Step[Remainder]) -> bool:
     order, market, promises = step.case.order, step.market, step.promises
     is_lifted = is_under_price_test(order, inside_band(order, market), market.nbbo.bid, market)
-    asks = order.terms.slide is Slide.MULTIPLE or (promises.slides_always_follow and not is_lifted)
+    asks = asks_to_follow(order.terms) or (promises.slides_always_follow and not is_lifted)
     steps_back = promises.post_only_action is PostOnlyAction.STEP_BACK
     stays = is_peg(order) or (steps_back and stepped_back(step) is not None)
     return step.move.change.after.follows == (asks and not stays)
 
 
-def wanted_by(order: Entry) -> Price | None:
+def wanted_by(order: Entry, market: Market) -> Price | None:
+    away = far_side(order, market).away
+    if order.adjusts_to is not None and not reaches(order.side, order.adjusts_to, away):
+        return order.adjusts_to
     return order.limit if order.follows else order.ranked
 
 
 def is_unobstructed(step: Step[Repricing]) -> bool:
     order, market = step.case.order, step.market
-    price, far = wanted_by(order), far_side(order, market)
+    price, far = wanted_by(order, market), far_side(order, market)
     whole_rank = None if far.ranked is None else rounded_back(order.side, far.ranked, market)
     return (
         stays_here(step)
@@ -82,7 +101,7 @@ def is_unobstructed(step: Step[Repricing]) -> bool:
 
 
 def stands_where_it_wants(step: Step[Repricing]) -> bool:
-    order, price = step.move.change.after, wanted_by(step.case.order)
+    order, price = step.move.change.after, wanted_by(step.case.order, step.market)
     displayed = None if order.hidden else price
     return rests(order) and (order.ranked, order.displayed) == (price, displayed)
 
@@ -101,7 +120,9 @@ def is_free_to_move(step: Step[Repricing]) -> bool:
 def moves_as_near_as_it_may(step: Step[Repricing]) -> bool:
     order, after, market = step.case.order, step.move.change.after, step.market
     side, far, shown = order.side, far_side(order, market), order.displayed
-    ranked = no_further_than(side, wanted_by(order), far.away)
+    ranked = no_further_than(side, wanted_by(order, market), far.away)
+    if is_adjusted(order):
+        ranked = clear_of(side, ranked, far.away, market)
     if reaches(side, shown, far.away):
         ranked = shown
     elif shown is not None:
@@ -120,13 +141,22 @@ def goes_no_further_than_it_wants(step: Step[Repricing]) -> bool:
     stays_as_it_was = (
         after.follows == before.follows or before.terms.short or before.terms.post_only
     )
-    return stays_as_it_was and not is_past(before.side, after.ranked, wanted_by(before))
+    return stays_as_it_was and not is_past(
+        before.side, after.ranked, wanted_by(before, step.market)
+    )
 
 
 DAY_ORDER_RESTS = Invariant(
     "day-order-rests",
     "What is left of a day order rests, as near to its limit or its peg as it may.",
     (
+        Claim(
+            "is-not-parked",
+            "An order goes to meet the book, unless it is a stop that has not been triggered, is "
+            "for the auction, or is a day market order in a call phase.",
+            goes_to_the_book,
+            has_no_cause_to_wait,
+        ),
         Claim(
             "remainder-posts",
             "What is left of a day limit order or peg is posted, unless it routes or has no place.",
@@ -142,8 +172,8 @@ DAY_ORDER_RESTS = Invariant(
         ),
         Claim(
             "follows-if-asked",
-            "A limit order is posted to follow the market under `slide=multiple`, and on NYSE "
-            "unless the price test lifts it, but never once `step_back` has moved it.",
+            "A limit order is posted to follow the market under `multiple` or `adjust_multiple`, "
+            "and on NYSE unless the price test lifts it, but never once `step_back` has moved it.",
             follows_if_asked,
             is_posted,
         ),
@@ -163,8 +193,8 @@ DAY_ORDER_RESTS = Invariant(
         ),
         Claim(
             "only-followers-advance",
-            "A resting order that does not follow never takes a better rank, and only a short "
-            "sale or a Post Only order stops following.",
+            "A resting order that does not follow never takes a better rank, but for the one move "
+            "of Price Adjust, and only a short sale or a Post Only order stops following.",
             goes_no_further_than_it_wants,
             still_rests,
         ),

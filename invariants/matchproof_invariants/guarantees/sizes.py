@@ -1,10 +1,11 @@
 """How many shares trade, rest and are shown."""
 
 from matchproof_invariants.promises import Promises
-from matchproof_invariants.terms.answers import Arrival, Step
+from matchproof_invariants.terms.answers import Approach, Reloads, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.standing import is_under_price_test, limit_to_post_at
 from matchproof_invariants.terms.words import (
+    has_expired,
     is_fill,
     may_rest,
     minimum_of,
@@ -13,8 +14,9 @@ from matchproof_invariants.terms.words import (
     on_offer,
     rests,
 )
-from matchproof_messages import FailedFok, ReplaceQty, Tif
+from matchproof_messages import FailedFok, ReplaceQty, ReserveReload, Tif
 from matchproof_spec.driver.moves import Case, Change
+from matchproof_spec.terms.auction import Crossing
 from matchproof_spec.terms.facts import (
     Amendment,
     Application,
@@ -55,9 +57,10 @@ def conserves_shares(step: Step[Case]) -> bool:
 def report_books_its_fill(step: Step[Report]) -> bool:
     report, change = step.case, step.move.change
     unfilled = report.order.open - report.filled
+    is_unwanted = report.cancel_pending or has_expired(report.order.terms, report.now_ns)
     return (
         change.traded == report.filled
-        and change.cancelled == (unfilled if report.cancel_pending else 0)
+        and change.cancelled == (unfilled if is_unwanted else 0)
         and (report.filled == 0 or step.move.price == report.price)
     )
 
@@ -80,7 +83,7 @@ SHARES_CONSERVED = Invariant(
         Claim(
             "report-books-its-fill",
             "A route report fills what it says at its price, and cancels the rest if a cancel was "
-            "waiting.",
+            "waiting or the order has expired.",
             report_books_its_fill,
         ),
         Claim(
@@ -99,7 +102,8 @@ def keeps_its_reserve(step: Step[Case], change: Change) -> bool:
     if before.shown is None or (isinstance(step.case, Reloading) and after != before):
         return after.shown == min(show, after.open)
     left_shown = min(max(before.shown - change.traded, 0), after.open)
-    return after.shown == left_shown and change.traded <= on_offer(before)
+    is_on_offer = change.traded <= on_offer(before) or isinstance(step.case, Crossing)
+    return after.shown == left_shown and is_on_offer
 
 
 def reserve_is_never_shown(step: Step[Case]) -> bool:
@@ -111,7 +115,7 @@ def shown_shares_trade_alone(step: Step[Pair]) -> bool:
     return step.move.change.traded == min(on_offer(pair.incoming), on_offer(pair.resting))
 
 
-def reloads_below_round_lot(step: Step[Reloading]) -> bool:
+def reloads_when_due(step: Step[Reloading]) -> bool:
     before, after = step.case.order, step.move.change.after
     market = step.market
     waits = is_under_price_test(before, before.displayed, market.nbbo.bid, market)
@@ -120,10 +124,17 @@ def reloads_below_round_lot(step: Step[Reloading]) -> bool:
     return after.shown != before.shown
 
 
+def reloads_by_choice(reloads: Reloads) -> bool:
+    if reloads.promises.reserve_reload is ReserveReload.AT_ZERO:
+        return reloads.below == 1 and reloads.at_once == (reloads.order.shown == 0)
+    return reloads.below == reloads.round_lot and not reloads.at_once
+
+
 RESERVE_SHARES = Invariant(
     "reserve-shares",
     "A reserve order never displays more than its `show`. Fills take the shown shares first, and "
-    "it shows more only by reloading, which it does below a round lot.",
+    "it shows more only by reloading, which it does below a round lot, or under "
+    "`reserve_reload=at_zero` as soon as it shows nothing.",
     (
         Claim(
             "reserve-stays-hidden",
@@ -140,16 +151,22 @@ RESERVE_SHARES = Invariant(
         ),
         Claim(
             "reloads-below-round-lot",
-            "A reserve order reloads just when it shows less than a round lot and could show more, "
-            "unless the price test holds it.",
-            reloads_below_round_lot,
+            "A reserve order reloads just when it is due to and could show more, unless the price "
+            "test holds it.",
+            reloads_when_due,
+        ),
+        Claim(
+            "reloads-by-choice",
+            "It is due below a round lot, or under `reserve_reload=at_zero` once it shows nothing, "
+            "and only then does it reload straight after the trade.",
+            reloads_by_choice,
         ),
     ),
     "Under the price test, a short sale displayed at or below the bid waits to reload.",
 )
 
 
-def trial_needs_the_shares_asked(arrival: Arrival) -> bool:
+def trial_needs_the_shares_asked(arrival: Approach) -> bool:
     """The driver keeps a trial match only if it fills what is needed."""
     order = arrival.order
     return arrival.needed == (order.open if order.terms.tif is Tif.FOK else minimum_of(order))
@@ -250,7 +267,7 @@ IOC_NEVER_RESTS = Invariant(
         Claim(
             "market-order-limit",
             "A market order becomes a limit order just where the exception says, and at that "
-            "price, unless it routes or has `slide=none`.",
+            "price, unless it routes, is a stop or has `slide=none`.",
             takes_limit_only_when_due,
         ),
     ),

@@ -1,5 +1,6 @@
 """Regulation SHO's price test, the Limit Up-Limit Down bands, and halts."""
 
+from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Request, Step, Suspension
 from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.meeting import seller_in
@@ -10,17 +11,22 @@ from matchproof_invariants.terms.words import (
     is_fill,
     is_inside_bands,
     is_past,
+    is_peg,
     is_restricted,
+    is_suspended,
+    lasts_the_day,
     price_of,
     reaches,
     rests,
     shares_shown,
     waits_for_band,
 )
+from matchproof_messages import Tif
 from matchproof_spec.driver.moves import Case
 from matchproof_spec.terms.facts import (
     Amendment,
     Application,
+    Arrival,
     Pair,
     Remainder,
     Repegging,
@@ -125,17 +131,19 @@ def nothing_meets(step: Step[Pair]) -> bool:
 
 
 def is_rejected(request: Request[Application | Amendment]) -> bool:
-    return request.refusal is not None
+    case = request.case
+    is_for_auction = isinstance(case, Application) and case.order.tif is Tif.AUCTION
+    return request.refusal is not None or is_for_auction
 
 
 def book_waits_only_in_halt(suspension: Suspension) -> bool:
-    return suspension.is_suspended == suspension.market.halted
+    return suspension.is_suspended == is_suspended(suspension.market)
 
 
 NO_TRADE_IN_HALT = Invariant(
     "no-trade-in-halt",
     "In a halt nothing trades here, orders and replaces are rejected, and the book waits. At any "
-    "other time it settles.",
+    "other time, but for a call phase, it settles.",
     (
         Claim(
             "nothing-meets",
@@ -145,16 +153,65 @@ NO_TRADE_IN_HALT = Invariant(
         ),
         Claim(
             "halt-rejects",
-            "In a halt every order and replace is rejected.",
+            "In a halt every replace is rejected, and every order that is not for the auction.",
             is_rejected,
             is_halted,
         ),
         Claim(
             "book-waits",
-            "The book is left unsettled just when there is a halt.",
+            "The book is left unsettled just when there is a halt or a call phase.",
             book_waits_only_in_halt,
         ),
     ),
+    "An order for the auction is taken, and an auction may end the halt.",
 )
 
-INVARIANTS = (SHORT_SALE_PRICE_TEST, WITHIN_BANDS, NO_TRADE_IN_HALT)
+
+def is_in_call(step: Step[Pair | Remainder]) -> bool:
+    return step.market.call_phase
+
+
+def stays_here(step: Step[Remainder]) -> bool:
+    return step.move.routing is None
+
+
+def is_for_the_auction(step: Step[Arrival]) -> bool:
+    order, terms = step.case.order, step.case.order.terms
+    is_market = order.limit is None and not is_peg(order) and terms.stop is None
+    waits_in_call = is_market and lasts_the_day(terms) and step.market.call_phase
+    return terms.tif is Tif.AUCTION or waits_in_call
+
+
+def is_parked(step: Step[Arrival]) -> bool:
+    order = step.move.change.after
+    return order.parked and not order.entering
+
+
+def without_auctions(promises: Promises) -> str | None:
+    return "no auction is modelled" if promises.auction_price is None else None
+
+
+ORDERS_WAIT_FOR_AUCTION = Invariant(
+    "orders-wait-for-auction",
+    "In a call phase nothing trades or routes, and a day market order is parked. An order for the "
+    "auction is parked at any time.",
+    (
+        Claim(
+            "nothing-meets-in-call",
+            "In a call phase no two orders meet.",
+            nothing_meets,
+            is_in_call,
+        ),
+        Claim("nothing-routes-in-call", "In a call phase no order routes.", stays_here, is_in_call),
+        Claim(
+            "is-parked-for-auction",
+            "An order for the auction is parked, and so in a call phase is a day market order that "
+            "is not a stop.",
+            is_parked,
+            is_for_the_auction,
+        ),
+    ),
+    given_up=without_auctions,
+)
+
+INVARIANTS = (SHORT_SALE_PRICE_TEST, WITHIN_BANDS, NO_TRADE_IN_HALT, ORDERS_WAIT_FOR_AUCTION)

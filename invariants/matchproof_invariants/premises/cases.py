@@ -11,39 +11,49 @@ from matchproof_invariants.premises.increments import (
 from matchproof_invariants.premises.market import (
     accounts_for,
     covers,
+    has_its_phases,
     has_sound_quotes,
     is_ordered_top,
     is_sound_market,
+    is_sound_mid_auction,
     leaves_out_pegs,
 )
-from matchproof_invariants.premises.orders import is_priced, is_sound, stands_soundly
+from matchproof_invariants.premises.orders import is_priced, is_sound, is_unranked, stands_soundly
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms import answers
 from matchproof_invariants.terms.words import (
     DOLLAR,
     SMALLEST_TICK,
     asks_to_route,
-    far_quote,
     is_crossed,
     is_peg,
+    is_suspended,
+    is_waiting_stop,
     own_quote,
     own_side,
 )
+from matchproof_messages import Tif
 from matchproof_messages.state import Entry
 from matchproof_spec.driver.moves import Case
+from matchproof_spec.terms.auction import Crossing, LeftCrossed, Uncrossing, Unfilled
 from matchproof_spec.terms.facts import (
     Amendment,
     Application,
+    Arrival,
+    Dated,
     Entering,
     Market,
     Pair,
     Prevented,
+    Released,
     Reloading,
     Remainder,
     Repegging,
     Report,
     Repricing,
     Unpriced,
+    Waiting,
+    Withdrawal,
 )
 
 COLLAR = 50_000
@@ -83,53 +93,107 @@ def is_proper_pair(promises: Promises, pair: Pair) -> bool:
     )
 
 
+def is_parked(promises: Promises, order: Entry, market: Market) -> bool:
+    return order.parked and not order.entering and is_sound(promises, order, market)
+
+
+def is_held(promises: Promises, order: Entry, market: Market) -> bool:
+    return is_parked(promises, order, market) or is_resting(promises, order, market)
+
+
+def is_off_the_book(promises: Promises, order: Entry, market: Market) -> bool:
+    return order.entering and is_sound(promises, order, market)
+
+
+def may_meet_the_book(promises: Promises, order: Entry) -> bool:
+    return order.terms.tif is not Tif.AUCTION or not promises.assumed.rests_for_the_day
+
+
 def is_proper_remainder(promises: Promises, order: Entry, market: Market) -> bool:
-    """Its own trades can only have worsened the far quote. In a halt it is back from routing."""
-    was, now = far_quote(order, market.pegged_to), far_quote(order, market.nbbo)
-    is_no_better = now is None or (was is not None and covers(order.side, now, was))
+    """In a halt it is back from routing."""
     return (
         order.entering
         and stands_soundly(promises, order, market)
-        and (asks_to_route(order.terms) if market.halted else is_no_better)
+        and may_meet_the_book(promises, order)
+        and (asks_to_route(order.terms) or not market.halted)
+    )
+
+
+def is_proper_crossing(promises: Promises, case: Crossing, market: Market) -> bool:
+    """The guarantees of an auction say which orders take part, and for how many shares."""
+    for order in (case.buy, case.sell):
+        takes_part = is_held(promises, order, market) and not is_waiting_stop(order)
+        if not takes_part or not 0 < case.shares <= order.open:
+            return False
+    return True
+
+
+def is_proper_wait(promises: Promises, case: Case, market: Market) -> bool:
+    """Of an order that is off the book, or may be."""
+    if isinstance(case, Arrival):
+        order = case.order
+        is_fresh = not order.parked and not order.awaits_sale
+        is_off = is_off_the_book(promises, order, market) and is_unranked(order)
+        return is_off and (is_fresh or not case.is_new)
+    if isinstance(case, (Entering, Released)):
+        order = case.order
+        is_proper = order.parked or isinstance(case, Entering)
+        is_proper = is_proper and may_meet_the_book(promises, order)
+        return is_proper and is_off_the_book(promises, order, market)
+    if isinstance(case, Report) or (isinstance(case, Amendment) and case.is_away):
+        order = case.order
+        is_routed = asks_to_route(order.terms) and not order.parked
+        return is_routed and is_off_the_book(promises, order, market)
+    if isinstance(case, (Waiting, Unfilled)):
+        return is_parked(promises, case.order, market)
+    return isinstance(case, (Withdrawal, Amendment, Dated)) and is_held(
+        promises, case.order, market
     )
 
 
 def is_proper_case(promises: Promises, case: Case, market: Market) -> bool:
-    if isinstance(case, Application):
+    if isinstance(case, (Application, Uncrossing)):
         return True
     if isinstance(case, Repegging):
         peg = case.order
-        is_whole = is_priced(promises, peg, market)
         is_due = is_peg(peg) and not peg.entering and market.pegged_to == market.nbbo
-        return is_whole and is_due and accounts_for(own_side(peg, market), peg)
+        is_on_book = is_priced(promises, peg, market) and accounts_for(own_side(peg, market), peg)
+        return is_on_book and is_due and not is_suspended(market)
     for top in (market.bids, market.offers):
         if not has_whole_ranks(promises, top, market):
             return False
     if isinstance(case, Pair):
-        return is_proper_pair(promises, case)
-    order = case.order  # type: ignore[union-attr]
+        return is_proper_pair(promises, case) and may_meet_the_book(promises, case.incoming)
+    if isinstance(case, Crossing):
+        return is_proper_crossing(promises, case, market)
+    order = case.order
     if isinstance(case, Unpriced):
         is_market = order.limit is None and not is_peg(order)
         return is_market and is_proper_remainder(promises, order, market)
     if isinstance(case, Remainder):
         return is_proper_remainder(promises, order, market)
-    is_off_the_book = order.entering and is_sound(promises, order, market)
-    if isinstance(case, Entering):
-        return is_off_the_book
-    if isinstance(case, Report) or (isinstance(case, Amendment) and case.is_away):
-        return is_off_the_book and asks_to_route(order.terms)
-    if not is_resting(promises, order, market):
-        return False
     if isinstance(case, Prevented):
-        return 0 < case.shares <= order.open
+        return is_resting(promises, order, market) and 0 < case.shares <= order.open
     if isinstance(case, Reloading):
-        return order.shown is not None
-    return not isinstance(case, Repricing) or not is_peg(order)
+        return is_resting(promises, order, market) and order.shown is not None
+    if isinstance(case, Repricing):
+        return (
+            is_resting(promises, order, market) and not is_peg(order) and not is_suspended(market)
+        )
+    if isinstance(case, LeftCrossed):
+        return is_resting(promises, order, market)
+    return is_proper_wait(promises, case, market)
+
+
+def is_proper(promises: Promises, case: Case, market: Market) -> bool:
+    """An auction ends the call phase before its trades, each of which may release stops."""
+    in_auction = isinstance(case, (Uncrossing, Crossing, Waiting, Unfilled, LeftCrossed))
+    is_usual = is_sound_mid_auction if in_auction else is_sound_market
+    return is_usual(promises, market) and is_proper_case(promises, case, market)
 
 
 def of_request(asked: answers.Request[Case] | answers.Step[Case]) -> bool:
-    promises, market = asked.promises, asked.market
-    return is_sound_market(promises, market) and is_proper_case(promises, asked.case, market)
+    return is_proper(asked.promises, asked.case, asked.market)
 
 
 def of_step(step: answers.Step[Case]) -> bool:
@@ -145,8 +209,13 @@ def of_two_pegs(pegs: answers.TwoPegs) -> bool:
     return of_step(pegs.bid) and of_step(pegs.offer)
 
 
-def of_arrival(arrival: answers.Arrival) -> bool:
-    return arrival.order.entering and is_sound(arrival.promises, arrival.order, arrival.market)
+def of_arrival(arrival: answers.Approach) -> bool:
+    promises, market = arrival.promises, arrival.market
+    return is_off_the_book(promises, arrival.order, market) and has_its_phases(promises, market)
+
+
+def of_suspension(suspension: answers.Suspension) -> bool:
+    return has_its_phases(suspension.promises, suspension.market)
 
 
 def of_quoting(quoting: answers.Quoting) -> bool:
@@ -188,7 +257,8 @@ PREMISES: dict[type, Callable[[Any], bool]] = {
     answers.Request: of_request,
     answers.Twice: of_twice,
     answers.TwoPegs: of_two_pegs,
-    answers.Arrival: of_arrival,
+    answers.Approach: of_arrival,
+    answers.Suspension: of_suspension,
     answers.Quoting: of_quoting,
     answers.Mirroring: of_mirroring,
 }

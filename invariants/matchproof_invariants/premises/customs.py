@@ -15,6 +15,7 @@ from matchproof_invariants.premises.orders import (
     has_no_prices,
     has_usual_terms,
     hides_as_asked,
+    is_about_to_arrive,
     rests_for_the_day,
     shows_as_asked,
 )
@@ -22,6 +23,7 @@ from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.words import of_each_change, of_each_left
+from matchproof_messages import Tif
 from matchproof_spec.driver.moves import Case, Change
 
 
@@ -67,7 +69,10 @@ def orders_show_as_asked(step: Step[Case]) -> bool:
 
 
 def orders_rest_for_the_day(step: Step[Case]) -> bool:
-    return of_each_left(step, rests_for_the_day)
+    order = step.move.change.after
+    goes_to_the_book = order.entering and not is_about_to_arrive(step)
+    is_misplaced = goes_to_the_book and order.terms.tif is Tif.AUCTION
+    return of_each_left(step, rests_for_the_day) and not is_misplaced
 
 
 def _lemma(name: str, statement: str, holds: Callable[[Step[Case]], bool]) -> Invariant:
@@ -101,5 +106,9 @@ CUSTOMS = (
     _lemma(
         "shows-as-asked", "A reserve order shows no more than its `show`.", orders_show_as_asked
     ),
-    _lemma("rests-for-the-day", "No IOC or FOK order rests.", orders_rest_for_the_day),
+    _lemma(
+        "rests-for-the-day",
+        "No IOC or FOK order rests, and no order for an auction meets the book.",
+        orders_rest_for_the_day,
+    ),
 )

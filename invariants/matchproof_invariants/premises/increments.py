@@ -36,7 +36,10 @@ def has_whole_limit(order: Entry, market: Market) -> bool:
 
 def has_whole_prices(order: Entry, market: Market) -> bool:
     """Or it is a peg, whose midpoint may since have moved."""
-    return is_quote(order.displayed, market) and (is_peg(order) or is_quote(order.ranked, market))
+    is_ranked_whole = is_peg(order) or is_quote(order.ranked, market)
+    return (
+        is_ranked_whole and is_quote(order.displayed, market) and is_quote(order.adjusts_to, market)
+    )
 
 
 def is_wholly_pegged(order: Entry, market: Market) -> bool:

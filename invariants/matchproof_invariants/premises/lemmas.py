@@ -6,9 +6,11 @@ from matchproof_invariants.premises.orders import (
     has_no_prices,
     has_ordered_prices,
     has_sound_terms,
+    is_about_to_arrive,
     is_soundly_pegged,
+    is_unranked,
 )
-from matchproof_invariants.terms.answers import AwayQuote, Ranking, Step
+from matchproof_invariants.terms.answers import AwayQuote, Ranking, Reloads, Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.words import is_past, of_each_change
 from matchproof_messages.state import Quotes
@@ -23,6 +25,10 @@ def terms_stay_sound(step: Step[Case]) -> bool:
     return of_each_change(step, leaves_sound_terms)
 
 
+def empty_reserve_is_due(reloads: Reloads) -> bool:
+    return reloads.below > 0 or reloads.round_lot <= 0
+
+
 SOUND_TERMS = Invariant(
     "sound-terms",
     "A live order's record agrees with its terms.",
@@ -31,6 +37,11 @@ SOUND_TERMS = Invariant(
             "terms-stay-sound",
             "Every move leaves an order's record in order.",
             terms_stay_sound,
+        ),
+        Claim(
+            "empty-reserve-is-due",
+            "A reserve order that shows nothing is due to reload.",
+            empty_reserve_is_due,
         ),
     ),
 )
@@ -41,7 +52,8 @@ def leaves_sound_prices(step: Step[Case], change: Change) -> bool:
 
 
 def prices_stay_sound(step: Step[Case]) -> bool:
-    return of_each_change(step, leaves_sound_prices)
+    is_lifted = not is_about_to_arrive(step) or is_unranked(step.move.change.after)
+    return is_lifted and of_each_change(step, leaves_sound_prices)
 
 
 SOUND_PRICES = Invariant(

@@ -66,22 +66,30 @@ def leaves_out_pegs(market: Market) -> bool:
     )
 
 
-def is_sound_market(promises: Promises, market: Market) -> bool:
+def has_its_phases(promises: Promises, market: Market) -> bool:
+    return promises.auction_price is not None or not market.call_phase
+
+
+def is_sound_mid_auction(promises: Promises, market: Market) -> bool:
+    """The displayed book may still be crossed."""
     has_no_away = market.bids.away is None and market.offers.away is None
-    assumed, is_locked = (
-        promises.assumed,
-        reaches(BUY, market.bids.displayed, market.offers.displayed),
-    )
     return (
         has_sound_quotes(market)
-        and (not assumed.protected_quote or leaves_out_pegs(market))
-        and (not assumed.shows_whole_ticks or has_whole_quotes(market))
+        and (not promises.assumed.protected_quote or leaves_out_pegs(market))
+        and (not promises.assumed.shows_whole_ticks or has_whole_quotes(market))
         and (has_no_away or promises.has_away_market)
-        and not (assumed.no_locked_display and is_locked)
+        and has_its_phases(promises, market)
         and not is_past(BUY, market.lower_band, market.upper_band)
         and market.round_lot > 0
+        and market.reload_below > 0
         and market.min_price > 0
     )
+
+
+def is_sound_market(promises: Promises, market: Market) -> bool:
+    may_lock = market.call_phase or not promises.assumed.no_locked_display
+    is_locked = reaches(BUY, market.bids.displayed, market.offers.displayed)
+    return is_sound_mid_auction(promises, market) and (may_lock or not is_locked)
 
 
 def accounts_for(top: Top, order: Entry) -> bool:

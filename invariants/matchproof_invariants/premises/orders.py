@@ -11,13 +11,16 @@ from matchproof_invariants.terms.answers import Step
 from matchproof_invariants.terms.words import (
     BUY,
     SELL,
+    asks_to_follow,
     asks_to_hide,
     asks_to_route,
     far_quote,
     identifier,
+    is_adjusted,
     is_mdo,
     is_past,
     is_peg,
+    lasts_the_day,
     midpoint_of,
     moved_on,
     stops_at_midpoint,
@@ -25,7 +28,7 @@ from matchproof_invariants.terms.words import (
 from matchproof_messages import Order, Peg, Slide, StpLevel, Tif
 from matchproof_messages.state import Entry
 from matchproof_spec.driver.moves import Case, Change
-from matchproof_spec.terms.facts import Entering, Market, Pair
+from matchproof_spec.terms.facts import Amendment, Application, Entering, Market, Pair, Report
 
 
 def has_its_moves(promises: Promises, terms: Order) -> bool:
@@ -46,6 +49,10 @@ def is_offered(promises: Promises, terms: Order) -> bool:
         and (promises.has_lock_only or terms.slide is not Slide.LOCK_ONLY)
         and (promises.has_fok or terms.tif is not Tif.FOK)
         and (promises.has_minimum or terms.min_qty is None)
+        and (promises.has_price_adjust or terms.slide not in (Slide.ADJUST, Slide.ADJUST_MULTIPLE))
+        and (promises.stop_trigger is not None or terms.stop is None)
+        and (promises.has_gtd or (terms.tif is not Tif.GTD and terms.expire is None))
+        and (promises.auction_price is not None or terms.tif is not Tif.AUCTION)
         and (promises.has_stp_levels or terms.stp_level is StpLevel.MPID)
     )
 
@@ -53,6 +60,7 @@ def is_offered(promises: Promises, terms: Order) -> bool:
 def go_together(terms: Order) -> bool:
     """The combinations of instructions that some proof relies on not meeting."""
     is_limit, hidden = terms.price is not None and terms.peg is None, asks_to_hide(terms)
+    asks_to_wait = terms.stop is not None or terms.tif is Tif.AUCTION
     return (
         (terms.discretion == 0 or (terms.discretion > 0 and is_limit and not terms.post_only))
         and (not terms.post_only or terms.price is not None or terms.peg is not None)
@@ -64,9 +72,11 @@ def go_together(terms: Order) -> bool:
         and (hidden or not is_past(terms.side, terms.offset, 0))
         and (not terms.iso or is_limit)
         and (terms.show is None or (terms.show > 0 and terms.peg is None and not hidden))
-        and (terms.min_qty is None or hidden or terms.tif is not Tif.DAY or asks_to_route(terms))
+        and (terms.min_qty is None or hidden or not lasts_the_day(terms) or asks_to_route(terms))
         and not (terms.tif is Tif.FOK and asks_to_route(terms))
         and (not terms.short or terms.side is SELL)
+        and (terms.stop is None or terms.tif is not Tif.AUCTION)
+        and (not asks_to_wait or (terms.peg is None and not terms.iso))
     )
 
 
@@ -83,7 +93,7 @@ def shows_as_asked(order: Entry) -> bool:
 
 
 def rests_for_the_day(order: Entry) -> bool:
-    return order.entering or order.terms.tif is Tif.DAY
+    return order.entering or order.parked or lasts_the_day(order.terms)
 
 
 def has_sound_limit(order: Entry) -> bool:
@@ -92,11 +102,16 @@ def has_sound_limit(order: Entry) -> bool:
     return min(order.limit, moved_on(order.side, order.limit, order.terms.discretion)) > 0
 
 
+def is_unranked(order: Entry) -> bool:
+    return order.ranked is None and order.reach is None
+
+
 def has_sound_terms(promises: Promises, order: Entry) -> bool:
     """Its record agrees with its terms."""
     terms, shown = order.terms, order.shown
-    if order.entering:
-        stands = order.displayed is None and shown is None
+    if order.entering or order.parked:
+        is_unseen = order.displayed is None and shown is None and order.adjusts_to is None
+        stands = is_unseen and (is_unranked(order) or not order.parked)
     else:
         has_reserve = shown is None if terms.show is None else shown is not None and shown >= 0
         stands = has_reserve and not is_past(BUY, shown, order.open)
@@ -110,20 +125,36 @@ def has_sound_terms(promises: Promises, order: Entry) -> bool:
         and order.filled >= 0
         and (not order.iso or (order.entering and terms.iso))
         and (not order.may_route or asks_to_route(terms))
-        and (not order.follows or terms.slide is Slide.MULTIPLE or promises.slides_always_follow)
+        and (not order.follows or asks_to_follow(terms) or promises.slides_always_follow)
+        and (not order.awaits_sale or terms.stop is not None)
         and (not order.regained_price or is_peg(order))
     )
 
 
+def is_about_to_arrive(step: Step[Case]) -> bool:
+    """The driver next asks whether to park the order."""
+    is_request = isinstance(step.case, (Application, Amendment, Report))
+    return is_request and step.move.change.after.entering
+
+
 def has_no_prices(step: Step[Case], change: Change) -> bool:
     """It is finished, or is off the book and will be priced again before it meets it."""
-    is_meeting = isinstance(step.case, (Entering, Pair))
-    return change.after.open == 0 or (change.after.entering and not is_meeting)
+    order, is_meeting = change.after, isinstance(step.case, (Entering, Pair))
+    return order.open == 0 or ((order.entering or order.parked) and not is_meeting)
+
+
+def has_sound_adjustment(order: Entry) -> bool:
+    """The price that it has yet to move to is between its rank and its limit."""
+    side, price = order.side, order.adjusts_to
+    is_between = is_past(side, price, order.ranked) and not is_past(side, price, order.limit)
+    return price is None or (price > 0 and is_between and is_adjusted(order) and not order.follows)
 
 
 def has_ordered_prices(order: Entry) -> bool:
     """From most aggressive to least: reach, ranked price, displayed price."""
     side, ranked, reach, displayed = order.side, order.ranked, order.reach, order.displayed
+    if order.parked or not has_sound_adjustment(order):
+        return False
     if ranked is None or reach is None:
         unpriced = is_peg(order) or (order.entering and order.limit is None)
         return unpriced and ranked is None and reach is None and displayed is None

@@ -17,7 +17,8 @@ from matchproof_invariants.terms.answers import Mirroring
 from matchproof_invariants.terms.invariant import Claim, Invariant, always
 from matchproof_messages import InputError, Order, Side
 from matchproof_spec.driver.moves import Case
-from matchproof_spec.rulebook.form import QUESTIONS, AnyClause, Rulebook, answers_to
+from matchproof_spec.rulebook.form import OVER_A_LIST, QUESTIONS, AnyClause, Rulebook, answers_to
+from matchproof_spec.terms.auction import Crossing, LeftCrossed, Uncrossing, Unfilled
 from matchproof_spec.terms.facts import Application, Market, Repegging, Report, Repricing, Top
 
 _BUILT_IN = {"matchproof_spec", "matchproof_invariants"}
@@ -28,8 +29,21 @@ _ON_EACH_SIDE = (
     questions.quoting,
     questions.turns,
     questions.second_chance,
+    questions.reloads,
+    questions.two_waiting,
+    questions.two_facing,
+    questions.purging,
 )
-_ONCE = (questions.acting_first, questions.lookup, questions.away_quote, questions.suspension)
+_ONCE = (
+    questions.acting_first,
+    questions.lookup,
+    questions.away_quote,
+    questions.suspension,
+    questions.period,
+    questions.sale_read,
+)
+# An auction's range is a share of its price, and its price may be the lowest of several.
+_LOPSIDED = ("auction_bounds", "auction_turn", *OVER_A_LIST)
 
 
 class Question(NamedTuple):
@@ -46,7 +60,7 @@ class Question(NamedTuple):
 
 
 def questions_of(rules: Rulebook, promised: Promises | None = None) -> Iterator[Question]:
-    if missing := set(get_args(Case)) - set(questions.DECIDERS):
+    if missing := set(get_args(Case)) - {Uncrossing, *questions.DECIDERS}:  # that changes no order
         raise Unsupported(f"no obligation covers moves decided from {missing}")
     promises = promised or promises_of(rules.parameters)
 
@@ -66,9 +80,10 @@ def questions_of(rules: Rulebook, promised: Promises | None = None) -> Iterator[
 
     for side in Side:
         for kind, decide in questions.DECIDERS.items():
-            if not _can_arise(kind, promises):
+            if not _can_arise(kind, promises) or (kind is Crossing and side is Side.SELL):
                 continue
-            name, case = f"{decide.__name__}-{side}", unknown(kind, "case", side)
+            name = decide.__name__ + f"-{side}" * (kind is not Crossing)
+            case = unknown(kind, "case", side)
             market = getattr(case, "market", None) or unknown(Market, "case.market")
             yield question(name, questions.step, kind, (decide,), case, market)
             if kind in questions.CHECKED:
@@ -77,10 +92,11 @@ def questions_of(rules: Rulebook, promised: Promises | None = None) -> Iterator[
                 tops = unknown(Top, "then.bids"), unknown(Top, "then.offers")
                 yield question(f"twice-{name}", questions.twice, kind, (decide,), case, *tops)
         yield from (of_any(function, side, f"-{side}") for function in _ON_EACH_SIDE)
-    yield from (of_any(function, Side.BUY) for function in (*_ONCE, questions.period))
+    yield from (of_any(function, Side.BUY) for function in _ONCE)
     if _can_arise(Repegging, promises):
         yield of_any(questions.two_pegs, Side.BUY)
-    places = {clause: place for place in QUESTIONS for clause in answers_to(rules, place)}
+    mirrored = (place for place in QUESTIONS if place not in _LOPSIDED)
+    places = {clause: place for place in mirrored for clause in answers_to(rules, place)}
     yield from (_mirror_question(clause, place, Order.FIELDS) for clause, place in places.items())
 
 
@@ -109,6 +125,8 @@ def _can_arise(case: type, promises: Promises) -> bool:
     """The lemma `sound-terms` shows that no order routes, or is a peg, unless that is promised."""
     if case is Report:
         return promises.has_routing
+    if case in (Crossing, Unfilled, LeftCrossed):
+        return promises.auction_price is not None
     return case is not Repegging or bool(promises.pegs)
 
 

@@ -49,13 +49,15 @@ def unknown(kind: Any, name: str, side: Side | None = None) -> Value:
 
 @cache
 def _unknown(kind: Any, name: str, side: Side | None, of_orders: tuple[str, ...]) -> Value:
-    if side is not None and name.endswith("resting"):
+    if side is not None and name.endswith(("resting", ".sell")):
         side = _other(side)
+    if get_args(kind)[1:] == (...,):  # the proofs over lists make their own, of any length
+        return tuple(unknown(get_args(kind)[0], f"{name}.{n}", side) for n in range(3))
     if get_origin(kind) is tuple:
         return tuple(unknown(each, f"{name}.{n}", side) for n, each in enumerate(get_args(kind)))
     if NoneType in get_args(kind):
         (inner,) = (each for each in get_args(kind) if each is not NoneType)
-        return Maybe(z3.Bool(f"{name}?"), unknown(inner, name, side))
+        return Maybe(z3.Bool(f"{name}?"), unknown(inner, name, None if inner is Side else side))
     if kind is Side and side is not None:
         return side
     if kind is bool:

@@ -9,7 +9,7 @@ from matchproof_invariants.promises import Promises
 from matchproof_messages import RejectReason
 from matchproof_messages.state import Entry, Price, Quotes
 from matchproof_spec.driver.moves import Case, Move
-from matchproof_spec.terms.facts import Depletion, Market, RangeAhead
+from matchproof_spec.terms.facts import Depletion, Market, Purge, RangeAhead
 
 C = TypeVar("C", bound=Case, covariant=True)
 
@@ -40,7 +40,7 @@ class Lookup(NamedTuple):
     refusal: RejectReason | None
 
 
-class Arrival(NamedTuple):
+class Approach(NamedTuple):
     """How an incoming order is to meet the book."""
 
     promises: Promises
@@ -128,9 +128,47 @@ class AwayQuote(NamedTuple):
     taken: Quotes
 
 
+class Reloads(NamedTuple):
+    """When a resting reserve order is due to reload, and whether it does so within a sweep."""
+
+    promises: Promises
+    order: Entry
+    round_lot: int
+    below: int
+    at_once: bool
+
+
+class SaleRead(NamedTuple):
+    """The moments at which the last sale is read."""
+
+    promises: Promises
+    at_each_sale: bool
+    between_orders: bool
+    when_queue_is_empty: bool
+
+
+class TwoWaiting(NamedTuple):
+    """Two orders on any sides, that fall due or expire together."""
+
+    promises: Promises
+    a: Entry
+    b: Entry
+    a_is_released_first: bool
+    a_expires_first: bool
+
+
+class Purging(NamedTuple):
+    """An order, and a mass cancel."""
+
+    order: Entry
+    purge: Purge
+    is_taken: bool
+
+
 class Suspension(NamedTuple):
     """Whether the book is left unsettled."""
 
+    promises: Promises
     market: Market
     is_suspended: bool
 

@@ -68,6 +68,14 @@ def with_discretion(promises: Promises) -> bool:
     return promises.has_discretion
 
 
+def with_routing(promises: Promises) -> bool:
+    return promises.has_routing
+
+
+def with_auctions(promises: Promises) -> bool:
+    return promises.auction_price is not None
+
+
 def with_mdo(promises: Promises) -> bool:
     return Peg.MDO in promises.pegs
 

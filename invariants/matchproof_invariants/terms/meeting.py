@@ -18,6 +18,7 @@ from matchproof_invariants.terms.words import (
     is_past,
     is_peg,
     is_restricted,
+    is_suspended,
     is_sweeping,
     minimum_of,
     moved_on,
@@ -173,7 +174,7 @@ def nothing_forbids_trade(step: Step[Pair], price: Price | None) -> bool:
         and (sell.ranked is not None or not is_peg(sell))
         and not is_past(sell.side, price, furthest_price(sell, market))
         and not either_waits_for_band(step)
-        and not market.halted
+        and not is_suspended(market)
         and is_inside_bands(price, market)
         and quotes_allow(step, price)
         and price_test_allows(step, price)

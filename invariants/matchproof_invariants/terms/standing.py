@@ -9,12 +9,14 @@ from matchproof_invariants.terms.words import (
     clear_of,
     far_quote,
     far_side,
+    is_adjusted,
     is_crossed,
     is_mdo,
     is_past,
     is_peg,
     is_restricted,
     is_sweeping,
+    lasts_the_day,
     midpoint_of,
     minimum_of,
     moved_on,
@@ -25,9 +27,9 @@ from matchproof_invariants.terms.words import (
     tick_behind,
     up_to,
 )
-from matchproof_messages import Peg, PostOnlyAction, Slide, Tif
+from matchproof_messages import Peg, PostOnlyAction, Slide
 from matchproof_messages.state import Entry, Price
-from matchproof_spec.terms.facts import Market, Remainder
+from matchproof_spec.terms.facts import Market, Remainder, Top
 
 
 def is_under_price_test(
@@ -95,6 +97,12 @@ def peg_display(order: Entry, ranked: Price | None, market: Market) -> Price | N
 # What is left of an incoming day order, in the order in which things hold it back.
 
 
+def as_faced(market: Market) -> Market:
+    """In a call phase, no order here holds another back."""
+    alone = market._replace(bids=Top(market.bids.away), offers=Top(market.offers.away))
+    return alone if market.call_phase else market
+
+
 def inside_band(order: Entry, market: Market) -> Price | None:
     return no_further_than(order.side, order.limit, band_of(order, market))
 
@@ -112,20 +120,21 @@ def slides_from_away(order: Entry, market: Market) -> bool:
 
 def clear_of_away(step: Step[Remainder]) -> tuple[Price | None, Price | None]:
     """Its rank and its display, were there no order on the other side here."""
-    order, market = step.case.order, step.market
+    order, market = step.case.order, as_faced(step.market)
     if is_peg(order):
         ranked = pegged_price(step.promises, order, market)
         return ranked, peg_display(order, ranked, market)
     ranked, away = lawful_price(order, market), far_side(order, market).away
     displayed = ranked
     if away is not None and slides_from_away(order, market):
-        ranked, displayed = away, tick_behind(order.side, away, market)
+        displayed = tick_behind(order.side, away, market)
+        ranked = displayed if is_adjusted(order) else away
     return ranked, None if order.hidden else displayed
 
 
 def stepped_back(step: Step[Remainder]) -> Price | None:
     """The price to which `post_only_action` moves a Post Only limit order, if it does."""
-    order, market, action = step.case.order, step.market, step.promises.post_only_action
+    order, market, action = step.case.order, as_faced(step.market), step.promises.post_only_action
     side, ranked, offers = order.side, clear_of_away(step)[0], far_side(order, market)
     if is_peg(order) or not order.terms.post_only or ranked is None or offers.ranked is None:
         return None
@@ -143,13 +152,15 @@ def facing_the_book(step: Step[Remainder]) -> tuple[Price | None, Price | None]:
 
 def is_stopped_hidden(step: Step[Remainder]) -> bool:
     order = step.case.order
-    is_met = reaches(order.side, facing_the_book(step)[0], far_side(order, step.market).ranked)
+    is_met = reaches(
+        order.side, facing_the_book(step)[0], far_side(order, as_faced(step.market)).ranked
+    )
     return step.promises.hidden_stops_at_contra and order.hidden and is_met
 
 
 def due_prices(step: Step[Remainder]) -> tuple[Price | None, Price | None]:
     """Its rank and its display."""
-    order, market = step.case.order, step.market
+    order, market = step.case.order, as_faced(step.market)
     side, offers, (ranked, displayed) = order.side, far_side(order, market), facing_the_book(step)
     if offers.ranked is not None and is_stopped_hidden(step) and not is_peg(order):
         ranked = rounded_back(side, offers.ranked, market)
@@ -160,7 +171,7 @@ def due_prices(step: Step[Remainder]) -> tuple[Price | None, Price | None]:
 
 def refuses_to_slide(step: Step[Remainder]) -> bool:
     """Cancel Back never slides, and `lock_only` not from a price that crosses."""
-    order, market = step.case.order, step.market
+    order, market = step.case.order, as_faced(step.market)
     side, offers, (ranked, displayed) = order.side, far_side(order, market), facing_the_book(step)
     locks_display = reaches(side, displayed, offers.displayed)
     if order.terms.slide is Slide.LOCK_ONLY:
@@ -179,7 +190,7 @@ def refuses_to_slide(step: Step[Remainder]) -> bool:
 def may_not_add(step: Step[Remainder]) -> bool:
     """It is meant to add liquidity, and would lock the book."""
     order, action = step.case.order, step.promises.post_only_action
-    side, offers = order.side, far_side(order, step.market)
+    side, offers = order.side, far_side(order, as_faced(step.market))
     ranked, displayed = facing_the_book(step)
     never_steps_back = action in (PostOnlyAction.CANCEL, PostOnlyAction.REJECT)
     if never_steps_back and order.terms.post_only and not is_peg(order):
@@ -190,7 +201,7 @@ def may_not_add(step: Step[Remainder]) -> bool:
 
 def has_no_room(step: Step[Remainder]) -> bool:
     """It would show, or step back to, a price that no order may have."""
-    displayed, back, market = due_prices(step)[1], stepped_back(step), step.market
+    displayed, back, market = due_prices(step)[1], stepped_back(step), as_faced(step.market)
     if back is None:
         return displayed is not None and displayed <= 0
     if step.promises.post_only_action is PostOnlyAction.STEP_BACK:
@@ -201,7 +212,8 @@ def has_no_room(step: Step[Remainder]) -> bool:
 def limit_to_post_at(promises: Promises, order: Entry, market: Market) -> Price | None:
     """Of a market order, which with None does not post."""
     band, offer = band_of(order, market), far_quote(order, market.nbbo)
-    is_willing = order.terms.tif is Tif.DAY and order.terms.slide is not Slide.NONE
+    terms = order.terms
+    is_willing = lasts_the_day(terms) and terms.slide is not Slide.NONE and terms.stop is None
     if not (promises.market_orders_post and is_willing) or is_due_to_route(order, market):
         return None
     if offer is None or is_past(order.side, offer, band):
@@ -219,4 +231,5 @@ def is_due_to_route(order: Entry, market: Market) -> bool:
 
 def is_free_to_route(order: Entry, market: Market) -> bool:
     is_beyond_band = is_past(order.side, far_side(order, market).away, band_of(order, market))
-    return order.may_route and not is_restricted(order, market) and not is_beyond_band
+    is_barred = is_restricted(order, market) or is_beyond_band or market.call_phase
+    return order.may_route and not is_barred

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Step
-from matchproof_messages import Order, Peg, Side, StpLevel, StpNeeds, SuperAggressive, Tif
+from matchproof_messages import Order, Peg, Side, Slide, StpLevel, StpNeeds, SuperAggressive, Tif
 from matchproof_messages.state import Entry, Owner, Price, Quotes
 from matchproof_spec.driver.moves import Case, Change
 from matchproof_spec.terms.facts import Market, Pair, Top
@@ -75,6 +75,10 @@ def midpoint_of(quotes: Quotes) -> Price | None:
 # The market, as one order sees it.
 
 
+def is_suspended(market: Market) -> bool:
+    return market.halted or market.call_phase
+
+
 def own_side(order: Entry, market: Market) -> Top:
     return market.bids if order.side is BUY else market.offers
 
@@ -138,8 +142,36 @@ def asks_to_route(terms: Order) -> bool:
     return terms.route is not None or terms.super_aggressive is not None
 
 
+def lasts_the_day(terms: Order) -> bool:
+    """Or until its expiry."""
+    return terms.tif in (Tif.DAY, Tif.GTD)
+
+
+def has_expired(terms: Order, now_ns: int) -> bool:
+    return terms.expire is not None and now_ns >= terms.expire
+
+
+def is_due(terms: Order, market: Market) -> bool:
+    """It is a stop, and the last sale has reached it."""
+    return reaches(terms.side, market.last_sale, terms.stop)
+
+
+def is_waiting_stop(order: Entry) -> bool:
+    return order.parked and order.terms.stop is not None
+
+
+def asks_to_follow(terms: Order) -> bool:
+    return terms.slide in (Slide.MULTIPLE, Slide.ADJUST_MULTIPLE)
+
+
+def is_adjusted(order: Entry) -> bool:
+    """Price Adjust applies to it."""
+    asks = order.terms.slide in (Slide.ADJUST, Slide.ADJUST_MULTIPLE)
+    return asks and not order.hidden and not is_peg(order)
+
+
 def may_rest(order: Entry) -> bool:
-    return order.terms.tif is Tif.DAY and (order.limit is not None or is_peg(order))
+    return lasts_the_day(order.terms) and (order.limit is not None or is_peg(order))
 
 
 def is_sweeping(order: Entry) -> bool:
@@ -172,7 +204,9 @@ def on_offer(order: Entry) -> int:
 def needs_reload(order: Entry, market: Market) -> bool:
     shown, show = order.shown, order.terms.show
     return (
-        shown is not None and show is not None and shown < min(market.round_lot, show, order.open)
+        shown is not None
+        and show is not None
+        and shown < min(market.reload_below, show, order.open)
     )
 
 
@@ -204,8 +238,13 @@ def are_one_firm(promises: Promises, incoming: Entry, resting: Entry) -> bool:
 # What a move does, whatever it is called.
 
 
-def rests(order: Entry) -> bool:
+def holds_a_place(order: Entry) -> bool:
+    """On the book, or among the parked orders."""
     return order.open > 0 and not order.entering
+
+
+def rests(order: Entry) -> bool:
+    return holds_a_place(order) and not order.parked
 
 
 def shares_shown(order: Entry) -> int:

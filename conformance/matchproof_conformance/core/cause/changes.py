@@ -84,7 +84,7 @@ class Change(NamedTuple):
                     command = without(command, self.name)
             elif isinstance(command, Replace) and self.kind is Kind.LOST_ON_REPLACE:
                 state = _stripped(state, command, self.name)
-            state, events, _ = trace(rules, state, command)
+            state, events, *_ = trace(rules, state, command)
             yield events
 
 

@@ -3,7 +3,7 @@
 from matchproof_messages import CancelReason
 from matchproof_spec.driver.decide.requests import cancel
 from matchproof_spec.driver.moves import Change, Kind, Move, no_change
-from matchproof_spec.rulebook.form import Rulebook, first
+from matchproof_spec.rulebook.form import Names, Rulebook, first
 from matchproof_spec.terms.decisions import Parking
 from matchproof_spec.terms.facts import Arrival, Dated, Released, Waiting
 
@@ -36,9 +36,11 @@ def fall_due(rules: Rulebook, case: Waiting) -> Move:
 
 
 def trigger(rules: Rulebook, case: Released) -> Move:
-    clauses = (*rules.falling_due, *rules.reading_last_sale, *rules.released_first)
+    clauses: Names = ()
+    for clause in (*rules.falling_due, *rules.reading_last_sale, *rules.released_first):
+        clauses = (*clauses, clause.__name__)
     change = Change(case.order, case.order._replace(parked=False))
-    return Move(Kind.TRIGGER, case, tuple([each.__name__ for each in clauses]), change)
+    return Move(Kind.TRIGGER, case, clauses, change)
 
 
 def expire(rules: Rulebook, case: Dated) -> Move:

@@ -44,7 +44,10 @@ def order_expires(order: Entry, now_ns: int) -> bool | None:
 @clause("Good till date", assumed=True)
 def earliest_expiry_goes_first(order: Entry, other: Entry) -> bool | None:
     """Orders expire by their expiry, and then in the order of their acceptance, across symbols."""
-    return (order.terms.expire or 0, order.number) < (other.terms.expire or 0, other.number)
+    expiry, other_expiry = order.terms.expire, other.terms.expire
+    if expiry is None or other_expiry is None or expiry == other_expiry:
+        return order.number < other.number
+    return expiry < other_expiry
 
 
 @clause("Good till date", assumed=True)
