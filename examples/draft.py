@@ -2,7 +2,8 @@
 
 matchproof prove --rulebook examples/draft.py
 
-The proof fails, with a trade-through. docs/guides/write-your-own.md mends it.
+The proof fails, with a trade-through: Rule 611 excuses a crossed market, but not a locked one. To
+mend it, write `>` for `>=`.
 """
 
 from matchproof import price

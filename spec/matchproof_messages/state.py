@@ -45,26 +45,26 @@ class Owner(NamedTuple):
 class Entry(NamedTuple):
     """A live order: parked, being entered, resting, or routed away."""
 
-    terms: Order  # as first sent; `limit` and `open` hold the present price and size
-    side: Side
-    limit: Price | None  # None for a market order
-    open: int
-    filled: int = 0
-    hidden: bool = False  # with the defaults for pegs and QDP applied
-    owner: Owner = Owner()
-    iso: bool = False  # true only while it is being entered
+    terms: Order  # the `Order` as first sent, with its instructions
+    side: Side  # buy or sell
+    limit: Price | None  # its present limit; None for a market order
+    open: int  # the shares left
+    filled: int = 0  # the shares traded
+    hidden: bool = False  # it is never displayed, with the defaults for pegs and QDP applied
+    owner: Owner = Owner()  # its user's self-trade identifiers
+    iso: bool = False  # it sweeps; true only while it is being entered
     may_route: bool = False  # routable, and not already back from routing
 
     # Where it stands. While it is being entered, `ranked` is its limit or its pegged price.
-    ranked: Price | None = None
-    displayed: Price | None = None
+    ranked: Price | None = None  # the price at which it queues and trades
+    displayed: Price | None = None  # the price that it shows, if any
     reach: Price | None = None  # `ranked`, or the far end of its discretion
     follows: bool = False  # whether it moves back toward its limit when it can
     shown: int | None = None  # the shares that a resting reserve order displays
     adjusts_to: Price | None = None  # where a `slide=adjust` order has yet to move
 
     # While it is parked, it has no ranked price.
-    parked: bool = False
+    parked: bool = False  # it waits off the book
     awaits_sale: bool = False  # a stop that was due on arrival, and counts only later sales
 
     # Sequence numbers. Only their order matters.
@@ -74,10 +74,10 @@ class Entry(NamedTuple):
     number: int = 0  # when it was accepted, across symbols; it matters only with a user or `expire`
 
     # These mean something only within one command.
-    entering: bool = False
-    moved: bool = False  # its ranked or displayed price changed
-    regained_price: bool = False  # a peg that had none
-    time_before_moving: int = 0
+    entering: bool = False  # it is meeting the book, and does not yet rest
+    moved: bool = False  # this command changed its ranked or displayed price
+    regained_price: bool = False  # a peg that had none until this command
+    time_before_moving: int = 0  # its `time` before that
 
 
 class Away(NamedTuple):

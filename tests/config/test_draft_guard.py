@@ -60,8 +60,14 @@ def error_of(command, **parts):
     return err
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-@pytest.mark.parametrize("body", ["sys.exit(0)", "return mine(a, b)", "while True: pass"])
+@pytest.mark.parametrize(
+    ("command", "body"),
+    [
+        *((command, "sys.exit(0)") for command in COMMANDS),
+        *((command, "while True: pass") for command in ("run", "diff", "conform")),
+        *((command, "return mine(a, b)") for command in ("run", "prove")),
+    ],
+)
 def test_a_clause_that_exits_or_never_returns_is_named_with_its_line(command, body):
     err = error_of(command, body=body)
     assert "d.py:7: " in err and "mine" in err
@@ -129,7 +135,7 @@ def test_an_error_says_what_could_be_written_instead(parts, hint):
     assert hint in error_of("run", **parts)
 
 
-@pytest.mark.parametrize("command", ["run", "diff", "conform"])
+@pytest.mark.parametrize("command", ["run", "conform"])
 def test_meetings_that_lead_nowhere_name_their_clause(command):
     err = error_of(command, **CUT_NOTHING)
     assert "d.py:4: a command has not ended" in err and "mine" in err

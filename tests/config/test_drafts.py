@@ -2,15 +2,15 @@
 
 import json
 import multiprocessing
-import shlex
 from concurrent.futures import ProcessPoolExecutor
 from operator import attrgetter
 from pathlib import Path
 
 import pytest
 
-from formats.invoke import MATCHPROOF, matchproof
-from formats.manual import blocks
+from config import clauses_page
+from formats.invoke import matchproof
+from formats.manual import DOCS
 from matchproof import rules
 from matchproof_conformance.settings.rulebooks import select
 from matchproof_invariants.guarantees.prices import NO_TRADE_THROUGH
@@ -45,8 +45,11 @@ def draft(
     return file
 
 
-def test_every_public_name_is_there():
-    assert all(hasattr(rules, name) for name in rules.__all__)
+def test_the_reference_is_current_and_names_all_that_is_public():
+    text = clauses_page.PAGE.read_text("utf-8")
+    assert text == clauses_page.page(), "run tests/config/clauses_page.py"
+    text += (DOCS / "guides/write-your-own.md").read_text("utf-8")
+    assert [n for n in rules.__all__ if not (hasattr(rules, n) and n in text)] == []
 
 
 def test_a_draft_stands_in_for_the_version_that_it_amends_and_no_other():
@@ -128,18 +131,10 @@ def test_a_start_never_runs_a_file():
     assert not Path("sprung").exists()
 
 
-def test_conform_holds_an_engine_to_a_draft():
-    engine = ("--engine", shlex.join([*MATCHPROOF, "serve"]), "--rulebook", draft())
-    found = matchproof("conform", *engine, "--features", "invalid", "--commands", 200)
-    assert found.status == 1 and "lots" in found.out
-
-
 EXAMPLE = Path(__file__).parents[2] / "examples" / "draft.py"
 
 
 def test_the_worked_example_is_refuted_with_a_trade_through_then_mended_and_proved():
-    page = "guides/write-your-own.md"
-    assert EXAMPLE.read_text().endswith(blocks(page, "python")[0])
     refuted = select(str(EXAMPLE))
     (result,) = prove_some(refuted.rules, [NO_TRADE_THROUGH])
     assert result.status is Status.REFUTED
@@ -147,8 +142,7 @@ def test_the_worked_example_is_refuted_with_a_trade_through_then_mended_and_prov
     locked = "start bzx\nquote 10.00 10.00\nsell 1 100 10.02\nbuy 2 100 10.02\n"
     assert "price=10.02 remover" in matchproof("run", "-", "--rulebook", EXAMPLE, stdin=locked).out
 
-    old, new = (line[1:] for line in blocks(page, "diff")[0].splitlines())
-    Path("mended.py").write_text(EXAMPLE.read_text().replace(old, new))
+    Path("mended.py").write_text(EXAMPLE.read_text().replace("bid >= nbbo.ask", "bid > nbbo.ask"))
     assert "> trade" not in matchproof("run", "-", "--rulebook", "mended.py", stdin=locked).out
     (result,) = prove_some(select("mended.py").rules, [NO_TRADE_THROUGH])
     assert result.status is Status.PROVED

@@ -7,12 +7,15 @@ from matchproof.rules import (
     Entry,
     Filing,
     Fill,
+    Market,
     Order,
     Pair,
+    Part,
     RejectReason,
     barred,
     clause,
     guarantee,
+    left_out,
     shares_on_offer,
 )
 
@@ -67,6 +70,12 @@ def whole_while_resting(pair: Pair, deal: Deal) -> Deal | None:
     return None
 
 
+@clause("11.9(c)(4)", filed=FILING, quote="An All-or-None order takes no part in an auction.")
+def not_in_auctions(order: Entry, market: Market, part: Part) -> Part | None:
+    """An auction leaves an all-or-none order on the book."""
+    return left_out(part) if order.terms.aon else None
+
+
 @guarantee("aon-fills-whole")
 def fills_whole(pair: Pair, fill: Fill) -> bool:
     """A resting all-or-none order is never filled in part."""
@@ -83,6 +92,7 @@ RULEBOOK = (
     .add(hidden_limit_only, before="no_order_in_halt")
     .add(whole_on_entry, to="minimum_fill")
     .add(whole_while_resting, to="pricing")
+    .add(not_in_auctions, to="auction_parts")
     .promise(fills_whole)
     .waive("marketable-order-trades", when=is_all_or_none, because=PASSED_BY)
     .waive("no-self-trade", when=is_all_or_none, because=f"{PASSED_BY} Neither is then cancelled.")

@@ -80,17 +80,18 @@ def _admitted(question: Question, checks: tuple[AnyClause, ...]) -> Truth:
     if not checks or question.answer is Mirroring:
         return True
     orders = enumerate(drafted.records_in(question.inputs, Entry))
-    return all_of(
-        *(
-            _truth(_passed, checks, order, _at_another_time(f"sent{number}", question))
-            for number, order in orders
-        )
-    )
+    return all_of(*(_truth(_passed, checks, _as_sent(*each, question)) for each in orders))
 
 
-def _passed(checks: tuple[AnyClause, ...], order: Entry, market: Market) -> bool:
-    sent = Application(order.terms, order.hidden, False, order.owner, market)
-    return first(checks, order.terms, sent)[0] is None
+def _as_sent(number: int, order: Entry, question: Question) -> Application:
+    """Nothing else is known of that moment."""
+    then: Application = unknown(Application, f"sent{number}")
+    market = _at_another_time(f"sent{number}.market", question)
+    return then._replace(order=order.terms, hidden=order.hidden, owner=order.owner, market=market)
+
+
+def _passed(checks: tuple[AnyClause, ...], sent: Application) -> bool:
+    return first(checks, sent.order, sent)[0] is None
 
 
 def _at_another_time(name: str, question: Question) -> Market:

@@ -101,15 +101,21 @@ class Rulebook(NamedTuple):
     new_total: Callable[[Entry, int], int]
     replacing: tuple[Callable[[Entry, int, Price | None], Replacement | None], ...]
 
-    # Questions that not every venue has. (first, but `peg_prices` and `shortening` in turn)
+    # Where does a peg stand, and how far may a range reach? (in turn)
     peg_prices: Placing = ()
     shortening: tuple[Callable[[Entry, Market, Price], Price | None], ...] = ()
+
+    # How long is a QDP period; how many shares must fill on entry, and what if too few do? (first)
     qdp_triggers: tuple[Callable[[Depletion], int | None], ...] = ()
     minimum_fill: tuple[Callable[[Entry], int | None], ...] = ()
     keeping_cuts: tuple[Callable[[Prevented], bool | None], ...] = ()
+
+    # What is the away quote taken to be, as it is sent and after a sweep? (first)
     quote_taken_as: tuple[Callable[[Quotes], Quotes | None], ...] = ()
     sweeping: tuple[Callable[[Entry, Market, Placement], Quotes | None], ...] = ()
     sweeping_again: tuple[Callable[[Entry], bool | None], ...] = ()
+
+    # Does an incoming order route, or post, and what of one that returns? (first)
     barring_routes: tuple[Callable[[Entry, Market], bool | None], ...] = ()
     bypassing: tuple[Callable[[Entry], bool | None], ...] = ()
     routing: Routes = ()
@@ -119,6 +125,8 @@ class Rulebook(NamedTuple):
     limiting: tuple[Callable[[Entry, Market], Price | None], ...] = ()  # a market order, to post
     report_checks: tuple[Callable[[Report], RejectReason | None], ...] = ()
     returning: tuple[Callable[[Report], Return | None], ...] = ()
+
+    # Is a new total valid; does an order reload at once; what market does it post in? (first)
     total_checks: tuple[Callable[[Entry, int], RejectReason | None], ...] = ()  # of a replace
     reloading_at_once: tuple[Callable[[Entry], bool | None], ...] = ()
     posting_against: tuple[Callable[[Market], Market | None], ...] = ()

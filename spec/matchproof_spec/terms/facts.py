@@ -13,34 +13,36 @@ class Top(NamedTuple):
 
     away: Price | None = None  # the protected quote of other venues
     displayed: Price | None = None  # the best price that is shown
-    displayed_unpegged: Price | None = None
-    ranked: Price | None = None
+    displayed_unpegged: Price | None = None  # the same, leaving out pegs
+    ranked: Price | None = None  # the best rank of any order
     ranked_displayed: Price | None = None  # the best rank of a displayed order, which may have slid
-    ranked_hidden: Price | None = None
-    ranked_post_only: Price | None = None
-    ranked_without_swap: Price | None = None
-    qdp_active: bool = False
+    ranked_hidden: Price | None = None  # that of a hidden order
+    ranked_post_only: Price | None = None  # that of a Post Only order
+    ranked_without_swap: Price | None = None  # that of an order with no `swap`
+    qdp_active: bool = False  # a QDP period is running
 
 
 class Market(NamedTuple):
-    bids: Top = Top()
-    offers: Top = Top()
+    """One symbol at one moment."""
+
+    bids: Top = Top()  # the best bids
+    offers: Top = Top()  # the best offers
     nbbo: Quotes = Quotes()  # the away quotes with this venue's protected ones; NYSE's PBBO
     pegged_to: Quotes = Quotes()  # the NBBO at the last re-pricing
     # The symbol's listing.
-    round_lot: int = 1
-    tick: Price = CENT  # from $1.00 up
-    short_sale_test: bool = False
-    lower_band: Price | None = None
-    upper_band: Price | None = None
-    halted: bool = False
-    call_phase: bool = False
+    round_lot: int = 1  # in shares
+    tick: Price = CENT  # the price increment from $1.00 up
+    short_sale_test: bool = False  # the price test is on
+    lower_band: Price | None = None  # the limit-down price
+    upper_band: Price | None = None  # the limit-up price
+    halted: bool = False  # trading is halted
+    call_phase: bool = False  # orders wait for an auction
     # The venue's amounts.
-    remove_fee: Price = 0
-    add_rebate: Price = 0
-    min_price: Price = 0
-    max_price: Price = MAX_PRICE
-    max_qty: int = MAX_SHARES
+    remove_fee: Price = 0  # for each share
+    add_rebate: Price = 0  # for each share
+    min_price: Price = 0  # the lowest limit taken
+    max_price: Price = MAX_PRICE  # the highest
+    max_qty: int = MAX_SHARES  # the largest order
     last_sale: Price | None = None  # the latest trade here, or what `security` said since
     reload_below: int = 1  # a reserve order that shows fewer shares is due to reload
 
@@ -114,13 +116,13 @@ class Entering(NamedTuple):
 class Pair(NamedTuple):
     """Two orders that might trade. When the book settles, `incoming` is a resting order too."""
 
-    incoming: Entry
-    resting: Entry
-    market: Market
+    incoming: Entry  # the order that acts
+    resting: Entry  # the order that it meets
+    market: Market  # before they trade
     beside: Top  # the incoming order's side, leaving out the incoming order
     displayed_ahead: Price | None  # the best rank of a displayed order ahead of the resting one
     shown_ahead: Price | None  # the best price at which those orders show shares
-    only_super_aggressive_ahead: bool
+    only_super_aggressive_ahead: bool  # every order ahead of it is Super Aggressive
 
 
 class RangeAhead(NamedTuple):

@@ -7,7 +7,8 @@ from matchproof_conformance.core.cause.changes import instructions_on, without
 from matchproof_conformance.core.scripts import only_looks
 from matchproof_conformance.core.simpler import Case, wholesale_changes, with_a_limit, with_command
 from matchproof_conformance.formats.mirror import pivot_of, reflected
-from matchproof_messages import Command, InputError, Order, Quote, Replace, Start, changed
+from matchproof_messages import Command, InputError, Order, Replace, Start, changed
+from matchproof_messages.declared import Kind, names_of
 from matchproof_spec.terms.prices import BUY, CENT, SELL, tick_ahead
 
 
@@ -45,7 +46,7 @@ def _nudged(command: Command) -> Iterator[Command]:
     if isinstance(command, Order | Replace) and command.qty:
         yield changed(command, qty=2 * command.qty)
         yield changed(command, qty=(command.qty + 1) // 2)
-    for name in ("bid", "ask") if isinstance(command, Quote) else ("price",):
-        if price := getattr(command, name, None):
+    for name in names_of(type(command), Kind.PRICE):
+        if price := getattr(command, name):
             for side in (BUY, SELL):
                 yield changed(command, **{name: tick_ahead(side, price, CENT)})
