@@ -15,6 +15,7 @@ from matchproof import Accepted, Order, Posted, Side, Start, Trade, price
 from matchproof_conformance.audit.logs import books
 from matchproof_conformance.audit.logs import history as kept
 from matchproof_conformance.audit.logs.doubts import named_in
+from matchproof_conformance.audit.logs.spelling import by_symbol
 from matchproof_conformance.formats.jsonl import encode_row
 from matchproof_messages import Book, Peg, changed
 from matchproof_spec.rulebook.versions import rulebook_for
@@ -175,9 +176,13 @@ def test_taking_out_part_of_a_book_and_putting_it_back_changes_nothing(seed):
     for _, command, events in log:
         assert held.apply(command) == events
         named = named_in(events, command)
-        required = trace(rules, before := held.before_last(named), command)
+        required = trace(
+            rules, before := held.before_last([*by_symbol(command, events)], named), command
+        )
         if required.events != events:
-            required = trace(rules, before := held.before_last(None), command)
+            required = trace(
+                rules, before := held.before_last([*by_symbol(command, events)], None), command
+            )
         assert required.events == events
         held.amend(
             before, required.state._replace(books={**before.books, **required.state.books}), named

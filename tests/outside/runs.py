@@ -10,6 +10,11 @@ from matchproof_messages.parameters import VERSIONS, parameters_for
 from matchproof_spec.runner import Spec
 
 KINDS = {kind.TYPE: kind for kind in Event.__subclasses__()}
+QDP_ELSEWHERE = (  # the last command's trade is in another symbol
+    "start edga; quote 10.00 10.10 symbol=Z; buy A 100 10.01 symbol=Z; buy B 50 10.01 symbol=Z"
+    "; buy M 100 10.05 peg=mdo qdp symbol=Z; sell C 100 10.01 symbol=Z"
+    "; sell D 100 10.03 hidden symbol=Z; clock 9000000ns"
+)
 
 
 def event_in(text):

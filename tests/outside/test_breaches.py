@@ -16,8 +16,18 @@ from matchproof_spec.step import step
 from outside.runs import breaches, by_rulebook, of_any_venue, only, run_of
 
 TRADES, EVENTS, RULEBOOK = range(3)  # the least that the monitor needs to see the breach
+LEAST = {
+    Needs.TRADES: TRADES,
+    Needs.DISPLAYS: EVENTS,
+    Needs.PARKING: EVENTS,
+    Needs.RULEBOOK: RULEBOOK,
+}
 MARKET = "start edga; quote 10.00 10.05;"
 FIRM = "start edga; user u mpid=X;"
+STOP = "start price-time; buy S 100 10.05 stop=10.02;"
+DATED = "start price-time; buy A 1 10 tif=gtd expire=5ns;"
+OWNED = "start price-time; buy A 1 10 user=u; buy B 1 10 user=v;"
+CALL = "start price-time; security call_phase; buy A 100 10.02; buy B 100 10.01; sell X 200 10;"
 WRONG = {
     "no-locked-display": [
         (EVENTS, "start edga; buy A 100 10; sell B 100 10 > posted B 100 10 10"),
@@ -164,6 +174,66 @@ WRONG = {
         (RULEBOOK, "start edga; buy A 1 10 > rejected A bad_price"),
         (RULEBOOK, f"{MARKET} buy A 1 10.02; quote 10 10.02 > cancelled A 1 would_lock"),
     ],
+    "stop-waits-until-due": [
+        (TRADES, f"{STOP} sell B 100 10.05 > trade S B 100 10.05 B"),
+        (EVENTS, f"{STOP} security last_sale=10.01 > triggered S > posted S 100 10.05 10.05"),
+        (EVENTS, f"{STOP} book > resting S buy 100 10.05 10.05"),
+        (TRADES, "start bzx; buy A 1 10 tif=auction; sell B 1 10 > trade A B 1 10 B"),
+        (TRADES, f"{STOP} sell B 1 10 tif=auction; auction > trade S B 1 10 -"),
+        (
+            RULEBOOK,
+            "start edga; security last_sale=10; buy S 1 9 stop=10 > triggered S > posted S 1 9 9",
+        ),
+    ],
+    "due-stop-is-released": [
+        (EVENTS, f"{STOP} security last_sale=10.02 >"),
+        (EVENTS, f"{STOP} security halted last_sale=10.02; security halted=false >"),
+        (
+            RULEBOOK,
+            f"{STOP} buy T 1 9 stop=10.01; security last_sale=10.02 > triggered S"
+            " > posted S 100 10.05 10.05 > triggered T > posted T 1 9 9",
+        ),
+    ],
+    "expired-order-never-trades": [
+        (TRADES, f"{DATED} sell B 1 10 time=5ns > trade A B 1 10 B"),
+        (TRADES, f"{DATED} clock 5ns symbol=Z >; sell B 1 10 > trade A B 1 10 B"),
+        (EVENTS, f"{DATED} book time=9ns > resting A buy 1 10 10"),
+        (RULEBOOK, f"{DATED} clock 5ns >"),
+    ],
+    "mass-cancel-takes-what-it-names": [
+        (TRADES, f"{OWNED} mass_cancel user=u >; sell C 1 10 > trade A C 1 10 C"),
+        (EVENTS, f"{OWNED} mass_cancel user=u side=sell > cancelled A 1 user"),
+        (EVENTS, f"{OWNED} mass_cancel user=u > cancelled A 1 user > cancelled B 1 user"),
+        (RULEBOOK, f"{OWNED} mass_cancel user=u all_symbols symbol=Z >"),
+    ],
+    "restart-changes-nothing": [
+        (TRADES, f"{CALL} restart > trade A X 100 10 X"),
+        (
+            EVENTS,
+            f"{OWNED} book; restart; book > resting B buy 1 10 10 > resting A buy 1 10 10",
+        ),
+    ],
+    "auction-one-price": [
+        (TRADES, f"{CALL} auction > trade A X 100 10.01 - > trade B X 100 10 -"),
+        (RULEBOOK, f"{CALL} security lower_band=10.01; auction > trade A X 100 10 -"),
+        (
+            RULEBOOK,
+            "start bzx; buy A 1 10; sell B 1 10.02; buy C 2 12 tif=auction; sell D 1 12 tif=auction"
+            "; auction > trade C B 1 12 - > trade C D 1 12 -",
+        ),
+    ],
+    "auction-within-limits": [
+        (TRADES, f"{CALL} auction > trade A X 100 10.02 - > trade B X 100 10.02 -"),
+    ],
+    "auction-most-volume": [
+        (EVENTS, f"{CALL} auction > trade A X 100 10.02 -"),
+        (EVENTS, f"{CALL} auction >"),
+    ],
+    "auction-priority": [
+        (EVENTS, f"{CALL} buy C 100 10; auction > trade B X 100 10 - > trade C X 100 10 -"),
+        (RULEBOOK, f"{CALL} buy C 100 10.01; auction > trade A X 100 10 - > trade C X 100 10 -"),
+    ],
+    "auction-leaves-no-trade": [(EVENTS, f"{CALL} auction > trade A X 100 10 -")],
 }
 
 
@@ -174,7 +244,7 @@ def names(found):
 def test_every_guarantee_has_a_wrong_log():
     assert list(WRONG) == [each.name for each in GUARANTEES]
     for each in GUARANTEES:
-        assert each.needs is list(Needs)[min(needs for needs, _ in WRONG[each.name])]
+        assert LEAST[each.needs] == min(needs for needs, _ in WRONG[each.name])
 
 
 @pytest.mark.parametrize(

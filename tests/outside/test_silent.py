@@ -9,11 +9,13 @@ from matchproof_conformance.generate.cases import deep_case
 from matchproof_conformance.generate.scope import Scope
 from matchproof_conformance.scenarios.catalogue import runs
 from matchproof_invariants.outside import Monitor, coverage, coverage_lines
-from matchproof_messages import Book, Order, Security, Start, Trade
+from matchproof_invariants.outside.guarantees import AFTER_EXPIRY, AUCTION_UNSEEN, NOT_JUDGED
+from matchproof_messages import Book, Order, Security, Start, Trade, changed
 from matchproof_messages.choices import CHOICES
 from matchproof_messages.parameters import VENUES, parameters_for
 from matchproof_spec.runner import Spec
 from outside.runs import (
+    QDP_ELSEWHERE,
     TELLINGS,
     breaches,
     by_rulebook,
@@ -43,7 +45,7 @@ def test_the_spec_keeps_every_guarantee_and_each_is_put_to_the_test(spec_runs):
 
 def test_it_keeps_them_under_each_choice():
     for name, values in CHOICES.items():
-        venue = "nyse" if name == "locked_hidden" else "edga"
+        venue = {"locked_hidden": "nyse", "auction_price": "bzx"}.get(name, "edga")
         for seed, value in enumerate(values):
             scope = Scope(on_start=((name, value),))
             for rows in generated(scope, seed, 4, Engine(), [venue]):
@@ -73,8 +75,11 @@ def test_a_log_may_start_midway(spec_runs, telling):
         has_own_lot = any(isinstance(c, Start | Security) and c.round_lot for c, _ in rows)
         # A declared tick is believed, though the command that changed it may be cut off.
         reticked = rows[0][0].tick and any(isinstance(c, Security) and c.tick for c, _ in rows)
-        if not (is_ambiguous or has_own_lot or reticked):
-            rest = TELLINGS[telling](rows[random.Random(seed).randrange(1, len(rows)) :])
+        cut = random.Random(seed).randrange(1, len(rows))
+        # Such a log is taken to start in continuous trading.
+        has_called = any(isinstance(c, Security) and c.call_phase for c, _ in rows[:cut])
+        if not (is_ambiguous or has_own_lot or reticked or has_called):
+            rest = TELLINGS[telling](rows[cut:])
             assert breaches([rows[0], *rest], Monitor(midway=True)) == []
 
 
@@ -122,10 +127,13 @@ def test_what_other_venues_lawfully_do_is_no_alarm(text):
         "; sell D 100 10",
         "start edga round_lot=10; sell A 10 10 super_aggressive=odd_lot; quote 10.01 10.05"
         "; replace A qty=1",
+        "start bzx; sell A 50 9.99; sell B 30 9.98; sell C 30 9.99 super_aggressive=odd_lot"
+        "; quote 10.00 10.03; buy D 30 10.00",
     ],
 )
 def test_a_replace_that_is_refused_or_leads_to_a_route_is_no_alarm(text):
-    assert by_rulebook(run_of(text)) == of_any_venue(only(run_of(text), Trade)) == []
+    rows = run_of(text)
+    assert by_rulebook(rows) == of_any_venue(rows) == of_any_venue(only(rows, Trade)) == []
 
 
 def test_it_follows_a_book_of_thousands_of_orders():
@@ -154,3 +162,32 @@ def test_a_trade_through_that_an_unseen_order_might_excuse_is_not_judged():
     assert list(coverage_lines(monitor.counts))[-1].startswith("Not judged (1)")
     with_a_book = run_of(text.replace("; buy", "; book; buy"))[1:]
     assert [breach.guarantee for breach in of_any_venue(with_a_book)] == ["no-trade-through"]
+
+
+@pytest.mark.parametrize(
+    ("text", "why"),
+    [
+        (
+            "start edga; buy A 1 10 tif=gtd expire=5ns; buy B 1 10.05; quote 10 10.05"
+            "; quote 10 10.02 time=5ns > cancelled A 1 expired > repriced B 10.05 10.05",
+            AFTER_EXPIRY,
+        ),
+        ("start bzx; security call_phase; buy A 1 10; sell B 1 10; auction > trade A B 1 10 -", ""),
+        (
+            "start bzx; buy A 1 10; sell B 1 10.02; buy C 2 12 tif=auction; sell D 1 12 tif=auction"
+            "; auction",
+            AUCTION_UNSEEN,
+        ),
+    ],
+)
+def test_what_the_events_leave_in_doubt_is_not_judged(text, why):
+    monitor = Monitor()
+    assert breaches(run_of(text), monitor) == []
+    assert [each for each in NOT_JUDGED if monitor.counts[each]] == [why] * bool(why)
+
+
+def test_events_that_name_no_symbol_are_still_given_to_their_books():
+    rows = run_of(QDP_ELSEWHERE)
+    assert rows[-1][1][0].symbol == "Z"
+    bare = [(command, [changed(e, symbol=None) for e in events]) for command, events in rows]
+    assert by_rulebook(bare) == of_any_venue(bare) == []

@@ -8,7 +8,7 @@ from string import Formatter
 from typing import Any
 
 from matchproof_invariants.outside.book import KnownBook
-from matchproof_invariants.outside.guarantees import GAVE_UP, LOOK_AHEAD, Breach, Guarantee
+from matchproof_invariants.outside.guarantees import EXPIRED, GAVE_UP, LOOK_AHEAD, Breach, Guarantee
 from matchproof_invariants.outside.orders import Known
 from matchproof_messages import Command, Event, Trade, dollars
 
@@ -71,12 +71,12 @@ class Observation:
             yield order
 
     def give_up(self, why: str) -> None:
-        """From here on the events are followed, and not judged."""
+        """From here on the events are followed, and judged only by what no ordering excuses."""
         self.counts[why] += 1
         self.is_judged = False
 
     def expect(self, guarantee: Guarantee, holds: bool, wording: str, *facts: object) -> bool:
-        if not self.is_judged:
+        if not self.is_judged and guarantee is not EXPIRED:
             return holds
         self.counts[GAVE_UP if self._gave_up and holds else guarantee.name] += 1
         self._gave_up = False

@@ -41,9 +41,11 @@ def is_free(book: KnownBook, order: Known, price: int) -> bool:
     """No away quote, band or price test keeps the order from trading at this price."""
     if order.how.short and book.short_sale_test:
         return False
+    # A venue that we do not know may take a swept quote as gone, or may not.
+    aways = (side.quoted if book.rules is None else side.away for side in book.sides.values())
     return all(
-        sign * order.sign * price <= min(-book.sides[-sign].away, book.bands[sign])
-        for sign in (1, -1)
+        sign * order.sign * price <= min(-away, book.bands[sign])
+        for sign, away in zip((-1, 1), aways, strict=True)
     )
 
 

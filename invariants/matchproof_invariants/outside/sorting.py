@@ -36,11 +36,15 @@ def where_command_starts(book: KnownBook, command: Command, events: list[Event])
     """A book comes to rest after an expiry, before the command acts. None if we cannot tell."""
     if book.is_suspended or not events:
         return 0
+    is_new = isinstance(command, Order) and command.id not in book.orders
+    if is_new and _names(events[0], command):
+        return 0
+    is_report = isinstance(command, RouteReport)
     is_away = isinstance(command, RouteReport) and _is_routed(book, command.id)
     for at, event in enumerate(events):
         if _answers(book, command, event) or (is_away and _names(event, command)):
             return at
-        is_away = is_away or (isinstance(event, Routed) and _names(event, command))
+        is_away = is_away or (is_report and isinstance(event, Routed) and _names(event, command))
     acts_in_silence = isinstance(command, Quote | Security) or (
         book.rules is None
         and isinstance(command, Order | Cancel | MassCancel | Replace | RouteReport)
@@ -53,7 +57,7 @@ def _is_routed(book: KnownBook, id: str) -> bool:
 
 
 def _names(event: Event, command: Command) -> bool:
-    return isinstance(command, RouteReport) and command.id in ids_in(event)
+    return isinstance(command, Order | RouteReport) and command.id in ids_in(event)
 
 
 def _answers(book: KnownBook, command: Command, event: Event) -> bool:

@@ -3,7 +3,7 @@
 Putting them right costs what the row involves, however deep the book is.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from matchproof_impl.snapshot import amend, restore, snapshot_of_part
 from matchproof_messages import Command, Event
@@ -24,7 +24,10 @@ class SpecBooks:
         self._state, events = step(self._rules, self._state, command)
         return events
 
-    def before_last(self, ids: Collection[str] | None) -> State:
+    def skip(self) -> None:
+        self._before = self._state
+
+    def before_last(self, symbols: Sequence[str], ids: Collection[str] | None) -> State:
         return self._before
 
     def amend(self, before: State, after: State, ids: Collection[str]) -> None:
@@ -39,18 +42,22 @@ class EngineBooks:
         self._last: Command | None = None
 
     def apply(self, command: Command) -> list[Event]:
-        if self._last is not None:
-            self._behind.apply(self._last)
+        self.skip()
         self._last = command
         return self._ahead.apply(command)
 
-    def before_last(self, ids: Collection[str] | None) -> State:
+    def skip(self) -> None:
+        """Pass a command that is not to be run."""
+        if self._last is not None:
+            self._behind.apply(self._last)
+        self._last = None
+
+    def before_last(self, symbols: Sequence[str], ids: Collection[str] | None) -> State:
         """The books that the last command could change, as they stood before it."""
-        assert self._last is not None
-        return snapshot_of_part(self._behind, self._last.symbol, ids)
+        return snapshot_of_part(self._behind, symbols[0], ids, symbols)
 
     def amend(self, before: State, after: State, ids: Collection[str]) -> None:
         """Have `after` stand in place of `before`, and of what the last command did to `ids`."""
-        self._last = None
+        self.skip()
         for engine in (self._ahead, self._behind):
             amend(engine, before, after, ids)

@@ -15,17 +15,19 @@ from matchproof_conformance.audit.logs.books import EngineBooks, SpecBooks
 from matchproof_conformance.audit.logs.doubts import Doubts, named_in, shares_left
 from matchproof_conformance.audit.logs.history import History
 from matchproof_conformance.audit.logs.rebuild import overdue, rebuilt
+from matchproof_conformance.audit.logs.spelling import as_required, by_symbol
 from matchproof_conformance.audit.logs.trades import filled_in
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.audit.wording import kind_of_difference, summary_of
 from matchproof_conformance.core.cause import Cause
 from matchproof_conformance.core.cause.changes import Visible
-from matchproof_conformance.core.mismatch import Difference, first_difference, ids_in
+from matchproof_conformance.core.mismatch import Difference, first_difference, ids_in, trades_in
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.jsonl import decode_row
 from matchproof_conformance.formats.text import Line
 from matchproof_messages import (
     Accepted,
+    Auction,
     Book,
     Clock,
     Command,
@@ -34,6 +36,7 @@ from matchproof_messages import (
     Order,
     Rejected,
     Resting,
+    Security,
     Start,
     Trade,
     changed,
@@ -43,9 +46,10 @@ from matchproof_spec.driver.events import resting_orders
 from matchproof_spec.driver.venue import EMPTY
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import date_warning, is_modelled
-from matchproof_spec.step import Trace, trace
+from matchproof_spec.step import Trace, time_of, trace
 
 _NOT_MODELLED = "it involves an order with instructions that this rulebook does not model"
+_NO_AUCTIONS = "we do not model this venue's auctions"
 _IN_DOUBT = "an earlier row left an order here in doubt"
 _PRIORITY = "priority-order"
 _TRIES_OF_A_KIND, _TRIES_IN_ALL = 3, 12  # to name a cause
@@ -115,6 +119,7 @@ class LogAudit:
         self._books = (EngineBooks if selection.draft is None else SpecBooks)(self._rules)
         self._doubts: dict[str, Doubts] = defaultdict(Doubts)  # by symbol
         self._was_amended = False
+        self._in_call: set[str] = set()  # the symbols that are in a call phase that we do not model
         if self._options.cross_check:
             self._cross_check = self._cross_check or CrossCheck(selection)
             self._cross_check.begin(selection)
@@ -133,8 +138,14 @@ class LogAudit:
         totals, symbols = self._totals, self._options.symbols
         counts = totals.executions, totals.agreed, totals.executions_not_judged
         try:
-            found = self._compare(line, command, self._books.apply(command), happened, excuses)
+            if (self._in_call or type(command) in (Auction, Security)) and self._is_of_auction(
+                command
+            ):
+                found = self._take_as_logged(line, command, happened)
+            else:
+                found = self._compare(line, command, self._books.apply(command), happened, excuses)
             if self._cross_check is not None:
+                command = self._runnable(command)
                 found += self._cross_check.check(totals.rows, line, command)
                 totals.cross_checked = self._cross_check.commands
         except InputError as error:
@@ -147,12 +158,46 @@ class LogAudit:
 
     def _agree(self, command: Command, events: list[Event]) -> None:
         self._history.rows.append((command, events))
-        if self._doubts and command.symbol in self._doubts:
-            self._doubts[command.symbol].follow(events)
+        if self._doubts:
+            self._follow_doubts(command, events)
         for event in events:
             if type(event) is Trade:
                 self._totals.executions += 1
                 self._totals.agreed += 1
+
+    def _follow_doubts(self, command: Command, events: list[Event]) -> None:
+        for symbol, its_events in by_symbol(command, events).items():
+            if symbol in self._doubts:
+                self._doubts[symbol].follow(its_events)
+
+    def _is_of_auction(self, command: Command) -> bool:
+        """Of one that the rulebook does not model, or of the call phase before it."""
+        return command.symbol in self._in_call or self._runnable(command) is not command
+
+    def _runnable(self, command: Command) -> Command:
+        """As much of the command as the rulebook models."""
+        if self._rules.parameters.auction_price is None:
+            if isinstance(command, Auction):
+                return Security(halted=False, symbol=command.symbol, time=command.time)
+            if isinstance(command, Security) and command.call_phase:
+                return changed(command, call_phase=None)
+        return command
+
+    def _take_as_logged(self, line: int, command: Command, happened: Happened) -> list[Finding]:
+        """The engine does not run it, since it would match a book that may be crossed."""
+        self._books.skip()
+        self._in_call.add(command.symbol)
+        logged = happened if isinstance(happened, list) else happened([])
+        named = named_in(logged, command)
+        before = self._books.before_last([*by_symbol(command, logged)], named)
+        if isinstance(command, Auction) and logged:
+            required = Trace(before._replace(time_ns=time_of(before, command)), [])
+        else:
+            required = trace(self._rules, before, self._runnable(command))
+        found = self._put_right(line, command, before, required, happened, named)
+        if isinstance(command, Auction):
+            self._in_call.remove(command.symbol)
+        return found
 
     def _compare(
         self,
@@ -173,44 +218,85 @@ class LogAudit:
             ):
                 self._doubts[command.symbol].doubt(command.id, _NOT_MODELLED, command.qty)
             return []
-        named = named_in([*events, *logged], command)
-        required = trace(self._rules, before := self._books.before_last(named), command)
+        if as_required(logged, events) == events:
+            self._agree(command, events)
+            return []
+        named, symbols = named_in([*events, *logged], command), by_symbol(command, events + logged)
+        part = None if isinstance(command, Auction) else named
+        required = trace(self._rules, before := self._books.before_last([*symbols], part), command)
         if required.events != events:  # an order that was left out may have mattered
-            required = trace(self._rules, before := self._books.before_last(None), command)
-            logged = happened if isinstance(happened, list) else happened(required.events)
+            before = self._books.before_last([*symbols], None)
+            required = trace(self._rules, before, command)
+        was_amended = self._was_amended
+        found = self._put_right(line, command, before, required, happened, named, excuses)
+        if found or was_amended:
+            return found
+        return [disagreement(self._totals.rows, line, command, required.events, events)]
+
+    def _put_right(
+        self,
+        line: int,
+        command: Command,
+        before: State,
+        required: Trace,
+        happened: Happened,
+        named: set[str],
+        excuses: Excuses | None = None,
+    ) -> list[Finding]:
+        """Hold the row to the spec, and have the books stand as the row leaves them."""
+        logged = happened if isinstance(happened, list) else happened(required.events)
+        logged, finding = as_required(logged, required.events), None
+        books: dict[str, OrderBook] = {}
         if (difference := first_difference(required.events, logged)) is None:
-            after = required.state
             self._agree(command, logged)
-            ours = disagreement(self._totals.rows, line, command, logged, events)
-            finding = None if self._was_amended else ours
         else:
             self._history.rows.append((command, logged))
             row = _Row(line, command, before, required, logged, difference)
-            book, finding = self._differ(row, excuses and excuses(required.events, logged))
-            after = required.state._replace(books={**required.state.books, command.symbol: book})
-        self._books.amend(before, after._replace(books={**before.books, **after.books}), named)
+            books, finding = self._differ(row, excuses and excuses(required.events, logged))
+        after = required.state._replace(books={**before.books, **required.state.books, **books})
+        self._books.amend(before, after, named)
         self._was_amended = True
         return [finding] if finding else []
 
-    def _differ(self, row: _Row, excuse: Excuse | None) -> tuple[OrderBook, Finding | None]:
-        """The book as the log leaves it, and what is to be said."""
+    def _differ(
+        self, row: _Row, excuse: Excuse | None
+    ) -> tuple[dict[str, OrderBook], Finding | None]:
+        """The books as the log leaves them, and what is to be said."""
+        command, (_, due, seen) = row.command, row.difference
+        begun = command if isinstance(command, Auction) else self._runnable(command)
+        logged = by_symbol(command, row.logged)
+        rebuilding = {
+            each: rebuilt(self._rules, each, row.before, begun, row.required, logged[each])
+            for each in by_symbol(command, row.required.events + row.logged)
+        }
+        symbol = [*by_symbol(command, filter(None, [due or seen]))][-1]  # where it first differs
+        books = {each: book for each, (book, _) in rebuilding.items()}
+        books[symbol], finding = self._judge(row, excuse, symbol, *rebuilding[symbol])
+        return books, finding
+
+    def _judge(
+        self, row: _Row, excuse: Excuse | None, symbol: str, book: OrderBook, guessed: set[str]
+    ) -> tuple[OrderBook, Finding | None]:
         command, logged, required = row.command, row.logged, row.required.events
-        doubts, (at, due, seen) = self._doubts[command.symbol], row.difference
-        book, guessed = rebuilt(self._rules, row.before, command, row.required, logged)
-        late = overdue(self._rules, row.before, command.symbol) if self._was_amended else set()
+        doubts, (at, due, seen) = self._doubts[symbol], row.difference
+        before, is_in_call = row.before.books.get(symbol, EMPTY), symbol in self._in_call
+        may_be_late = self._was_amended and not is_in_call
+        late = overdue(self._rules, row.before, symbol) if may_be_late else set()
         if late and self._is_merely_overdue(row, late):
             self._count(row, is_judged=True)
-            doubts.follow(logged)
+            self._follow_doubts(command, logged)
             return book, None
 
         # A `book` reply names every order, so there only the one that differs counts.
         at_stake = named_in([due, seen], command)
+        if isinstance(command, Auction):  # whose price any order may move
+            at_stake |= {order.terms.id for order in live_in(before)}
         so_far = at_stake | (set() if isinstance(command, Book) else named_in(logged[:at]))
         is_unmodelled = isinstance(command, Order) and self._is_unmodelled(command, required)
-        why = (excuse and excuse.why) or (_NOT_MODELLED if is_unmodelled else doubts.why(so_far))
+        why = (excuse and excuse.why) or (_NO_AUCTIONS if is_in_call else None)
+        why = why or (_NOT_MODELLED if is_unmodelled else doubts.why(so_far))
         why = why or (_IN_DOUBT if late & at_stake else None)
         finding = self._finding(row, why)._replace(in_doubt=sorted(guessed))
-        before = row.before.books.get(command.symbol, EMPTY)
         if (
             excuse
             and excuse.unless
@@ -223,7 +309,7 @@ class LogAudit:
         self._count(row, is_judged=finding.kind is Kind.DEPARTURE)
         follows = doubts.first_dispute(at_stake) if finding.kind is Kind.DEPARTURE else None
 
-        doubts.follow(logged)
+        self._follow_doubts(command, logged)
         unplaced = set(excuse.unplaced if excuse else ())
         if isinstance(due, Trade) and (follows or why == _IN_DOUBT):
             # An order that is passed over yet again would stay in the way of every later row.
@@ -237,7 +323,8 @@ class LogAudit:
             doubts.doubt(command.id, cause, shares_left(command, logged))
         if finding.kind is Kind.DEPARTURE:
             differing = named_in(set(required) ^ set(logged)) | at_stake
-            doubts.disputed |= dict.fromkeys(differing, follows or finding.row)
+            for each in by_symbol(command, required + logged):
+                self._doubts[each].disputed |= dict.fromkeys(differing, follows or finding.row)
             finding = finding._replace(follows=follows)
             if not follows and not finding.guarantee:
                 finding = finding._replace(evidence=self._cause(row, finding.cause, differing))
@@ -287,7 +374,7 @@ class LogAudit:
         return matched == len(row.logged)
 
     def _count(self, row: _Row, is_judged: bool) -> None:
-        trades = Counter(Compare.TRADES.visible(row.logged))
+        trades = Counter(trades_in(row.logged))
         agreed = (trades & Counter(row.required.events)).total()
         self._totals.executions += trades.total()
         self._totals.agreed += agreed

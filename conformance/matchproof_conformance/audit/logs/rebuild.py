@@ -7,20 +7,24 @@ from itertools import groupby, pairwise
 import matchproof_messages as m
 from matchproof_conformance.core.mismatch import ids_in
 from matchproof_messages.state import Away, Entry, OrderBook, Owner, Price, State
+from matchproof_spec.driver.auction import reopened
 from matchproof_spec.driver.commands import new_listing, new_quote, order_here, routed_order
 from matchproof_spec.driver.decide.meeting import is_suspended
 from matchproof_spec.driver.decide.placing import dispose, enter, moved
 from matchproof_spec.driver.decide.queueing import goes_before, standing_of
 from matchproof_spec.driver.decide.requests import admit, is_hidden, lessened, off_the_book, resized
+from matchproof_spec.driver.decide.waiting import arrive, fall_due
 from matchproof_spec.driver.moves import Change, Kind
-from matchproof_spec.driver.progress import Progress, changed
+from matchproof_spec.driver.progress import Progress, after_sale, changed
 from matchproof_spec.driver.repricing import reload_all, repeg_all
-from matchproof_spec.driver.settling import at_rest, settle
+from matchproof_spec.driver.resting import come_to_rest
+from matchproof_spec.driver.settling import at_rest
 from matchproof_spec.driver.venue import EMPTY, without_ended_periods
 from matchproof_spec.rulebook.form import Rulebook
+from matchproof_spec.rules.lifetimes.expiry import has_expired
 from matchproof_spec.step import Trace
 from matchproof_spec.terms.decisions import Placement, Standing
-from matchproof_spec.terms.facts import Application, Entering, Market, Remainder
+from matchproof_spec.terms.facts import Application, Arrival, Entering, Market, Remainder, Waiting
 from matchproof_spec.terms.prices import at_least
 
 _MAY_DISPLAY = (None, m.Peg.MDO, m.Peg.PRIMARY)
@@ -28,25 +32,37 @@ _MAY_DISPLAY = (None, m.Peg.MDO, m.Peg.PRIMARY)
 
 def overdue(rules: Rulebook, state: State, symbol: str) -> set[str]:
     """The orders that the rules would trade or move at once. In a lawful book there are none."""
-    made = settle(Progress(rules, state.time_ns, state.books.get(symbol, EMPTY))).made
+    made = come_to_rest(Progress(rules, state.time_ns, state.books.get(symbol, EMPTY))).made
     changes = (change for each in made for change in (each.move.change, each.move.contra))
     return {change.after.terms.id for change in changes if change is not None}
 
 
 def rebuilt(
-    rules: Rulebook, before: State, command: m.Command, required: Trace, logged: Sequence[m.Event]
+    rules: Rulebook,
+    symbol: str,
+    before: State,
+    command: m.Command,
+    required: Trace,
+    logged: Sequence[m.Event],
 ) -> tuple[OrderBook, set[str]]:
-    """The book after the logged events, and the orders whose terms had to be guessed."""
+    """A symbol's book after its logged events, and the orders whose terms had to be guessed."""
     now_ns = required.state.time_ns
-    book = without_ended_periods(before.books.get(command.symbol, EMPTY), now_ns)
-    rebuilding = _Rebuilding(Progress(rules, now_ns, book))
+    book = without_ended_periods(before.books.get(symbol, EMPTY), now_ns)
+    rebuilding, is_own = _Rebuilding(Progress(rules, now_ns, book)), symbol == command.symbol
+    # An order may take the id of one that has just expired.
+    start = next((at for at, event in enumerate(logged) if isinstance(event, m.Accepted)), 0)
+    for event in logged[:start]:
+        rebuilding.enter(event)
     if not any(isinstance(event, m.Rejected) for event in logged):
-        rebuilding.begin(command, required)
-    for event in logged:
+        if is_own:
+            rebuilding.begin(command, required)
+        rebuilding.await_cancels(required.state.books.get(symbol, EMPTY))
+    for event in logged[start:]:
         rebuilding.enter(event)
     rebuilding.move_silently()
-    if isinstance(command, m.Book):
+    if is_own and isinstance(command, m.Book):
         rebuilding.adopt([event for event in logged if isinstance(event, m.Resting)])
+    rebuilding.forgive()
     return at_rest(rebuilding.book), rebuilding.guessed
 
 
@@ -91,22 +107,42 @@ class _Rebuilding:
 
     def begin(self, command: m.Command, required: Trace) -> None:
         """What a command does that no event tells of."""
-        first = required.made[0].move if required.made else None
+        admitted = next((it.move for it in required.made if it.move.kind is Kind.ADMIT), None)
         if isinstance(command, m.Quote):
             self._progress = new_quote(self._progress, command)
         elif isinstance(command, m.Security):
-            self._progress = new_listing(self._progress, command)
-        elif isinstance(command, m.Order) and first and first.kind is Kind.ADMIT:
-            self._take_in(first.change.after)
+            self._progress = new_listing(self._progress, m.changed(command, last_sale=None))
+            if command.last_sale is not None:  # which would release stops that the log may not
+                self._set(after_sale(self.book, command.last_sale))
+        elif isinstance(command, m.Order) and admitted:
+            self._take_in(admitted.change.after)
         elif isinstance(command, m.Order):
             self._take_in(self._stand_in(command))
         elif isinstance(command, m.RouteReport) and (order := self._recall(command.id)):
             self._take_in(order)
-        elif isinstance(command, m.Cancel) and routed_order(self.book, command.id):
-            routed = required.state.books[command.symbol].routed
-            waiting = [each for each in routed if each.entry.terms.id == command.id]
-            self._recall(command.id)
-            self._set(self.book._replace(routed=(*self.book.routed, *waiting)))
+        elif isinstance(command, m.Auction):
+            self._progress = reopened(self._progress)
+
+    def await_cancels(self, required: OrderBook) -> None:
+        """Of routed orders, which no event tells of until they return."""
+        ids = {away.entry.terms.id for away in required.routed if away.cancel_pending}
+        routed = (
+            Away(it.entry, True) if it.entry.terms.id in ids else it for it in self.book.routed
+        )
+        self._set(self.book._replace(routed=tuple(routed)))
+
+    def forgive(self) -> None:
+        """What the row has left undone is reported once, and not at every later row.
+
+        An order that has expired is gone, and a stop that is due waits for another sale.
+        """
+        for order in (*self.book.bids, *self.book.offers, *self.book.parked):
+            if has_expired(order.terms, self._progress.now_ns):
+                self._change(lessened(self._rules, order, cancelled=order.open))
+        market = self._progress.market()
+        for order in self.book.parked:
+            if fall_due(self._rules, Waiting(order, market)).kind is not Kind.NOTHING:
+                self._change(Change(order, order._replace(awaits_sale=True)))
 
     def _stand_in(self, order: m.Order) -> Entry:
         """The rules cannot say how an order that they refuse behaves, so it is made a plain one."""
@@ -119,6 +155,8 @@ class _Rebuilding:
     def enter(self, event: m.Event) -> None:
         if isinstance(event, m.Accepted | m.Rejected | m.Resting):
             return
+        if isinstance(event, m.Trade) and event.price > 0:
+            self._set(after_sale(self.book, event.price))
         for id in ids_in(event):
             if (order := self._find(id)) is not None:
                 self._do(event, order)
@@ -136,7 +174,11 @@ class _Rebuilding:
             self._replace(order, event)
         elif isinstance(event, m.Posted):
             self._post(order, event.qty, event.ranked, event.displayed)
-        elif isinstance(event, m.Repriced) and not order.entering:
+        elif isinstance(event, m.Parked) and order.entering:
+            self._park(order)
+        elif isinstance(event, m.Triggered) and order.parked:
+            self._take_in(self._lifted(order))
+        elif isinstance(event, m.Repriced) and not (order.entering or order.parked):
             placed = self._placed(order, event.ranked, event.displayed)
             placement = Placement(placed.ranked, placed.displayed, placed.reach)
             change, _ = moved(self._rules, order, placement, self._next_time(), 0)
@@ -144,9 +186,20 @@ class _Rebuilding:
         elif isinstance(event, m.Routed):
             self._route(order, event)
 
+    def _lifted(self, order: Entry) -> Entry:
+        """Off the book, or out of the parked orders."""
+        self._set(changed(self._progress, self.book, Change(order, off_the_book(order))))
+        return off_the_book(order)._replace(parked=False, awaits_sale=False)
+
+    def _park(self, order: Entry) -> None:
+        lawful = arrive(self._rules, Arrival(order, self._progress.market(), order.time, True))
+        if lawful.kind is Kind.NOTHING:
+            self.guessed.add(order.terms.id)
+        parked = off_the_book(lawful.change.after)._replace(parked=True, entering=False)
+        self._change(Change(order, parked))
+
     def _route(self, order: Entry, event: m.Routed) -> None:
-        gone = _limited(_hiding(off_the_book(order), event.hidden), event.price)
-        self._set(changed(self._progress, self.book, Change(order, gone)))
+        gone = _limited(_hiding(self._lifted(order), event.hidden), event.price)
         self._incoming = None if order is self._incoming else self._incoming
         self._recall(event.id)
         if event.qty > 0:
@@ -158,10 +211,10 @@ class _Rebuilding:
         self._change(Change(order, resized(self._rules, _limited(order, event.price), event.qty)))
 
     def _post(self, order: Entry, qty: int, ranked: Price | None, displayed: Price | None) -> None:
-        if (held := order_here(self.book, order.terms.id)) is not None:
-            self._set(changed(self._progress, self.book, Change(held, off_the_book(held))))
         if order is not self._incoming:
-            self._take_in(order)
+            self._take_in(self._lifted(order))
+        elif (held := order_here(self.book, order.terms.id)) is not None:
+            self._lifted(held)
         assert self._incoming is not None
         order = _hiding(self._incoming._replace(open=qty), displayed is None)
         after = self._lawfully_posted(order)
@@ -208,6 +261,9 @@ class _Rebuilding:
     def adopt(self, listing: Sequence[m.Resting]) -> None:
         """Take a `book` reply as the truth: its orders, their sizes, prices and queue."""
         known = {order.terms.id: order for order in self.book.bids + self.book.offers}
+        shown = {event.id for event in listing}
+        for order in [each for each in self.book.parked if each.terms.id in shown]:
+            known[order.terms.id] = self._lifted(order)._replace(entering=False)
         orders = [self._listed(e, known.get(id)) for id, e in {e.id: e for e in listing}.items()]
         levels = groupby(orders, lambda order: (order.side, order.ranked))
         queued = [
