@@ -27,7 +27,7 @@ from matchproof_conformance.conform.campaign import campaign
 from matchproof_conformance.conform.export import recording
 from matchproof_conformance.conform.shard import Shard
 from matchproof_conformance.formats.compare import Compare
-from matchproof_conformance.formats.jsonl import command_json
+from matchproof_conformance.formats.jsonl import command_json, decode_row, encode_row
 from matchproof_conformance.generate import features as named
 from matchproof_conformance.generate.cases import cases, deep_case, deep_size, generated_case
 from matchproof_conformance.generate.draws import Seeded
@@ -200,6 +200,9 @@ def test_every_feature_is_used_and_no_outside_engine_gets_what_is_not_modelled()
     used = sum((uses(case.commands, case.answers) for case in some), Counter())
     assert set(used) == EVERYTHING - named.PLAIN
     assert "unsupported" in reasons_in(some)
+    for case in some[3::4]:
+        for row in zip(case.commands, case.answers, strict=True):
+            assert decode_row(encode_row(*row)) == row
     for case in some:
         rules = rulebook_for(case.commands[0])
         assert all(is_modelled(rules, order) for order in commands_in([case], Order))

@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 
 from matchproof import Cancelled, CancelReason, Trade, price
-from matchproof_conformance.formats import words
+from matchproof_conformance.formats import jsonl, words
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.expectations import Check, satisfied
 
@@ -67,3 +67,8 @@ def test_an_error_in_a_time_names_its_field():
     for text, cause in (("soon", "a number with"), ("0.5ns", "whole nanoseconds")):
         with pytest.raises(ValueError, match=f"^expire must be {cause}"):
             words.command_of(words.split(f"buy A 100 10 tif=gtd expire={text}")[0])
+
+
+def test_an_auctions_trade_has_a_null_remover_in_json():
+    line = jsonl.encode_reply(auction("AX100"))
+    assert '"remover": null' in line and jsonl.decode_reply(line) == auction("AX100")

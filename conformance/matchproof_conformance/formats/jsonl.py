@@ -173,7 +173,7 @@ def _price(millionths: int | None) -> str:
 def _writer(field: Field) -> Callable[[Any], object]:
     if field.kind in (Kind.PRICE, Kind.MONEY):
         return _price
-    if field.kind is Kind.FLAG:
+    if field.kind is Kind.FLAG or (field.required and field.nullable):
         return json.dumps
     return str if field.type is int else encode_basestring_ascii
 
