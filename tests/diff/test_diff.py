@@ -16,7 +16,7 @@ from matchproof_conformance.formats.scenario import parse_scenarios
 from matchproof_conformance.scenarios import shipped
 from matchproof_conformance.settings.rulebooks import select
 from matchproof_invariants.equivalence import proof
-from matchproof_invariants.equivalence.questions import QUESTIONS
+from matchproof_invariants.equivalence.questions import OVER_A_LIST, QUESTIONS
 from matchproof_invariants.questions import DECIDERS
 from matchproof_invariants.symbolic.evaluator import evaluate
 from matchproof_messages import Side
@@ -25,7 +25,18 @@ from matchproof_messages.parameters import VENUES, VERSIONS, version_named
 from matchproof_spec.rulebook import form
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-FACTS = {"order_checks": "order, case", "pricing": "pair, deal", "queueing": "order, standing"}
+FACTS = {
+    "order_checks": "order, case",
+    "pricing": "pair, deal",
+    "queueing": "order, standing",
+    "parking": "case",
+    "falling_due": "order, market",
+    "timing_out": "order, now_ns",
+    "auction_parts": "order, market, part",
+    "auction_bounds": "market, bounds",
+    "auction_reentry": "order, market",
+    "auction_pricing": "call",
+}
 
 
 @pytest.fixture(autouse=True)
@@ -70,13 +81,15 @@ def searched(a, b, commands):
 
 def test_every_list_of_clauses_and_every_move_is_in_some_question():
     reached, held = set(), {question: set() for question in form.QUESTIONS}
-    for name in ("edga", "price-time failed_fok=stp_cancels_stand"):
+    choices = "failed_fok=stp_cancels_stand reserve_reload=at_zero replace_increase=reject"
+    for name in ("edga", f"price-time {choices}"):
         rules = select(name).rules
         for question in QUESTIONS:
             case = proof._any_case(rules, question, Side.BUY)
             reached |= evaluate(question.answer, rules, case).reached
         for question, names in held.items():
             names.update(each.__name__ for each in form.answers_to(rules, question))
+        reached |= {c.__name__ for each in OVER_A_LIST for c in each.answer(rules, None)}
     assert [question for question, names in held.items() if not names & reached] == []
     assert {each.case for each in QUESTIONS if each.answer is proof.move} == set(DECIDERS)
 
@@ -108,6 +121,27 @@ def test_the_search_is_aimed_at_a_rare_meeting():
     diff = compare("bzx", select(draft((condition, "barred(deal)"), base="bzx", to="pricing")))
     assert diff.verdict.status is Status.FAIL
     assert all(len(way.commands) == 3 and "iso" in way.title for way in diff.differences)
+
+
+@pytest.mark.parametrize(
+    ("to", "condition", "answer", "question"),
+    [
+        ("parking", "case.order.open == 777", "Parking.PARKED", "whether it is parked"),
+        ("falling_due", "order.open == 777", "True", "whether a stop is due"),
+        ("timing_out", "order.open == 777 and now_ns > 5", "True", "whether an order has expired"),
+        ("auction_parts", "order.open == 777", "left_out(part)", "who takes part in an auction"),
+        ("auction_bounds", "market.round_lot == 7", "Bounds(2, 1)", "an auction's range"),
+        ("auction_reentry", "order.open == 777", "True", "what becomes of a book that an auction"),
+    ],
+)
+def test_a_rare_change_to_a_stop_an_expiry_or_an_auction_is_shown(to, condition, answer, question):
+    status, text = said("price-time", draft((condition, answer), to=to))
+    assert status == 1 and question in text.split("Not proved unchanged:")[1]
+
+
+def test_other_clauses_for_an_auctions_price_are_never_proved_alike():
+    status, text = said("price-time", draft(("len(call.buys) > 99", "1"), to="auction_pricing"))
+    assert status == 2 and "the clauses for an auction's price differ" in text
 
 
 def test_a_tick_that_only_a_security_command_sets_is_covered():

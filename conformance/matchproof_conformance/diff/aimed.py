@@ -7,14 +7,18 @@ from typing import Any, NamedTuple
 from matchproof_conformance.diff.divergence import Both, BothBooks, Divergence, attempts
 from matchproof_conformance.diff.edits import ORDINARY, edited
 from matchproof_conformance.generate.draws import Seeded
+from matchproof_invariants.equivalence import lifetimes
 from matchproof_invariants.equivalence.proof import Gap
 from matchproof_invariants.equivalence.questions import Quoted, Sought
 from matchproof_invariants.equivalence.wishes import Scene
 from matchproof_invariants.equivalence.witness import Witness, witness_of
 from matchproof_messages import (
+    Auction,
     Cancel,
+    Clock,
     Command,
     InputError,
+    MassCancel,
     Order,
     Quote,
     Replace,
@@ -28,7 +32,7 @@ from matchproof_messages import (
 from matchproof_messages.parameters import Parameters
 from matchproof_messages.security import first_listing
 from matchproof_messages.state import Entry, Listing, Owner, Quotes
-from matchproof_spec.terms import facts
+from matchproof_spec.terms import auction, facts
 from matchproof_spec.terms.prices import opposite, rounded_back
 from matchproof_spec.terms.questions import asks_to_route
 
@@ -78,9 +82,10 @@ def _tries(
 
 
 def _cases(scene: Scene, parameters: Parameters) -> Iterator[list[Command]]:
-    """The bands and the price test come before the resting orders, and then after them."""
+    """The bands, the price test and the last sale come before the book, and then after it."""
     market, usual = scene.market, first_listing(parameters)._asdict()
     stated = {n: getattr(market, n) for n in Listing._fields if getattr(market, n) != usual[n]}
+    stated |= {"last_sale": market.last_sale} if market.last_sale else {}
     first = _security({n: stated.pop(n) for n in list(stated) if n in Parameters._fields})
     halt = _security({"halted": stated.pop("halted")} if market.halted else {})
     resting, entering = _orders(scene)
@@ -98,10 +103,12 @@ def _orders(scene: Scene) -> tuple[list[Command], list[Command]]:
     resting: list[Command] = []
     entering: list[Command] = []
     away = Quotes()
-    for id, (order, earlier) in zip("ab", orders, strict=False):
+    for id, (order, earlier) in zip("abc", orders, strict=False):
         sent = _sent(id, order)
         if asks_to_route(order.terms) and not order.may_route and not is_away:
             sent.append(RouteReport(id, 0))
+        if order.terms.stop is not None and not order.parked and not getattr(case, "is_new", False):
+            sent.append(Security(last_sale=order.terms.stop))
         if order.entering and not is_away:
             resting[:0] = _filling(id, order, scene.orders[-1], market.tick)
             entering += sent
@@ -147,14 +154,29 @@ def _filling(id: str, order: Entry, priced_as: Entry, tick: int) -> list[Command
 def _requests(case: object) -> list[Command]:
     """What makes the driver ask about the case, once its orders are there."""
     match case:
-        case facts.Application(order, _, id_in_use, owner):
-            return [_PLAIN] * id_in_use + _owned("a", order, owner)
+        case facts.Application(order, _, id_in_use, owner, _, now_ns):
+            return [*[_PLAIN] * id_in_use, Clock(time=now_ns), *_owned("a", order, owner)]
         case facts.Withdrawal() | Sought():
             return [Cancel("a")]
         case facts.Amendment(_, _, qty, limit):
             return [Replace("a", qty=qty, price=limit)]
-        case facts.Report(_, cancel_pending, filled, price):
-            return [*[Cancel("a")] * cancel_pending, RouteReport("a", filled, price)]
+        case facts.Report(_, cancel_pending, filled, price, now_ns):
+            return [*[Cancel("a")] * cancel_pending, RouteReport("a", filled, price, time=now_ns)]
+        case facts.Dated(_, now_ns):
+            return [Clock(time=now_ns)]
+        case lifetimes.Expiring():
+            return [Clock(time=max(order.terms.expire or 0 for order in case))]
+        case lifetimes.Due():
+            stops = sorted(order.terms.stop or ORDINARY for order in case)
+            return [Security(last_sale=stops[-1]), Security(last_sale=stops[0])]
+        case lifetimes.Purged(_, (user, side, all_symbols, is_here)):
+            symbol = "" if is_here else "X"
+            return [MassCancel(user=user, side=side, all_symbols=all_symbols, symbol=symbol)]
+        case lifetimes.Joining(order) | auction.Unfilled(order) | auction.LeftCrossed(order):
+            contra = Order("z", opposite(order.side), order.open, order.limit or ORDINARY)
+            return [Security(call_phase=True), contra, Auction()]
+        case lifetimes.Called():
+            return [Security(call_phase=True), _PLAIN, Order("z", Side.SELL, 100, None), Auction()]
         case Quoted(shares):
             return [changed(_PLAIN, qty=shares)]
         case Quotes(bid, ask):

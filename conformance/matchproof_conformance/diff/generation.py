@@ -43,7 +43,7 @@ _EDITED_CASES = 250
 def random_attempts(sides: tuple[Selection, Selection]) -> Iterator[Attempt]:
     """They have no end, and the same two rulebooks always get the same ones."""
     # One symbol, under each rulebook's own amounts and choices.
-    left_out = (*ON_START, "symbols", "time", "reused_ids", "odd_ids", "book")
+    left_out = (*ON_START, "symbols", "reused_ids", "odd_ids", "book")
     scope = scope_for(outside=False).without(*left_out)
     both, spaces = (sides[0].rules, sides[1].rules), [space_for(each, scope) for each in sides]
     return chain(

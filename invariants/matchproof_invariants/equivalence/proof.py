@@ -9,6 +9,7 @@ from typing import NamedTuple, get_type_hints
 import z3
 
 from matchproof_invariants.equivalence.questions import (
+    OVER_A_LIST,
     QUESTIONS,
     Facing,
     Question,
@@ -35,6 +36,7 @@ from matchproof_messages.parameters import Parameters
 from matchproof_messages.state import Entry, Listing
 from matchproof_spec.rulebook.form import AnyClause, Rulebook, amended
 from matchproof_spec.rulebook.guard import DRAFT_FILES
+from matchproof_spec.terms.auction import Crossing, Part
 from matchproof_spec.terms.facts import Market, Prevented
 
 # All that `start` and `security` allow: the multiples of $0.0001 that divide $1.00.
@@ -80,12 +82,18 @@ def rulings(a: Rulebook, b: Rulebook, sound: Sequence[Rulebook]) -> Iterator[Rul
         found = [_ruling(a, b, sound, question, side) for side in _sides_of(question)]
         worst = max(found, key=lambda each: each.result.value)
         yield worst._replace(gaps=tuple(gap for each in found for gap in each.gaps))
+    for question in OVER_A_LIST:
+        if question.answer(a, None) == question.answer(b, None):
+            yield Ruling(question, Result.ALIKE)
+        else:
+            why = f"the clauses for {question.words} differ, and z3 does not compare those"
+            yield Ruling(question, Result.UNDECIDED, why=why)
 
 
 def _sides_of(question: Question) -> Sequence[Side]:
     """The driver always names the bid of two facing orders first."""
-    has_an_order = {Entry, Order} & {*get_type_hints(question.case).values()}
-    return list(Side) if has_an_order and question.case is not Facing else [Side.BUY]
+    has_an_order = {Entry, Order, Part} & {*get_type_hints(question.case).values()}
+    return list(Side) if has_an_order and question.case not in (Facing, Crossing) else [Side.BUY]
 
 
 def _ruling(
@@ -126,6 +134,8 @@ def _premises(rules: Rulebook, gap: Gap) -> Truth:
     orders = [each for each in gap.case if isinstance(each, Entry)]
     premises = [holds(gap.question.premises, promises_of(rules.parameters), gap.case, gap.market)]
     with suppress(Unsupported):  # a draft's check that cannot be read tells nothing
+        due = evaluate(rules.reload_below, gap.market.round_lot).value
+        premises.append(equal(gap.market.reload_below, due))
         for n, order in enumerate(orders):
             premises.append(holds(was_accepted, rules, order, _any_market(rules, f"then.{n}")))
     return all_of(*premises)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from matchproof_invariants.equivalence import lifetimes
 from matchproof_invariants.premises.cases import is_proper
 from matchproof_invariants.premises.orders import is_priced, is_sound
 from matchproof_invariants.promises import Promises
@@ -16,6 +17,7 @@ from matchproof_spec.driver.decide.queueing import goes_before, quoted_shares
 from matchproof_spec.driver.moves import Case, Move
 from matchproof_spec.rulebook.form import Rulebook, first
 from matchproof_spec.terms import facts
+from matchproof_spec.terms.auction import Call, Crossing, LeftCrossed, Unfilled
 from matchproof_spec.terms.decisions import Stage
 from matchproof_spec.terms.facts import Market, Pair
 
@@ -122,6 +124,14 @@ def posting_first(rules: Rulebook, case: facts.RangeAhead) -> bool:
     return first(rules.posting_first, case)[0] is True
 
 
+def reload_point(rules: Rulebook, case: Trading) -> int:
+    return rules.reload_below(case.market.round_lot)
+
+
+def reload_at_once(rules: Rulebook, case: Displayed) -> bool:
+    return first(rules.reloading_at_once, case.order)[0] is True
+
+
 def routing_again(rules: Rulebook, case: Returned) -> bool:
     return routes_again(rules, case.order)
 
@@ -205,6 +215,11 @@ class Question(NamedTuple):
 QUESTIONS = (
     Question("whether an order is valid", facts.Application, refusal),
     Question("whether it is hidden", facts.Application, move),
+    Question("whether it is parked", facts.Arrival, move),
+    Question("when the last sale is read", lifetimes.Reading, lifetimes.reading, of_any),
+    Question("whether a stop is due", facts.Waiting, move),
+    Question("which stop goes first", lifetimes.Due, lifetimes.release_order, lifetimes.of_due),
+    Question("what a trigger does", facts.Released, move),
     Question("its price on entry", facts.Entering, move),
     Question("its minimum fill and whether it skips the book", Arriving, arrival, of_arriving),
     Question("what two orders do when they meet", Pair, move),
@@ -222,6 +237,8 @@ QUESTIONS = (
     Question("the steps in which the book settles", Settling, settling, of_any),
     Question("which reserve on one side reloads first", Queued, reload_on_one_side, of_two),
     Question("whether a bid or an offer moves first", Facing, turns_across_sides, of_two),
+    Question("when a reserve is due to reload", Trading, reload_point, of_any),
+    Question("whether it reloads within a sweep", Displayed, reload_at_once, of_displayed),
     Question("how a reserve reloads", facts.Reloading, move),
     Question("how a limit order is re-priced", facts.Repricing, move),
     Question("how a peg moves", facts.Repegging, move),
@@ -237,4 +254,28 @@ QUESTIONS = (
     Question("whether a route report is valid", facts.Report, refusal),
     Question("what a route report does", facts.Report, move),
     Question("whether an order may route again", Returned, routing_again, of_returned),
+    Question("whether an order has expired", facts.Dated, move),
+    Question(
+        "which order expires first",
+        lifetimes.Expiring,
+        lifetimes.expiry_order,
+        lifetimes.of_expiring,
+    ),
+    Question("what a mass cancel takes", lifetimes.Purged, lifetimes.purge, lifetimes.of_purged),
+    Question(
+        "who takes part in an auction", lifetimes.Joining, lifetimes.parts, lifetimes.of_auction
+    ),
+    Question("an auction's range", lifetimes.Called, lifetimes.bounds, lifetimes.of_auction),
+    Question(
+        "priority in an auction", lifetimes.InQueue, lifetimes.auction_order, lifetimes.of_auction
+    ),
+    Question("what an auction's trade leaves", Crossing, move),
+    Question("what becomes of a parked order after an auction", Unfilled, move),
+    Question("what becomes of a book that an auction leaves crossed", LeftCrossed, move),
+)
+
+# Their clauses see a whole book. The answer given here is the clauses themselves.
+OVER_A_LIST = (
+    Question("an auction's price", Call, lambda rules, _: rules.auction_pricing),
+    Question("an auction's fills", Call, lambda rules, _: rules.auction_fills),
 )

@@ -11,9 +11,10 @@ from matchproof_spec.driver.decide.meeting import meet
 from matchproof_spec.driver.decide.placing import dispose, enter
 from matchproof_spec.driver.decide.queueing import quoted_shares
 from matchproof_spec.driver.decide.requests import admit, is_hidden
+from matchproof_spec.driver.decide.waiting import arrive
 from matchproof_spec.driver.moves import Kind
 from matchproof_spec.rulebook.form import Rulebook
-from matchproof_spec.terms.facts import Application, Entering, Market, Pair, Remainder, Top
+from matchproof_spec.terms.facts import Application, Arrival, Entering, Market, Pair, Remainder, Top
 from matchproof_spec.terms.prices import at_least, crosses
 
 
@@ -103,7 +104,13 @@ def stands_as(order: Entry, other: Entry) -> bool:
 
 
 def stands_as_sent(rules: Rulebook, order: Entry, market: Market, earlier: Quotes) -> bool:
-    """It has just entered, or else it posted to an empty book under the earlier away quote."""
+    """It was parked, has just entered, or posted to an empty book under the earlier away quote."""
+    if order.parked:
+        sent = admit(rules, application(rules, order, market)).change.after
+        quiet = market._replace(last_sale=None)
+        return (
+            arrive(rules, Arrival(sent, quiet, 0, True)).kind is Kind.PARK and not order.awaits_sale
+        )
     if order.entering:
         return stands_as(order, entered(rules, order, market))
     then = empty_under(earlier, market)

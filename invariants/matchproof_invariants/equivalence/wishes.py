@@ -134,6 +134,8 @@ def plain(rules: Rulebook, scene: Scene, tick: int) -> Iterator[Truth]:
         yield from _unset((order.moved, order.regained_price, *order.owner))
         yield _between(order.arrival, 1, 2)
     yield from _unset(case)
+    if (now_ns := getattr(case, "now_ns", None)) is not None:
+        yield from (_between(now_ns, 0, most) for most in (MAX_SHARES, 1, 0))
     yield not_(holds(reaches, BUY, *away))
     yield from _unset(away)
 
