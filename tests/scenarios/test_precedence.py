@@ -48,7 +48,7 @@ def may_differ(rules, other, question):
     return False
 
 
-@pytest.mark.parametrize("name", ["edga", "nyse", "price-time"])
+@pytest.mark.parametrize("name", ["edga", "bzx", "nyse", "price-time"])
 def test_any_other_two_neighbours_may_change_places(name):
     rules, unstated = rulebook_named(name), []
     reached = {
@@ -58,6 +58,8 @@ def test_any_other_two_neighbours_may_change_places(name):
     }
     for question in form.QUESTIONS:
         held = form.answers_to(rules, question)
+        if name == "bzx" and {*held} <= {*form.answers_to(rulebook_named("edga"), question)}:
+            continue
         asking = [each for each in QUESTIONS if reached[each] & {c.__name__ for c in held}]
         for at, (a, b) in enumerate(pairwise(held)):
             if (a.__name__, b.__name__) not in stated(rules, question):

@@ -10,6 +10,7 @@ from matchproof_messages.parameters import version_named
 from matchproof_spec.rulebook.clauses import Basis
 from matchproof_spec.rulebook.form import Names, Rulebook, answers_to
 from matchproof_spec.rulebook.sources import (
+    BATS_AUCTIONS,
     BOE,
     EDGA_2024_042,
     EDGA_2026_010,
@@ -291,5 +292,40 @@ PRECEDENCE = (
         "A short market order in a straddle state posts at the band, and not a tick above the bid.",
         "limiting",
         "market_order_posts_in_straddle < short_market_order_posts",
+    ),
+    Precedence(
+        "Price Adjust takes the place of sliding, for an order that asks for it.",
+        "posting",
+        "price_adjust < display_price_sliding",
+        BOE,
+        "page 79",
+    ),
+    Precedence(
+        "Routed shares that have expired are cancelled, though they come back unfilled.",
+        "returning",
+        "expired_shares_do_not_return < unfilled_shares_return",
+    ),
+    Precedence(
+        "A stop that is already due goes by `stop_on_entry`, and is not simply parked.",
+        "parking",
+        "due_stop_is_released due_stop_awaits_a_sale < stop_is_parked",
+    ),
+    Precedence(
+        "In an auction a peg's price is its rank and not its limit, and the price test is "
+        "applied last.",
+        "auction_parts",
+        "takes_part_in_full < peg_takes_part_at_its_rank < short_sale_asks_above_bid",
+    ),
+    Precedence(
+        "The midpoint of a quote is an auction's reference, even where there is a last sale.",
+        "auction_bounds",
+        "last_sale_is_reference < midpoint_is_reference",
+        BATS_AUCTIONS,
+        "page 5",
+    ),
+    Precedence(
+        "An auction of market orders alone is priced before any rule for limit prices is asked.",
+        "auction_pricing",
+        "",
     ),
 )
