@@ -66,7 +66,11 @@ def invariants_of(*rulebooks: Rulebook) -> tuple[Invariant, ...]:
 
 
 def promises_for(rules: Rulebook) -> Promises:
-    return promises_of(rules.parameters).without(rules.additions.waived)
+    """A draft that waives `whole-ticks` is spared a first pass that assumes them."""
+    waived = rules.additions.waived
+    return promises_of(rules.parameters).without(
+        [*waived, *["hides-whole-ticks"] * ("whole-ticks" in waived)]
+    )
 
 
 def is_about(own: Guarantee, case: type | None) -> bool:

@@ -78,7 +78,7 @@ def mirrored(value: Any, pivot: Price, name: str = "", subtract: Any = operator.
     if (fields := _fields(value)) is None:
         return value
     images = {_SWAPPED.get(n, n): mirrored(v, pivot, n, subtract) for n, v in fields.items()}
-    return type(value)(**images)
+    return Order.of(images) if isinstance(value, Order) else type(value)(**images)
 
 
 def amounts(value: Any, names: frozenset[str] | None = None) -> Iterator[Any]:

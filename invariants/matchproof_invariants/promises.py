@@ -55,6 +55,7 @@ class Assumed(NamedTuple):
 
     shows_whole_ticks: bool = True
     hides_whole_ticks: bool = True
+    hundredths_of_a_cent: bool = True
     usual_terms: bool = True
     hides_as_asked: bool = True
     shows_as_asked: bool = True

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from matchproof_invariants.premises.increments import (
-    has_whole_displays,
+    displays_keep_steps,
     has_whole_quotes,
-    has_whole_ranks,
+    ranks_keep_steps,
 )
 from matchproof_invariants.premises.market import (
     accounts_for,
@@ -80,8 +80,8 @@ def is_proper_pair(promises: Promises, pair: Pair) -> bool:
         and incoming.side is not resting.side
         and is_resting(promises, resting, market)
         and is_ordered_top(incoming.side, beside)
-        and (not promises.assumed.shows_whole_ticks or has_whole_displays(beside, market))
-        and has_whole_ranks(promises, beside, market)
+        and displays_keep_steps(promises, beside, market)
+        and ranks_keep_steps(promises, beside, market)
         # Orders that show this venue's protected quote are ahead, or else ranked no better.
         and (
             quoted == own_side(resting, market).away
@@ -160,7 +160,7 @@ def is_proper_case(promises: Promises, case: Case, market: Market) -> bool:
         is_on_book = is_priced(promises, peg, market) and accounts_for(own_side(peg, market), peg)
         return is_on_book and is_due and not is_suspended(market)
     for top in (market.bids, market.offers):
-        if not has_whole_ranks(promises, top, market):
+        if not ranks_keep_steps(promises, top, market):
             return False
     if isinstance(case, Pair):
         return is_proper_pair(promises, case) and may_meet_the_book(promises, case.incoming)

@@ -9,6 +9,7 @@ from matchproof_invariants.premises.increments import (
     are_quotes,
     has_whole_limit,
     has_whole_prices,
+    in_hundredths,
     is_wholly_pegged,
 )
 from matchproof_invariants.premises.orders import (
@@ -52,6 +53,15 @@ def hidden_orders_stay_whole(step: Step[Case]) -> bool:
     return of_each_change(step, leaves_hidden_order_whole)
 
 
+def orders_stay_in_hundredths(step: Step[Case]) -> bool:
+    """Whole ticks are whole hundredths of a cent too."""
+    assumed, fine = step.promises.assumed, step._replace(market=in_hundredths(step.market))
+    if assumed.shows_whole_ticks and assumed.hides_whole_ticks:
+        return True
+    is_shown_so = assumed.shows_whole_ticks or shown_orders_stay_whole(fine)
+    return is_shown_so and (assumed.hides_whole_ticks or hidden_orders_stay_whole(fine))
+
+
 def leaves_usual_terms(step: Step[Case], change: Change) -> bool:
     return change.after.open == 0 or has_usual_terms(step.promises, change.after.terms)
 
@@ -92,6 +102,11 @@ CUSTOMS = (
         "hides-whole-ticks",
         "A hidden order has its prices at whole ticks, or as a peg at the midpoint.",
         hidden_orders_stay_whole,
+    ),
+    _lemma(
+        "hundredths-of-a-cent",
+        "An order with finer prices has them in hundredths of a cent, or as a peg at the midpoint.",
+        orders_stay_in_hundredths,
     ),
     _lemma(
         "usual-terms",

@@ -4,10 +4,21 @@ A draft may price orders more finely than the tick. It then fails a lemma here, 
 without that one.
 """
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from matchproof_invariants.promises import Promises
-from matchproof_invariants.terms.words import is_peg, is_whole_tick, midpoint_of, moved_on
+from matchproof_invariants.terms.words import (
+    SMALLEST_TICK,
+    is_peg,
+    is_whole_tick,
+    midpoint_of,
+    moved_on,
+)
 from matchproof_messages.state import Entry, Price, Quotes
 from matchproof_spec.terms.facts import Market, Top
+
+T = TypeVar("T")
 
 
 def is_quote(price: Price | None, market: Market) -> bool:
@@ -22,9 +33,25 @@ def is_tick_or_midpoint(price: Price | None, market: Market) -> bool:
     return is_quote(price, market) or price == midpoint_of(market.pegged_to)
 
 
-def must_be_whole(promises: Promises, order: Entry) -> bool:
+def in_hundredths(market: Market) -> Market:
+    return market._replace(tick=SMALLEST_TICK)
+
+
+def keeps_steps(
+    promises: Promises, is_whole: bool, holds: Callable[[T, Market], bool], of: T, market: Market
+) -> bool:
+    """It holds with the market's tick; or if that is not assumed, with a hundredth of a cent."""
+    if is_whole:
+        return holds(of, market)
+    return not promises.assumed.hundredths_of_a_cent or holds(of, in_hundredths(market))
+
+
+def order_keeps_steps(
+    promises: Promises, holds: Callable[[Entry, Market], bool], order: Entry, market: Market
+) -> bool:
     assumed = promises.assumed
-    return assumed.hides_whole_ticks if order.hidden else assumed.shows_whole_ticks
+    is_whole = assumed.hides_whole_ticks if order.hidden else assumed.shows_whole_ticks
+    return keeps_steps(promises, is_whole, holds, order, market)
 
 
 def has_whole_limit(order: Entry, market: Market) -> bool:
@@ -53,13 +80,29 @@ def has_whole_displays(top: Top, market: Market) -> bool:
     return is_quote(top.displayed, market) and is_quote(top.displayed_unpegged, market)
 
 
-def has_whole_ranks(promises: Promises, top: Top, market: Market) -> bool:
-    assumed = promises.assumed
-    return not (assumed.hides_whole_ticks and assumed.shows_whole_ticks) or (
+def has_whole_ranks(top: Top, market: Market) -> bool:
+    return (
         is_tick_or_midpoint(top.ranked, market)
         and is_tick_or_midpoint(top.ranked_post_only, market)
         and is_tick_or_midpoint(top.ranked_without_swap, market)
     )
+
+
+def ranks_keep_steps(promises: Promises, top: Top, market: Market) -> bool:
+    is_whole = promises.assumed.hides_whole_ticks and promises.assumed.shows_whole_ticks
+    return keeps_steps(promises, is_whole, has_whole_ranks, top, market)
+
+
+def displays_keep_steps(promises: Promises, top: Top, market: Market) -> bool:
+    return keeps_steps(
+        promises, promises.assumed.shows_whole_ticks, has_whole_displays, top, market
+    )
+
+
+def quotes_keep_steps(promises: Promises, market: Market) -> bool:
+    if promises.assumed.shows_whole_ticks:
+        return has_whole_quotes(market)
+    return not promises.assumed.hundredths_of_a_cent or has_whole_quotes(in_hundredths(market))
 
 
 def has_whole_quotes(market: Market) -> bool:

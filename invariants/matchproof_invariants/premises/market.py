@@ -1,6 +1,9 @@
 """What is assumed of the summary of the book. It follows from what is proved of each order."""
 
-from matchproof_invariants.premises.increments import has_whole_displays, has_whole_quotes
+from matchproof_invariants.premises.increments import (
+    has_whole_displays,
+    quotes_keep_steps,
+)
 from matchproof_invariants.premises.increments import is_quote as is_quote
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.words import BUY, SELL, is_past, reaches
@@ -76,7 +79,7 @@ def is_sound_mid_auction(promises: Promises, market: Market) -> bool:
     return (
         has_sound_quotes(market)
         and (not promises.assumed.protected_quote or leaves_out_pegs(market))
-        and (not promises.assumed.shows_whole_ticks or has_whole_quotes(market))
+        and quotes_keep_steps(promises, market)
         and (has_no_away or promises.has_away_market)
         and has_its_phases(promises, market)
         and not is_past(BUY, market.lower_band, market.upper_band)

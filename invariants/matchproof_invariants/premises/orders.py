@@ -4,7 +4,7 @@ from matchproof_invariants.premises.increments import (
     has_whole_limit,
     has_whole_prices,
     is_wholly_pegged,
-    must_be_whole,
+    order_keeps_steps,
 )
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Step
@@ -196,7 +196,7 @@ def is_sound(promises: Promises, order: Entry, market: Market) -> bool:
     assumed = promises.assumed
     return (
         has_sound_terms(promises, order)
-        and (not must_be_whole(promises, order) or has_whole_limit(order, market))
+        and order_keeps_steps(promises, has_whole_limit, order, market)
         and (not assumed.usual_terms or has_usual_terms(promises, order.terms))
         and (not assumed.hides_as_asked or hides_as_asked(order))
         and (not assumed.shows_as_asked or shows_as_asked(order))
@@ -206,10 +206,10 @@ def is_sound(promises: Promises, order: Entry, market: Market) -> bool:
 
 def is_priced(promises: Promises, order: Entry, market: Market) -> bool:
     """A peg may not yet have followed the market."""
-    is_whole = not must_be_whole(promises, order) or has_whole_prices(order, market)
+    is_whole = order_keeps_steps(promises, has_whole_prices, order, market)
     return is_sound(promises, order, market) and has_ordered_prices(order) and is_whole
 
 
 def stands_soundly(promises: Promises, order: Entry, market: Market) -> bool:
-    is_whole = not must_be_whole(promises, order) or is_wholly_pegged(order, market)
+    is_whole = order_keeps_steps(promises, is_wholly_pegged, order, market)
     return is_priced(promises, order, market) and is_soundly_pegged(order, market) and is_whole
