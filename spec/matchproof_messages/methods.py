@@ -94,7 +94,7 @@ def _init(kind: type[Message]) -> Iterator[str]:
     # Compiled code looks for keywords in this order, and stops when it has them all.
     fields = sorted(kind.DECLARED.values(), key=lambda field: field.is_instruction)
     parameters = {
-        field.name: f"{field.name}: {_annotation(field) if is_event else 'object'}"
+        field.name: f"{field.name}: {_annotation(field) if is_event else 'Any'}"
         + ("" if field.required else f" = {_default(kind, field)}")
         for field in fields
     }
@@ -112,7 +112,9 @@ def _init(kind: type[Message]) -> Iterator[str]:
             is_shared = not kind.TYPE or name in vars(kind.__mro__[1])["FIELDS"]
             held = _annotation(field) if not kind.TYPE else f"Final[{_annotation(field)}]"
             annotation = "" if is_shared and kind.TYPE else f": {held}"
-            yield f"    self.{name}{annotation} = {name if is_event else _checked(kind, field)}"
+            if not is_event:
+                yield f"    {_check(kind, field)}"
+            yield f"    self.{name}{annotation} = {name}"
     if is_event:
         yield "    self.rules = rules"
     if is_order:
@@ -126,22 +128,21 @@ _USUAL: Mapping[object, str] = {
     checks.text: f"type(X) is str and len(X) <= {checks.MAX_TEXT_LENGTH}",
     checks.shares: f"type(X) is int and 0 <= X <= {checks.MAX_SHARES}",
     checks.money: f"type(X) is int and 0 <= X <= {checks.MAX_PRICE}",
+    checks.nanoseconds: f"type(X) is int and 0 <= X < {2**62 - 1}",  # a machine word, compiled
 }
 
 
-def _checked(kind: type[Message], field: Field) -> str:
+def _check(kind: type[Message], field: Field) -> str:
+    """A statement apart from the store, or compiled code would make each number anew."""
     name, held = field.name, field.type.__name__
     if field.words:
-        usual, call = f"type(X) is {held}", f"checks.one_of({name!r}, {held}, {name})"
+        passes, call = [f"type(X) is {held}"], f"checks.one_of({name!r}, {held}, {name})"
     else:
-        usual, call = (
-            _USUAL.get(field.check, ""),
-            f"checks.{field.check.__name__}({name!r}, {name})",
-        )
-    checked = f"{name} if {usual.replace('X', name)} else {call}" if usual else call
-    if (field.required or field.words) and not field.nullable:
-        return checked
-    return f"{_default(kind, field)} if {name} is {_default(kind, field)} else {checked}"
+        passes = [_USUAL[field.check]] if field.check in _USUAL else []
+        call = f"checks.{field.check.__name__}({name!r}, {name})"
+    if field.nullable or not (field.required or field.words):
+        passes.insert(0, f"X is {_default(kind, field)}")
+    return f"if not ({' or '.join(passes).replace('X', name)}): {call}" if passes else call
 
 
 def _stated(kind: type[Message]) -> Iterator[str]:
