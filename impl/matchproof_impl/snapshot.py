@@ -34,3 +34,13 @@ def restore(parameters: Parameters, state: State) -> Engine:
     engine = Engine()
     engine._hold(resume(parameters, state))
     return engine
+
+
+def forget(engine: Engine, symbols: Collection[str], users: Collection[str]) -> None:
+    """Drop these books and users, none of which has a live order."""
+    books = engine._books
+    for symbol in symbols:
+        books.by_symbol.pop(symbol, None)
+    for user in users:
+        books.venue.drop_user(user)
+    engine._hold(books)

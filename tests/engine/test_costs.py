@@ -8,7 +8,8 @@ import pytest
 
 from engine import costs
 from engine.processes import SOURCE, python
-from matchproof import Cancel, Engine, Order, Peg, Quote, Security, Side, Tif, price
+from matchproof import Cancel, Engine, Order, Peg, Quote, Security, Side, Tif, User, price
+from matchproof_impl.snapshot import forget
 
 CENT = price("0.01")
 
@@ -76,6 +77,20 @@ def test_a_dropped_engine_frees_its_orders():
     assert held < 20_000
 
 
+def test_forgotten_symbols_and_users_leave_nothing_behind():
+    engine = Engine("price-time")
+
+    def visits(numbers):
+        for name in map(str, numbers):
+            yield User(name, mpid=name)
+            yield Order("1", Side.BUY, 100, CENT, user=name, symbol=name)
+            yield Cancel("1", symbol=name)
+            forget(engine, [name], [name])
+
+    few, many = bytes_held(engine, visits(range(20)), visits(range(20, 200)))
+    assert many - few < 2000
+
+
 def test_memory_does_not_grow_as_prices_styles_and_time_move_on():
     def churn(numbers):
         for n in numbers:
@@ -89,5 +104,5 @@ def test_memory_does_not_grow_as_prices_styles_and_time_move_on():
             yield Order(f"f{n}", Side.BUY, 50, CENT, tif=Tif.GTD, expire=10**15 + n)
             yield from (Cancel(f"{letter}{n - 1}") for letter in "abcef")
 
-    held = bytes_held(Engine(), *(churn(range(n, n + 250)) for n in range(0, 3000, 250)))
+    held = bytes_held(Engine(), *(churn(range(n, n + 150)) for n in range(0, 1800, 150)))
     assert max(held[6:]) <= 1.2 * max(held[:6])

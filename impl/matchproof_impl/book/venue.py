@@ -35,5 +35,9 @@ class Venue:
         self.users[user.name] = user
         self._owners[user.name] = owner_of(user)
 
+    def drop_user(self, name: str) -> None:
+        self.users.pop(name, None)
+        self._owners.pop(name, None)
+
     def owner(self, user: str | None) -> Owner:
         return self._owners.get(user, _NOBODY)

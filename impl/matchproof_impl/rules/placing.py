@@ -77,6 +77,8 @@ def place_peg(peg: OrderFacts, market: Market, display_cap: int) -> Placing:
         return NONE, NONE, False
     if style.hidden:
         return _hidden_rank(peg, market, ranked), NONE, False
+    if is_under_price_test(peg, market):  # in a call phase, its rank follows an older NBBO
+        display_cap = min(display_cap, back_off(market.national_offer, market.tick))
     displayed = peg_display(style, ranked, peg.sign, display_cap)
     if style.cancels_back and displayed != ranked:
         return CANCEL, NONE, False

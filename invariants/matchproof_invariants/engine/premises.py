@@ -180,7 +180,12 @@ def of_reloading(rules: Rulebook, case: Reloading) -> bool:
 
 def of_repegging(rules: Rulebook, case: Repegging) -> bool:
     order, market = case.order, case.market
-    is_peg = order.terms.peg is not None and not market.call_phase
+    offers, nbbo = far_side(order, market), market.nbbo
+    best = nbbo.ask if order.side is Side.BUY else nbbo.bid
+    # The NBBO is made of the away quote and the displays here that are not pegged.
+    here = offers.displayed_unpegged
+    is_quoted = best in (None, offers.away) or (here is not None and covers(order.side, best, here))
+    is_peg = order.terms.peg is not None and is_quoted and not market.call_phase
     return is_sound_market(rules, market) and has_valid_terms(rules, order, market) and is_peg
 
 

@@ -91,6 +91,8 @@ def peg_display(order: Entry, ranked: Price | None, market: Market) -> Price | N
     side, offers = order.side, far_side(order, market)
     price = clear_of(side, ranked, offers.away, market)
     price = clear_of(side, price, offers.displayed_unpegged, market)
+    if order.terms.short and market.short_sale_test:
+        price = clear_of(side, price, market.nbbo.bid, market)
     return None if order.hidden or price is None or price <= 0 else price
 
 

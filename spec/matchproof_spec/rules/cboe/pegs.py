@@ -99,12 +99,17 @@ def primary_or_market_peg(order: Entry, market: Market, placement: Placement) ->
 
 @clause("Pegs", assumed=True)
 def peg_display(order: Entry, market: Market, placement: Placement) -> Placement | None:
-    """A displayed peg shows its pegged price, or a tick below an offer that this would lock."""
+    """A displayed peg shows its pegged price, or a tick below an offer that this would lock.
+
+    Under the price test, a short one shows above the best bid.
+    """
     if order.hidden or placement.ranked is None:
         return None
     offers = contra_side(market, order.side)
     price = clear_of(order.side, placement.ranked, offers.away, market.tick)
     price = clear_of(order.side, price, offers.displayed_unpegged, market.tick)
+    if order.terms.short and market.short_sale_test:  # in a call phase, pegs keep an older NBBO
+        price = clear_of(order.side, price, market.nbbo.bid, market.tick)
     return displayed_at(price, placement) if price > 0 else not_displayed(placement)
 
 
