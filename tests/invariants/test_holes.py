@@ -55,7 +55,7 @@ DRAFTS = {
         'replace("immediate_or_cancel", drafted)',
     ),
     "prevention passes a reserve order": (
-        "no-self-trade",
+        "marketable-order-trades",
         PRICES,
         "barred(deal) if pair.resting.shown is not None and pair.incoming.terms.stp is not None "
         "and pair.resting.terms.stp is not None and pair.incoming.owner == pair.resting.owner "

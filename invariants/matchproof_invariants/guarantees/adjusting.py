@@ -5,6 +5,7 @@ from matchproof_invariants.terms.answers import Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.standing import as_faced, slides_from_away
 from matchproof_invariants.terms.words import (
+    clear_of,
     far_side,
     is_adjusted,
     is_past,
@@ -22,9 +23,9 @@ def takes_a_better_rank(step: Step[Remainder | Repricing]) -> bool:
 
 
 def ranks_where_it_shows(step: Step[Remainder | Repricing]) -> bool:
-    order = step.move.change.after
-    offer = far_side(order, as_faced(step.market)).displayed
-    return order.ranked == order.displayed or reaches(order.side, order.ranked, offer)
+    order, market = step.move.change.after, as_faced(step.market)
+    clear = clear_of(order.side, order.ranked, far_side(order, market).displayed, market)
+    return order.ranked == order.displayed or clear != order.ranked
 
 
 def ranks_clear_of_away(step: Step[Remainder | Repricing]) -> bool:

@@ -1,6 +1,5 @@
 """Which orders may take liquidity, and from whom."""
 
-from matchproof_invariants.guarantees.duties import must_take
 from matchproof_invariants.terms.answers import Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
 from matchproof_invariants.terms.meeting import is_meeting, may_remove
@@ -81,10 +80,6 @@ def is_prevented(step: Step[Pair]) -> bool:
     )
 
 
-def is_marketable_within_firm(step: Step[Pair]) -> bool:
-    return must_take(step) and not is_between_firms(step)
-
-
 def cancels_what_was_asked(step: Step[Pair]) -> bool:
     incoming, resting, contra = step.case.incoming, step.case.resting, step.move.contra
     if contra is None or not are_one_firm(step.promises, incoming, resting):
@@ -117,12 +112,6 @@ NO_SELF_TRADE = Invariant(
             "modifier says.",
             cancels_what_was_asked,
             is_prevented,
-        ),
-        Claim(
-            "prevention-acts",
-            "Prevention acts whenever one such order would otherwise have to take the other.",
-            is_prevented,
-            is_marketable_within_firm,
         ),
     ),
     "Trading groups of two members are not one. Under `stp_needs=incoming_marked`, the incoming "

@@ -123,6 +123,7 @@ def moves_as_near_as_it_may(step: Step[Repricing]) -> bool:
     ranked = no_further_than(side, wanted_by(order, market), far.away)
     if is_adjusted(order):
         ranked = clear_of(side, ranked, far.away, market)
+        ranked = shown if is_past(side, shown, ranked) else ranked
     if reaches(side, shown, far.away):
         ranked = shown
     elif shown is not None:
