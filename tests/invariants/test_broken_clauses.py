@@ -13,11 +13,13 @@ from matchproof_spec.driver.decide import meeting, placing, queueing, requests
 from matchproof_spec.rulebook.clauses import CLAUSES
 from matchproof_spec.rulebook.selection import built_in
 from matchproof_spec.rules.cboe import pegs
+from matchproof_spec.rules.lifetimes import expiry, stops
 from matchproof_spec.terms import prices, questions
 
 PLAIN = "price-time"
 
 GROWS_IN_PLACE = "price-time replace_priority=kept_at_same_price"
+HOUSE_RULES = "price-time reserve_reload=at_zero replace_increase=reject"
 KEEPS_CUTS = "price-time failed_fok=stp_cancels_stand"
 # The invariant, the rulebook, a clause or other function, and an edit to its own source.
 BREAKS = [
@@ -115,6 +117,41 @@ BREAKS = [
     ("valid-commands-are-taken", PLAIN, "reserve_combinations", "application.hidden", "True"),
     ("valid-commands-are-taken", PLAIN, "unique_id", "DUPLICATE_ID", "BAD_QTY"),
     ("all-or-nothing", KEEPS_CUTS, "cancels_outlast_failed_fok", "return True", "return None"),
+    # Stops, expiry, mass cancel, Price Adjust, the call phase and the house rules.
+    ("stop-waits-until-due", PLAIN, stops.is_due, "last_sale, order.stop", "order.stop, last_sale"),
+    ("stop-waits-until-due", PLAIN, "stop_is_parked", " or order.parked", ""),
+    ("stop-waits-until-due", PLAIN, "stop_falls_due", "is_trading(market) and ", ""),
+    ("due-stop-is-released", PLAIN, "stop_falls_due", "not order.awaits_sale", "order.open > 1"),
+    (
+        "due-stop-is-released",
+        PLAIN,
+        "nearest_stop_goes_first",
+        "other_stop, stop)",
+        "stop, other_stop)",
+    ),
+    ("due-stop-is-released", PLAIN, "last_sale_is_read_after_each_order", "is not", "is"),
+    ("stop-cascades-end", PLAIN, "stop_is_parked", "arrival.is_new or", "True or"),
+    ("expired-order-never-trades", PLAIN, expiry.has_expired, "<= now_ns", "< now_ns"),
+    (
+        "expired-order-never-trades",
+        "bzx",
+        "expired_shares_do_not_return",
+        "report.cancel_pending",
+        "True",
+    ),
+    ("moves-as-labelled", PLAIN, "order_expires", "now_ns):", "now_ns + 1):"),
+    (
+        "mass-cancel-takes-what-it-names",
+        PLAIN,
+        "mass_cancel_takes_what_it_names",
+        " and on_side",
+        "",
+    ),
+    ("adjusted-order-ranks-at-display", "bzx", "price_adjust", "slid_to(below,", "slid_to(away,"),
+    ("orders-wait-for-auction", PLAIN, "book_waits_in_call", "return True", "return None"),
+    ("no-locked-display", PLAIN, "crossed_order_enters_afresh", "return True", "return None"),
+    ("reserve-shares", HOUSE_RULES, "reloads_only_when_empty", "return 1", "return 2"),
+    ("valid-commands-are-taken", HOUSE_RULES, "larger_size_is_rejected", "total >", "total >="),
     # And one for each of the rest.
     (
         "no-locked-display",
@@ -203,8 +240,8 @@ def test_a_refutation_is_confirmed_in_python_and_reached_by_commands():
 
 def test_a_rulebook_that_takes_an_order_which_its_proofs_leave_out_is_refuted():
     with broken("no_choice_to_add_only", "order.peg is MDO", "order.peg is not MDO"):
-        refuted = first_refuted(built_in("edga@2024-10-31").rules, "no_choice_to_add_only")
-    assert refuted.invariant == "sound-terms"
+        rules = built_in("edga@2024-10-31").rules
+        assert first_refuted(rules, "no_choice_to_add_only", [BY_NAME["usual-terms"]]) is not None
 
 
 def test_a_proof_falls_with_its_lemma():

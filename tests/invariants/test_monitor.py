@@ -9,7 +9,18 @@ from matchproof_conformance.generate.draws import Seeded
 from matchproof_invariants.monitor import violations
 from matchproof_messages.state import State
 from matchproof_spec import step
-from matchproof_spec.driver import commands, entry, events, repricing, settling, summary
+from matchproof_spec.driver import (
+    commands,
+    entry,
+    events,
+    progress,
+    repricing,
+    resting,
+    settling,
+    summary,
+    trading,
+    venue,
+)
 from matchproof_spec.rulebook.versions import rulebook_for
 
 (DAY,) = parse_scenarios(
@@ -27,6 +38,23 @@ from matchproof_spec.rulebook.versions import rulebook_for
     sell H 100 10.01 slide=multiple
     quote 10.00 10.10
     cancel C
+    """
+)
+(LIFETIMES,) = parse_scenarios(
+    """
+    start bzx reserve_reload=at_zero
+    user U
+    security last_sale=10.05
+    buy S1 100 10.00 stop=10.05
+    buy S2 100 10.00 stop=10.04
+    sell R 300 10.05 show=100
+    buy T 150 10.05
+    buy G1 100 9.00 tif=gtd expire=2ms
+    buy G2 100 9.00 tif=gtd expire=1ms
+    clock 2ms
+    buy M1 100 9.00 user=U
+    buy M2 100 market stop=11.00 user=U
+    mass_cancel user=U
     """
 )
 
@@ -47,7 +75,10 @@ def violated(case):
 def test_the_spec_breaks_nothing(version):
     choose = Seeded(7)
     assert not any(violated(generated_case(choose, version)) for _ in range(4))
-    assert not violated(DAY.commands)
+
+
+def test_the_written_days_break_nothing():
+    assert not violated(DAY.commands) and not violated(LIFETIMES.commands)
 
 
 FAULTS = [
@@ -68,7 +99,7 @@ FAULTS = [
     ("only-moves-change-orders", commands.new_quote, "routable_again(rules, book.offers)", "()"),
     (
         "moves-are-decided",
-        commands.cancel,
+        commands.take_off,
         "Withdrawal(order))",
         "Withdrawal(order))._replace(price=1)",
     ),
@@ -79,3 +110,25 @@ FAULTS = [
 def test_a_faulty_driver_is_noticed(expected, function, old, new):
     with with_edit(function, old, new):
         assert expected in violated(DAY.commands)
+
+
+LIFETIME_FAULTS = [
+    ("last-sale-is-latest", progress.after_sale, "if o.awaits_sale else", "if False else"),
+    ("last-sale-is-latest", progress.after_sale, "last_sale=price", "last_sale=price + 1"),
+    ("stops-go-in-turn", trading.read_last_sale, "before)):", "before))[::-1]:"),
+    ("stops-go-in-turn", trading.make_meeting, "Moment.SALE)", "Moment.SALE) if 0 else progress"),
+    ("stops-go-in-turn", resting.enter_next, "order, *others", "*others, order"),
+    ("book-is-settled", resting.come_to_rest, "if not progress.book.released", "if True"),
+    ("reloads-at-once", trading.reload_at_once, "at_once is True", "False"),
+    ("orders-expire-in-time", venue.expire_all, "held.order)):", "held.order))[::-1]:"),
+    ("orders-expire-in-time", venue.expire_all, "(*book.bids, ", "("),
+    ("mass-cancel-is-whole", venue.mass_cancel, "live_in(book)", "book.bids"),
+    ("mass-cancel-is-whole", venue.mass_cancel, "if takes(", "if True or takes("),
+    ("events-tell-the-moves", events.events_of, "if not move.change.before.parked", "if False"),
+]
+
+
+@pytest.mark.parametrize(("expected", "function", "old", "new"), LIFETIME_FAULTS)
+def test_a_driver_that_mishandles_waiting_orders_is_noticed(expected, function, old, new):
+    with with_edit(function, old, new):
+        assert expected in violated(LIFETIMES.commands)

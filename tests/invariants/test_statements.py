@@ -70,12 +70,13 @@ def test_the_gate_proves_every_value_of_every_choice():
         assert {getattr(rules.parameters, name) for rules in GATE} >= set(values)
 
 
-def test_every_guarantee_applies_on_every_venue():
-    for version, rules in RULEBOOKS.items():
-        given_up = [
-            each.name for each in INVARIANTS if each.given_up(promises_of(rules.parameters))
-        ]
-        assert bool(given_up) == (version == "price-time")
+def test_bzx_gives_up_no_guarantee_and_the_other_exchanges_only_what_they_lack():
+    lacking = {"edga": ("auction",), "edgx": ("auction",), "bzx": ()}
+    lacking["nyse"] = ("auction", "stop order", "good-till-date", "Price Adjust")
+    for rules in RULEBOOKS.values():
+        reasons = {each.given_up(promises_of(rules.parameters)) for each in INVARIANTS} - {None}
+        if (words := lacking.get(rules.parameters.venue)) is not None:
+            assert all(any(word in each for word in words) for each in reasons)
 
 
 def test_a_new_rulebook_is_not_taken_for_another():
