@@ -16,7 +16,7 @@ from matchproof_spec.rulebook.sources import BOE
 from matchproof_spec.rules.cboe.sliding import moved_up_to
 from matchproof_spec.terms.decisions import Placement, adjusting_to, slid_to
 from matchproof_spec.terms.facts import Market, contra_side
-from matchproof_spec.terms.prices import clear_of, locks_or_crosses, tick_behind
+from matchproof_spec.terms.prices import at_least, clear_of, locks_or_crosses, tick_behind
 from matchproof_spec.terms.questions import is_price_adjust, wanted_price
 
 
@@ -51,6 +51,7 @@ def adjusted_order_moves_up(order: Entry, market: Market, placement: Placement) 
     wanted = wanted_price(order)
     if order.adjusts_to is not None and not locks_or_crosses(side, order.adjusts_to, away):
         wanted = order.adjusts_to
-    if not is_price_adjust(order) or wanted is None:
+    if not is_price_adjust(order) or wanted is None or order.displayed is None:
         return None
-    return moved_up_to(clear_of(side, wanted, away, market.tick), order, market, placement)
+    ranked = at_least(side, clear_of(side, wanted, away, market.tick), order.displayed)
+    return moved_up_to(ranked, order, market, placement)
