@@ -1,9 +1,10 @@
-"""Run it to write the manual's tables of messages, clauses and terms from the code."""
+"""Run it to write the manual's tables of messages, clauses, guarantees and terms from the code."""
 
 import re
 import tomllib
 from pathlib import Path
 
+from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_messages import Command, Order, Start
 from matchproof_messages.choices import AMOUNTS
 from matchproof_messages.declared import COMMANDS, EVENTS, ON_START, Kind, instructions
@@ -11,7 +12,8 @@ from matchproof_spec.rulebook.versions import RULEBOOKS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [
-    ROOT / "docs" / f"{name}.md" for name in ("reference/formats", "reference/rules", "glossary")
+    ROOT / "docs" / f"{name}.md"
+    for name in ("reference/formats", "reference/rules", "reference/proofs", "glossary")
 ]
 GLOSSARY = tomllib.loads((ROOT / "matchproof/report/glossary.toml").read_text("utf-8"))
 UNITS = {
@@ -57,7 +59,12 @@ def clause_row(function):
     return f"`{function.__name__}`", " ".join(function.__doc__.split("\n\n")[0].split())
 
 
+def guarantee_row(guarantee):
+    return f"`{guarantee.name}`" + "†" * bool(guarantee.exceptions), guarantee.statement
+
+
 TABLES = {
+    "guarantees": (("Guarantee", "What holds"), map(guarantee_row, INVARIANTS)),
     "commands": (("`type`", "Fields", "Meaning"), map(message_row, COMMANDS.values())),
     "amounts": (("Field", "Unit", "Meaning"), (field_row(ON_START[name]) for name in AMOUNTS)),
     "instructions": (

@@ -103,11 +103,10 @@ def test_the_first_names_are_still_valid():
     assert set(FIRST_TWELVE.split()) < {each.name for each in INVARIANTS}
 
 
-def test_the_docs_name_every_guarantee_and_the_size_of_what_is_trusted():
+def test_the_docs_name_every_freedom_and_the_size_of_what_is_trusted():
     page = (Path(__file__).parents[2] / "docs/reference/proofs.md").read_text()
-    for each in (*INVARIANTS, *FREEDOMS):
+    for each in FREEDOMS:
         assert f"| `{each.name}` |" in page
-    assert f"z3 proves {len(INVARIANTS)} guarantees" in page
     for part in TRUSTED:
         stated = int(re.search(rf"\| {part.name}[^|]*\| ([\d,]+) \|", page)[1].replace(",", ""))
         assert stated == pytest.approx(part.lines(), rel=0.1)
