@@ -10,6 +10,7 @@ from matchproof_conformance.conform.witness import witnesses
 from matchproof_conformance.settings.rulebooks import select
 from matchproof_invariants.drafted import invariants_of
 from matchproof_invariants.prover import Status, prove_some
+from matchproof_spec.rulebook import drafts
 
 GUIDE = "guides/write-your-own.md"
 FURTHER = '''\
@@ -22,6 +23,31 @@ def own({facts}):
 
 RULEBOOK = Draft("draft.py").promise(own){change}
 '''
+ALL_OR_NONE = """\
+from matchproof.rules import *
+
+@clause("11.9(c)")
+def whole_or_not_at_all(pair: Pair, deal: Deal) -> Deal | None:
+    if pair.resting.terms.aon and pair.incoming.open < pair.resting.open:
+        return barred(deal)
+    return None
+
+@clause("11.9(c)")
+def whole(order, application):
+    return RejectReason.BAD_COMBINATION if order.aon and order.show is not None else None
+
+@guarantee("aon-fills-whole")
+def fills_whole(pair: Pair, fill: Fill) -> bool:
+    return not pair.resting.terms.aon or fill.qty == pair.resting.open
+
+RULEBOOK = (
+    Draft("price-time", name="example")
+    .instruction("aon", bool)
+    .add(whole_or_not_at_all, to="pricing")
+    .promise(fills_whole)
+    .waive("marketable-order-trades", because="An all-or-none order may be passed.")
+)
+"""
 TRADES = "marketable-order-trades"
 
 
@@ -55,10 +81,21 @@ def results(selection, *names):
 
 def test_the_guides_draft_runs_and_is_proved_but_for_its_waivers():
     assert matchproof("run", "lots.scenario", "--rulebook", "draft.py").status == 0
-    *waived, own = results(select("draft.py"), TRADES, "no-self-trade", "lots-meet-lots")
-    assert own.status is Status.PROVED
-    assert [each.status for each in waived] == [Status.WAIVED] * 2
-    assert "An odd lot passes it by." in waived[1].detail and "still holds" in waived[1].detail
+    waived, own = results(select("draft.py"), TRADES, "lots-meet-lots")
+    assert (waived.status, own.status) == (Status.WAIVED, Status.PROVED)
+    assert "An odd lot passes it by." in waived.detail and "still holds" in waived.detail
+
+
+def test_a_guarantee_may_rest_on_what_the_drafts_checks_reject():
+    Path("aon.py").write_text(ALL_OR_NONE)
+    (result,) = results(select("aon.py"), "aon-fills-whole")
+    assert result.status is Status.REFUTED and "show=" in result.detail
+
+    # A reserve order that acts as the book settles offers only the shares that it shows.
+    mended = ALL_OR_NONE.replace("pair.incoming.open", "shares_on_offer(pair.incoming)")
+    Path("aon.py").write_text(mended + 'RULEBOOK = RULEBOOK.add(whole, to="order_checks")')
+    found = results(select("aon.py"), "no-self-trade", TRADES, "aon-fills-whole")
+    assert [each.status for each in found] == [Status.PROVED, Status.WAIVED, Status.PROVED]
 
 
 @pytest.mark.parametrize(
@@ -113,3 +150,13 @@ def test_conform_fails_a_draft_that_breaks_its_own_guarantee():
     options = ("--engine", "py:matchproof:Engine", "--features", "cancel", "--commands", 100)
     status, out, _ = matchproof("conform", "--rulebook", "further.py", *options)
     assert status == 1 and "own: Words." in out and "The engine is not at fault" in out
+
+
+def test_the_settings_may_name_a_drafts_instruction_as_a_feature():
+    settings = 'rulebook = "draft.py"\nengine = "py:matchproof:Engine"\nfeatures = ["hidden", "{}"]'
+    Path("own.toml").write_text(settings.format("lots_only"))
+    drafts.forget_drafts()
+    assert matchproof("run", "lots.scenario", "--config", "own.toml").status == 1
+    Path("own.toml").write_text(settings.format("lot_only"))
+    err = matchproof("run", "lots.scenario", "--config", "own.toml").err
+    assert "own.toml:3: features: unknown feature 'lot_only': did you mean 'lots_only'?" in err

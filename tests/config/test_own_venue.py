@@ -113,6 +113,31 @@ def test_a_finding_names_the_clause_that_an_engine_lacks(features, clause):
     assert "It breaks the guarantee" not in out and "A choice" not in out
 
 
+class Strict(Plain):
+    def apply(self, command):
+        if "tier" in command.stated():
+            raise NotImplementedError("unknown field")
+        return super().apply(command)
+
+
+def test_a_refusal_of_its_instruction_names_the_clauses_that_read_it():
+    engine = ("--engine", f"py:{__name__}:Strict", "--rulebook", write(), "--features", "tier")
+    status, out, _ = matchproof("conform", *engine, "--commands", 50)
+    assert status == 1 and "`tier` is the draft's own instruction" in out
+    assert "gold_first" in out and "blocks_meet_blocks" not in out
+
+
+def test_the_questions_of_an_auction_are_open_to_it():
+    text = (
+        'from matchproof.rules import *\n@clause("9")\ndef dearest(call: Call) -> Price | None:\n'
+        "    return max([rung.price for rung in with_most_volume(ladder(call))], default=None)\n"
+        'RULEBOOK = Draft("price-time").replace("surplus_sets_price", dearest)\n'
+    )
+    scenario = "security call_phase\nbuy A 100 10.05\nsell B 100 10\nauction\n> trade price=10.05"
+    draft = write("acme/auction.py", text)
+    assert matchproof("run", "-", "--rulebook", draft, stdin=scenario).status == 0
+
+
 def test_the_state_machine_draws_its_instructions():
     given = {"engine": Plain, "rulebook": write(), "features": "tier"}
     machine = hypothesis.seed(0)(type("Machine", (ConformanceMachine,), given))

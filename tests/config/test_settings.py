@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from formats.invoke import matchproof
-from matchproof import InputError, PostOnlyAction, price
+from matchproof import Engine, InputError, PostOnlyAction, Trade, price
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.settings.file import Config, load
 from matchproof_conformance.settings.rulebooks import select
@@ -189,7 +189,15 @@ def test_a_badly_written_rulebook_is_refused(written, error):
         select(written)
 
 
-SILENT = f"""{sys.executable} -Sc 'for _ in open(0): print("{{\\"events\\": []}}", flush=True)'"""
+class TellsOnlyTrades:
+    def __init__(self):
+        self.engine = Engine()
+
+    def apply(self, command):
+        return [each for each in self.engine.apply(command) if isinstance(each, Trade)]
+
+
+SILENT = f"py:{__name__}:TellsOnlyTrades"
 RESTS = "buy 1 100 10\n> posted id=1\n"
 
 

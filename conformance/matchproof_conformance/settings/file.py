@@ -16,7 +16,6 @@ from matchproof_conformance.formats import values
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt, suggestion
 from matchproof_conformance.formats.text import read_text
-from matchproof_conformance.generate.features import features_named
 from matchproof_conformance.generate.scope import scope_for
 from matchproof_conformance.settings.rulebooks import DRAFT, choice_value, parse, with_choices
 from matchproof_messages import InputError
@@ -57,7 +56,21 @@ class Config:
         """What the options name, or else the file, or else the defaults, with their choices."""
         if options or not self.rulebook:
             return tuple(map(self._named, options or defaults))
-        return tuple(self._with_choices(*self._own(each)) for each in self.rulebook)
+        selections = tuple(self._with_choices(*self._own(each)) for each in self.rulebook)
+        self.check_features()
+        return selections
+
+    @property
+    def has_draft(self) -> bool:
+        return any(DRAFT.fullmatch(each.strip()) for each in self.rulebook)
+
+    def check_features(self) -> None:
+        """Some may be a draft's own, so any draft must have been run."""
+        for key in ("features", "never_together"):
+            try:
+                scope_for(outside=False, **{key: getattr(self, key)})
+            except InputError as error:
+                raise self.error(key, f"{key}: {error}") from None
 
     def one_rulebook(self, option: str | None, default: str) -> Selection:
         """For a command that takes one. Of several in the file, it is the first."""
@@ -143,7 +156,10 @@ def load(path: Path | None = None, folder: Path = Path()) -> Config:
     if "fix" in found:
         found["fix"] = _checked_fix(config, found["fix"], path.parent)
     found.update(paths, choices=choices)
-    return replace(config, **found)
+    config = replace(config, **found)
+    if not config.has_draft:
+        config.check_features()
+    return config
 
 
 def _checked_fix(config: Config, table: Mapping[str, object], folder: Path) -> dict[str, object]:
@@ -192,9 +208,7 @@ def _document(config: Config) -> dict[str, Any]:
 
 
 def _features(value: object) -> tuple[str, ...]:
-    names = tuple(name for each in values.texts(value) for name in each.replace(",", " ").split())
-    features_named(names)
-    return names
+    return tuple(name for each in values.texts(value) for name in each.replace(",", " ").split())
 
 
 def _never_together(value: object) -> tuple[tuple[str, ...], ...]:
@@ -203,9 +217,7 @@ def _never_together(value: object) -> tuple[tuple[str, ...], ...]:
         raise values.wrong(wanted, value)
     if any(not isinstance(each, list) or len(each) < 2 for each in value):
         raise InputError(f"must be {wanted}")
-    groups = tuple(map(_features, value))
-    scope_for(outside=False, never_together=groups)
-    return groups
+    return tuple(map(_features, value))
 
 
 def _path(value: object) -> Path:

@@ -25,7 +25,6 @@ FILING = Filing(
     not_operative=[("THIS FILING IS MADE UP.", "Rule 11.9(c). All-or-None Order.")],
     not_modelled={"The Exchange will charge $0.0005 more": "matchproof bills no fees."},
 )
-PASSED_BY = "An order that is too small passes an all-or-none order by."
 
 
 @clause(
@@ -94,8 +93,7 @@ RULEBOOK = (
     .add(whole_while_resting, to="pricing")
     .add(not_in_auctions, to="auction_parts")
     .promise(fills_whole)
-    .waive("marketable-order-trades", when=is_all_or_none, because=PASSED_BY)
-    .waive("no-self-trade", when=is_all_or_none, because=f"{PASSED_BY} Neither is then cancelled.")
+    .waive("marketable-order-trades", when=is_all_or_none, because="A smaller order passes it by.")
     .waive("all-or-nothing", when=is_all_or_none, because="It too must fill whole on entry.")
     .waive("valid-commands-are-taken", when=is_all_or_none, because="It must be a hidden limit.")
     .examples("aon.scenario")

@@ -3,7 +3,7 @@
 Release 34-105655 (File S7-2026-20, 91 FR 36656) proposes to rescind the rule against trading
 through another venue's quote, and the one against locking or crossing it. It is a proposal. How BZX
 would answer it is our assumption: limit orders trade and rest without regard to other venues, while
-pegs, routing, the short-sale test and the venue's own book work as they do today.
+pegs, routing, Price Adjust, the short-sale test and the venue's own book work as they do today.
 """
 
 from matchproof.rules import (
@@ -16,6 +16,7 @@ from matchproof.rules import (
     clause,
     clear_of,
     contra_side,
+    is_price_adjust,
     ranked_at,
     slid_to,
     wanted_price,
@@ -27,7 +28,7 @@ from matchproof.rules import (
 def held_back_only_here(order: Entry, market: Market, placement: Placement) -> Placement | None:
     """A bid that was held back moves up as far as the offers displayed on this venue let it."""
     side, ranked = order.side, wanted_price(order)
-    if ranked is None:
+    if ranked is None or is_price_adjust(order):
         return None
     if order.displayed is None:
         return None if ranked == order.ranked else ranked_at(ranked, placement)
@@ -53,8 +54,6 @@ RULEBOOK = (
     # Rule 610(e), and all that keeps an order from another venue's quote.
     .remove("cancel_back")
     .remove("display_price_sliding")
-    .remove("price_adjust")
-    .remove("adjusted_order_moves_up")
     .remove("locked_display_sets_rank")
     .remove("hidden_order_crosses_away")
     .remove("hidden_order_slides")
@@ -71,7 +70,6 @@ for name in (
     "trades-follow-priority",
     "marketable-order-trades",
     "only-marketable-orders-meet",
-    "no-self-trade",
     "day-order-rests",
     "order-with-no-place-is-cancelled",
 ):

@@ -128,6 +128,5 @@ RULEBOOK = (
     .waive("valid-commands-are-taken", when=is_rpi, because="It has terms of its own.")
     .waive("marketable-order-trades", when=is_rpi, because="It waits for a retail order.")
     .waive("filed-consequences", when=is_rpi, because="It waits for a retail order.")
-    .waive("no-self-trade", when=is_rpi, because="An order that passes it by cancels nothing.")
     .examples("rpi.scenario")
 )

@@ -14,9 +14,10 @@ from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.expectations import Expected
 from matchproof_conformance.formats.words import command_text, event_text
 from matchproof_invariants.outside import coverage
-from matchproof_messages import Event, Rejected
+from matchproof_messages import Event, Rejected, Start
 from matchproof_spec.rulebook.additions import Edit
 from matchproof_spec.rulebook.clauses import CLAUSES, clause_labelled
+from matchproof_spec.rulebook.guard import as_written
 from matchproof_spec.rulebook.selection import Selection
 
 # For each type of event, the fields that the engine's connection cannot show.
@@ -94,8 +95,7 @@ def explanation(
         yield from _edits(heading, lacked, selection)
         return
     if selection.draft and mismatch.fault is not Fault.VIOLATION:
-        behind = edits_behind(selection, [*zip(mismatch.commands, mismatch.answers, strict=True)])
-        yield from _edits("The expected events turn on this part of the draft:", behind, selection)
+        yield from _of_the_draft(mismatch, selection)
     if cause and cause.loss:
         others = f"{cause.confirmed_on:,} other case{'s' * (cause.confirmed_on != 1)}"
         yield from paragraph(f"The engine acts as if {cause.loss}, here and in {others}.")
@@ -130,6 +130,24 @@ def _behind_expected(mismatch: Mismatch) -> list[str]:
         return list(difference.expected.rules)
     cited = ([label for e in events for label in e.rules] for events in reversed(mismatch.answers))
     return next(filter(None, cited), [])
+
+
+def _of_the_draft(mismatch: Mismatch, selection: Selection) -> Iterator[str]:
+    """An engine that does not know a draft at all refuses its name, or its instructions."""
+    last, own = mismatch.commands[-1], selection.rules.additions
+    if mismatch.fault in (Fault.REFUSAL, Fault.CRASH):
+        if isinstance(last, Start) and selection.rules.parameters.base:
+            yield from paragraph(f"`{last.rulebook}` is the name that the draft gives its venue.")
+        for name in (each for each in own.instructions if each in last.stated()):
+            yield from paragraph(f"`{name}` is the draft's own instruction.")
+            readers = [each for each in own.edits if each.new and _reads(each.new, name)]
+            yield from _edits("These clauses read it:", readers, selection)
+    behind = edits_behind(selection, [*zip(mismatch.commands, mismatch.answers, strict=True)])
+    yield from _edits("The expected events turn on this part of the draft:", behind, selection)
+
+
+def _reads(clause: object, field: str) -> bool:
+    return field in as_written(clause).__code__.co_names
 
 
 def _edits(heading: str, edits: Sequence[Edit], selection: Selection) -> Iterator[str]:
