@@ -59,7 +59,7 @@ def command(
             )
         answer_requests(partial(Spec, own) if own else Spec if spec else Engine)
         return
-    from matchproof_conformance.fix.dialects import PLAIN
+    from matchproof_conformance.fix.dialects import PLAIN, check_instructions
     from matchproof_conformance.fix.settings import fix_settings
     from matchproof_conformance.fix.venue.acceptor import COMP_ID
     from matchproof_conformance.fix.venue.market import Market
@@ -73,8 +73,7 @@ def command(
         say(taken)
     spoken = fix_settings(file.fix if dialect is None else {"dialect": dialect}).dialect or PLAIN
     warn_of_dates(selection := file.one_rulebook(rulebook, spoken.rulebook))
-    by_spec = spec or selection.draft is not None
-    engine = partial(Spec, selection) if by_spec else partial(Engine, selection.version)
+    check_instructions(spoken)
     address = host or _LOOPBACK  # an empty one would mean every address
 
     def announce(port: int) -> None:
@@ -82,4 +81,4 @@ def command(
         say(f"Listening on {address}:{port} as {COMP_ID}: {rules}.")
 
     with nullcontext() if log is None else log.open("a", encoding="utf-8", newline="\n") as stream:
-        serve(Venue(Market(engine, selection.start, stream), spoken), address, fix, announce)
+        serve(Venue(Market(selection, spec, stream), spoken), address, fix, announce)

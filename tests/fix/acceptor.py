@@ -39,6 +39,9 @@ def dictionary(folder, version, dialect):
         for message in tree.findall("messages/message"):
             for field in message.findall("field[@name='HandlInst']"):
                 message.remove(field)
+    if dialect == "nyse":  # for a bulk cancel
+        for field in tree.findall("messages/message[@msgtype='F']/field"):
+            field.set("required", "N")
     tree.write(folder / "dictionary.xml")
     return folder / "dictionary.xml"
 

@@ -26,7 +26,7 @@ class Day:
         self.send(member, fields | dict(more))
         return self
 
-    def trade_at_random(self, requests, seed=0):
+    def trade_at_random(self, requests, seed=0, styles=()):
         draw, sent = random.Random(seed), []
         for _ in range(requests):
             member = draw.choice("ABC")
@@ -40,7 +40,7 @@ class Day:
             else:
                 fields = {35: "D", 11: id, 55: draw.choice("XXY"), 54: draw.choice("12"), 40: "2"}
                 more = [{}, {}, {}, {59: "3"}, {59: "4"}, {18: "6"}, {111: "0"}, {111: "30"}]
-                fields |= amounts | draw.choice([*more, {111: "0", 110: "100"}])
+                fields |= amounts | draw.choice([*more, {111: "0", 110: "100"}, *styles])
             sent.append((member, fields))
             self.send(member, fields)
         self.log("VENUE", "A", {35: "0"})

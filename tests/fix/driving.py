@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from matchproof import Cancel, Engine, Order, Replace, Start
+from matchproof import Cancel, Engine, MassCancel, Order, Replace, Start
 from matchproof_conformance.engines.connection import CannotCarry
 from matchproof_conformance.fix.dialects import DIALECTS
 from matchproof_conformance.generate.cases import cases
@@ -34,7 +34,7 @@ def agree(engine, commands):
         except CannotCarry:
             break
         assert engine.visible(actual) == engine.visible(model.apply(command)), engine.messages()
-        compared += isinstance(command, Order | Cancel | Replace)
+        compared += isinstance(command, Order | Cancel | Replace | MassCancel)
     return compared
 
 

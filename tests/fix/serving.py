@@ -145,7 +145,7 @@ class Mock:
             self.resend(int(message[7]))
         elif kind == "5":
             self.send({35: "5"})
-        elif kind in "DFG":
+        elif kind in "DFGq":
             self._work.put(message) if self.lag else self.answer(message)
 
     def log_on(self, message):

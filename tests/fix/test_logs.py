@@ -141,7 +141,7 @@ def test_a_part_of_a_day_raises_no_false_alarm(cut):
     assert not summaries(found) and found["agreed"] > 20
 
 
-@pytest.mark.parametrize("more", [{18: "G"}, {40: "4", 99: "9.00"}, {59: "2"}, {40: "P", 18: "M"}])
+@pytest.mark.parametrize("more", [{18: "G"}, {99: "9.00"}, {59: "2"}, {40: "P", 18: "M"}])
 def test_an_order_that_is_not_modelled_is_not_judged(more):
     day = Day(choices={"hidden_priority": "after_displayed"})
     day.order("A", "a", "1", 100, "10.05", {111: "0"})

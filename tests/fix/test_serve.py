@@ -149,6 +149,9 @@ def test_a_silent_client_is_asked_and_then_dropped(port):
     [
         ({7928: "N"}, "no 7928=N"),
         ({40: "3"}, "no 40=3"),
+        ({99: "9"}, "no 99=9"),
+        ({59: "6", 126: "tomorrow"}, "no time"),
+        ({59: "6", 126: "20010101-00:00:00"}, "expired"),
         ({38: "1.5"}, "whole number"),
         ({38: "-1"}, "below zero"),
         ({44: ""}, "needs Price"),
@@ -199,6 +202,9 @@ def test_facts_come_on_standard_input_and_the_log_passes_an_audit(tmp_path):
             one.ask(order(f"b{mark}", symbol=mark, more={115: "AAAA", 7928: mark}))
             one.ask(order(f"s{mark}", "2", symbol=mark, more={115: "BBBB", 7928: mark}))
             assert one.read()[150] == kind and (kind == "4" or one.read())
+        one.ask(order("away", price="10.04", more={9303: "R", 9400: "ROUT"}))
+        one.send({35: "F", 11: "back", 41: "away"})
+        assert one.is_served()  # the cancel waits for the shares
         tell(type="clock", time=10**9)
         tell(type="order", symbol="NF", id="house", side="sell", qty=40, price="10.00")
         assert picked(one.read(), 11, 32) == ("bNF", "40")
@@ -258,9 +264,12 @@ def test_quickfix_takes_every_kind_of_report(port, tmp_path, version):
         ({35: "F", 11: "e", 41: "b", 55: version, 54: "1"}, 1),
         (order("f", symbol=version, more={59: "3"}), 2),
         ({35: "H", 11: "f", 55: version, 54: "1"}, 1),
+        (order("g", symbol=version, more={40: "4", 99: "10.00", 59: "3"}), 3),
+        (order("h", symbol=version, more={40: "4", 99: "11.00"}), 1),
+        *[({35: "q", 11: "i", 530: "7"}, 2)] * (version == "4.4"),
     ]
     given = {"port": port, "folder": str(tmp_path), "version": version, "requests": requests}
     program = [sys.executable, Path(__file__).with_name("initiator.py"), json.dumps(given)]
     lines = subprocess.run(program, capture_output=True, text=True, check=True, timeout=60).stdout
     heard = [each.get("150", each["35"]) for each in map(json.loads, lines.splitlines())]
-    assert "".join(heard) == ("085021" if version == "4.2" else "0850FF") + "4904j"
+    assert "".join(heard) == ("0850214904j0D40" if version == "4.2" else "0850FF4904j0D40r4")

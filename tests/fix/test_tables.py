@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from fix import tables
 from fix.driving import sell
 from matchproof import InputError, Peg, Slide, Stp, Tif
 from matchproof_conformance.fix import dialects
@@ -104,6 +105,16 @@ def test_a_bad_setting_is_named(table, words):
         (CBOE, {"stp": Stp.BOTH, "post_only": True}, {7928: "BM", 9303: "P"}),
         (CBOE, {"hidden": True, "slide": Slide.NONE}, {9479: "r"}),
         (CBOE, {"peg": Peg.MDO, "qdp": True, "offset": -10_000}, {40: "P", 18: "e", 211: "-0.01"}),
+        (
+            CBOE,
+            {"slide": Slide.ADJUST_MULTIPLE, "stop": 9_500_000},
+            {9479: "m", 40: "4", 99: "9.50"},
+        ),
+        (
+            PLAIN,
+            {"tif": Tif.GTD, "expire": 86_400_250 * 10**6},
+            {59: "6", 126: "19700102-00:00:00.250"},
+        ),
         (NYSE, {"stp": Stp.BOTH, "post_only": True}, {7928: "C", 9416: "A"}),
         (NYSE, {"hidden": True, "swap": True}, {18: "N", 20002: "2"}),
     ],
@@ -129,6 +140,9 @@ def test_every_row_reads_back(dialect):
         (NYSE, {"hidden": True, "iso": True}),
         (CBOE, {"hidden": True, "slide": Slide.MULTIPLE}),
         (PLAIN, {"show": 0}),
+        (NYSE, {"stop": 10**6}),
+        (PLAIN, {"tif": Tif.GTD}),
+        (PLAIN, {"expire": 1}),
     ],
 )
 def test_an_instruction_is_never_dropped_in_silence(dialect, terms):
@@ -150,17 +164,12 @@ def test_text_stays_text():
     assert message_text({554: "hunter2", 58: "\x1b[2J"}) == "554=***|58=\\u001b[2J"
 
 
-def test_the_manual_has_every_mapping_and_setting_and_marks_the_unconfirmed():
-    page = (Path(__file__).parents[2] / "docs/guides/fix.md").read_text("utf-8")
-    table = [line.split("|") for line in page.splitlines() if line.count("|") == 5]
-    for column, dialect in enumerate(DIALECTS.values(), 2):
-        cells = " ".join(row[column] for row in table)
-        for row in (each for each in dialect.rows if each.instructions and each.is_sent):
-            *_, last = written = [f"{tag}={value}" for tag, value in row.tags.items()]
-            assert all(each in cells for each in written)
-            assert (f"{last} †" in cells) != row.confirmed
-    names = [*vars(fix_settings({})), *Dialect.__dataclass_fields__.keys() - {"name"}]
-    assert all(f"`{name}`" in page for name in names)
+def test_the_manual_has_every_tag_setting_and_key():
+    page = tables.PAGE.read_text("utf-8")
+    assert page == tables.page(), "run python tests/fix/tables.py"
+    assert all(f"`{name}`" in page for name in vars(fix_settings({})))
+    keys = Path(dialects.__file__).with_name("standard.toml").read_text().partition("\n\n")[0]
+    assert all(f" {name}" in keys for name in Dialect.__dataclass_fields__.keys() - {"name"})
 
 
 def dialect_in(text):
@@ -204,7 +213,7 @@ def test_a_copy_of_our_file_is_the_same_dialect(name):
 )
 def test_a_bad_dialect_is_named(text, words):
     with pytest.raises(InputError) as raised:
-        dialect_in(text)
+        dialects.check_instructions(dialect_in(text))
     assert words in str(raised.value)
 
 

@@ -8,19 +8,21 @@ import pytest
 
 from fix.driving import START, agree, buy, engine_at, sell
 from formats.invoke import matchproof
-from matchproof import Cancel, Engine, Replace
+from matchproof import Cancel, Replace
 from matchproof_conformance.engines.connection import EngineFault
 from matchproof_conformance.fix.dialects import PLAIN
 from matchproof_conformance.fix.venue.acceptor import Acceptor, Peer
 from matchproof_conformance.fix.venue.market import Market
+from matchproof_conformance.fix.venue.reporter import Reporter
 from matchproof_conformance.fix.venue.venue import Venue
 from matchproof_messages import Stp, changed
+from matchproof_spec.rulebook.selection import built_in
 
 
 @contextmanager
 def in_thread(kind):
     async def listen():
-        acceptor = Acceptor(kind(Market(Engine, START), PLAIN))
+        acceptor = Acceptor(kind(Market(built_in(START.rulebook), False), PLAIN))
         return acceptor, await loop.create_server(lambda: Peer(acceptor), "127.0.0.1", 0)
 
     loop = asyncio.new_event_loop()
@@ -37,21 +39,28 @@ def in_thread(kind):
 
 class PreventsBySession(Venue):
     def _command_for(self, order, message):
-        user = self._user(order.client, order.client.name, None, order.symbol)
-        return changed(super()._command_for(order, message), user=user, stp=Stp.NEWEST)
+        return changed(super()._command_for(order, message), stp=Stp.NEWEST)
 
 
 class TakesAnyonesWord(Venue):
     def _change(self, client, message):
-        owners = (each.client for each in self._held.values() if each.client_id == message[41])
+        owners = (
+            each.client for each in self.reporter._held.values() if each.client_id == message[41]
+        )
         super()._change(next(owners, client), message)
 
 
-class TellsBoth(Venue):
-    def _report(self, order, kind, more):
+class Gossip(Reporter):
+    def report(self, order, kind, more):
         for other in {each.client for each in self._held.values()} - {order.client}:
             other.send("8", order.report(kind, "copy") | more)
-        super()._report(order, kind, more)
+        super().report(order, kind, more)
+
+
+class TellsBoth(Venue):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.reporter = Gossip(*arguments)
 
 
 def test_a_venue_that_prevents_self_trades_by_session_passes_with_two(tmp_path):

@@ -8,12 +8,13 @@ from functools import partial
 from itertools import groupby
 
 import matchproof_messages as m
-from matchproof import Engine
 from matchproof_conformance.fix.dialects import DIALECTS
 from matchproof_conformance.fix.venue import venue
 from matchproof_conformance.fix.venue.market import Market
 from matchproof_conformance.fix.venue.orders import Client
+from matchproof_conformance.fix.venue.reporter import Reporter
 from matchproof_messages.choices import CHOICES
+from matchproof_spec.rulebook.selection import built_in
 
 QUIRKS = {
     "no_ack_if_it_trades",
@@ -58,9 +59,10 @@ class Venue:
         for trait in traits:
             choices |= _CHOICES.get(trait, {})
         typed = {name: CHOICES[name](v) if name in CHOICES else v for name, v in choices.items()}
-        market = _Market(Engine, m.Start(DIALECTS[dialect].rulebook, **typed))
+        selection = built_in(DIALECTS[dialect].rulebook)
+        market = _Market(selection._replace(start=m.changed(selection.start, **typed)), False)
         self._venue = _Habitual(market, DIALECTS[dialect])
-        self._venue.traits = market.traits = set(traits)
+        self._venue.traits = self._venue.reporter.traits = market.traits = set(traits)
         self._venue.symbols = symbols
 
     def take(self, member, fields):
@@ -91,19 +93,19 @@ class _Market(Market):
         self.events = super().apply(command)
         return self.events
 
-    def hold(self, symbol, more):
-        super().hold(symbol, max(more, 0))  # a cancelled order may still be in its book
+    def hold(self, symbol, user, more):
+        super().hold(symbol, user, max(more, 0))  # a cancelled order may still be in its book
 
 
 class _Habitual(venue.Venue):
     def __init__(self, *arguments):
         super().__init__(*arguments)
-        self._orders, self._first_ids, self._named = {}, {}, {}
-        self._exec_ids = (f"E{number}" for number in self._order_ids)
+        self.reporter = _Reporter(*arguments)
+        self.reporter._exec_ids = (f"E{number}" for number in self._order_ids)
 
     def _change(self, client, message):
         """It knows an order by any ClOrdID that the order has had."""
-        order = self._named.get((client, message[41]))
+        order = self.reporter.named.get((client, message[41]))
         super()._change(client, message | {41: order.client_id} if order else message)
 
     def _command_for(self, order, message):
@@ -112,16 +114,22 @@ class _Habitual(venue.Venue):
         command = super()._command_for(order, message)
         if "day_orders_only" in self.traits and (command.tif != "day" or command.price is None):
             raise m.InputError("Unsupported TIF, use Day")
-        self._orders[order.id], self._first_ids[order.id] = order, order.client_id
+        self.reporter.orders[order.id], self.reporter.first_ids[order.id] = order, order.client_id
         return command
 
-    def _report_all(self, events):
+
+class _Reporter(Reporter):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.orders, self.first_ids, self.named = {}, {}, {}
+
+    def report_all(self, events):
         if not self.traits & {"one_fill_a_price", "resting_side_first", "cancel_leaves_order"}:
-            return super()._report_all(events)
+            return super().report_all(events)
         for key, run in groupby(events, lambda e: isinstance(e, m.Trade) and (e.remover, e.price)):
             run = list(run)
             if not key:
-                super()._report_all(run)
+                super().report_all(run)
                 continue
             for trades in [run] if "one_fill_a_price" in self.traits else [[e] for e in run]:
                 whole = m.changed(trades[0], qty=sum(each.qty for each in trades))
@@ -131,7 +139,7 @@ class _Habitual(venue.Venue):
                 )
                 for id, trade, liquidity in fills:
                     if id not in self._held:  # it was said to be cancelled
-                        self._held[id] = order = self._orders[id]
+                        self._held[id] = order = self.orders[id]
                         order.client.add(order)
                         order.leaves, order.ended = order.qty - order.filled, None
                     self._fill(id, trade, liquidity, {})
@@ -145,10 +153,10 @@ class _Habitual(venue.Venue):
         self._liquidity = liquidity
         super()._fill(id, fill, liquidity, match)
 
-    def _report(self, order, kind, more):
+    def report(self, order, kind, more):
         traits, more = self.traits, dict(more)
         if kind != "8":
-            self._named[order.client, order.client_id] = order
+            self.named[order.client, order.client_id] = order
         if "pending_states" in traits and (kind == "0" or 41 in more):
             pending = {"0": "A", "4": "6", "5": "E"}[kind]
             report = order.report(pending, str(next(self._exec_ids))) | {39: pending}
@@ -164,7 +172,7 @@ class _Habitual(venue.Venue):
             self._spoil_fill(order, more)
             if "resting_side_untold" in traits and self._liquidity == "A" and int(more[32]) % 2:
                 return
-        super()._report(order, kind, more)
+        super().report(order, kind, more)
 
     def _spoil_fill(self, order, fill):
         traits = self.traits
@@ -177,7 +185,7 @@ class _Habitual(venue.Venue):
             del fill[31]
             fill[6] = f"{Decimal(order.paid) / order.filled / 10**6:.12f}"
         wrong = {
-            "old_id_on_fills": {11: self._first_ids[order.id]},
+            "old_id_on_fills": {11: self.first_ids[order.id]},
             "wrong_cum_qty": {14: fill[32]},
             "wrong_leaves_qty": {151: str(order.qty - int(fill[32]))},
             "wrong_status": {39: "2"},

@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect
-from matchproof_messages import Cancel, Order, Replace, Side
+from matchproof_messages import Cancel, MassCancel, Order, Replace, Side
 
 
 class Chain(Struct, eq=False):
@@ -25,6 +25,7 @@ class Chain(Struct, eq=False):
     size: int | None = None  # OrderQty (38), as it was last accepted
     asked_limit: int | None = None  # in the last replace that was accepted
     unreported: int = 0  # open shares that it asked for, beyond those that the venue said
+    expires: int | None = None  # ExpireTime (126), by the venue's clock
     may_decline: bool = False  # a tag that the rules lack may cancel it in place of a trade
     venue_id: str | None = None
     filled: int = 0
@@ -47,9 +48,9 @@ class Chain(Struct, eq=False):
 
 
 class Request(Struct, eq=False):
-    """A 35=D, F or G."""
+    """A 35=D, F or G, or a mass cancel, which has a chain of its own that is never live."""
 
-    command: Order | Cancel | Replace
+    command: Order | Cancel | Replace | MassCancel
     order: Chain
     client_id: str
     is_answered: bool = False

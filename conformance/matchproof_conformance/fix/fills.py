@@ -25,6 +25,7 @@ class Fill(Struct, eq=False):
     removed: bool | None = None
     match_id: str | None = None
     is_routed: bool = False  # so its other side is at another venue
+    is_in_auction: bool = False
     seen: int = 0  # by the same count as `Chain.since`
     entered: int = 0  # the order's, at the time
     step: int = 0  # by the same count as `entered`
@@ -75,6 +76,7 @@ def fill_in(order: Chain, report: Report) -> Fill:
     match_id = fields.get(dialect.match_tag or tags.TRD_MATCH_ID)
     fill = Fill(order, qty, report.last_price or 0, None, _REMOVED.get(liquidity[:1]), match_id)
     fill.is_routed = liquidity[:1] in _ROUTED
+    fill.is_in_auction = liquidity[:1] == dialect.auction_liquidity
     if report.average is not None:
         order.knows_paid = False
         _price_from_average(fill, report.average)

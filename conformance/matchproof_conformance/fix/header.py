@@ -7,8 +7,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import Fields
+from matchproof_conformance.fix.codec import Fields, Garbled
 from matchproof_conformance.formats.display import excerpt
+from matchproof_messages.checks import MAX_TIME_NS
 
 _MOST_SKEW = 120  # seconds, as the standard suggests
 _SECOND = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)", re.ASCII)
@@ -70,6 +71,16 @@ def _time_in(text: str | None, tag: int, name: str) -> float | Objection:
     if second is None or not _FRACTION.fullmatch(text, _SECOND_LENGTH):
         return Objection(tag, WRONG_FORM, f"{name} ({tag}) is {excerpt(text)}, which is no time")
     return second
+
+
+def nanoseconds(message: Fields, tag: int) -> int | None:
+    """Since 1970 in UTC. A time beyond matchproof's clock is taken as its last."""
+    if not (text := message.get(tag)):
+        return None
+    if isinstance(second := _time_in(text, tag, "tag"), Objection):
+        raise Garbled(f"tag {tag} is {excerpt(text)}, which is no time")
+    fraction = int(text[_SECOND_LENGTH + 1 :][:9].ljust(9, "0"))
+    return min(max(int(second) * 10**9 + fraction, 0), MAX_TIME_NS)
 
 
 def objection_to(message: Fields, ours: Fields) -> Objection | None:

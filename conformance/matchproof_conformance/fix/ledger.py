@@ -7,7 +7,7 @@ from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain, Request
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.reading import Reading, read
-from matchproof_conformance.fix.report import NEW, REJECTED, Report, kind_of
+from matchproof_conformance.fix.report import ENDINGS, NEW, REJECTED, Report, kind_of
 from matchproof_conformance.formats.display import excerpt
 
 Key: TypeAlias = tuple[str, ...]
@@ -60,7 +60,14 @@ class Ledger:
         found = self._orders.get(("11", member, client_id))
         if self._has_twins and (twin := self._orders.get(("again", member, client_id))):
             found = _either(twin, found, report)
-        found = found or self.order_with(member, report.get(tags.ORIG_CL_ORD_ID))
+        if found is not None and found.is_live:
+            return found
+        original = self.order_with(member, report.get(tags.ORIG_CL_ORD_ID))
+        if kind_of(report) in ENDINGS:  # the reports of a mass cancel may all have its ClOrdID
+            named = original or self.order_known_as(member, report.get(tags.ORDER_ID))
+            if named is not None and named.is_live:
+                return named
+        found = found or original
         return found or (
             None if client_id else self.order_known_as(member, report.get(tags.ORDER_ID))
         )

@@ -23,6 +23,7 @@ from matchproof_messages import (
     Cancelled,
     CancelReason,
     Event,
+    MassCancel,
     Order,
     Reduced,
     Rejected,
@@ -115,8 +116,8 @@ def _answer(reading: Reading, report: Report) -> None:
     for each in order.waiting:
         if meant.setdefault(type(each.command), each).client_id != named == each.client_id:
             meant[type(each.command)] = each
-    if Order in meant:  # some engines acknowledge no order that trades at once
-        _answered(reading, meant[Order], Accepted(order.name))
+    if new := meant.get(Order) or meant.get(MassCancel):
+        _answered(reading, new, Accepted(order.name))  # some engines acknowledge only by a fill
         return
     replace = meant.get(Replace)
     is_renamed = replace and order.client_id != replace.client_id == named

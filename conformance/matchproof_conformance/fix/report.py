@@ -33,7 +33,8 @@ class Report(Struct, gc=False):
 def kind_of(fields: Fields) -> str | None:
     """An acknowledgement may carry LastQty and LastPx, so those say nothing."""
     if fields[tags.MSG_TYPE] != tags.EXECUTION_REPORT:
-        return REJECTED
+        is_done = fields.get(tags.MASS_CANCEL_RESPONSE, "0") != "0"
+        return NEW if is_done and fields[tags.MSG_TYPE] == tags.MASS_CANCEL_REPORT else REJECTED
     if (transaction := fields.get(tags.EXEC_TRANS_TYPE, "0")) != "0":
         return _TRANSACTIONS.get(transaction, "")
     return fields.get(tags.EXEC_TYPE) or fields.get(tags.ORD_STATUS) or None

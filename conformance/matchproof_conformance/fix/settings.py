@@ -16,8 +16,6 @@ from matchproof_conformance.formats import values
 from matchproof_conformance.formats.display import excerpt, suggestion
 from matchproof_messages import InputError
 
-VERSIONS = ("FIX.4.2", "FIX.4.4")
-
 
 class Barrier(StrEnum):
     """How to tell that all the replies to a request have come. The quickest is first."""
@@ -102,7 +100,7 @@ def _word(value: object) -> str:
 
 def _version(value: object) -> str:
     version = "FIX." + _word(value).upper().removeprefix("FIX").strip(". ")
-    if version not in VERSIONS:
+    if version not in tags.VERSIONS:
         raise values.wrong('"4.2" or "4.4"', value)
     return version
 

@@ -18,30 +18,34 @@ from matchproof_messages import (
 UNSHOWN: Mapping[str, tuple[str, ...] | None] = {
     "cancelled": ("qty", "reason"),
     "rejected": ("reason",),
-    **dict.fromkeys(("posted", "repriced", "resting", "routed", "routed_fill")),
+    **dict.fromkeys(
+        ("posted", "repriced", "resting", "routed", "routed_fill", "parked", "triggered")
+    ),
 }
 _CUTS = ("cancelled", "reduced")
 _CHANGED = frozenset({*UNSHOWN, *_CUTS, "trade"})
 
 
 def shown(events: Sequence[Event], *, remover: bool) -> list[Event]:
-    """The answer, the trades in order, and then what was cut from each order, by id.
+    """The answer, the trades in order, and then what was cut from each order, by symbol and id.
 
     Reports to different orders may come in any order. Of several cuts to one, the last stands.
     """
     answers: list[Event] = []
     trades: list[Event] = []
-    cuts: dict[str, Event] = {}
+    cuts: dict[tuple[str, str], Event] = {}
     for event in events:
         if event.TYPE not in _CHANGED:
             answers.append(event)
         elif type(event) is Trade:
-            buy, sell, qty, price = event.buy, event.sell, event.qty, event.price
-            trades.append(event if remover else Trade(buy, sell, qty, price, "", rules=event.rules))
+            terms = event.buy, event.sell, event.qty, event.price
+            blank = Trade(*terms, "", symbol=event.symbol, rules=event.rules)
+            trades.append(event if remover else blank)
         elif type(event) is Cancelled:
-            cuts[event.id] = Cancelled(event.id, 0, CancelReason.USER, rules=event.rules)
+            gone = Cancelled(event.id, 0, CancelReason.USER, symbol=event.symbol, rules=event.rules)
+            cuts[event.symbol or "", event.id] = gone
         elif type(event) is Reduced:
-            cuts[event.id] = event
+            cuts[event.symbol or "", event.id] = event
         elif type(event) is Rejected:
             answers.append(Rejected(event.id, RejectReason.UNSUPPORTED, rules=event.rules))
     return [*answers, *trades, *map(cuts.__getitem__, sorted(cuts))]
@@ -58,7 +62,7 @@ def shown_expectations(
     ]
     cuts = [each for each in kept if each.type in _CUTS]
     if all("id" in each.fields for each in cuts):
-        last = {each.fields["id"]: each for each in cuts}
+        last = {(each.fields.get("symbol") or "", each.fields["id"]): each for each in cuts}
         cuts = [last[id] for id in sorted(last)]
     return [each for each in kept if each.type not in _CUTS] + cuts
 

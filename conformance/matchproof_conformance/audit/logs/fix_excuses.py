@@ -9,17 +9,30 @@ from matchproof_conformance.audit.logs.doubts import Doubts, named_in
 from matchproof_conformance.audit.logs.log_audit import Excuse
 from matchproof_conformance.core.mismatch import Difference, first_difference, ids_in
 from matchproof_conformance.fix.chains import Chain
+from matchproof_conformance.fix.log.breaches import may_have_expired
 from matchproof_conformance.fix.log.happened import Happened
 from matchproof_conformance.fix.log.reader import LogReader
 from matchproof_conformance.fix.log.timeline import NOBODY, Step
 from matchproof_conformance.fix.shown import shown
 from matchproof_conformance.formats.display import shown as quoted
-from matchproof_messages import Cancelled, CancelReason, Event, Posted, Reduced, Side, Tif, Trade
+from matchproof_messages import (
+    Cancelled,
+    CancelReason,
+    Event,
+    Posted,
+    Reduced,
+    Side,
+    Tif,
+    Trade,
+    Triggered,
+)
 from matchproof_messages.state import Entry, OrderBook
 
 _UNSEEN = "it involves an order that the log does not show, or that the rules do not model"
 _CUT_OFF = "the log ends before all its reports"
 _NO_QUOTE = "a quote of another venue, which the log lacks, would explain it"
+_NO_SALE = "a sale elsewhere, which the log lacks, would explain what a stop order did"
+_EXPIRED = "an order may have expired before the venue said so"
 _JUMPED = "a trade ahead of another order of the same session"
 _SELF_TRADE = "self-trade prevention that the rules do not model would explain it"
 
@@ -71,6 +84,7 @@ class Excuses(Struct):
     def _may_have_gone(self, order: Chain, required: list[Event], doubts: Doubts) -> bool:
         here = named_in([*required, *(each.event for each in self.happened.effects)])
         is_touched = order.name in here or self.reader.timeline.is_touched(order, self.step)
+        is_touched |= may_have_expired(order, self.step.answer_fields)
         return is_touched or doubts.why([order.name]) is not None
 
     def _excuse(self, required: list[Event], logged: list[Event]) -> Excuse | None:
@@ -79,6 +93,8 @@ class Excuses(Struct):
         if self.step is self.reader.ends_in and seen == due[: len(seen)]:
             is_whole = len(seen) == len(due)
             return Excuse(_UNSEEN if is_whole else _CUT_OFF)
+        if excuse := self._for_want_of_facts(first_difference(due, seen), required):
+            return excuse
         unfollowed = [each for each in self.happened.effects if not each.is_followed]
         outside = [each.event for each in unfollowed if isinstance(each.event, Trade)]
         lone = [e.event for e in unfollowed if NOBODY in ids_in(e.event) and not e.is_routed]
@@ -102,6 +118,22 @@ class Excuses(Struct):
                 return _locking(incoming.name, required, logged)
             return _slid(incoming.side, due_trades[difference.position :], difference.actual)
         return None
+
+    def _for_want_of_facts(
+        self, difference: Difference | None, required: list[Event]
+    ) -> Excuse | None:
+        """A log has neither the last sale elsewhere, nor the venue's clock between its reports.
+
+        So a stop order is judged only where a trade in this very step must release it.
+        """
+        due, seen = (difference.expected, difference.actual) if difference else (None, None)
+        orders, answer = [*self._orders(due), *self._orders(seen)], self.step.answer_fields
+        if expired := [each.name for each in self._orders(due) if may_have_expired(each, answer)]:
+            return Excuse(_EXPIRED, expired)
+        released = named_in(each for each in required[2:] if type(each) is Triggered)
+        is_sure = not self.quotes_bind and self.reader.sees_book(self.step.symbol)
+        stops = [each.name for each in orders if each.terms and each.terms.stop is not None]
+        return Excuse(_NO_SALE, stops) if stops and not (is_sure and released >= {*stops}) else None
 
     def _has_every_order(self) -> bool:
         book, reader = self.step.symbol, self.reader
@@ -169,7 +201,8 @@ def _ahead_of(order: Chain, price: int, book: OrderBook, required: list[Event]) 
 def _is_known(order: Chain) -> bool:
     """Every change to it is in the log, and is one that the rules follow."""
     is_amiss = order.may_decline or order.was_corrected or order.has_departed
-    return order.terms is not None and order.size is not None and not is_amiss
+    is_plain = order.terms is not None and order.terms.stop is None
+    return is_plain and order.size is not None and not is_amiss
 
 
 def _is_plain(order: Entry) -> bool:

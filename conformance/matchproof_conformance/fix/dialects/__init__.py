@@ -3,21 +3,23 @@
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.codec import Fields
-from matchproof_conformance.fix.dialect import NO_INSTRUCTIONS, Amount, Dialect, Row
+from matchproof_conformance.fix.dialect import AMOUNTS, NO_INSTRUCTIONS, Amount, Dialect, Row
 from matchproof_conformance.formats.display import excerpt, suggestion
-from matchproof_conformance.formats.fields import read_fields
+from matchproof_conformance.formats.fields import read_fields, unknown_field
 from matchproof_conformance.formats.text import read_text
 from matchproof_messages import InputError, Order
-from matchproof_messages.declared import Kind, names_of
+from matchproof_messages.declared import kind_of
 from matchproof_messages.parameters import version_named
 
+_Said = TypeVar("_Said", Row, Amount)
 _KEYS = ("based_on", *(name for name in Dialect.__dataclass_fields__ if name != "name"))
 _NOT_FOR_A_ROW = (tags.OUR_OWN | tags.SECRET | tags.ROUTING) - {tags.ORD_TYPE, tags.SIDE}
 
@@ -33,7 +35,7 @@ def _dialect_in(path: Path, bases: Mapping[str, Dialect]) -> Dialect:
         if bases and name not in bases:
             raise InputError(f"based_on cannot be {excerpt(name)}: {suggestion(name, bases)}")
         own = msgspec.convert(table | {"name": path.stem}, Dialect, str_keys=True)
-        own = replace(own, rows=tuple(map(_typed, own.rows)))
+        own = replace(own, rows=(*map(_typed, own.rows),), amounts=(*map(_typed, own.amounts),))
         _check(own)
     except (ValueError, RecursionError, InputError, msgspec.ValidationError) as error:
         raise InputError(f"{path}: {error}") from None
@@ -43,13 +45,32 @@ def _dialect_in(path: Path, bases: Mapping[str, Dialect]) -> Dialect:
     return replace(base, **given)
 
 
-def _typed(row: Row) -> Row:
-    return msgspec.structs.replace(row, instructions=read_fields(Order, row.instructions))
+def _typed(row: _Said) -> _Said:
+    """A name that is not known may be that of a draft, which is loaded later."""
+    known = {name: value for name, value in row.instructions.items() if name in Order.DECLARED}
+    return msgspec.structs.replace(
+        row, instructions={**row.instructions, **read_fields(Order, known)}
+    )
+
+
+def check_instructions(dialect: Dialect) -> None:
+    """To be called once the rulebook has been loaded, and before the dialect is used."""
+    amounts = [n for n in Order.FIELDS if kind_of(n) in AMOUNTS and n not in NO_INSTRUCTIONS]
+    try:
+        for each in dialect.rows_and_amounts:
+            for name in each.instructions.keys() - Order.DECLARED.keys():
+                raise unknown_field(Order, name)
+        for name in (each.name for each in dialect.amounts if each.name not in amounts):
+            raise InputError(f"an amount cannot be {excerpt(name)}: {suggestion(name, amounts)}")
+    except InputError as error:
+        raise InputError(f"in the {dialect.name} dialect, {error}") from None
 
 
 def _check(dialect: Dialect) -> None:
     version_named(dialect.rulebook)
-    for fields in (dialect.header, dialect.defaults, *(row.tags for row in dialect.rows)):
+    on_orders = [dialect.defaults, *(each.tags for each in dialect.rows_and_amounts)]
+    on_cancels = [each.tags for each in dialect.mass_cancels]
+    for fields in (dialect.header, *on_orders, *on_cancels):
         for tag, value in fields.items():
             if not (value and value.isprintable()):
                 raise InputError(f"tag {tag} cannot be empty, or hold a control character")
@@ -57,20 +78,15 @@ def _check(dialect: Dialect) -> None:
         raise InputError("header takes only the tags 50, 57, 142 and 143")
     if dialect.password_tag not in (None, tags.RAW_DATA, tags.PASSWORD):
         raise InputError("password_tag must be 96 or 554")
-    used = [*dialect.defaults, *dialect.mpid_tags, *(each.tag for each in dialect.amounts)]
-    for tag in (*used, *(tag for row in dialect.rows for tag in row.tags)):
+    for tag in chain(dialect.mpid_tags, (each.tag for each in dialect.amounts), *on_orders):
         if tag < 1 or tag in _NOT_FOR_A_ROW:
             raise InputError(f"a dialect cannot set tag {tag} on an order")
+    for fields in on_cancels:
+        if not fields or any(t < 1 or t in _NOT_FOR_A_ROW - {tags.ORDER_ID} for t in fields):
+            raise InputError("each mass cancel needs tags of its own")
     for row in dialect.rows:
         if not row.tags or not row.instructions.keys().isdisjoint(NO_INSTRUCTIONS):
             raise InputError("each row needs tags, and its order may have only instructions")
-    amounts = [
-        n for n in names_of(Order, Kind.SHARES, Kind.MONEY, Kind.PRICE) if n not in NO_INSTRUCTIONS
-    ]
-    for amount in dialect.amounts:
-        if amount.name not in amounts:
-            hint = suggestion(amount.name, amounts)
-            raise InputError(f"an amount cannot be {excerpt(amount.name)}: {hint}")
 
 
 def _rows(own: Dialect, base: Dialect) -> tuple[Row, ...]:
@@ -85,11 +101,14 @@ def _rows(own: Dialect, base: Dialect) -> tuple[Row, ...]:
 
 
 def _amounts(own: Dialect, base: Dialect) -> tuple[Amount, ...]:
-    meant, used = {each.name for each in own.amounts}, {each.tag for each in own.amounts}
+    meant, used = (
+        {each.name for each in own.amounts},
+        [(each.tag, each.tags) for each in own.amounts],
+    )
     kept = [
         msgspec.structs.replace(each, is_sent=each.is_sent and each.name not in meant)
         for each in base.amounts
-        if each.tag not in used
+        if (each.tag, each.tags) not in used
     ]
     return (*kept, *own.amounts)
 

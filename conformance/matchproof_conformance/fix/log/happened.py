@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from itertools import chain
 
 from msgspec import Struct
 
@@ -14,11 +15,13 @@ from matchproof_messages import (
     Command,
     Event,
     Order,
+    Parked,
     Posted,
     Reduced,
     Replaced,
     Tif,
     Trade,
+    Triggered,
     changed,
 )
 
@@ -102,7 +105,11 @@ class Happened(Struct):
             events.append(
                 effect.event if effect.says_who_removed else _like(required, effect.event)
             )
-        return events + self._posting(required, events)
+        own, *of_stops = _turns(events, required)
+        own += [each for each in required if type(each) is Parked] or self._posting(required, own)
+        for turn in of_stops:
+            turn += _rest_of(turn, required)
+        return [*own, *chain(*of_stops)]
 
     def _posting(self, required: list[Event], events: list[Event]) -> list[Event]:
         """FIX has no report of it: an order rests if it has shares left."""
@@ -127,13 +134,44 @@ class Happened(Struct):
         return [Posted(id, left, price, None if hidden else price)]
 
 
+def _turns(events: list[Event], required: list[Event]) -> list[list[Event]]:
+    """The request's events, and then those of each stop that the rules release, if it has any."""
+    released: dict[str, Event] = {each.id: each for each in required[2:] if type(each) is Triggered}
+    turns = [[*events[:1], *(each for each in required[1:2] if type(each) is Triggered)]]
+    for event in events[1:]:
+        turns += [[released.pop(id)] for id in _ids(event) if id in released][:1]
+        turns[-1].append(event)
+    traded = {id for each in required if type(each) is Trade for id in _ids(each)}
+    return turns + [[each] for id, each in released.items() if id not in traded]
+
+
+def _rest_of(turn: list[Event], required: list[Event]) -> list[Event]:
+    """A released stop-limit order rests with the shares that the log leaves it."""
+    (id,) = _ids(turn[0])
+    for at, lawful in enumerate(required):
+        if type(lawful) is Posted and lawful.id == id:
+            left = lawful.qty + _traded(id, required[:at]) - _traded(id, turn)
+            return [changed(lawful, qty=left)] if left > 0 else []
+    return []
+
+
+def _ids(event: Event) -> tuple[str, ...]:
+    return (event.buy, event.sell) if type(event) is Trade else (event.fields()["id"],)
+
+
+def _traded(id: str, events: list[Event]) -> int:
+    return sum(each.qty for each in events if type(each) is Trade and id in _ids(each))
+
+
 def _is_seen(effect: Effect) -> bool:
     """The cancel of an order that the rules cannot follow is nothing to them."""
     return effect.is_followed or isinstance(effect.event, Trade)
 
 
 def _cannot_rest(command: Command) -> bool:
-    return isinstance(command, Order) and (command.tif is not Tif.DAY or command.price is None)
+    if not isinstance(command, Order) or command.stop is not None:
+        return False
+    return command.tif is not Tif.DAY or command.price is None
 
 
 def _like(required: list[Event], event: Event) -> Event:

@@ -1,6 +1,6 @@
 """A log's messages as steps: each request in its turn, with what was reported around it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 
 from msgspec import Struct
 
@@ -8,12 +8,11 @@ from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.codec import Fields, Garbled
 from matchproof_conformance.fix.dialect import Dialect
-from matchproof_conformance.fix.dialects import DIALECTS
 from matchproof_conformance.fix.ledger import Ledger
 from matchproof_conformance.fix.log.breaches import Breach, breach_in
 from matchproof_conformance.fix.log.halts import Halts
 from matchproof_conformance.fix.log.lines import Entry, LogError, entries
-from matchproof_conformance.fix.log.rebuilder import Rebuilder, limit_in
+from matchproof_conformance.fix.log.rebuilder import Rebuilder
 from matchproof_conformance.fix.log.sequence import Sequence, out_of_order
 from matchproof_conformance.fix.log.timeline import Step, Timeline
 from matchproof_conformance.fix.reading import Reading
@@ -28,8 +27,7 @@ _SOON = 100  # messages after a request, in which a cancel is taken to come of i
 _MOST_AHEAD = 20  # requests, in a log that has them all before its reports
 _UNREADABLE = "an order has a value that cannot be read"
 _SHARES = (tags.ORDER_QTY, tags.CUM_QTY, tags.LAST_QTY, tags.LEAVES_QTY)
-_AMOUNTS = {amount.tag for dialect in DIALECTS.values() for amount in dialect.amounts}
-_FIGURES = {*_SHARES, *_AMOUNTS, tags.PRICE, tags.LAST_PX, tags.AVG_PX}
+_FIGURES = {*_SHARES, tags.PRICE, tags.LAST_PX, tags.AVG_PX}
 _ONE_SECURITY, _ALL_ORDERS = "1", "7"  # values of MassCancelResponse (531)
 
 
@@ -105,6 +103,10 @@ class LogReader:
 
     def _request(self, member: str, entry: Entry) -> None:
         row, message, counts = entry.row, entry.fields, self.counts
+        if message[tags.MSG_TYPE] == tags.CANCEL_REQUEST and tags.ORIG_CL_ORD_ID not in message:
+            dialect = self.orders.dialect_for(message)
+            if form := dialect.mass_cancel_in(message):
+                return None if form.is_reported else self._purge(entry, dialect, form.by_mpid)
         counts.requests += 1
         if message[tags.MSG_TYPE] == tags.NEW_ORDER:
             counts.orders += 1
@@ -115,7 +117,10 @@ class LogReader:
         try:
             request, unreadable = self.orders.request(member, message, row), None
         except Garbled as error:
-            request, unreadable = self.orders.request(member, _bare(message), row), error
+            request, unreadable = (
+                self.orders.request(member, _bare(message, self.orders.figures), row),
+                error,
+            )
         if request is None:
             self._note_claim(member, message, row)
             return
@@ -137,16 +142,16 @@ class LogReader:
             return
         try:
             report, unreadable = report_in(message), None
-            order = order or self.orders.first_met_in(member, report, limit_in(message))
+            order = order or self.orders.first_met_in(member, report)
         except Garbled as error:
             report, unreadable = _without_figures(message), error
-            order = order or self.orders.first_met_in(member, report, None)
+            order = order or self.orders.first_met_in(member, report)
         reading = self._ledger.read(order, report, entry.row)
         if reading.answers is not None:
             counts.unanswered -= 1
             counts.rejected += type(reading.answer) is Rejected
         # A breach waits for its step, where the book may give a better account of it.
-        breach = breach_in(reading, self._replace_sets_total, self._checks_sums)
+        breach = breach_in(reading, message, self._replace_sets_total, self._checks_sums)
         step = self.timeline.take(reading, entry)
         if unreadable is not None:
             counts.unreadable_fills += kind_of(message) in FILLS
@@ -203,7 +208,8 @@ class LogReader:
             return
         orders = [
             order
-            for order in self.orders.live_orders(member)
+            for order in self.orders.live_orders()
+            if order.member == member
             if not any(isinstance(each.command, Order) for each in order.waiting)
             if reach != _ONE_SECURITY or terms.get(tags.SYMBOL) in (None, order.ticker)
             if side is None or (side in tags.BUYS) == (order.side is Side.BUY)
@@ -213,6 +219,18 @@ class LogReader:
         is_fewer = count.isascii() and count.isdigit() and int(count[:12]) < len(orders)
         for order in orders:
             (self._cancel if is_plain and not is_fewer else self._stop_following)(order, entry)
+
+    def _purge(self, entry: Entry, dialect: Dialect, by_mpid: bool) -> None:
+        """No order is reported, and no message says which sessions are the firm's."""
+        request = entry.fields
+        mpid = next(filter(None, map(request.get, dialect.mpid_tags)), None) if by_mpid else None
+        for order in self.orders.live_orders():
+            venue, ticker = self.orders.books[order.symbol]
+            is_there = venue == request.get(tags.TARGET_COMP_ID, "")
+            # One that names no MPID has its session's, which may be this one.
+            is_firms = order.terms and (not mpid or order.terms.user in (mpid, order.member))
+            if is_there and is_firms and request.get(tags.SYMBOL) in (None, ticker):
+                self._stop_following(order, entry)
 
     def _note_claim(self, member: str, request: Fields, row: int) -> None:
         """A session may act for another only on behalf of the same firm."""
@@ -252,8 +270,8 @@ def _by_another(order: Chain, member: str) -> Breach:
     return Breach("a cancel by another client", summary)
 
 
-def _bare(message: Fields) -> Fields:
-    return {tag: value for tag, value in message.items() if tag not in _FIGURES}
+def _bare(message: Fields, others: Set[int] = frozenset()) -> Fields:
+    return {tag: value for tag, value in message.items() if tag not in _FIGURES | others}
 
 
 def _without_figures(report: Fields) -> Report:

@@ -9,14 +9,15 @@ from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain, Request
 from matchproof_conformance.fix.codec import Fields, money, number, whole
 from matchproof_conformance.fix.dialect import Dialect, Unsaid
-from matchproof_conformance.fix.dialects import DIALECTS, dialect_of
+from matchproof_conformance.fix.dialects import DIALECTS, check_instructions, dialect_of
 from matchproof_conformance.fix.ledger import Ledger
 from matchproof_conformance.fix.report import FILLS, Report
 from matchproof_conformance.formats.display import printable
 from matchproof_messages import Cancel, InputError, Order, Replace, Side
 from matchproof_messages.checks import MAX_SHARES, MAX_TEXT_LENGTH
+from matchproof_messages.commands import DRAFTED
 
-_PRICED = ("2", "P")
+_PRICED = (tags.LIMIT, "P")
 _SIDES = (Side.SELL, Side.BUY)
 _MOST_REASONS = 100
 _MOST_REMEMBERED = 1000
@@ -36,7 +37,8 @@ class _Style(NamedTuple):
     fields: Fields
     terms: dict[str, Any]
     not_modelled: str | None  # the tag or instruction
-    may_decline: bool
+    may_decline: bool = False
+    expires: int | None = None
 
 
 class Rebuilder:
@@ -47,6 +49,9 @@ class Rebuilder:
         self._named: dict[tuple[str, str], Chain] = {}
         self._next_pruning = 10_000
         dialects = [dialect] if dialect else DIALECTS.values()
+        if dialect is not None:
+            check_instructions(dialect)
+        self.figures = {amount.tag for each in dialects for amount in each.amounts}
         self._telling = {tags.TARGET_COMP_ID, tags.SIDE}.union(
             *((*each.instruction_tags, *each.marks, *each.mpid_tags) for each in dialects)
         )
@@ -60,8 +65,8 @@ class Rebuilder:
     def named(self, book: str, name: str) -> Chain | None:
         return self._named.get((book, name))
 
-    def live_orders(self, member: str) -> list[Chain]:
-        return [each for each in self._named.values() if each.member == member and each.is_live]
+    def live_orders(self) -> list[Chain]:
+        return [each for each in self._named.values() if each.is_live]
 
     def request(self, member: str, message: Fields, row: int) -> Request | None:
         """None for a cancel or replace of an order that the log has not shown."""
@@ -76,7 +81,7 @@ class Rebuilder:
         request = Request(Cancel(order.name, symbol=order.symbol), order, client_id)
         request.names_order = _names(message, order)
         if kind == tags.REPLACE_REQUEST:
-            qty, price = _shares(message), limit_in(message)
+            qty, price = _shares(message), _limit_in(message, order.dialect)
             terms = order.dialect.instruction_tags & message.keys() - {tags.SIDE}
             request.changes_terms = any(order.fields.get(tag, "0") != message[tag] for tag in terms)
             if qty is None and (price is None or message.get(tags.ORDER_QTY)):
@@ -86,10 +91,11 @@ class Rebuilder:
 
     def _new(self, member: str, message: Fields, row: int) -> Request:
         telling = compress(message.items(), map(self._telling.__contains__, message))
-        dialect, fields, terms, not_modelled, may_decline = self._style(member, *telling)
+        dialect, fields, terms, not_modelled, may_decline, expires = self._style(member, *telling)
         qty = _shares(message)
-        order = self._chain(member, message, dialect, qty, limit_in(message))
+        order = self._chain(member, message, dialect, qty)
         order.since, order.fields, order.may_decline = row, fields, may_decline
+        order.expires = expires
         if not_modelled or qty is None:
             self._count(not_modelled or "no whole number of shares")
             terms = {}
@@ -103,32 +109,39 @@ class Rebuilder:
 
     def _style_of(self, member: str, *telling: tuple[int, str]) -> _Style:
         message = dict(telling)
-        dialect = self._dialect or dialect_of(message)
+        dialect = self.dialect_for(message)
         fields = {tag: value for tag, value in telling if tag in dialect.instruction_tags}
         try:
             terms = dialect.instructions_in(fields)
         except Unsaid as error:
-            return _Style(dialect, fields, {}, printable(str(error)[:40]), False)
+            return _Style(dialect, fields, {}, printable(str(error)[:40]))
         if "peg" in terms or not message.get(tags.SIDE):
-            return _Style(dialect, fields, {}, "a peg" if "peg" in terms else "no side", False)
+            return _Style(dialect, fields, {}, "a peg" if "peg" in terms else "no side")
         mpid = next(filter(None, map(message.get, dialect.mpid_tags)), None)
         terms["user"] = (mpid or member)[:MAX_TEXT_LENGTH] if dialect.mpid_tags else None
         if terms.get("hidden"):
             terms.pop("show", None)
         may_decline = "stp" not in terms and any(map(message.get, dialect.declining))
-        return _Style(dialect, fields, terms, None, may_decline)
+        if expires := terms.pop("expire", None):  # the venue tells of the expiry, by its own clock
+            terms.pop("tif", None)
+        if drafted := [(name, terms.pop(name)) for name in DRAFTED if name in terms]:
+            terms["instructions"] = tuple(drafted)
+        return _Style(dialect, fields, terms, None, may_decline, expires)
+
+    def dialect_for(self, request: Fields) -> Dialect:
+        return self._dialect or dialect_of(request)
 
     def _count(self, reason: str) -> None:
         is_listed = reason in self.not_modelled or len(self.not_modelled) < _MOST_REASONS
         self.not_modelled[reason if is_listed else "others"] += 1
 
-    def first_met_in(self, member: str, report: Report, limit: int | None) -> Chain:
+    def first_met_in(self, member: str, report: Report) -> Chain:
         """An order that is first met in a report, as it stood just before."""
         message, filled, leaves = report.fields, report.filled, report.leaves
         as_request = {**message, tags.TARGET_COMP_ID: message.get(tags.SENDER_COMP_ID, "")}
         last = report.last_qty if report.kind in FILLS else 0
         shares = None if None in (filled, leaves, last) else (leaves or 0) + (last or 0)
-        order = self._chain(member, message, self._dialect or dialect_of(as_request), shares, limit)
+        order = self._chain(member, message, self.dialect_for(as_request), shares)
         order.filled, order.size = (filled or 0) - (last or 0), None
         order.knows_paid = order.filled == 0
         order.leaves = order.leaves or 1  # its last report, which must find it live
@@ -138,9 +151,8 @@ class Rebuilder:
         self.never_entered += 1
         return order
 
-    def _chain(
-        self, member: str, message: Fields, dialect: Dialect, shares: int | None, limit: int | None
-    ) -> Chain:
+    def _chain(self, member: str, message: Fields, dialect: Dialect, shares: int | None) -> Chain:
+        limit = _limit_in(message, dialect)
         client_id = message.get(tags.CL_ORD_ID) or message.get(tags.ORDER_ID, "")
         symbol = self._book_of(member.partition(">")[2], message)
         if len(client_id) > MAX_TEXT_LENGTH or len(symbol) > MAX_TEXT_LENGTH:
@@ -209,6 +221,7 @@ def _shares(message: Fields) -> int | None:
     return None if written is None or written != int(written) else whole(message, tags.ORDER_QTY)
 
 
-def limit_in(message: Fields) -> int | None:
+def _limit_in(message: Fields, dialect: Dialect) -> int | None:
     """A market order's Price (44) is not read: systems put 0 or a word there."""
-    return money(message, tags.PRICE) if message.get(tags.ORD_TYPE, "2") in _PRICED else None
+    is_priced = dialect.order_type(message.get(tags.ORD_TYPE, tags.LIMIT)) in _PRICED
+    return money(message, tags.PRICE) if is_priced else None

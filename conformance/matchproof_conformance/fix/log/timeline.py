@@ -12,6 +12,7 @@ from itertools import islice, product, takewhile
 from msgspec import Struct
 
 from matchproof_conformance.fix.chains import Chain, Request
+from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.fills import Fill, Match, Pairing, exchanged
 from matchproof_conformance.fix.log.breaches import Breach
 from matchproof_conformance.fix.log.lines import Entry
@@ -50,6 +51,7 @@ class Step(Struct, eq=False):
     number: int = 0
     answer: Event | None = None
     answer_row: int = 0
+    answer_fields: Fields = {}
     last_row: int = 0  # a long sweep keeps its step open
     is_followed: bool = False
     why_not_judged: str = ""  # if it is not as required
@@ -115,11 +117,13 @@ class Timeline:
     def take(self, reading: Reading, entry: Entry) -> Step:
         order, row, line = reading.order, entry.row, entry.line
         if reading.answers is not None:
-            self._answer(reading, row, line)
+            self._answer(reading, entry)
         step = self.in_hand(order.symbol, row, line)
         if (fill := reading.fill) is not None:
             step.last_row = row if step.request else step.last_row
             fill.entered, fill.step = order.entered, step.number
+            if fill.is_in_auction:
+                step.why_not_judged = "FIX does not show all that takes part in an auction"
             if fill.is_routed:
                 self._lone(fill, fill.qty, step)
             else:
@@ -148,12 +152,12 @@ class Timeline:
         fill.order.met_unseen |= not fill.is_routed
         self._add(effect, fill.entered, step)
 
-    def _answer(self, reading: Reading, row: int, line: int) -> None:
-        order, request = reading.order, reading.answers
+    def _answer(self, reading: Reading, entry: Entry) -> None:
+        order, request, row = reading.order, reading.answers, entry.row
         assert request is not None
         step = self._asked.pop(request, None)
         if step is None:  # the answer is so late that the request's turn was passed over
-            step = self._place(Step(order.symbol, row, line, request), row)
+            step = self._place(Step(order.symbol, row, entry.line, request), row)
         while not step.number:
             waiting = self._unplaced[key := (order.member, order.symbol)]
             self._place(waiting.popleft(), row)
@@ -164,6 +168,7 @@ class Timeline:
             row,
             order.terms is not None,
         )
+        step.answer_fields = entry.fields
         if type(reading.answer) not in (Rejected, Cancelled):
             order.entered = step.number
             order.terms = None if request.changes_terms else order.terms

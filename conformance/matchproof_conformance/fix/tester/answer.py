@@ -3,13 +3,13 @@
 from operator import itemgetter
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.chains import Request
+from matchproof_conformance.fix.chains import Chain, Request
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.fills import Fill, Match, Pairing
 from matchproof_conformance.fix.reading import Reading
 from matchproof_conformance.fix.tester.requests import note_replaced
 from matchproof_conformance.formats.display import excerpt, shown
-from matchproof_messages import Event, Order, Rejected, Replace, dollars
+from matchproof_messages import Event, MassCancel, Order, Rejected, Replace, changed, dollars
 
 _WHEN, _WHAT = itemgetter(0), itemgetter(1)
 _IN_EVERY_REPORT = {tags.EXEC_ID: "ExecID", tags.SIDE: "Side", tags.SYMBOL: "Symbol"}
@@ -22,6 +22,7 @@ class Answer:
         self.matches: list[Match] = []
         self.wrong_sums: list[str] = []
         self.strays: list[str] = []  # reports that belong to nothing
+        self.unknown_ids: list[str] = []  # their ClOrdIDs
         self.has_late_report = False
         self._first: list[Event] = []
         self._rest: list[tuple[tuple[int, ...], Event]] = []  # each with when it was reported
@@ -30,7 +31,8 @@ class Answer:
     def take(self, reading: Reading | None, report: Fields) -> None:
         if reading is None:
             if report.get(tags.SYMBOL) == self.request.order.symbol and tags.EXEC_TYPE in report:
-                named = excerpt(report.get(tags.CL_ORD_ID, ""))
+                self.unknown_ids.append(report.get(tags.CL_ORD_ID, ""))
+                named = excerpt(self.unknown_ids[-1])
                 self.strays.append(f"a report names the ClOrdID {named}, which is no order's")
             return
         if not says_something(reading):
@@ -38,6 +40,9 @@ class Answer:
         is_for_another = reading.answers not in (None, self.request)
         if is_for_another or reading.order.since < self._case_began:
             self.has_late_report = True
+            return
+        if reading.answer is not None and type(self.request.command) is MassCancel:
+            self._first += [reading.answer] * (type(reading.answer) is Rejected)
             return
         if reading.answer is not None:
             self._first.append(reading.answer)
@@ -49,7 +54,7 @@ class Answer:
             for match in self._pairing.add(reading.fill):
                 self._add(match)
         for cut in reading.cuts:
-            self._rest.append(((reading.seen,), cut))
+            self._rest.append(((reading.seen,), self.placed(cut, reading.order)))
         if wrong := reading.wrong_sum or _missing(reading, report):
             self._complain(reading, wrong)
 
@@ -72,7 +77,12 @@ class Answer:
     def _add(self, match: Match) -> None:
         self.matches.append(match)
         seen = match.buy.seen, match.sell.seen
-        self._rest.append(((max(seen), min(seen)), match.trade()))
+        self._rest.append(((max(seen), min(seen)), self.placed(match.trade(), match.buy.order)))
+
+    def placed(self, event: Event, order: Chain) -> Event:
+        """With the case's name for its symbol, if that is not the request's."""
+        is_elsewhere = order.symbol != self.request.order.symbol
+        return changed(event, symbol=order.terms.symbol) if is_elsewhere and order.terms else event
 
     def so_far(self) -> list[Event]:
         self._rest.sort(key=_WHEN)

@@ -44,7 +44,7 @@ class Errands:
         return answer
 
     def is_taken(self, outgoing: Outgoing) -> bool:
-        return not isinstance(self.ask(outgoing).so_far()[0], Rejected)
+        return not any(type(each) is Rejected for each in self.ask(outgoing).so_far())
 
     def _new(self, order: Order, symbol: str) -> Outgoing:
         self.orders.append(chain := self._requests.chain(order, symbol))

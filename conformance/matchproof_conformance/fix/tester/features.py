@@ -4,6 +4,7 @@ from itertools import combinations
 from typing import Any
 
 from matchproof_conformance.fix.dialect import Dialect, Unsaid
+from matchproof_conformance.fix.dialects import check_instructions
 from matchproof_conformance.generate import features as named
 from matchproof_conformance.generate.plans.space import example_fields
 from matchproof_messages import Order, Side, changed
@@ -15,7 +16,8 @@ _NEED_A_QUOTE = (
 _LEFT_OUT = {
     "FIX order entry cannot set other venues' quotes": _NEED_A_QUOTE,
     "FIX order entry cannot list the book": ("book",),
-    "FIX order entry cannot set the clock": ("clock", "time"),
+    "FIX order entry cannot set the clock": ("clock",),
+    "FIX order entry cannot hold an auction, or restart the engine": ("auction", "restart"),
     "FIX order entry cannot configure the engine": (*named.SECURITY, *named.ON_START),
     "each order gets a ClOrdID of its own": ("reused_ids", "odd_ids"),
 }
@@ -35,11 +37,18 @@ def _can_say(dialect: Dialect, fields: dict[str, Any]) -> bool:
     return True
 
 
-def left_out(dialect: Dialect) -> dict[str, str]:
+def left_out(dialect: Dialect, version: str | None = None) -> dict[str, str]:
+    """`version` is that of FIX, if it is known."""
+    check_instructions(dialect)
     no_tag = f"the {dialect.name} dialect has no tag for it"
     reasons = {n: no_tag for n, fields in _instructions().items() if not _can_say(dialect, fields)}
-    if not dialect.mpid_tags:
+    forms = [each for each in dialect.mass_cancels if each.is_sent]
+    if not any(each.is_in(version or "") for each in forms):
+        reasons["mass_cancel"] = "FIX 4.2 has no message for it" if forms else no_tag
+    if not dialect.mpid_tags and "mass_cancel" in reasons:
         reasons["user"] = no_tag
+    if "gtd" in reasons:
+        reasons["time"] = "FIX order entry cannot set the clock"
     return reasons | {name: why for why, names in _LEFT_OUT.items() for name in names}
 
 

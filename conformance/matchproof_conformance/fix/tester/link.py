@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import BadChecksum, Fields
-from matchproof_conformance.fix.header import objection_to
+from matchproof_conformance.fix.codec import BadChecksum, Fields, Garbled
+from matchproof_conformance.fix.header import nanoseconds, objection_to
 from matchproof_conformance.fix.session import LinkLost, Role, Session
 from matchproof_conformance.fix.tester.wire import Wire
 
@@ -43,7 +43,7 @@ class Link:
         self.session = Session(_TESTER, header, next_out)
         self.session.connect(self._write)
         self.bad_checksums: Counter[int] = Counter()  # by the sequence number that was due
-        self._heartbeat = 0
+        self._heartbeat = self._lead_ns = 0  # of the engine's clock over ours
         self._lost: LinkLost | None = None
         self._turn, self._closed = threading.RLock(), threading.Event()
 
@@ -66,7 +66,14 @@ class Link:
         session.next_out, session.closes_range = max(session.next_out, expected), closes_range
         self._heartbeat = session.number_in(logon, tags.HEART_BT_INT, 0) or heartbeat
         self._logon_objection = objection_to(logon, session.header)
+        with suppress(Garbled):
+            self._lead_ns = (
+                nanoseconds(logon, tags.SENDING_TIME) or time.time_ns()
+            ) - time.time_ns()
         threading.Thread(target=self._keep_alive, daemon=True).start()
+
+    def engines_time(self) -> int:
+        return time.time_ns() + self._lead_ns
 
     def wrong_header(self) -> str | None:
         """What has been wrong with one since this was last asked, or else with the logon's."""

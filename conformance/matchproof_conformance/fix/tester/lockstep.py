@@ -2,17 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from matchproof_conformance.engines.connection import (
     CannotCarry,
+    CannotJudge,
     Connection,
     EngineFault,
     Fault,
 )
+from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.codec import Fields
-from matchproof_conformance.fix.dialects import PLAIN
+from matchproof_conformance.fix.dialect import Unsaid
+from matchproof_conformance.fix.dialects import PLAIN, check_instructions
 from matchproof_conformance.fix.reading import Reading
 from matchproof_conformance.fix.session import LinkLost
 from matchproof_conformance.fix.settings import fix_settings
@@ -37,9 +41,9 @@ from matchproof_messages import (
     Command,
     Event,
     InputError,
+    MassCancel,
     Order,
     Rejected,
-    RejectReason,
     Replace,
     Start,
 )
@@ -48,8 +52,8 @@ from matchproof_messages.parameters import parameters_for
 _NEVER_SHOWN = (
     "the book and all that needs a quote, since FIX order entry has no message for either",
     "posted prices and reasons, which FIX reports do not show",
+    "expiry, since FIX cannot set the engine's clock",
 )
-_MOST_CUTS_TOLD = 10
 _ONE_SYMBOL = "matchproof has only one symbol to trade: name more in symbols under [fix]"
 
 
@@ -84,17 +88,26 @@ class Lockstep(Connection):
         self._books = Books(settings, self._errands, self._collar, self.waiter, timeout)
         self._cuts: set[str] = set()  # why cases were cut short
         self.default_rulebook = dialect.rulebook
-        self.cannot_take = left_out(dialect)
-        self.cannot_combine = clashes(dialect)
         self._note_what_is_known()
         self._traffic: Traffic | None = None
         self._last_messages: Sequence[str] | None = None  # of a session that was lost
         self._loss_recurs = self._owes_reports = False
 
+    # A draft, which may add features, is loaded only after the connection has been made.
+
+    @property
+    def cannot_take(self) -> Mapping[str, str]:  # type: ignore[override]
+        link = self._traffic and self._traffic.links[FIRST]
+        version = link.session.header[tags.BEGIN_STRING] if link else self._settings.version
+        one_symbol = {"symbols": _ONE_SYMBOL} if len(self._books.listed) == 1 else {}
+        return left_out(self._dialect, version) | one_symbol
+
+    @cached_property
+    def cannot_combine(self) -> tuple[frozenset[str], ...]:  # type: ignore[override]
+        return clashes(self._dialect)
+
     def _note_what_is_known(self) -> None:
         self.collar = self._collar.percent
-        if len(self._books.listed) == 1:
-            self.cannot_take = {**self.cannot_take, "symbols": _ONE_SYMBOL}
         says = self._books.says_who_removed
         self.unshown = UNSHOWN if says else {**UNSHOWN, "trade": ("remover",)}
         self.cannot_show = (
@@ -103,7 +116,8 @@ class Lockstep(Connection):
 
     def notes(self) -> Sequence[str]:
         notes = [self.waiter.note(has_spare=self._errands.has_spare)]
-        notes += [f"A case was cut short, since {why}." for why in sorted(self._cuts)]
+        if self._cuts:
+            notes.append(f"Some cases were cut short: {'; '.join(sorted(self._cuts))}.")
         if self.collar is not None and self._settings.collar is None:
             notes.append(
                 f"The engine has a price collar of {self.collar:g}%, and the test kept within it."
@@ -112,8 +126,8 @@ class Lockstep(Connection):
             notes.append("Messages came with a wrong CheckSum (10), and were asked for again.")
         return notes
 
-    def visible(self, events: list[Event]) -> list[Event]:
-        return super().visible(shown(events, remover="trade" not in self.unshown))
+    def shown(self, events: list[Event]) -> list[Event]:
+        return shown(events, remover="trade" not in self.unshown)
 
     def expectations(self, expected: Sequence[Expected]) -> Sequence[Expected]:
         return shown_expectations(expected, self.unshown)
@@ -184,9 +198,9 @@ class Lockstep(Connection):
         self._look_for_late_reports(traffic)
         if (exchange := self._exchange_for(command)) is None:
             return []
-        assert isinstance(command, Order | Cancel | Replace)
+        assert isinstance(command, Order | Cancel | Replace | MassCancel)
         case, order = self._case, exchange.request.order
-        if len(traffic.links) > 1 and not isinstance(command, Order) and order.is_live:
+        if len(traffic.links) > 1 and isinstance(command, Cancel | Replace) and order.is_live:
             self._intrude(traffic, command, order)
         traffic.listener, self._owes_reports = exchange.answer.take, True
         traffic.send(exchange.outgoing)
@@ -209,8 +223,8 @@ class Lockstep(Connection):
         try:
             return self._case.exchange_for(command)
         except CannotCarry as error:
-            if len(self._cuts) < _MOST_CUTS_TOLD:
-                self._cuts.add(str(error))
+            is_unsaid = isinstance(error.__cause__, Unsaid)
+            self._cuts.add("the dialect had no tags for an order" if is_unsaid else str(error))
             raise
 
     def _intrude(self, traffic: Traffic, command: Cancel | Replace, order: Chain) -> None:
@@ -231,6 +245,7 @@ class Lockstep(Connection):
         self._last_messages = None
         try:
             if self._traffic is None:
+                check_instructions(self._dialect)
                 self._traffic = self._log_on()
                 self.launches += 1
                 self._books.open(self._traffic, parameters_for(start))
@@ -244,8 +259,8 @@ class Lockstep(Connection):
             self.close()
             raise
         self._traffic.forget_messages()
-        began, self._owes_reports = next(self._traffic.clock), False
-        self._case = Case(start, began, self._requests, self._books, self._errands)
+        self._owes_reports = False
+        self._case = Case(start, self._traffic, self._requests, self._books, self._errands)
 
     def _log_on(self) -> Traffic:
         links: dict[str, Link] = {}
@@ -276,9 +291,14 @@ class Lockstep(Connection):
         """Once its barrier has been passed."""
         request, answer = exchange.request, exchange.answer
         traffic.ledger.forget(request)
-        events = answer.events()
+        events = exchange.events()
         if answer.has_late_report:
             raise self.waiter.late_report()
+        if self._books.listed and any(map(self._requests.is_of_another_run, answer.unknown_ids)):
+            raise CannotJudge(
+                "no verdict: an order of an earlier run is still there, such as a stop order, "
+                "which no sweep can clear. Cancel all of the session's orders, and run again"
+            )
         if traffic.leak is not None:
             raise EngineFault(Fault.MISREPORT, traffic.leak)
         if not exchange.is_answered():
@@ -287,8 +307,6 @@ class Lockstep(Connection):
         wrong = traffic.wrong_headers() + answer.wrong_sums
         if complaints := answer.strays + wrong * (self.compare is not Compare.TRADES):
             raise EngineFault(Fault.MISREPORT, complaints[0])
-        if not request.is_answered:
-            events.insert(0, Rejected(request.order.name, RejectReason.UNKNOWN_ORDER))
         if self._dialect.rejects_for_locking and is_other_refusal(exchange.hint, events):
             events = exchange.hint
         self._case.hint_holds &= shown(events, remover=False) == exchange.due

@@ -10,7 +10,7 @@ from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect
 from matchproof_conformance.fix.session import LinkLost, text_of
-from matchproof_conformance.fix.settings import VERSIONS, FixSettings
+from matchproof_conformance.fix.settings import FixSettings
 from matchproof_conformance.fix.tester.address import Address, permitted_hosts, permitted_password
 from matchproof_conformance.fix.tester.link import Link, Pace
 from matchproof_conformance.fix.tester.wire import Wire, connected
@@ -42,7 +42,7 @@ class Logons:
         self._timeout, self._pace = timeout, Pace(settings.rate)
         self._resets = dialect.resets_sequence if settings.reset is None else settings.reset
         self._last: Link | None = None
-        self._version = settings.version or VERSIONS[0]
+        self._version = settings.version or tags.VERSIONS[0]
         self._may_guess_version = settings.version is None and not dialect.comp_ids
         self._is_awaited = False
 
@@ -69,7 +69,7 @@ class Logons:
             is_version = isinstance(error, _Unanswered) or "BeginString" in str(error)
             if not (is_version and self._may_guess_version):
                 raise
-        self._version, self._may_guess_version = VERSIONS[1], False
+        self._version, self._may_guess_version = tags.VERSIONS[1], False
         return self._try(1 if self._resets else number)
 
     def _try(self, number: int, may_renumber: bool = True) -> Link:
@@ -156,7 +156,7 @@ class Logons:
         body = {tags.ENCRYPT_METHOD: "0", tags.HEART_BT_INT: str(settings.heartbeat)}
         if self._resets:
             body[tags.RESET_SEQ_NUM_FLAG] = "Y"
-        standard = tags.RAW_DATA if self._version == VERSIONS[0] else tags.PASSWORD
+        standard = tags.RAW_DATA if self._version == tags.VERSIONS[0] else tags.PASSWORD
         password_tag = settings.password_tag or self._dialect.password_tag or standard
         if settings.username or (password and password_tag == tags.PASSWORD):
             body[tags.USERNAME] = settings.username or self._address.sender

@@ -24,6 +24,7 @@ from matchproof_messages import Accepted, Rejected
 _MESSAGES_KEPT = 2000
 _NOT_SHOWN = frozenset({8, 9, 10, 34, 49, 50, 52, 56, 57, 60})
 _LOOK_SECONDS = 0.02  # a link's own thread may take in a message while we wait on its socket
+_ANSWERS = tags.REPORTS | {tags.MASS_CANCEL_REPORT}
 _REASON_CODES = (tags.MSG_TYPE, 102, 103, 373, 380)
 
 
@@ -56,7 +57,7 @@ class Traffic:
     def read(self, deadline: float) -> Fields | None:
         """The next message, after the ledger and the listener have had it."""
         member, message = self._receive(deadline)
-        if message is None or message[tags.MSG_TYPE] not in tags.REPORTS or self._is_old(message):
+        if message is None or message[tags.MSG_TYPE] not in _ANSWERS or self._is_old(message):
             return message
         order = self.ledger.order_in(member, message)
         is_ours = (order.symbol if order else message.get(tags.SYMBOL)) != self.spare_symbol

@@ -7,7 +7,6 @@ from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.codec import BadChecksum, Decoder, Fields, Garbled, whole
 from matchproof_conformance.fix.header import objection_to
 from matchproof_conformance.fix.session import LinkLost, LoggedOut, Role, Session
-from matchproof_conformance.fix.settings import VERSIONS
 from matchproof_conformance.fix.venue.orders import Client
 from matchproof_conformance.fix.venue.venue import Venue
 
@@ -30,7 +29,7 @@ class Account:
 
     def __init__(self, session: Session) -> None:
         header = session.header
-        is_42 = header[tags.BEGIN_STRING] == VERSIONS[0]
+        is_42 = header[tags.BEGIN_STRING] == tags.VERSIONS[0]
         self.session, self.client = (
             session,
             Client(header[tags.TARGET_COMP_ID], is_42, session.send),
@@ -59,6 +58,7 @@ class Acceptor:
 
     async def keep_time(self) -> None:
         while not (await asyncio.wait([self.failure], timeout=_SECONDS_BETWEEN_LOOKS))[0]:
+            self.venue.keep_time()
             for peer in list(self.peers):
                 peer.look_at_time()
             self.flush()
@@ -155,7 +155,7 @@ class Peer(asyncio.BufferedProtocol):
         door.connect(self._write)
         number = door.number_in(logon, tags.MSG_SEQ_NUM)
         resets = logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y"
-        if header[tags.BEGIN_STRING] not in VERSIONS:
+        if header[tags.BEGIN_STRING] not in tags.VERSIONS:
             door.log_out("BeginString (8) must be FIX.4.2 or FIX.4.4")
         if objection := objection_to(logon, header):
             door.log_out(objection.text)

@@ -1,73 +1,136 @@
-"""The books behind the venue, and the log of all that they are asked."""
+"""The books behind the venue, their clock, and the log of all that they are asked."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Collection
 from typing import TextIO
 
-from matchproof_conformance.engines.connection import Applies
 from matchproof_conformance.formats.jsonl import encode_row
-from matchproof_messages import Clock, Command, Event, Start, User, changed
+from matchproof_impl.snapshot import forget, restore, snapshot_of_part
+from matchproof_messages import Clock, Command, Event, Security, User
+from matchproof_messages.state import State
+from matchproof_spec.driver.venue import EMPTY
+from matchproof_spec.rulebook.form import Rulebook
+from matchproof_spec.rulebook.selection import Selection
+from matchproof_spec.step import step
 
-_IDLE_KEPT = 256  # empty books
+_IDLE_KEPT = 256  # empty books, and users with no order
+_LAST_SALES_KEPT = 100_000  # of books that have been forgotten
 
 
-class Book:
-    def __init__(self, engine: Applies) -> None:
-        self.engine = engine
-        self.users: set[str] = set()
-        self.holds = 0  # live orders of clients, and one more for good once it is told a fact
+class _ByEngine:
+    def __init__(self, rules: Rulebook) -> None:
+        self._engine = restore(rules.parameters, State())
+        self.apply: Callable[[Command], list[Event]] = self._engine.apply
+
+    def last_sale(self, symbol: str) -> int | None:
+        return snapshot_of_part(self._engine, symbol, ()).books[symbol].last_sale
+
+    def forget(self, symbols: Collection[str], users: Collection[str]) -> None:
+        forget(self._engine, symbols, users)
+
+
+class _BySpec:
+    def __init__(self, rules: Rulebook) -> None:
+        self._rules, self._state = rules, State()
+
+    def apply(self, command: Command) -> list[Event]:
+        self._state, events = step(self._rules, self._state, command)
+        return events
+
+    def last_sale(self, symbol: str) -> int | None:
+        return self._state.books.get(symbol, EMPTY).last_sale
+
+    def forget(self, symbols: Collection[str], users: Collection[str]) -> None:
+        self._state = self._state._replace(
+            books={name: each for name, each in self._state.books.items() if name not in symbols},
+            users={name: each for name, each in self._state.users.items() if name not in users},
+        )
+
+
+class _Kept:
+    """Each name is kept while anything holds it, and for a while after."""
+
+    def __init__(self, forget: Callable[[str], None]) -> None:
+        self.holds: dict[str, int] = {}
+        self._idle: dict[str, None] = {}  # oldest first
+        self._forget = forget
+
+    def hold(self, name: str, more: int) -> None:
+        self.holds[name] = holds = self.holds.get(name, 0) + more
+        self._idle.pop(name, None)
+        if not holds:
+            self._idle[name] = None
+            if len(self._idle) > _IDLE_KEPT:
+                oldest = next(iter(self._idle))
+                del self._idle[oldest], self.holds[oldest]
+                self._forget(oldest)
 
 
 class Market:
-    """Each symbol has an engine of its own, so that an empty book can be forgotten."""
+    """Its clock stands until it is told a time, or else follows UTC from the first dated order."""
 
-    def __init__(
-        self, make_engine: Callable[[], Applies], start: Start, log: TextIO | None = None
-    ) -> None:
-        self._make_engine, self._start, self._log = make_engine, start, log
-        self._books: dict[str, Book] = {}
-        self._idle: dict[str, None] = {}  # oldest first
-        self._clock: Clock | None = None
-        self._record(start, [])
+    def __init__(self, selection: Selection, by_spec: bool, log: TextIO | None = None) -> None:
+        self._books = (_BySpec if by_spec or selection.draft else _ByEngine)(selection.rules)
+        self._log, self._symbols = log, _Kept(self._forget_book)
+        self._users = _Kept(lambda name: self._books.forget((), [name]))
+        self._last_sales: dict[str, int] = {}
+        self._now, self._is_told_time = 0, False
+        self._unlogged: Clock | None = None
+        self._record(selection.start, [])
 
-    def _book(self, symbol: str) -> Book:
-        if (book := self._books.get(symbol)) is None:
-            book = self._books[symbol] = Book(self._make_engine())
-            for command in filter(None, (self._start, self._clock)):
-                book.engine.apply(command)
-            self.hold(symbol, 0)
-        return book
+    def hold(self, symbol: str, user: str | None, more: int) -> None:
+        """For each live order of a client, and for good once the book is told a fact."""
+        self._open(symbol)
+        self._symbols.hold(symbol, more)
+        if user is not None:
+            self._users.hold(user, more)
 
-    def hold(self, symbol: str, more: int) -> None:
-        """A book is kept for as long as anything holds it."""
-        book = self._book(symbol)
-        book.holds += more
-        self._idle.pop(symbol, None)
-        if not book.holds:
-            self._idle[symbol] = None
-            if len(self._idle) > _IDLE_KEPT:
-                oldest = next(iter(self._idle))
-                del self._idle[oldest], self._books[oldest]
+    def _open(self, symbol: str) -> None:
+        if symbol not in self._symbols.holds:
+            self._symbols.hold(symbol, 0)
+            if last_sale := self._last_sales.pop(symbol, None):
+                self._books.apply(Security(last_sale=last_sale, symbol=symbol))
 
-    def declare(self, user: User, symbol: str) -> None:
-        if user.name not in (book := self._book(symbol)).users:
-            self.apply(changed(user, symbol=symbol))
-            book.users.add(user.name)
+    def _forget_book(self, symbol: str) -> None:
+        if last_sale := self._books.last_sale(symbol):
+            self._last_sales[symbol] = last_sale
+            if len(self._last_sales) > _LAST_SALES_KEPT:
+                del self._last_sales[next(iter(self._last_sales))]
+        self._books.forget([symbol], ())
+
+    def knows(self, user: str) -> bool:
+        return user in self._users.holds
+
+    def declare(self, user: User) -> None:
+        self.apply(user)
+        self._users.hold(user.name, 0)
 
     def apply(self, command: Command) -> list[Event]:
         """`InputError` means that nothing changed."""
-        events = self._book(command.symbol).engine.apply(command)
-        if command.time is not None:
-            self._clock = Clock(command.time)
-            for symbol in sorted(self._books.keys() - {command.symbol}):
-                events = events + self._books[symbol].engine.apply(
-                    Clock(command.time, symbol=symbol)
-                )
+        self._open(command.symbol)
+        events = self._books.apply(command)
+        self._is_told_time |= command.time is not None
         self._record(command, events)
+        return events
+
+    def tick(self, *, starts: bool = False) -> list[Event]:
+        """Bring the clock to the time of day. If nothing comes of that, it is logged later."""
+        if self._is_told_time or not (self._now or starts):
+            return []
+        self._now = max(self._now, time.time_ns())
+        if events := self._books.apply(clock := Clock(self._now)):
+            self._unlogged = None
+            self._record(clock, events)
+        else:
+            self._unlogged = clock
         return events
 
     def _record(self, command: Command, events: list[Event]) -> None:
         if self._log is not None:
+            if self._unlogged is not None:
+                self._log.write(encode_row(self._unlogged, []) + "\n")
             self._log.write(encode_row(command, events) + "\n")
+        self._unlogged = None
 
     def flush(self) -> None:
         if self._log is not None:

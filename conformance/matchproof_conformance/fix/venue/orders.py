@@ -12,7 +12,7 @@ _FINISHED_KEPT = 10_000  # ClOrdIDs, so that a late cancel is told why it fails
 
 # Values of ExecType (150), and of OrdStatus (39).
 NEW, PARTLY_FILLED, FILLED, CANCELLED, REPLACED, REJECTED = "0", "1", "2", "4", "5", "8"
-RESTATED, TRADE = "D", "F"
+EXPIRED, RESTATED, TRADE = "C", "D", "F"
 
 
 @dataclass(eq=False)
@@ -25,7 +25,7 @@ class Client:
     defaults: Fields = field(default_factory=dict)  # for its orders' tags, from its logon
     live: dict[str, "Held"] = field(default_factory=dict)  # by the latest ClOrdID
     symbols: Counter[str] = field(default_factory=Counter)  # of its live orders
-    users: set[str] = field(default_factory=set)
+    users: dict[str, str] = field(default_factory=dict)  # as the books know it, with each MPID
     finished: OrderedDict[str, tuple[str, str]] = field(default_factory=OrderedDict)
 
     def add(self, order: "Held") -> None:
@@ -50,12 +50,14 @@ class Held:
     symbol: str
     side: str  # as it was sent
     terms: Fields  # the tags of its instructions
+    user: str | None = None
+    is_triggered: bool = False
     qty: int = 0
     leaves: int = 0
     limit: int | None = None
     filled: int = 0
     paid: int = 0
-    ended: str | None = None  # the status of one that was cancelled or rejected
+    ended: str | None = None  # the status of one that was cancelled, rejected or expired
 
     @property
     def status(self) -> str:
