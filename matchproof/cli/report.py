@@ -1,9 +1,8 @@
 """`matchproof report --out DIR [--filing FILE]... [--engine CMD]`"""
 
-import shlex
-import tempfile
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,10 +10,14 @@ from matchproof.cli.errors import end_with
 from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, JobsOption, warn_of_dates
 from matchproof.cli.progress import progress
 from matchproof_conformance.formats.compare import Compare
-from matchproof_conformance.formats.display import printable
+from matchproof_conformance.formats.display import excerpt, printable
 from matchproof_conformance.settings.file import load, pick
 from matchproof_messages import InputError
 
+if TYPE_CHECKING:
+    from matchproof.report.results import Results
+
+_MOST_LISTED = 10
 _DEFAULT_COMMANDS = 100_000  # not seconds, so that the same command gives the same report
 
 
@@ -45,119 +48,90 @@ def command(
     jobs: JobsOption = None,
     config: ConfigOption = None,
 ) -> None:
-    """Write the auditor's pages, about your engine or about the model. Exit 1 if either fails."""
-    from matchproof.cli.check import table
+    """Write the auditor's pages on an engine, a rulebook or the model. Exit 1 if a check fails."""
     from matchproof.cli.version import version
-    from matchproof.filings.copies import copies_in
-    from matchproof.report import results as gather
-    from matchproof.report.pages import write_report
-    from matchproof.report.provenance import Input, files_named, provenance
-    from matchproof.report.secrets import masked, settings_shown
-    from matchproof.report.whole import wholes
+    from matchproof.report import folder, gathering
+    from matchproof.report.pages import render
+    from matchproof.report.provenance import inputs_of, provenance
+    from matchproof.report.secrets import masked, settings_shown, without_secrets
+    from matchproof.report.texts import texts_of
     from matchproof_conformance.conform.budget import Budget
-    from matchproof_conformance.conform.known.baseline import FILE_NAME
-    from matchproof_conformance.conform.known.files import Known, read_known
-    from matchproof_conformance.conform.summary import summary
     from matchproof_conformance.core.workers import default_jobs
-    from matchproof_conformance.settings.options import settings_from, taken_from
+    from matchproof_conformance.settings.options import Given, settings_from, taken_for_search
 
     # Bad input is reported before the checks, not after them.
     file, settings = load(config), None
-    asked: dict[str, object] = {
-        "engine": engine,
-        "rulebook": rulebook,
-        "features": features,
-        "compare": compare,
-    }
-    asked |= {"known": known, "commands": commands, "seconds": commands, "seed": seed}
-    others = dict.fromkeys(["choices", "never_together", "timeout", "spec_judges", "fix"])
-    if taken := taken_from(file, **asked, **others):
-        print(taken, flush=True)
-    seed, known = pick(seed, file.seed, 0), known or file.known
-    if engine is not None or file.own_engine() is not None:
-        settings = settings_from(
-            file,
-            engine=engine,
-            rulebooks=rulebook,
-            features=features,
-            compare=compare,
-            seed=seed,
-            known=known,
-        )._replace(out=None)
-    elif any(each is not None for each in (features, compare, commands)):
-        raise InputError("--features, --compare and --commands are about an engine: give --engine")
-    selections = settings.selections if settings else file.rulebooks(rulebook)
-    kept = read_known(known) if settings else Known()
-    copies = wholes([copy for path in dict.fromkeys(filing or ()) for copy in copies_in(path)])
-    _prepare(out)
-    warn_of_dates(*(selections if rulebook or file.rulebook else ()))
-    for whole in copies:
-        said = f"{whole.copy.filing}, {whole.copy.summary}; {whole.summary}"
-        print(f"{printable(whole.copy.file)}: {said}", flush=True)
-
-    given = {
-        "out": out,
-        "engine": engine and masked(engine),
-        "features": features,
-        "compare": compare,
-    }
-    given |= {"known": known, "config": file.path}
-    arguments = [(name, value) for name, value in given.items() if value is not None]
-    words = [(f"--{name}", str(value)) for name, value in arguments]
-    words += [("--commands", str(commands))] * (commands is not None) + [("--seed", str(seed))]
-    words += [("--rulebook", each) for each in rulebook or ()]
-    words += [("--filing", each) for each in filing or ()]
-    inputs = [
-        *files_named("Settings", [file.path] if file.path else []),
-        *files_named("Named by the engine's command", _words(settings and settings.engine)),
-        *files_named("Draft", [each.draft.path for each in selections if each.draft]),
-        *files_named("Known finding", [each.file for each in kept.findings]),
-        *files_named("Baseline", [known / FILE_NAME] if known and kept.baseline else []),
-        *(Input(each.copy.filing, each.copy.file, each.copy.sha256) for each in copies),
-    ]
-    made = provenance(
-        version(), seed, [w for pair in words for w in pair], inputs, settings_shown(file)
+    given = Given(
+        engine=engine,
+        rulebooks=rulebook,
+        features=features,
+        compare=compare,
+        seed=seed,
+        known=known,
+        out=out,
     )
+    if taken := taken_for_search(file, given, commands=commands, seconds=commands):
+        print(taken, flush=True)
+    seed = pick(seed, file.seed, 0)
+    if engine is not None or file.own_engine() is not None:
+        given["seed"] = seed
+        settings = settings_from(file, **given)._replace(out=None)
+    elif any(each is not None for each in (features, compare, commands, known)):
+        options = "--features, --compare, --known and --commands"
+        raise InputError(f"{options} are about an engine: give --engine")
+    selections = settings.selections if settings else file.rulebooks(rulebook)
+    texts = texts_of(filing or (), selections)
+    arguments = [
+        *[("out", out), ("engine", engine and masked(engine)), ("features", features)],
+        *[("compare", compare), ("known", known), ("config", file.path), ("commands", commands)],
+        ("seed", seed),
+        *[("rulebook", each) for each in rulebook or ()],
+        *[("filing", each) for each in filing or ()],
+    ]
+    words = [w for name, value in arguments if value is not None for w in (f"--{name}", str(value))]
+    inputs = inputs_of(file, settings, selections, [each.copy for each in texts])
+    made = provenance(version(), seed, words, inputs, settings_shown(file))
+    folder.prepare(out)
+    warn_of_dates(*(selections if rulebook or file.rulebook else ()))
+    for copy in (each.copy for each in texts):
+        print(printable(f"{copy.document.name}: {copy.filing}, {copy.summary}"), flush=True)
 
     jobs = jobs or default_jobs()
     with progress("report", 1) as update:
         if settings is not None:
             commands = commands or file.commands or (None if file.seconds else _DEFAULT_COMMANDS)
             budget = Budget(commands, None if commands else file.seconds)
-            results = gather.of_an_engine(made, settings, budget, jobs, update)
+            results = gathering.of_an_engine(made, settings, budget, jobs, update)
         elif selections:
-            results = gather.of_rulebooks(made, selections, jobs, update)
+            results = gathering.of_rulebooks(made, selections, jobs, update)
         else:
-            results = gather.of_the_model(made, jobs, update)
-    front_page = write_report(out, results, copies)
-
-    if results.engine is not None:
-        print(
-            *(each.heading for each in results.engine.findings), *summary(results.engine), sep="\n"
-        )
-    for selection, verdict in zip(selections, results.verdicts, strict=False):
-        missing = ", ".join(f"{each.invariant} is {each.status}" for each in verdict.unproved)
-        print(f"{printable(selection.name)}: {missing or 'each guarantee that applies is proved'}.")
-    if not selections:
-        print(*table(results.verdicts), sep="\n")
-    print(f"\nWrote {printable(str(front_page))}")
+            results = gathering.of_the_model(made, jobs, update)
+    searched = results.engine and without_secrets(results.engine)
+    results = results._replace(texts=texts, engine=searched)
+    folder.write(out, render(results))
+    print(*_lines(results), sep="\n")
+    print(f"\nWrote {printable(str(out / 'index.html'))}")
     end_with(results.verdict)
 
 
-def _words(engine: object) -> list[str]:
-    try:
-        return shlex.split(engine) if isinstance(engine, str) else []
-    except ValueError:
-        return []
+def _lines(results: "Results") -> Iterator[str]:
+    from matchproof.cli.check import table
+    from matchproof_conformance.conform.summary import summary
 
-
-def _prepare(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        if (folder / "index.html").exists() and not (folder / "traceability.csv").exists():
-            raise InputError(f"{folder}: its index.html is no report's: give --out another folder")
-    except FileExistsError:
-        raise InputError(f"{folder}: --out must be a folder, and this is a file") from None
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
+    if results.engine is not None:
+        yield from (each.heading for each in results.engine.findings)
+        yield from summary(results.engine)
+    if results.is_the_model:
+        yield from table([each.result for each in results.subjects])
+    for subject in () if results.is_the_model else results.subjects:
+        unproved = [*subject.result.unproved, *subject.standings["waived"]]
+        said = [f"{each.invariant} is {each.status}" for each in unproved]
+        said += [f"each {'other ' * bool(said)}guarantee that applies is proved"] * (
+            not subject.result.unproved
+        )
+        said += [f"the example at {each.place} fails" for each in subject.examples if each.failure]
+        yield printable(f"{subject.name}: {'; '.join(said)}.")
+    for copy in (each.copy for each in results.altered):
+        for place in copy.differing[:_MOST_LISTED]:
+            where, sentence = f"{copy.document.name}, {copy.place(place)}", copy.sentences[place]
+            yield printable(f"{where}: {sentence.change}: {excerpt(sentence.text)}")

@@ -1,6 +1,10 @@
 """A reader's file, text or PDF, as numbered lines."""
 
+import json
+import subprocess
+import sys
 from collections.abc import Sequence
+from functools import lru_cache
 from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
@@ -20,6 +24,7 @@ from matchproof_messages import InputError
 
 MAX_FILING_LENGTH = 4 * 2**20  # characters: sixty times the longest notice that is modelled
 _MOST_BYTES = 64 * 2**20
+_MOST_SECONDS = 300
 
 
 class Document(NamedTuple):
@@ -38,10 +43,11 @@ def read_document(path: FilePath) -> Document:
     if len(data) > _MOST_BYTES:
         raise InputError(f"{path}: a filing may have at most {_MOST_BYTES:,} bytes")
     if b"%PDF-" in data[:1024]:
-        from matchproof.filings.pdf import paragraphs_in
-
-        paragraphs = paragraphs_in(file.name, data)
-        lines, pages = [each.text for each in paragraphs], [each.page for each in paragraphs]
+        paragraphs = _read_pdf(data)
+        if isinstance(paragraphs, str):
+            raise InputError(f"{file.name}: {paragraphs}")
+        lines = [" ".join(text.split()) for text, _ in paragraphs]
+        pages = [page for _, page in paragraphs]
     else:
         numbered = TextFile(file.name, BytesIO(data)).lines()
         lines, pages = [line for _, line in within_document_limit(file.name, numbered)], []
@@ -52,3 +58,19 @@ def read_document(path: FilePath) -> Document:
         raise InputError(f"{path}: a filing may have at most {MAX_FILING_LENGTH:,} characters")
     name = "standard input" if str(path) == "-" else Path(path).name
     return Document(name, list(enumerate(lines, 1)), pages, sha256(data).hexdigest())
+
+
+@lru_cache(maxsize=4)
+def _read_pdf(data: bytes) -> list[tuple[str, int]] | str:
+    """Each paragraph with its page, or why they cannot be given."""
+    command = [sys.executable, "-P", "-m", "matchproof.filings.pdf"]
+    try:
+        done = subprocess.run(
+            command, input=data, capture_output=True, timeout=_MOST_SECONDS, check=True
+        )
+    except subprocess.TimeoutExpired:
+        return f"this PDF takes more than {_MOST_SECONDS} seconds to read"
+    except subprocess.CalledProcessError as error:
+        return f"this PDF stopped its reader, with status {error.returncode}"
+    answer: list[tuple[str, int]] | str = json.loads(done.stdout)
+    return answer

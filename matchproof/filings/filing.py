@@ -7,13 +7,18 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
+from matchproof.filings.copies import Copy, copy_of, our_tables, own_words
+from matchproof.filings.digests import letters
 from matchproof.filings.document import read_document
 from matchproof.filings.quotations import Text, nearest_words
-from matchproof.filings.words import Word, streams_of, words_of
+from matchproof.filings.sentences import Sentence
+from matchproof.filings.table import Kind, Mark
+from matchproof.filings.words import Word, streams_of
 from matchproof_conformance.formats.display import excerpt, printable
 from matchproof_messages import InputError
 
 Words: TypeAlias = str | tuple[str, str]  # a quotation, or the first and last words of a passage
+_IN_PART = "Only part of it is quoted."
 
 
 class Quotation(NamedTuple):
@@ -46,7 +51,7 @@ class Filing:
         self.number = number.strip()
         self.path = Path(sys._getframe(1).f_code.co_filename).parent / Path(path).expanduser()
         self.document = read_document(self.path)
-        self.words = words_of(self.document.lines)
+        self.words = own_words(self.document, self.number)
         self.not_operative = [self._passage(each) for each in not_operative]
         self.not_modelled = [(self._passage(k), why) for k, why in (not_modelled or {}).items()]
         if not all(isinstance(why, str) and why.strip() for _, why in self.not_modelled):
@@ -65,6 +70,30 @@ class Filing:
             problem += f". The nearest words, at {self.document.place(near[0])}, are {near[1]!r}"
         raise InputError(problem)
 
+    def marked(self, quoted: Iterable[tuple[str, Quotation]], copy: Copy | None = None) -> Copy:
+        """Its sentences, with its own marks and those of the clauses that quote it, by name.
+
+        They are added to any that it has: in `copy`, or in our table if it is one of ours.
+        """
+        ours = (each for each in our_tables() if each.filing == self.number)
+        copy = copy or copy_of(self.document, self.number, next(ours, None))
+        holder = {word: each for each in copy.sentences for word in each.words}
+        reasons = [(each, Mark(Kind.NOT_OPERATIVE)) for each in self.not_operative]
+        reasons += [(each, Mark(Kind.NOT_MODELLED, why=why)) for each, why in self.not_modelled]
+        marks = {each.digest: mark for words, mark in reasons for each in _within(words, holder)[0]}
+        for name, words in quoted:
+            sentences, are_whole = _within(words, holder)
+            for each in sentences:
+                was = marks.get(each.digest, each.mark)
+                why = was.why if was.kind is Kind.NOT_MODELLED else _IN_PART * (not are_whole)
+                clauses = (*dict.fromkeys([*was.clauses, name]),)
+                marks[each.digest] = Mark(Kind.CLAUSE, clauses, (), why, was.where or self.number)
+        return copy._replace(
+            sentences=[
+                each._replace(mark=marks.get(each.digest, each.mark)) for each in copy.sentences
+            ]
+        )
+
     @cached_property
     def _texts(self) -> list[Text]:
         return [Text(each) for each in streams_of(self.words)]
@@ -73,8 +102,18 @@ class Filing:
         if not isinstance(words, tuple | list) or len(words) != 2:
             return self.quote(words)
         first, last = map(self.quote, words)
-        start = self.words.index(first.runs[0][0])
-        ends = [end for run in last.runs if (end := self.words.index(run[-1])) >= start]
+        start = first.runs[0][0].number
+        ends = [run[-1].number for run in last.runs if run[-1].number >= start]
         if not ends:
             raise InputError(f"{excerpt(last.text)} does not come after {excerpt(first.text)}")
         return first._replace(runs=[self.words[start : ends[0] + 1]])
+
+
+def _within(quotation: Quotation, holder: Mapping[Word, Sentence]) -> tuple[list[Sentence], bool]:
+    """The sentences of one place where it stands, and whether it is the whole of them."""
+    places = []
+    for run in quotation.runs:
+        own = {holder[word].digest: holder[word] for word in run if word in holder}.values()
+        rest = {word for each in own for word in each.words} - set(run)
+        places.append((list(own), not any(len(letters(word.text)) > 3 for word in rest)))
+    return next((each for each in places if each[1]), places[0])

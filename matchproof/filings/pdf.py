@@ -1,23 +1,34 @@
-"""A PDF as paragraphs in reading order: column by column, each footnote below its paragraph."""
+"""A PDF as paragraphs in reading order: column by column, each footnote below its paragraph.
 
+A small PDF can unpack to any size, so this runs as a process of its own, with a limit on its
+memory. It reads the file from standard input, and writes JSON: the paragraphs, or a refusal.
+"""
+
+import json
 import logging
 import re
+import sys
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from io import BytesIO
-from itertools import groupby, pairwise
-from typing import NamedTuple
+from itertools import accumulate, groupby, pairwise
+from typing import Any, NamedTuple
 
-from pdfminer.converter import PDFPageAggregator
-from pdfminer.layout import LTChar, LTContainer, LTItem
+from pdfminer.converter import PDFLayoutAnalyzer
+from pdfminer.layout import LTChar, LTContainer, LTItem, LTPage
 from pdfminer.pdfinterp import PDFPageInterpreter, PDFResourceManager
 from pdfminer.pdfpage import PDFPage
+from pdfminer.pdftypes import stream_value
 
 from matchproof.filings.words import RAISED, SUPERSCRIPTS, ends_sentence
-from matchproof_messages import InputError
 
 MOST_PAGES = 500
+_MOST_LETTERS = 40_000  # on a page: four times as many as the Federal Register prints
+_LARGEST_LETTER = 1_000  # points
+_MOST_UNPACKED = 30
+_MOST_MEMORY = 400 * 2**20
 _NARROWEST_GUTTER = 7  # points
 _SMALL_PRINT = 0.87  # of the body's size: a footnote
 _FURNITURE = re.compile(
@@ -51,31 +62,49 @@ class Paragraph:
     notes: list["Paragraph"] = field(default_factory=list)
 
 
-def paragraphs_in(name: str, data: bytes) -> list[Paragraph]:
-    logging.getLogger("pdfminer").setLevel(logging.CRITICAL)  # it remarks on each odd font
-    try:
-        pages = list(_pages(data))
-    except Exception as error:  # a damaged file can fail anywhere in the library
-        cause = str(error)[:200] or type(error).__name__
-        raise InputError(f"{name}: this PDF is damaged or locked ({cause})") from None
-    if len(pages) > MOST_PAGES:
-        raise InputError(f"{name}: a filing may have at most {MOST_PAGES} pages")
-    rows = [row for number, page in enumerate(pages, 1) for row in _rows(page, number)]
-    if not rows:
-        raise InputError(f"{name}: this PDF holds no text. If it is a scan, give its text")
-    return [each for paragraph in _joined(rows) for each in (paragraph, *paragraph.notes)]
+class _Refused(Exception):
+    """Why a PDF is not read."""
 
 
-def _pages(data: bytes) -> Iterator[list[_Letter]]:
+class _Page(PDFLayoutAnalyzer):
+    """Keeps the upright letters of a page, and nothing else."""
+
+    def begin_page(self, *arguments: Any) -> None:
+        super().begin_page(*arguments)
+        self.letters: list[_Letter] = []
+        self.count = 0
+
+    def render_char(self, *arguments: Any) -> float:
+        self.count += 1
+        if self.count > _MOST_LETTERS:
+            raise _Refused(f"a page of a filing may have at most {_MOST_LETTERS:,} characters")
+        return super().render_char(*arguments)
+
+    def receive_layout(self, page: LTPage) -> None:
+        self.letters = list(_letters(page))
+
+
+def paragraphs_in(data: bytes) -> list[Paragraph]:
     fonts = PDFResourceManager()
-    device = PDFPageAggregator(fonts)
-    for page in PDFPage.get_pages(BytesIO(data), maxpages=MOST_PAGES + 1):
+    device, rows = _Page(fonts), list[_Row]()
+    pages = list(PDFPage.get_pages(BytesIO(data), maxpages=MOST_PAGES + 1))
+    if len(pages) > MOST_PAGES:
+        raise _Refused(f"a filing may have at most {MOST_PAGES} pages")
+    unpacked = sum(len(stream_value(each).get_data()) for page in pages for each in page.contents)
+    if unpacked > _MOST_UNPACKED * len(data) + 2**18:
+        raise _Refused(f"the pages of this PDF unpack to over {_MOST_UNPACKED} times its size")
+    for number, page in enumerate(pages, 1):
         PDFPageInterpreter(fonts, device).process_page(page)
-        yield list(_letters(device.get_result()))
+        rows += _rows(device.letters, number)
+    if not rows:
+        raise _Refused("this PDF holds no text. If it is a scan, give its text")
+    return [each for paragraph in _joined(rows) for each in (paragraph, *paragraph.notes)]
 
 
 def _letters(item: LTItem) -> Iterator[_Letter]:
     if isinstance(item, LTChar) and item.upright and item.get_text().strip():
+        if item.size > _LARGEST_LETTER:
+            raise _Refused(f"a letter of a filing may be at most {_LARGEST_LETTER:,} points high")
         yield _Letter(item.get_text(), item.x0, item.x1, item.matrix[5], item.size, item.fontname)
     elif isinstance(item, LTContainer):
         for part in item:
@@ -115,11 +144,12 @@ def _rows(page: Sequence[_Letter], number: int) -> Iterator[_Row]:
 
 def _columns(letters: Sequence[_Letter]) -> Iterator[list[_Letter]]:
     """A gutter is a strip down the page in which no letter stands."""
-    inked = sorted({x for each in letters for x in range(int(each.left), int(each.right) + 1)})
-    gutters = [b for a, b in pairwise(inked) if b - a > _NARROWEST_GUTTER and len(letters) > 500]
+    spans = sorted((int(each.left), int(each.right)) for each in letters if len(letters) > 500)
+    inked = zip(accumulate((right for _, right in spans), max), spans[1:], strict=False)
+    gutters = [left for reach, (left, _) in inked if left - reach > _NARROWEST_GUTTER]
 
     def column_of(letter: _Letter) -> int:
-        return sum(letter.left >= gutter for gutter in gutters)
+        return bisect_right(gutters, letter.left)
 
     return (list(column) for _, column in groupby(sorted(letters, key=column_of), column_of))
 
@@ -150,3 +180,23 @@ def _joined(rows: Sequence[_Row]) -> list[Paragraph]:
 def _citing(body: Sequence[Paragraph], mark: str) -> Paragraph:
     citing = (each for each in reversed(body[-60:]) if mark in _NOTE_NUMBER.findall(each.text))
     return next(citing, body[-1])
+
+
+def _answer() -> object:
+    logging.getLogger("pdfminer").setLevel(logging.CRITICAL)  # it remarks on each odd font
+    try:
+        return [(each.text, each.page) for each in paragraphs_in(sys.stdin.buffer.read())]
+    except _Refused as refusal:
+        return str(refusal)
+    except MemoryError:
+        return f"this PDF needs more than {_MOST_MEMORY // 2**20} MiB of memory to read"
+    except Exception as error:  # a damaged file can fail anywhere in the library
+        return f"this PDF is damaged or locked ({str(error)[:200] or type(error).__name__})"
+
+
+if __name__ == "__main__":
+    if sys.platform == "linux":  # the only system that enforces it
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY, _MOST_MEMORY))
+    print(json.dumps(_answer()))

@@ -13,16 +13,23 @@ _WIDEST_WRAP = 200  # characters; a file with longer lines has a paragraph on ea
 
 # How converters write a footnote's number: as HTML, as TeX, or between backslashes.
 _NOTE_NUMBER = re.compile(
-    r"(?:<sup>&</sup>lt;sup>|\$?<sup>(?:\^\{)?|\$?\^\{)(\d{1,3}(?: \d{1,3})?)\}?(?:\\,)?(?:</sup>)?"
+    r"(?:<sup>&</sup>lt;sup>|\$?<sup>(?:\^\{)?|\$?\^\{)(\d{1,3}(?:\s+\d{1,3})?)\}?(?:\\,)?(?:</sup>)?"
     r"|\$\^(\d)|\\(\d{1,3})\\",
     re.IGNORECASE,
 )
-_TEX_WORD = re.compile(r"\\rm (\w+)\$")
-_MARKUP = re.compile(r"^#{1,6} |\*+|</?(?:u|i|b|em|ins)>|\\(?=[$_*\[\]])|[\xad\u200b]")
+_TEX_WORD = re.compile(r"\\rm(\s+\w+)\$", re.IGNORECASE)
+_TEX_TIMES = re.compile(r"\\times\$", re.IGNORECASE)
+_MARKUP = re.compile(
+    r"(?<!\S)#{1,6}(?=\s)|\*+|</?(?:u|i|b|em|ins)>|\\(?=[$_*\[\]])|[\xad\u200b]", re.IGNORECASE
+)
+# What a printer puts on each page. Each pattern is too exact to hide a word of the filing.
 _PAGE_FURNITURE = re.compile(
-    r"[-_=—]{3,}|\[\[Page \d+\]\]|(?:SR\S+ )?Page \d+ of \d+|.{0,12}Federal Register ?/ ?Vol\..*"
-    r"|VerDate .*",
-    re.IGNORECASE,
+    r"^[ \t]*[-_=—]{3,}[ \t]*$|\[\[Page\s+\d+\]\]|(?:SR-\S+\s+)?Page\s+\d+\s+of\s+\d+"
+    r"|(?:\b\d{1,6}[ \t]+)?Federal\s+Register\s*/\s*Vol\W+\d+\W+No\W+\d+"
+    r"\W+\w+\W+\w+\s+\d+\W+\d+\W+Notices"
+    r"|VerDate\s.{0,50}?Jkt\s.{0,60}?Sfmt\s.{0,70}?\swith\s+NOTICES\d?"
+    r"|SECURITIES\s+AND\s+EXCHANGE\s+COMMISSION(?=\W+Release\W+No)",
+    re.IGNORECASE | re.MULTILINE | re.DOTALL,
 )
 # A code page with no superscripts leaves question marks for them.
 _FOOTNOTE = re.compile(
@@ -32,6 +39,7 @@ _SENTENCE_END = re.compile(rf"(?:[.:]|\D\.\W?\d{{1,2}})[\"\u201d\u2019')?{SUPERS
 
 
 class Word(NamedTuple):
+    number: int  # in the order of printing
     text: str
     line: int
     place: int  # in its paragraph, from 0
@@ -48,10 +56,10 @@ class Word(NamedTuple):
 
 def words_of(lines: Sequence[Line]) -> list[Word]:
     paragraphs = list(_paragraphs(lines))
-    words = []
+    words: list[Word] = []
     for paragraph, in_footnote in zip(paragraphs, _footnotes(paragraphs), strict=True):
         found = [(text, number) for number, line in paragraph for text in line.split()]
-        words += [Word(*each, place, in_footnote) for place, each in enumerate(found)]
+        words += [Word(len(words) + at, *each, at, in_footnote) for at, each in enumerate(found)]
     return words
 
 
@@ -80,19 +88,17 @@ def ends_sentence(text: str) -> bool:
     return _SENTENCE_END.search(text[-12:]) is not None
 
 
-def without_markup(line: str) -> str:
-    line = _NOTE_NUMBER.sub(lambda mark: mark[mark.lastindex or 0].translate(RAISED), line)
-    line = _TEX_WORD.sub(r" \1", " ".join(line.split()))
-    return _MARKUP.sub("", line).replace("\\times$", "\N{MULTIPLICATION SIGN}")
-
-
-def _plain(line: str) -> str:
-    line = without_markup(line)
-    return "" if _PAGE_FURNITURE.fullmatch(line) else line.strip()
+def without_markup(text: str) -> str:
+    text = _NOTE_NUMBER.sub(lambda mark: mark[mark.lastindex or 0].translate(RAISED), text)
+    text = _TEX_TIMES.sub("\N{MULTIPLICATION SIGN}", _TEX_WORD.sub(r"\1", text))
+    return _MARKUP.sub("", text)
 
 
 def _paragraphs(lines: Sequence[Line]) -> Iterator[list[Line]]:
-    filled = [(number, plain) for number, text in lines if (plain := _plain(text))]
+    text = without_markup("\n".join(line for _, line in lines))
+    text = _PAGE_FURNITURE.sub(lambda found: "\n" * found[0].count("\n"), text)
+    plain = zip(lines, text.split("\n"), strict=False)
+    filled = [(number, " ".join(line.split())) for (number, _), line in plain if line.strip()]
     if not filled:
         return
     lengths = {number: len(text.strip()) for number, text in lines}  # with markup, as wrapped

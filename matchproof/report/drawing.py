@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from matchproof_conformance.explain.ladder import Ladder, Slot, ladder_lines
 from matchproof_conformance.formats.display import shown
-from matchproof_messages import Side, Trade, dollars
+from matchproof_messages import Accepted, Event, Side, Trade, dollars
 from matchproof_messages.state import Price
 
+_MOST_TOLD = 4
 _ID_LENGTH = 8  # more would not fit; the text beside the drawing has the whole id
 
 
@@ -65,6 +66,20 @@ def drawn(ladder: Ladder, trades: Sequence[Trade], prices: Collection[Price]) ->
             ]
             bands.append(Band(bands[-1].end if bands else 0, label, [], *queues))
     return Drawing(bands, rows, "\n".join([*ladder_lines(ladder), *map(_trade_label, trades)]))
+
+
+def in_words(events: Sequence[Event]) -> str:
+    """What a trader sees of one command: its trades, and then what else became of the orders."""
+    trades = [_trade_label(each) for each in events if isinstance(each, Trade)]
+    others = [each for each in events if not isinstance(each, Trade | Accepted)]
+    rest = [_told(each) for each in others[:_MOST_TOLD]] + ["more"] * (len(others) > _MOST_TOLD)
+    return ", and ".join([*(trades or ["nothing trades"]), *rest])
+
+
+def _told(event: Event) -> str:
+    price, reason = getattr(event, "ranked", None), getattr(event, "reason", None)
+    words = f"{shown(getattr(event, 'id', 'an order'))} is {event.TYPE}"
+    return words + (f" at {dollars(price)}" if price else "") + (f" ({reason})" if reason else "")
 
 
 def _ranked(ladder: Ladder) -> list[Slot]:

@@ -1,41 +1,33 @@
 """The address of everything in a report. People keep these, so each is made from a name alone."""
 
-from collections.abc import Mapping
-
-from matchproof.report.rulebooks import InForce
 from matchproof_conformance.formats.output import file_name
 from matchproof_conformance.scenarios import Shipped
-from matchproof_spec.rulebook.clauses import Clause
 
 
 def filing(number: str) -> str:
-    return f"{file_name(number)}.html"
+    return f"{_stem(number)}.html"
 
 
-def venue(name: str) -> str:
-    return f"rules-{name}.html"
+def text(number: str, copy: int) -> str:
+    return f"{_stem(number)}-text{f'-{copy}' if copy > 1 else ''}.html"
+
+
+def _stem(number: str) -> str:
+    """A user's filing may be numbered anyhow, and must not take the name of another page."""
+    return file_name(number if number.startswith("SR-") else f"filing-{number}")
+
+
+def home(name: str) -> str:
+    return f"rules-{file_name(name)}.html"
 
 
 def amendment(version: str) -> str:
     return f"amendment-{version.replace('@', '-')}.html"
 
 
-def whole(number: str, copy: int) -> str:
-    return f"{file_name(number)}-text{f'-{copy}' if copy > 1 else ''}.html"
-
-
-def selection(number: int) -> str:
-    return f"rulebook-{number}.html"
-
-
-def clause(each: Clause, on: str, in_force: Mapping[str, Mapping[str, InForce]]) -> str:
-    """The clause in full, with its citation and basis on the venue of a version."""
-    place = in_force[each.name].get(on.partition("@")[0])
-    if place is None:
-        return f"clauses.html#{each.name}"
-    source = each.source(place.version)
-    page = filing(source.name) if source and source in each.filed else venue(place.venue)
-    return f"{page}#{each.name}"
+def rulebook(name: int | str) -> str:
+    """By its version in a report on the model, and otherwise by its place among those given."""
+    return f"rulebook-{str(name).replace('@', '-')}.html"
 
 
 def scenario(each: Shipped) -> str:

@@ -12,6 +12,12 @@ import z3
 
 import matchproof_messages
 import matchproof_spec
+from matchproof.filings.copies import Copy
+from matchproof_conformance.conform.known.baseline import FILE_NAME
+from matchproof_conformance.conform.known.files import read_known
+from matchproof_conformance.settings.file import Config
+from matchproof_conformance.settings.search import Settings
+from matchproof_spec.rulebook.selection import Selection
 
 
 class Input(NamedTuple):
@@ -64,7 +70,36 @@ def spec_digest() -> str:
     return sha256("".join(lines[name] for name in sorted(lines)).encode()).hexdigest()
 
 
-def files_named(role: str, names: Iterable[str | Path]) -> Iterator[Input]:
+def inputs_of(
+    config: Config,
+    settings: Settings | None,
+    selections: Sequence[Selection],
+    copies: Sequence[Copy],
+) -> list[Input]:
+    folder = settings.known if settings else None
+    known = read_known(folder)
+    engine = settings.engine if settings and isinstance(settings.engine, str) else ""
+    drafts = [file.path for each in selections if each.draft for file in each.draft.files]
+    examples = [path for each in selections for path in each.rules.additions.examples]
+    return [
+        *_files("Settings", [config.path] if config.path else []),
+        *_files("Named by the engine's command", _named_by(engine)),
+        *_files("Draft", drafts),
+        *_files("Examples", examples),
+        *_files("Known finding", [each.file for each in known.findings]),
+        *_files("Baseline", [folder / FILE_NAME] if folder and known.baseline else []),
+        *(Input(each.filing, each.document.name, each.document.sha256) for each in copies),
+    ]
+
+
+def _named_by(engine: str) -> list[str]:
+    try:
+        return shlex.split(engine)
+    except ValueError:  # starting it will say so
+        return []
+
+
+def _files(role: str, names: Iterable[str | Path]) -> Iterator[Input]:
     """Those of the names that are files which can be read."""
     for name in dict.fromkeys(names):
         try:

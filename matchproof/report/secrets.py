@@ -4,11 +4,14 @@ import os
 import re
 import shlex
 
+from matchproof_conformance.conform.result import Result
+from matchproof_conformance.core.findings.finding import Finding
 from matchproof_conformance.engines.imported import PREFIX
 from matchproof_conformance.settings.file import Config
 from matchproof_conformance.settings.options import written_value
 
 _MASK = "..."
+_SHORTEST = 4  # a shorter word is no secret, and would be found in any text
 _SHOWN = ("rulebook", "choices", "features", "never_together", "compare", "seed", "timeout")
 
 
@@ -25,6 +28,32 @@ def _word(word: str) -> str:
         return word
     option = re.fullmatch(r"(--[a-z][a-z-]*)(=.*)?|-[a-zA-Z]", word, re.DOTALL)
     return _MASK if option is None else f"{option[1]}={_MASK}" if option[2] else word
+
+
+def without_secrets(result: Result) -> Result:
+    """An engine may repeat its arguments as it fails, and an error may repeat its command."""
+    engine = result.engine or ""
+    shown = masked(engine) if engine else ""
+    words = [] if shown == engine else shlex.split(engine)[1:]
+    words = [each.partition("=")[2] or each for each in words if _word(each) != each]
+    hidden = sorted((each for each in words if len(each) >= _SHORTEST), key=len, reverse=True)
+
+    def clean(text: str) -> str:
+        return re.sub("|".join(map(re.escape, hidden)), _MASK, text) if hidden else text
+
+    def cleaned(finding: Finding) -> Finding:
+        detail, messages = clean(finding.mismatch.detail), map(clean, finding.mismatch.messages)
+        mismatch = finding.mismatch._replace(detail=detail, messages=tuple(messages))
+        return finding._replace(mismatch=mismatch, caveat=clean(finding.caveat))
+
+    return result._replace(
+        engine=shown,
+        verdict=result.verdict._replace(why=clean(result.verdict.why)),
+        findings=tuple(map(cleaned, result.findings)),
+        known=tuple(each._replace(detail=clean(each.detail)) for each in result.known),
+        notes=tuple(map(clean, result.notes)),
+        stopped=clean(result.stopped),
+    )
 
 
 def settings_shown(config: Config) -> str:

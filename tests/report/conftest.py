@@ -1,31 +1,68 @@
-"""One small real run, and a report made from it with hostile text in every place that takes any."""
+"""Small real runs, and reports made from them with hostile text in every place that takes any."""
 
 import json
+from pathlib import Path
 
 import pytest
 
-from matchproof.filings.copies import copies_in
-from matchproof.report.pages import write_report
+from formats.invoke import matchproof
+from matchproof.filings.copies import copy_of
+from matchproof.report import folder as writing
+from matchproof.report import gathering, links, pages
 from matchproof.report.provenance import provenance
-from matchproof.report.results import Results, needing
-from matchproof.report.whole import wholes
+from matchproof.report.results import Results, Subject
+from matchproof.report.texts import Text
 from matchproof_conformance.conform.gate.gate import conformance
 from matchproof_conformance.diff import compare
 from matchproof_conformance.formats.scenario import parse_scenarios
-from matchproof_conformance.scenarios import Example, Shipped
-from matchproof_invariants.prover import prove
-from report.made_up import HIDDEN, HOSTILE, MPL, notice
+from matchproof_conformance.scenarios import Example, Shipped, scenarios_by_clause, shipped
+from matchproof_invariants.prover import Status, prove
+from matchproof_invariants.proving.needs import needs
+from matchproof_spec.rulebook.drafts import forget_drafts
+from matchproof_spec.rulebook.selection import built_in
+from report.made_up import HIDDEN, HOSTILE, MPL, document, notice, table
 
 VERSION = "nyse@2024-07-25"
+FULL_TICK = "mpl_alo_needs_full_tick"
+DRAFT = '''
+from matchproof.rules import Deal, Draft, Filing, Pair, barred, clause
+
+FILING = Filing("S7-1", "filing.txt", not_operative=["Hello."], not_modelled={"Fees rise": "Fees."})
+
+
+@clause("1.2(a)", filed=FILING, quote="An order for seven shares never trades.")
+def no_sevens(pair: Pair, deal: Deal) -> Deal | None:
+    """A resting order for seven shares is passed by."""
+    return barred(deal) if pair.resting.open == 7 else None
+
+
+RULEBOOK = (
+    Draft("nyse"%s)
+    .add(no_sevens, to="pricing")
+    .waive("marketable-order-trades", because="Sevens are passed.")
+    .examples("sevens.scenario")
+)
+'''
 
 
 @pytest.fixture(scope="session")
 def results():
+    """Of the model, but for one version, which borrows the quickest proofs."""
     (verdict,) = conformance(seed=7, versions=[VERSION], commands=100)
-    verdict.proofs = [each._replace(rulebook=VERSION) for each in prove(["price-time"])]  # quicker
-    comparisons = [compare("bzx@2023-07-25", "bzx@2023-07-26"), compare("edga@2026-01-28", "edga")]
-    results = Results.of(provenance("matchproof 1.2.3", 7), [verdict], comparisons)
-    return results._replace(needs=needing([VERSION], 1, ["mpl_alo_needs_full_tick"]))
+    first, *rest = [each._replace(rulebook=VERSION) for each in prove(["price-time"])]
+    verdict.proofs, verdict.unreached = [first._replace(scope="up to 6 orders"), *rest], []
+    verdict.untried_pairs = []
+    return Results(
+        provenance("matchproof 1.2.3", 7),
+        [Subject(built_in(VERSION), verdict, links.rulebook(VERSION))],
+        is_the_model=True,
+        amendments=[
+            compare("bzx@2023-07-25", "bzx@2023-07-26"),
+            compare("edga@2026-01-28", "edga"),
+        ],
+        exercising=scenarios_by_clause((VERSION,)),
+        needs={name: by for (_, name), by in needs([VERSION], clauses=[FULL_TICK]).items()},
+    )
 
 
 def hostile_example():
@@ -44,9 +81,50 @@ def hostile_example():
 
 @pytest.fixture(scope="session")
 def folder(results, tmp_path_factory):
-    files = tmp_path_factory.mktemp("filings")
-    (files / "a&b.txt").write_text(notice(MPL).replace("herons", HOSTILE), "utf-8")
-    (files / "short.txt").write_text(notice(HIDDEN, lambda anchor: anchor.fallback), "utf-8")
-    copies = [copy for path in sorted(files.iterdir()) for copy in copies_in(path)]
-    hostile = results._replace(scenarios=(*results.scenarios, hostile_example()))
-    return write_report(tmp_path_factory.mktemp("report"), hostile, wholes(copies)).parent
+    """One sentence of its filing is altered."""
+    copy = copy_of(document(notice().replace("neither", "either"), "a&b.txt"), MPL, table())
+    out = tmp_path_factory.mktemp("report")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pages, "shipped", lambda: (*shipped(), hostile_example()))
+        writing.write(out, pages.render(results._replace(texts=[Text(copy, "text.html", False)])))
+    return out
+
+
+@pytest.fixture
+def quick(results, tmp_path, monkeypatch):
+    """In a new folder, with the proofs and the search for differences cut short."""
+
+    def proved(selections, run):
+        run([])
+        for each in selections:
+            waived = {waiver.guarantee: waiver.because for waiver in each.rules.additions.waivers}
+            for proof in results.subjects[0].proofs:
+                if proof.invariant in waived:
+                    proof = proof._replace(status=Status.WAIVED, detail=waived[proof.invariant])
+                yield proof._replace(rulebook=each.name)
+
+    def compared(*sides):
+        sides = [built_in(each) if isinstance(each, str) else each for each in sides]
+        return results.amendments[1]._replace(sides=tuple(sides))
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(gathering, "COUNTED_COMMANDS", 200)
+    monkeypatch.setattr(gathering, "in_processes", lambda tasks, _: [each() for each in tasks])
+    monkeypatch.setattr(gathering, "prove", lambda *given: list(proved(*given)))
+    monkeypatch.setattr(gathering, "compare", compared)
+    monkeypatch.setattr(gathering, "needs", lambda _, run=list, clauses=(): run([]) or {})
+    yield
+    forget_drafts()
+
+
+@pytest.fixture
+def report_on_draft(quick):
+    def report(*options, name="example", expects="posted id=2"):
+        Path("draft.py").write_text(DRAFT % (f", name={name!r}" if name else ""))
+        rules = f"An order for seven shares never trades. Fees rise. Nor {HOSTILE} do eights."
+        Path("filing.txt").write_text(f"Hello.\n\n{rules}\n")
+        example = f"# {HOSTILE}\nstart {name or 'nyse'}\nsell 1 7 10 hidden\nbuy 2 7 10\n"
+        Path("sevens.scenario").write_text(f"{example}> {expects}\n")
+        return matchproof("report", "--out", "out", "--rulebook", "draft.py", *options)
+
+    return report

@@ -1,20 +1,20 @@
 """The pages as Chromium shows them, opened from disk."""
 
 import shutil
+from pathlib import Path
 from urllib.parse import unquote, urldefrag
 
 import pytest
 from pdfminer.high_level import extract_text
 
-from matchproof.report import links
-from matchproof.report.rulebooks import in_force
+from matchproof.report.scope import Scope
 from matchproof_conformance.conform.coverage import outcomes_of
+from matchproof_conformance.readings import readings
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.trusted import TRUSTED
-from matchproof_messages.parameters import VENUES
 from matchproof_spec.rulebook.clauses import CLAUSES
 from matchproof_spec.rulebook.form import clauses_of
-from matchproof_spec.rulebook.versions import RULEBOOKS, not_modelled, rulebook_named
+from matchproof_spec.rulebook.versions import RULEBOOKS, not_modelled
 from report.made_up import HIDDEN, HOSTILE, MPL
 
 FLAGS = [
@@ -25,6 +25,10 @@ SURVEY = """() => ({
     title: document.title,
     ids: [...document.querySelectorAll("[id]")].map(each => each.id),
     links: [...document.links].map(each => each.href),
+    lists: Object.fromEntries([...document.querySelectorAll("[id]")].map(
+        each => [each.id, each.querySelectorAll("[data-item]").length])),
+    counts: [...document.querySelectorAll("a.count")].map(each => [each.href, each.textContent]),
+    bare: document.querySelectorAll(".stacks td.n:not(.generated, :has(.count))").length,
     active: document.querySelectorAll("script, img, iframe, link, object, [src], [onerror]").length,
     overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
     bases: Object.fromEntries([...document.querySelectorAll(".clause")].map(
@@ -54,44 +58,61 @@ def visit(tab, folder):
     return visit
 
 
-def test_every_page_links_only_to_what_exists_loads_nothing_and_fits_a_phone(tab, visit, folder):
+def surveyed(tab, folder):
+    """Each page links to what exists, loads nothing, fits a phone, and counts what it lists."""
     requested = set()
     tab.on("request", lambda request: requested.add(request.url))
-    pages = {path.as_uri(): visit(path.name).evaluate(SURVEY) for path in folder.glob("*.html")}
+    pages = {}
+    for address in (path.resolve().as_uri() for path in folder.glob("*.html")):
+        tab.goto(address)
+        pages[address] = tab.evaluate(SURVEY)
     assert requested == set(pages)
     linked = set()
     for address, page in pages.items():
         scripts = int(address.endswith("/search.html"))
-        assert (address, page["active"], page["overflow"]) == (address, scripts, 0)
+        assert (address, page["active"], page["overflow"], page["bare"]) == (address, scripts, 0, 0)
         assert page["title"].endswith("matchproof")
         assert len(set(page["ids"])) == len(page["ids"])
         linked |= set(map(urldefrag, page["links"]))
-    assert {target for target, _ in linked} == {*pages, (folder / "traceability.csv").as_uri()}
+        for link, said in page["counts"]:
+            to, id = urldefrag(link)
+            assert (link, int(said.split()[0].replace(",", ""))) == (link, pages[to]["lists"][id])
+    table = (folder / "traceability.csv").resolve().as_uri()
+    assert {target for target, _ in linked} == {*pages, table}
     assert [(to, id) for to, id in linked if id and unquote(id) not in pages[to]["ids"]] == []
+    return pages
 
-    assert set(in_force()) <= set(pages[f"{folder.as_uri()}/clauses.html"]["ids"])
-    for venue in VENUES:
-        for clause in clauses_of(rulebook_named(venue)):
-            page, name = urldefrag(links.clause(clause, venue, in_force()))
-            assert pages[f"{folder.as_uri()}/{page}"]["bases"][name] == clause.basis(venue)
+
+def test_the_pages_of_the_model_hold_together(tab, folder):
+    pages = surveyed(tab, folder)
+    assert len(pages[f"{folder.as_uri()}/index.html"]["counts"]) > 15
+    for place in Scope().places:
+        page, name = urldefrag(place.link)
+        assert pages[f"{folder.as_uri()}/{page}"]["bases"][name] == place.basis
+
+
+def test_the_pages_of_a_draft_hold_together(tab, report_on_draft):
+    report_on_draft(expects="trade buy=2")
+    surveyed(tab, Path("out"))
 
 
 def test_the_front_page_gives_the_run(visit, results):
-    (verdict,) = results.verdicts
-    page, proved = visit("index.html"), sum(each.status == "proved" for each in verdict.proofs)
+    verdict, page = results.subjects[0].result, visit("index.html")
+    proved = sum(each.status == "proved" for each in verdict.proofs)
     assert "matchproof 1.2.3 · seed 7" in page.inner_text(".verdict")
-    assert page.locator(".stacks").first.locator("td.n").all_inner_texts() == [
-        *(str(verdict.scenarios), f"{verdict.commands:,}", "0"),
-        f"{proved}/{proved}",
+    assert page.locator("#results td.n").all_inner_texts()[:5] == [
+        *(str(verdict.scenarios), "0", f"{verdict.commands:,}", str(proved - 1), "1")
     ]
     assert "Not shown: anything about your engine" in page.inner_text(".verdict")
     counts = page.locator(".bases tr", has_text=verdict.version).locator("td").all_inner_texts()
     assert sum(map(int, counts[:5])) == len(clauses_of(RULEBOOKS[verdict.version]))
     assert all(limit in page.inner_text("main") for limit in not_modelled("nyse"))
+    page.keyboard.press("Tab")
+    assert page.inner_text(":focus") == "Skip to the content"
 
 
 def test_a_clause_shows_its_passage_source_and_evidence(visit, results):
-    (verdict,), clause = results.verdicts, CLAUSES["mpl_alo_needs_full_tick"]
+    verdict, clause = results.subjects[0].result, CLAUSES["mpl_alo_needs_full_tick"]
     page = visit(f"{MPL}.html")
     card = page.locator(f"#{clause.name}")
     assert card.locator(".statement").inner_text() == clause.statement
@@ -104,6 +125,9 @@ def test_a_clause_shows_its_passage_source_and_evidence(visit, results):
     proofs = card.locator(".proofs a").all_inner_texts()
     assert "post-only-removes-by-rule" in proofs and "no-locked-display" not in proofs
     assert card.locator('a[href^="examples.html"]').count() > 0
+    card.locator("figcaption a").click()
+    assert HOSTILE in page.inner_text(":target")
+    page.locator(".sentences a", has_text=clause.name).click()
     card.locator(".code a", has_text="tick").first.click()
     assert page.locator(":target").inner_text().startswith("def tick_at(")
 
@@ -111,9 +135,10 @@ def test_a_clause_shows_its_passage_source_and_evidence(visit, results):
 def test_what_is_assumed_or_missing_is_said_to_be(visit):
     page = visit(f"{HIDDEN}.html")
     assert CLAUSES["half_tick_price"].assumes in page.inner_text("#half_tick_price .assumes")
-    assert page.locator("#half_tick_price .missing").count() == 0
-    assert "Passage missing" in page.inner_text("#bypasses_book")
-    assert page.locator("#bypasses_book blockquote").count() == 0
+    page = visit(f"{MPL}.html")
+    assert "Passage missing" in page.inner_text("#later_mpl_removes")
+    assert "is not as we marked it" in page.inner_text("#mpl_waits_for_market")
+    assert page.locator("#mpl_waits_for_market blockquote").count() == 0
     assert "SR-" not in visit("rules-bzx.html").inner_text("#half_tick_price .meta")
 
 
@@ -140,14 +165,14 @@ def test_a_ladder_draws_quotes_orders_and_the_trade(visit):
 
 def test_readings_proofs_and_amendments_are_given_in_full(visit, results):
     text = visit("readings.html").inner_text("main")
-    for reading in results.readings:
+    for reading in readings():
         for part in (reading.problem, reading.choice, reading.scenario, *reading.alternatives):
             assert " ".join(part.replace("`", "").split()) in text
     text = visit("proofs.html").inner_text("main")
     for part in (part for each in INVARIANTS for part in (each.statement, each.exceptions)):
         assert part.replace("`", "") in text
     assert all(part.description.replace("`", "") in text for part in TRUSTED)
-    assert text.count("Scope: unbounded") == len(INVARIANTS)
+    assert "proved, for up to 6 orders" in text
     outcomes = visit("amendment-bzx-2023-07-26.html").locator("#difference-1 .outcome")
     assert ["reason=unsupported" in text for text in outcomes.all_inner_texts()] == [True, False]
     assert "behaviour did not change" in visit("amendment-edga-2026-04-08.html").inner_text("main")
@@ -163,21 +188,59 @@ def test_a_clause_shows_what_is_asked_before_it_and_what_may_override_it(visit):
 
 def test_an_amendment_leads_with_the_filings_own_example(visit):
     page = visit("amendment-bzx-2023-07-26.html")
-    assert page.locator("h2").first.inner_text() == "The filing's own example"
+    assert page.locator("h2").first.inner_text() == "The filing's own examples, under both texts"
     assert "Scenario 1" in page.locator("article").first.inner_text()
+    said = page.locator("#difference-1 .statement").inner_text()
+    assert "is rejected (unsupported). After:" in said
 
 
-def test_search_works_from_any_page_under_the_pages_own_policy(tab, folder):
+@pytest.fixture
+def search(tab, folder):
+    """Under the pages' own policy."""
     page = tab.context.browser.new_context(offline=True).new_page()
     page.goto((folder / "index.html").as_uri())
-    page.fill("nav input", "Half-tick PRICE")
+    page.fill("nav input", "otters")
     page.press("nav input", "Enter")
-    page.wait_for_selector("#count:has-text('entries')")
-    found = page.locator(".found li:visible").all_inner_texts()
-    assert 0 < len(found) < 20 and any("half_tick_price" in each for each in found)
-    page.fill("#q", "onerror otters")
-    page.locator(".found li:visible a").first.click()
+    page.wait_for_selector("#count:has-text('entr')")
+
+    def search(query):
+        page.fill("#q", query)
+        return page.eval_on_selector_all(".found a", "all => all.map(a => a.getAttribute('href'))")
+
+    search.page = page
+    return search
+
+
+def test_search_finds_a_rule_as_filings_write_it_and_keeps_to_the_venue(search):
+    assert search("Rule 11.6(e)(2)")[0].startswith(f"{HIDDEN}.html#")
+    assert search("Rule 11.6 (e) (2)") == search("11.6(e)(2)")
+    assert search("NYSE 7.31")[0].startswith(f"{MPL}.html#")
+    assert search("7.3") == []
+    assert not [each for each in search("nyse half_tick_price") if "half_tick_price" in each]
+    for query in ("BZX 11.9(f)", "Cboe BZX Rule 11.9(f)(3)(Z)"):
+        assert search(query)[0].startswith(("SR-CboeBZX", "rules-bzx"))
+        assert not [each for each in search(query) if "edg" in each.lower()]
+    assert search("Half-tick PRICE")[0] == f"{HIDDEN}.html#half_tick_price"
+
+
+def test_search_forgives_a_typo_takes_a_phrase_and_ranks_filed_rules_first(search):
+    assert search("canceled") == search("cancelled") != []
+    assert search("midpiont") == search("midpoint") != []
+    assert set(search('"locking price"')) < set(search("price locking"))
+    assert search('"locking half"') == []
+    assert search("post only")[0].startswith("SR-")
+
+
+def test_back_shows_a_query_with_its_own_results(search):
+    page, found = search.page, search("onerror otters")
+    page.locator(".found a").first.click()
     assert HOSTILE in page.inner_text(":target")
+    page.go_back()
+    page.wait_for_selector("#count:has-text('1 entry')")
+    assert (page.input_value("#q"), page.locator(".found a").count()) == (
+        "onerror otters",
+        len(found),
+    )
 
 
 def test_the_printed_document_has_provenance_and_a_block_to_sign(visit, results, tmp_path):
@@ -193,4 +256,12 @@ def test_the_printed_document_has_provenance_and_a_block_to_sign(visit, results,
         "Page 1 of",
     ):
         assert part in text
-    assert "half_tick_price" in text and "Unmarked in" in text
+    for limit in (
+        "model-labelled",
+        "Only for up to 6 orders",
+        "Passages missing",
+        "is either locked",
+    ):
+        assert limit in text
+    assert "since repealed" in visit("print.html").inner_text("#mpl_alo_needs_improvement")
+    assert "Only under" in visit("print.html").inner_text("#post_only_steps_back")

@@ -1,18 +1,22 @@
 """`matchproof report`, with a small run in place of the whole gate."""
 
+import csv
+import io
+import re
 import shlex
-from dataclasses import replace
+import shutil
+from hashlib import sha256
 from pathlib import Path
 
 import pytest
 
 from formats.invoke import matchproof
 from matchproof import Engine, Trade
-from matchproof.report import results as gathering
+from matchproof.report import gathering, texts
 from matchproof.report.entries import paragraph_order
 from matchproof_conformance.conform.gate.gate import conformance
 from matchproof_invariants.prover import Status
-from report.made_up import HOSTILE, MPL, notice
+from report.made_up import FORMULA, HOSTILE, MPL, notice, table
 
 MANUAL = Path(__file__).parents[2] / "docs/reference/report.md"
 
@@ -22,60 +26,94 @@ class Silent(Engine):
         return [event for event in super().apply(command) if not isinstance(event, Trade)]
 
 
+def page(name):
+    return Path("report", name).read_text("utf-8")
+
+
 @pytest.fixture
-def gate_gives(monkeypatch, results):
-    def gate_gives(verdicts):
-        monkeypatch.setattr(gathering, "gate", lambda *_, **__: verdicts)
-        monkeypatch.setattr(gathering, "needing", lambda *_: results.needs)
-        monkeypatch.setattr(gathering, "amendments", lambda: [("edga@2026-01-28", "edga")])
-
-    return gate_gives
+def gate_gives(quick, monkeypatch):
+    monkeypatch.setattr(gathering, "scenarios_by_clause", lambda *_: {})
+    monkeypatch.setattr(gathering, "amendments", lambda: [("edga@2026-01-28", "edga")])
+    monkeypatch.setattr(texts, "our_tables", lambda: [table()])
+    return lambda *verdicts: monkeypatch.setattr(gathering, "gate", lambda *_, **__: verdicts)
 
 
-def test_the_manuals_command_writes_pages_and_keeps_other_files(
-    gate_gives, results, tmp_path, monkeypatch
-):
-    gate_gives([replace(results.verdicts[0], unreached=[])])
-    monkeypatch.chdir(tmp_path)
-    (line,) = (
-        each
-        for each in MANUAL.read_text().splitlines()
-        if each.startswith("matchproof report --out")
-    )
-    Path(f"{MPL}.txt").write_text(notice(MPL))
-    out = Path("report")
-    (out / "mine").mkdir(parents=True)
-    mine = [out / "notes.html", out / "style.css", out / "mine" / "index.html"]
-    for path in [*mine, out / "index.html", out / "traceability.csv"]:
-        path.write_text("mine")
-
-    result = matchproof(*shlex.split(line)[1:], "--jobs", 1)
+def test_the_manuals_command_replaces_an_earlier_report_and_nothing_else(gate_gives, results):
+    gate_gives(results.subjects[0].result)
+    (line,) = re.findall("^matchproof (report --out.*)", MANUAL.read_text(), re.MULTILINE)
+    Path(f"{MPL}.txt").write_text(notice(), "utf-8")
+    result = matchproof(*shlex.split(line))
     assert result.status == 0
-    assert f"{MPL}.txt: {MPL}, passages found" in result.out
-    assert [path.read_text() for path in mine] == ["mine"] * 3
-    assert "agrees with itself on 1 rulebook version" in (out / "index.html").read_text("utf-8")
-    assert "otters" in (out / f"{MPL}.html").read_text("utf-8")
-    assert (out / "amendment-edga-2026-04-08.html").exists()
-    assert list(out.glob(".*")) == []
+    assert f"{MPL}.txt: {MPL}, 0 of 9 sentences unmarked; none differs" in result.out
+    assert "agrees with itself" in page("index.html") and "otters" in page(f"{MPL}.html")
+
+    out = Path("report")
+    for path in set(out.iterdir()) - {out / "print.html"}:
+        assert sha256(path.read_bytes()).hexdigest() in page("print.html")
+    (out / "notes.html").write_text("mine")
+    shutil.copy(out / "print.html", out / "signed.html")
+    assert matchproof("report", "--out", out, "--rulebook", "price-time").status == 0
+    assert page("notes.html") == "mine" and "agrees with itself" in page("signed.html")
+    assert [*out.glob("SR-*"), *out.glob("amendment*"), *out.glob(".*")] == []
 
 
-def test_a_failing_version_exits_1_and_its_pages_say_why(
-    gate_gives, results, tmp_path, monkeypatch
-):
+@pytest.mark.parametrize("name", ["index.html", "traceability.csv", "glossary.html"])
+def test_a_file_that_is_no_reports_is_never_replaced(quick, name):
+    Path(name).write_text("mine")
+    result = matchproof("report", "--out", ".", "--rulebook", "price-time")
+    assert (result.status, Path(name).read_text()) == (2, "mine")
+    assert [path.name for path in Path().iterdir()] == [name]
+
+
+def test_an_altered_filing_exits_1_and_its_words_never_stand_beside_a_clause(gate_gives):
+    Path("copy.txt").write_text(notice().replace("will not trade", "will trade"), "utf-8")
+    result = matchproof("report", "--out", "report", "--rulebook", "nyse", "--filing", "copy.txt")
+    assert result.status == 1 and "copy.txt, line 7: changed" in result.out
+    for name in ("index.html", "print.html"):
+        assert "1 sentence</a> changed, added or missing" in page(name)
+        assert "will trade at" in page(name) and "verdict fail" in page(name)
+    assert "will trade at" not in page(f"{MPL}.html")
+    (row,) = (each for each in rows(Path("report")) if "will trade at" in each["sentence"])
+    assert (row["mark"], row["clause"], row["basis"]) == ("changed", "", "")
+
+
+def test_a_failing_version_exits_1_and_its_pages_say_why(gate_gives, results, monkeypatch):
     monkeypatch.setattr("matchproof_conformance.conform.gate.gate.Engine", Silent)
     (broken,) = conformance(versions=["nyse@2024-07-24"], commands=10)
-    needed = results.needs["mpl_alo_needs_full_tick"]
-    proof = next(each for each in results.verdicts[0].proofs if each.invariant in needed)
-    refuted = proof._replace(status=Status.REFUTED, detail=HOSTILE)
-    broken.proofs = [refuted]
-    gate_gives([broken, replace(results.verdicts[0], unreached=[])])
-    assert matchproof("report", "--out", tmp_path, "--jobs", 1).status == 1
-    front, proofs = ((tmp_path / f"{n}.html").read_text("utf-8") for n in ("index", "proofs"))
-    assert "Failed on 1 of 2 rulebook versions" in front
-    assert "divergence on nyse@2024-07-24" in front
-    assert f"{refuted.invariant}</a> is refuted" in front
-    assert "&lt;script&gt;" in proofs and "<script>" not in proofs
-    assert "not proved" in (tmp_path / f"{MPL}.html").read_text("utf-8")
+    sound, needed = results.subjects[0].result, results.needs["mpl_alo_needs_full_tick"]
+    proof = next(each for each in sound.proofs if each.invariant in needed)
+    broken.proofs = [proof._replace(status=Status.REFUTED, detail=HOSTILE)]
+    gate_gives(broken, sound)
+    monkeypatch.setattr(gathering, "_by_clause", lambda *_: results.needs)
+    assert matchproof("report", "--out", "report").status == 1
+    for text in (page("index.html"), page("print.html")):
+        assert "Failed on 1 of 2 rulebook versions" in re.sub("<[^>]+>", "", text)
+        assert "on nyse@2024-07-24)" in text and f"{proof.invariant}</a> is refuted" in text
+    assert "&lt;script&gt;" in page("proofs.html") and "<script>" not in page("proofs.html")
+    assert ">refuted<" in page(f"{MPL}.html")
+
+
+def rows(folder):
+    raw = (folder / "traceability.csv").read_bytes()
+    assert raw.startswith(b"\xef\xbb\xbf")
+    return list(csv.DictReader(io.StringIO(raw.decode("utf-8-sig"), newline="")))
+
+
+def test_the_table_says_when_each_clause_is_in_force_and_what_it_was_made_from(folder, results):
+    every = rows(folder)
+    by_clause = {row["clause"]: row for row in every}
+    assert by_clause["mpl_alo_needs_improvement"]["in force"] == (
+        "Only in nyse@2024-07-24, and since repealed."
+    )
+    assert by_clause["post_only_steps_back"]["in force"].startswith("Only under ")
+    full_tick = by_clause["mpl_alo_needs_full_tick"]
+    assert full_tick["basis"] == "filed, with assumptions"
+    assert full_tick["scenarios"] and "post-only-removes-by-rule" in full_tick["proofs"]
+    made = results.provenance
+    assert {(row["made"], row["version"], row["spec digest"]) for row in every} == {
+        (made.made, made.product, f"sha256:{made.inputs[0].sha256}")
+    }
+    assert f"'{FORMULA}" in [row["sentence"] for row in every]
 
 
 @pytest.mark.parametrize(

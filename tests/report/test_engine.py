@@ -8,9 +8,7 @@ from pathlib import Path
 import pytest
 
 from formats.invoke import matchproof
-from matchproof.report import results as gathering
 from matchproof_conformance.conform.known import accept
-from matchproof_conformance.diff import compare
 
 ADAPTER = """
 import sys
@@ -30,13 +28,7 @@ for line in sys.stdin:
 
 
 @pytest.fixture(autouse=True)
-def project(tmp_path, monkeypatch, results):
-    """The proofs and the search for differences have their own tests, and are made short here."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(gathering, "COUNTED_COMMANDS", 200)
-    monkeypatch.setattr(gathering, "_proved", lambda *_: [results.verdicts[0].proofs])
-    monkeypatch.setattr(gathering, "compare", lambda *_: compare("price-time", "price-time"))
-    monkeypatch.setattr(gathering, "needing", lambda *_: {})
+def project(quick):
     Path("adapter.py").write_text(ADAPTER)
 
 
@@ -64,10 +56,16 @@ def test_with_settings_the_report_is_about_that_engine_and_says_what_it_was_made
     assert "in place of cancel" in page("rulebook-1.html")
 
 
-def test_a_folder_of_other_pages_is_not_written_over():
-    Path("index.html").write_text("mine")
-    assert matchproof("report", "--out", ".").status == 2
-    assert Path("index.html").read_text() == "mine"
+def test_a_secret_that_a_dying_engine_repeats_is_masked():
+    dies = ADAPTER.replace(
+        "    events =", "    assert 'ioc' not in line, sys.argv\n    events =", 1
+    )
+    Path("adapter.py").write_text(dies)
+    engine = f"{shlex.quote(sys.executable)} adapter.py --token=s3cret"
+    search = ["--rulebook", "price-time", "--features", "ioc", "--commands", 300, "--jobs", 1]
+    assert matchproof("report", "--out", "out", "--engine", engine, *search).status == 1
+    assert "AssertionError" in page("index.html")
+    assert not [each for each in Path("out").iterdir() if "s3cret" in page(each.name)]
 
 
 def test_a_finding_fails_the_report_and_once_known_is_still_shown(monkeypatch):
@@ -76,12 +74,13 @@ def test_a_finding_fails_the_report_and_once_known_is_still_shown(monkeypatch):
     search = ["--engine", engine, "--rulebook", "price-time", "--features", "cancel,ioc"]
     search += ["--compare", "trades", "--commands", 400]
     assert matchproof("report", "--out", "out", "--jobs", 1, *search).status == 1
-    assert "1 finding in the engine" in page("index.html")
+    assert "1 finding</a> in the engine" in page("index.html")
     assert "start price-time" in page("print.html")
 
     assert matchproof("conform", *search, "--known", "known", "--accept").status == 0
     assert (
         matchproof("report", "--out", "out", "--jobs", 1, *search, "--known", "known").status == 0
     )
-    assert "No new finding in the engine, beside 1 known difference" in page("index.html")
+    assert "No new finding in the engine, beside " in page("index.html")
+    assert "1 known finding" in page("print.html")
     assert "fail as accepted" in page("index.html")

@@ -1,24 +1,25 @@
-"""Finding passages: in made-up filings, and in the real ones in MATCHPROOF_FILINGS."""
+"""Holding a copy against the one that was marked: made up, and the real ones if they are given."""
 
 import gzip
 import os
+import random
 import re
 import textwrap
 from pathlib import Path
 
 import pytest
 
-from matchproof.filings.anchors import anchors
-from matchproof.filings.copies import beside, copies_in
-from matchproof.filings.document import MAX_FILING_LENGTH
+from matchproof.filings.copies import copies_in, our_tables
+from matchproof.filings.digests import letters
+from matchproof.filings.document import MAX_FILING_LENGTH, read_document
+from matchproof.filings.table import Kind
+from matchproof_conformance.readings import readings
 from matchproof_conformance.scenarios import shipped
 from matchproof_messages import InputError
 from matchproof_spec.rulebook.clauses import CLAUSES
-from matchproof_spec.rulebook.sources import FILINGS
-from report.made_up import HIDDEN, MPL, anchor_for, body, heading, notice, parts_of
+from report.made_up import MPL, NOTE, TICK, WAITS, document, heading, notice, table
 
-WAITS = "mpl_waits_for_market"
-(PASSAGE,) = parts_of(anchor_for(WAITS))
+REAL = sorted(Path(os.environ.get("MATCHPROOF_FILINGS", "absent")).glob("SR-*"))
 
 
 @pytest.fixture
@@ -26,202 +27,142 @@ def read(tmp_path):
     def read(content):
         path = tmp_path / "copy.txt"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return copies_in(path)
+        return copies_in(read_document(path), [table()])
 
     return read
 
 
-def shown(copy, name):
-    return " ".join(text for passage in copy.beside(name) for text in passage.paragraphs)
+def changes(copy):
+    return [(copy.sentences[at].change, copy.sentences[at].text) for at in copy.differing]
+
+
+def quoted(copy, name):
+    intact = [each for each in copy.passages(name) if each.is_intact]
+    return [copy.sentences[at].text for each in intact for at in each.places]
 
 
 def wrapped(text, width):
-    return "\n".join(
-        textwrap.fill(line, width, break_long_words=False) for line in text.split("\n")
-    )
+    lines = (textwrap.fill(line, width, break_long_words=False) for line in text.split("\n"))
+    return "\n".join(lines)
 
 
-def test_every_filed_clause_and_example_has_an_anchor_and_no_anchor_is_stale():
-    wanted = {(each.name, name) for name, clause in CLAUSES.items() for each in clause.filed}
-    wanted |= {tuple(each.example) for each in shipped() if each.example}
-    assert {(a.filing, name) for a in anchors() if not a.fallback for name in a.shows} == wanted
-    assert {(a.filing, name) for a in anchors() for name in a.shows} == wanted
-
-
-def test_a_phrase_is_only_a_few_words():
-    phrases = [phrase for a in anchors() for span in a.spans for phrase in (*span, a.after)]
-    assert [phrase for phrase in phrases if len(phrase.split()) > 7] == []
-
-
-@pytest.mark.parametrize("filing", [filing.name for filing in FILINGS])
-def test_each_passage_is_found_and_is_the_right_one(read, filing):
-    (copy,) = read(notice(filing))
-    assert copy.filing == filing
-    for passage in copy.passages:
-        assert " ".join(passage.paragraphs).split(" […] ") == parts_of(passage.anchor)
+@pytest.mark.parametrize("own", our_tables(), ids=lambda each: each.filing)
+def test_a_table_gives_each_filed_clause_and_example_its_passage_and_holds_no_text(own):
+    every = [known for copy in own.copies.values() for part in copy for known in part]
+    marks = [known.mark for known in every]
+    filed = {name for name, c in CLAUSES.items() if own.filing in [f.name for f in c.filed]}
+    assert filed <= {name for m in marks if m.where and not m.example for name in m.clauses}
+    examples = {s.example.name for s in shipped() if s.example and s.example.filing == own.filing}
+    assert examples == {mark.example for mark in marks if mark.example}
+    assert max(len(known.opening.split()) for known in every) <= 3
+    for mark in marks:
+        assert set(mark.clauses) <= CLAUSES.keys()
+        assert set(mark.readings) <= {each.name for each in readings()}
+        needed = {Kind.CLAUSE: mark.clauses, Kind.CONSEQUENCE: mark.clauses, Kind.OUTSIDE: True}
+        assert (needed | {Kind.READING: mark.readings}).get(mark.kind, mark.why)
 
 
 @pytest.mark.parametrize(
     "saved",
     [
         lambda text: text.encode("utf-16"),
-        lambda text: text.encode("utf-8-sig"),
-        lambda text: gzip.compress(text.encode()),
+        lambda text: gzip.compress(text.encode("utf-8-sig")),
         lambda text: text.replace("\n", "\r\n"),
-        lambda text: text.replace("\n", "\r"),
-        lambda text: text.replace(" ", "\t"),
-        lambda text: text.replace(" ", "\N{NO-BREAK SPACE}"),
-        lambda text: text.replace("\n\n", "\n"),
+        lambda text: text.replace(" ", "\N{NO-BREAK SPACE} "),
         lambda text: wrapped(text, 37),
         lambda text: wrapped(text, 72).replace("\n\n", "\n"),
-        lambda text: wrapped(text, 72).replace("\n", "\n\n"),
+        lambda text: " ".join(text.split()),
+        str.upper,
+        lambda text: text.replace(",", "").replace("1000", "1,000").replace(". ", "; "),
+        lambda text: text.replace('"', "\N{LEFT DOUBLE QUOTATION MARK}"),
+        lambda text: text.replace("⁴", "<sup>4</sup>"),
+        lambda text: text.replace(f"{NOTE}\n\n", "") + f"\n{NOTE}",
+        lambda text: text.replace("herons watch", "herons\n\n[[Page 12345]]\n\nwatch"),
     ],
 )
-def test_how_a_file_was_saved_changes_nothing(read, saved):
-    (plain,), (copy,) = read(notice(MPL)), read(saved(notice(MPL)))
-    assert [p.paragraphs for p in copy.passages] == [p.paragraphs for p in plain.passages]
+def test_spacing_case_punctuation_and_the_place_of_a_footnote_change_nothing(read, saved):
+    (copy,) = read(saved(notice()))
+    assert (changes(copy), copy.unmarked) == ([], [])
+    assert letters(" ".join(quoted(copy, "mpl_waits_for_market"))) == letters(WAITS)
 
 
 @pytest.mark.parametrize(
     ("right", "wrong"),
     [
-        ("provides", "provldes"),
-        ("provides", "prouides"),
-        ("7.31(d)(3)(B)", "7.3l (d)[3)(B)"),
-        ("being eligible", "beingeligib1e"),
-        ("being eligible", "being 12 eligible"),
-        ("being eligible", "\N{LEFT DOUBLE QUOTATION MARK}BEING ELIGIBLE''"),
+        ("will not trade", "will trade"),
+        ("$10.025", "$19.925"),
+        ("$10.025", "$100.25"),
+        ("$10.025", "$10025"),
+        ("$10.025", "$10.02⁵"),
+        ("$10.025", "-$10.025"),
+        ("$10.025", "10.025%"),
+        ("will not", "will [not]"),
+        ("herons watch.", "herons watch on Tuesdays."),
+        ("Quiet otters", "It is false that Quiet otters"),
+        ("herons", "berons"),
     ],
 )
-def test_scanning_errors_are_forgiven_and_shown_as_they_are(read, right, wrong):
-    damaged = PASSAGE.replace(right, wrong)
-    (copy,) = read(notice(MPL).replace(PASSAGE, damaged))
-    assert shown(copy, WAITS) == damaged != PASSAGE
+def test_a_changed_word_is_noticed_and_never_quoted(read, right, wrong):
+    (copy,) = read(notice().replace(right, wrong))
+    assert changes(copy) == [("changed", TICK.replace(right, wrong))]
+    assert [each.is_intact for each in copy.passages("mpl_alo_needs_full_tick")] == [False]
+    assert quoted(copy, "mpl_waits_for_market") == [WAITS]
 
 
-@pytest.mark.parametrize("width", [10_000, 60])
-@pytest.mark.parametrize("before", ["otters", "eligible"])
-@pytest.mark.parametrize(
-    "stray",
-    [
-        "<sup>4</sup> A note on something else, long enough to need a second line when wrapped.",
-        "⁴ A note.\n\n^{5 17} CFR 000.\n\n- 6 Another note.",
-        "<sup>&</sup>lt;sup>7</sup> A note.",
-        "the end of an earlier note.\n\n⁸ A note.",
-        "⁸ A note that names the\n\nTitle Of Something.\n\n⁹ A note.",
-        "---\n\n[[Page 12345]]",
-    ],
-)
-def test_a_footnote_in_mid_sentence_is_left_out(read, stray, before, width):
-    broken = PASSAGE.replace(f" {before}", f"\n\n{stray}\n\n{before}", 1)
-    (copy,) = read(wrapped(notice(MPL).replace(PASSAGE, broken), width))
-    assert shown(copy, WAITS) == PASSAGE
+def test_every_edit_of_one_word_is_noticed():
+    tables, words = [table()], re.split(r"(\s+)", notice())
+    for at in range(len(heading(MPL).split()) * 2, len(words) - 1, 2):
+        for edit in ("", f"not {words[at]}", f"{words[at]} not"):
+            (copy,) = copies_in(document("".join([*words[:at], edit, *words[at + 1 :]])), tables)
+            assert copy.differing, (words[at], edit)
 
 
-def test_a_passage_that_is_itself_a_footnote_is_found(read):
-    (text,) = parts_of(anchor_for("alo_needs_improvement"))
-    (copy,) = read(notice(MPL).replace(text, f"<sup>4</sup> {text}"))
-    assert shown(copy, "alo_needs_improvement") == text
+def test_a_sentence_that_is_added_missing_repeated_or_moved_is_noticed(read):
+    def after(text):
+        return changes(read(text)[0])
+
+    stranger = "An otter is always cancelled at noon."
+    assert after(notice().replace(TICK, f"{TICK} {stranger}")) == [("added", stranger)]
+    assert after(notice().replace(TICK, "")) == [("missing", "Quiet otters <img …")]
+    assert after(notice() + TICK) == [("added", TICK)]
+    assert [each for each, _ in after(notice().replace(TICK, "") + TICK)] == ["missing", "added"]
 
 
-def test_a_footnote_that_breaks_off_is_not_finished_with_the_text_below_it(read):
-    (text,) = parts_of(anchor_for("alo_needs_improvement"))
-    (copy,) = read(notice(MPL).replace(text, f"⁴ {text[:-1]} and\n\nthe body goes on."))
-    assert shown(copy, "alo_needs_improvement") == f"{text[:-1]} and"
+def test_other_notices_are_left_out_and_counted(read):
+    closing = "[FR Doc. 2024-1 Filed 8-5-24; 8:45 am] BILLING CODE 8011-01-P\n\n"
+    sister = notice("SR-NYSEARCA-2024-41")
+    (copy,) = read(f"The end of another.\n\n{closing}{notice().replace(TICK, '')}{closing}{sister}")
+    assert [each for each, _ in changes(copy)] == ["missing"]
+    assert copy.left_out > len(sister.split())
+    assert read(sister) == []
 
 
-@pytest.mark.parametrize(
-    "damaged",
-    [
-        "",
-        PASSAGE[: len(PASSAGE) // 2],
-        PASSAGE[len(PASSAGE) // 2 :],
-        PASSAGE.replace("(B)", "(Z)"),
-        PASSAGE.replace("otters", "otters " * 100),
-    ],
-)
-def test_a_passage_that_is_not_there_is_missing_and_its_neighbours_stand(read, damaged):
-    (copy,) = read(notice(MPL).replace(PASSAGE, damaged))
-    assert [p.anchor for p in copy.passages if not p.paragraphs] == [anchor_for(WAITS)]
-    assert copy.summary.startswith("passages missing for 1 of")
+def test_what_stands_above_the_notice_in_a_form_is_not_left_out(read):
+    (copy,) = read(f"Form 19b-4.\n\n{notice()}")
+    assert (changes(copy), copy.left_out) == ([("added", "Form 19b-4.")], 0)
 
 
-def test_rule_text_is_preferred_and_its_description_stands_in(read):
-    rule, description = (a for a in anchors() if "half_tick_price" in a.shows)
-    (full,), (short,) = read(notice(HIDDEN)), read(notice(HIDDEN, lambda a: a.fallback))
-    assert [shown(full, "half_tick_price")] == parts_of(rule)
-    assert [shown(short, "half_tick_price")] == parts_of(description)
-    assert [passage.paragraphs for passage in short.beside("bypasses_book")] == [()]
-    both = [short, full, full]
-    assert [passage.anchor for passage in beside(both, HIDDEN, "half_tick_price")] == [
-        rule,
-        description,
-    ]
-    assert beside(both, HIDDEN, "bypasses_book") == full.beside("bypasses_book")
+def test_an_excerpt_is_known_by_its_sentences_and_other_text_is_not(read):
+    (copy,) = read(notice().replace(heading(MPL), ""))
+    assert [each for each, _ in changes(copy)] == ["missing"]
+    assert read("A shopping list.") == read("") == read("(" * 200_000) == []
 
 
-def test_a_sister_notice_with_the_same_words_is_never_used(read):
-    sister = f"{heading('SR-NYSEARCA-2024-41')}\n\n{body(MPL)}"
-    (copy,) = read(body(MPL) + sister + notice(MPL).replace(PASSAGE, "") + sister)
-    assert shown(copy, WAITS) == ""
-    with pytest.raises(InputError, match="it has a notice of SR-NYSEARCA-2024-41"):
-        read(sister)
-
-
-def test_one_file_may_hold_two_filings(read):
-    assert [copy.filing for copy in read(notice(MPL) + notice(HIDDEN))] == [HIDDEN, MPL]
-
-
-def test_an_excerpt_is_known_by_its_passages_or_its_number(read):
-    assert [copy.filing for copy in read(body(HIDDEN, lambda anchor: anchor.after))] == [HIDDEN]
-    assert [(copy.filing, copy.found) for copy in read(f"Notes on {MPL}.")] == [(MPL, 0)]
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "",
-        "A shopping list.",
-        f"Please refer to file number {MPL}.\n\n{heading('SR-OTHER-2024-1')}",
-        f"{heading('SR-OTHER-2024-1')}\n\nSee {MPL}.",
-        "(" * 200_000,
-        "Rule 7.31(d)(3) defines " * 500,
-    ],
-    ids=lambda content: content[:20],
-)
-def test_a_file_that_is_none_of_the_filings_is_refused(read, content):
-    with pytest.raises(InputError, match=rf"copy\.txt: this is none of the filings .*{MPL}"):
-        read(content)
-
-
-def test_a_filing_in_a_windows_code_page_is_refused(read):
+def test_a_file_that_cannot_be_read_is_refused(read):
     with pytest.raises(InputError, match=r"copy\.txt:1: the line holds a byte that is not UTF-8"):
-        read(f"“{notice(MPL)}”".encode("cp1252"))
-
-
-def test_a_damaged_pdf_and_a_huge_file_are_refused(read):
-    with pytest.raises(InputError, match=r"copy\.txt: this PDF is damaged"):
-        read(b"%PDF-1.7")
+        read("“Quoted”".encode("cp1252"))
     with pytest.raises(InputError, match="at most"):
         read("x" * (MAX_FILING_LENGTH + 1))
 
 
-@pytest.mark.skipif("MATCHPROOF_FILINGS" not in os.environ, reason="MATCHPROOF_FILINGS is not set")
-def test_real_filings(read):
-    paths = sorted(Path(os.environ["MATCHPROOF_FILINGS"]).glob("SR-*.txt"))
-    assert paths
-    for path in paths:
-        (copy,) = copies_in(path)
-        assert path.name.startswith(copy.filing)
-        for passage in copy.passages:
-            # A notice in the Federal Register leaves Exhibit 5 out.
-            absent = ".notice." in path.name and passage.anchor.where.startswith("Exhibit 5")
-            length = len(" ".join(passage.paragraphs).split())
-            assert length == pytest.approx(0 if absent else passage.anchor.length, abs=5)
-        (rewrapped,) = read(wrapped(path.read_text("utf-8"), 70))
-        for before, after in zip(copy.passages, rewrapped.passages, strict=True):
-            assert letters_of(after) == letters_of(before)
-
-
-def letters_of(passage):
-    return re.sub("[^a-z]", "", "".join(passage.paragraphs))
+@pytest.mark.skipif(not REAL, reason="MATCHPROOF_FILINGS is not set")
+def test_each_real_copy_is_clean_until_a_word_is_edited():
+    draw = random.Random(0)
+    for held in map(read_document, REAL):
+        (copy,) = copies_in(held, our_tables())
+        assert (held.name, copy.differing, copy.unmarked) == (held.name, [], [])
+        words = [w for each in copy.sentences for w in each.words if w.text.isalpha()]
+        for word in draw.sample(words, 3):
+            edit = re.compile(rf"\b{word.text}\b")
+            lines = [(n, edit.sub("not", t) if n == word.line else t) for n, t in held.lines]
+            assert copies_in(held._replace(lines=lines), our_tables())[0].differing

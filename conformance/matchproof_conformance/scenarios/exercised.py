@@ -13,15 +13,15 @@ from matchproof_spec.step import step
 
 
 @cache
-def scenarios_by_clause() -> Mapping[str, tuple[Shipped, ...]]:
+def scenarios_by_clause(only_on: tuple[str, ...] = ()) -> Mapping[str, tuple[Shipped, ...]]:
     """For each clause, the scenarios in which it gives an answer or is cited."""
-    exercised = [(each, _clauses_in(each)) for each in shipped()]
+    exercised = [(each, _clauses_in(each, only_on)) for each in shipped()]
     return {name: tuple(each for each, names in exercised if name in names) for name in CLAUSES}
 
 
-def _clauses_in(each: Shipped) -> set[str]:
+def _clauses_in(each: Shipped, only_on: tuple[str, ...]) -> set[str]:
     spoke: set[str] = set()
-    for scenario in map(each.on, each.versions):
+    for scenario in (each.on(name) for name in each.versions if name in only_on or not only_on):
         rules, state = _listening(rulebook_for(scenario.start), spoke), State()
         for command in scenario.commands:
             state, events = step(rules, state, command)
