@@ -14,7 +14,7 @@ _OPTIONS = ["--rulebook", "price-time", "--features", "cancel,ioc", "--compare",
 
 
 def conform_on_adapter(rounds: int, scale: float) -> list[Row]:
-    count = int(300_000 * scale)
+    count = int(200_000 * scale)
     search = [sys.executable, "-m", "matchproof", "conform", *_OPTIONS, "--commands", str(count)]
     with tempfile.TemporaryDirectory() as folder:
         sent = Path(folder, "sent")
@@ -27,11 +27,11 @@ def conform_on_adapter(rounds: int, scale: float) -> list[Row]:
         )
     return [
         Row(
-            f"`conform --engine` on the liquibook adapter, {count:,} commands",
-            f"{count / times.theirs:,.0f} commands/s, {times.ratio:.0%}",
-            f"{count / times.ours:,.0f} by the adapter alone",
-            "20%",
-            times.ratio >= 0.2,
+            f"`conform` on liquibook's adapter, {count:,} commands, on the clock",
+            f"{count / times.theirs:,.0f} commands/s",
+            f"{times.ratio:.0%} of the adapter alone",
+            "60%",
+            times.ratio >= 0.6,
         )
     ]
 

@@ -27,6 +27,7 @@ class Message(NamedTuple):
     qty: int = 0  # for REDUCE, the new total
     price: int = 0  # for QUOTE, the bid
     more: Any = None  # REDUCE: the shares taken off. SPECIAL: instructions. QUOTE: the ask.
+    time: int = 0
 
 
 Flow = list[tuple[Any, ...]]  # of `Message` fields; a bare tuple unpacks faster
@@ -48,6 +49,12 @@ def from_commands(commands: Iterable[Command]) -> Flow:
         elif isinstance(command, Cancel):
             flow.append(Message(CANCEL, command.id))
     return [tuple(message) for message in flow]
+
+
+def over_an_hour(flow: Flow) -> Flow:
+    """With times that run evenly from 09:30 to 10:30."""
+    step_ns = 3600 * 10**9 // len(flow)
+    return [(*message[:-1], 34_200 * 10**9 + n * step_ns) for n, message in enumerate(flow)]
 
 
 def generated(count: int, seed: int = 0) -> Iterator[Message]:

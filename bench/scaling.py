@@ -26,14 +26,14 @@ def deep_book(rounds: int, scale: float) -> list[Row]:
     tracemalloc.stop()
     return [
         Row(
-            f"Add, cancel and match with {large:,} resting orders",
+            f"Add, cancel and match with {large:,} orders",
             f"{result.ours * 1e6:.2f} µs",
-            f"{result.ratio:.2f}x the {result.theirs * 1e6:.2f} µs with {small:,}",
+            f"{result.ratio:.1f}x that with {small:,}",
             "2x",
             result.ratio <= 2,
         ),
         Row(
-            "Memory of a resting order, its id included",
+            "Memory of a resting order",
             f"{bytes_an_order:.0f} bytes",
             target="400",
             met=bytes_an_order <= 400,

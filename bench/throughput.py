@@ -1,4 +1,4 @@
-"""Messages a second beside two other engines and on mixed flow, and the time each one takes."""
+"""Messages a second beside other engines and on mixed flow, and the time each one takes."""
 
 import gc
 import sys
@@ -22,15 +22,26 @@ Replay = Callable[[Flow], list[replay.Fill]]
 
 def against_liquibook(flow: Flow, rounds: int) -> list[Row]:
     return [
-        _against("Plain flow", replay.matchproof, replay.liquibook, flow, rounds, 2),
-        _against("With symbol and time", replay.stamped, replay.liquibook, flow, rounds, None),
+        _against("Plain flow", replay.matchproof, replay.liquibook, flow, rounds, None),
+        _against("With symbol and time", replay.stamped, replay.liquibook, flow, rounds, 2.5),
+    ]
+
+
+def against_nanobook(flow: Flow, rounds: int) -> list[Row]:
+    flow, work = replay.safe_for_nanobook(flow), "With symbol and time, less what nanobook cannot take"
+    return [_against(work, replay.stamped, replay.nanobook, flow, rounds, None)]
+
+
+def against_obook(flow: Flow, rounds: int) -> list[Row]:
+    return [
+        _against("With symbol and time", replay.stamped, replay.obook, flow, min(rounds, 3), None)
     ]
 
 
 def uncompiled(flow: Flow, rounds: int) -> list[Row]:
     if not is_compiled():
         peer = replay.lightmatchingengine
-        return [_against("Plain flow, uncompiled", replay.matchproof, peer, flow, rounds, 1)]
+        return [_against("Plain flow, uncompiled", replay.matchproof, peer, flow, rounds, None)]
     with (
         patch.object(sys, "path", _SOURCE + sys.path),
         ProcessPoolExecutor(1, get_context("spawn")) as fresh_python,
@@ -49,7 +60,7 @@ def mixed_flow(plain: Flow, rounds: int) -> list[Row]:
         Row(
             "Mixed flow",
             _rate(result.ours),
-            f"{1 / result.ratio:.0%} of plain flow's {_rate(result.theirs)}",
+            f"{1 / result.ratio:.0%} of plain",
             "40%",
             1 / result.ratio >= 0.4,
         )
@@ -57,29 +68,9 @@ def mixed_flow(plain: Flow, rounds: int) -> list[Row]:
 
 
 def latency(plain: Flow, rounds: int) -> list[Row]:
-    return [_latency("plain", plain, rounds), _latency("mixed", _mixed(plain), rounds)]
-
-
-def _against(
-    work: str, ours: Replay, peer: Replay, flow: Flow, rounds: int, target: float | None
-) -> Row:
-    fills = ours(flow)
-    same = fills == peer(flow)
-    with inputs_frozen():
-        result = alternate(_per_message(ours, flow), _per_message(peer, flow), rounds)
-    return Row(
-        f"{work}, {len(fills):,} {'identical' if same else 'DIFFERENT'} fills",
-        _rate(result.ours),
-        f"{1 / result.ratio:.2f}x {peer.__name__}'s {_rate(result.theirs)}",
-        "" if target is None else f"{target}x",
-        None if target is None else same and 1 / result.ratio >= target,
-    )
-
-
-def _latency(name: str, flow: Flow, rounds: int) -> Row:
     """Wall time inside `apply`, one reading of the clock included."""
     times_ns: list[int] = []
-    engine = Engine()
+    engine, flow = Engine(), _mixed(plain)
 
     def timed(command: Command) -> list[Event]:
         began = time.perf_counter_ns()
@@ -94,7 +85,24 @@ def _latency(name: str, flow: Flow, rounds: int) -> Row:
     times_ns.sort()
     points = [times_ns[int(share * len(times_ns))] / 1000 for share in (0.5, 0.99, 0.999)]
     figure = ", ".join(f"{point:.2f}" for point in points)
-    return Row(f"Latency on {name} flow: median, 99%, 99.9%", f"{figure} µs")
+    return [Row("Latency on mixed flow: median, 99%, 99.9%", f"{figure} µs")]
+
+
+def _against(
+    work: str, ours: Replay, peer: Replay, flow: Flow, rounds: int, target: float | None
+) -> Row:
+    fills = ours(flow)
+    if not fills or fills != peer(flow):
+        sys.exit(f"{peer.__name__} and the engine do not make the same fills, or make none")
+    with inputs_frozen():
+        result = alternate(_per_message(ours, flow), _per_message(peer, flow), rounds)
+    return Row(
+        work,
+        _rate(result.ours),
+        f"{1 / result.ratio:.2f}x {peer.__name__}",
+        "" if target is None else f"{target}x",
+        None if target is None else 1 / result.ratio >= target,
+    )
 
 
 def _mixed(plain: Flow) -> Flow:
