@@ -28,7 +28,10 @@ def against_liquibook(flow: Flow, rounds: int) -> list[Row]:
 
 
 def against_nanobook(flow: Flow, rounds: int) -> list[Row]:
-    flow, work = replay.safe_for_nanobook(flow), "With symbol and time, less what nanobook cannot take"
+    flow, work = (
+        replay.safe_for_nanobook(flow),
+        "With symbol and time, less what nanobook cannot take",
+    )
     return [_against(work, replay.stamped, replay.nanobook, flow, rounds, None)]
 
 
