@@ -1,6 +1,7 @@
 """The clauses that a report speaks of: where each is in force, and on which page it stands."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from matchproof.report import links
@@ -11,6 +12,7 @@ from matchproof_spec.rulebook.clauses import CLAUSES, Basis, Clause
 from matchproof_spec.rulebook.form import IN_TURN, QUESTIONS, answers_to
 from matchproof_spec.rulebook.selection import Selection, built_in
 from matchproof_spec.rulebook.sources import Source
+from matchproof_spec.rulebook.versions import RULEBOOKS
 
 
 class Turn(NamedTuple):
@@ -35,7 +37,7 @@ class Place(NamedTuple):
 
     @property
     def venue(self) -> str:
-        return self.selection.rules.parameters.venue
+        return self.version.partition("@")[0]
 
     @property
     def is_a_drafts(self) -> bool:
@@ -77,8 +79,7 @@ class Place(NamedTuple):
     @property
     def versions(self) -> list[str]:
         """The built-in ones that have it with no choice made."""
-        own = [] if self.is_a_drafts else [each.name for each in versions_of(self.venue)]
-        return [each for each in own if self.clause.name in built_in(each).rules.labels]
+        return [] if self.is_a_drafts else _versions_with(self.clause.name, self.venue)
 
     @property
     def force(self) -> str:
@@ -96,8 +97,9 @@ class Place(NamedTuple):
         return said + " Not in the rules that this report is about." * (not self.is_reported)
 
     def turns(self) -> Iterator[Turn]:
+        rules = self.selection.rules
         for question in QUESTIONS:
-            names = [each.__name__ for each in answers_to(self.selection.rules, question)]
+            names = [each.__name__ for each in answers_to(rules, question)]
             if self.clause.name in names:
                 at, in_turn = names.index(self.clause.name), question in IN_TURN
                 yield Turn(
@@ -130,6 +132,11 @@ class Scope:
         """On the venue of a version, or among the clauses of a filing."""
         own = self.by_name.get(name, ())
         return next((p for p in own if on.partition("@")[0] in (p.venue, p.filing)), None)
+
+
+@cache
+def _versions_with(name: str, venue: str) -> list[str]:
+    return [each.name for each in versions_of(venue) if name in RULEBOOKS[each.name].labels]
 
 
 def _each_choice() -> Iterator[Selection]:

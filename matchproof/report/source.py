@@ -1,6 +1,7 @@
 """The spec's source, highlighted, with each name linked to its definition."""
 
 import ast
+import html
 import inspect
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -62,24 +63,24 @@ def clause_lines(clause: Clause) -> list[SourceLine]:
 @cache
 def lines_of(module: str) -> list[SourceLine]:
     targets = _targets(module)
-    lines, after_dot = [Markup()], False
+    lines, after_dot = [""], False
     for kind, text in PythonLexer(stripnl=False).get_tokens(modules()[module].text):
         for place, part in enumerate(text.split("\n")):
-            lines += [Markup()] * (place > 0)
+            lines += [""] * (place > 0)
             target = None if after_dot else targets.get((len(lines), part))
             lines[-1] += _marked(STANDARD_TYPES.get(kind, ""), part, target)
         after_dot = text == "."
     starts = {node.lineno: name for name, node in _definitions(module).items()}
-    return [SourceLine(at, html, starts.get(at, "")) for at, html in enumerate(lines[:-1], 1)]
+    return [SourceLine(at, Markup(s), starts.get(at, "")) for at, s in enumerate(lines[:-1], 1)]
 
 
-def _marked(style: str, text: str, target: str | None) -> Markup:
+def _marked(style: str, text: str, target: str | None) -> str:
     """`style` is Pygments' short name for a kind of token, such as `nf` for a function's name."""
     if style.startswith("n") and target:
-        return Markup('<a href="{}">{}</a>').format(target, text)
+        return f'<a href="{html.escape(target)}">{html.escape(text)}</a>'
     if text and style.startswith(_COLOURED):
-        return Markup('<span class="{}">{}</span>').format(style[0], text)
-    return escape(text)
+        return f'<span class="{style[0]}">{html.escape(text)}</span>'
+    return html.escape(text)
 
 
 def _modules_in(folder: Traversable, prefix: str) -> Iterator[Module]:
