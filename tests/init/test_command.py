@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from formats.invoke import matchproof
+from matchproof_conformance.init.settings_file import SettingsFile
 from matchproof_conformance.settings.file import load
 
 HERE = Path(__file__).parent
@@ -239,3 +240,9 @@ def test_an_engine_that_cannot_be_questioned_gets_no_file(reply, error):
     status, _, err = matchproof("init", "--engine", replying(reply))
     assert status == 2 and error in err
     assert not SETTINGS.exists()
+
+
+def test_a_drafts_own_instruction_stays_on():
+    draft = Path(__file__).parents[2] / "examples/drafts/all-or-none/draft.py"
+    claims = SettingsFile(Path("matchproof.toml")).claims(str(draft), None, "price-time")
+    assert "aon" in claims.on

@@ -68,6 +68,8 @@ class SettingsFile:
             owners = replace(config, rulebook=named, choices=choices)
             selection = owners.one_rulebook(rulebook, default)
         claimed, were_on = features_named(features or ()), features_named(config.features or ())
+        if selection is not None:  # a draft's own instructions are what it is for
+            claimed |= features_named(selection.rules.additions.instructions)
         gone = self._learnt.keys() - self._present.keys()
         if config.features is not None:
             gone |= self._learnt_features - were_on - claimed
