@@ -7,7 +7,7 @@ AUDIT := $(shell find conformance/matchproof_conformance/audit -name '*.py')
 # .venv runs the source as it stands. The targets put a wheel's compiled modules before it.
 COMPILED := PYTHONPATH="$(CURDIR)/build/compiled"
 
-.PHONY: check test bench mutate compiled
+.PHONY: check test bench examples mutate compiled
 
 check: compiled
 	$(COMPILED) $(BIN)/matchproof check
@@ -18,6 +18,14 @@ test: compiled .venv/.extra-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(COMPILED) $(BIN)/pytest -n auto
+
+# Each shipped draft, through its examples, proofs, diff and an engine test, to its report.
+examples: .venv/.installed
+	for name in $(notdir $(wildcard examples/drafts/*)); do \
+		draft="--rulebook examples/drafts/$$name/draft.py"; \
+		$(BIN)/matchproof report $$draft --engine "$(BIN)/matchproof serve $$draft" \
+			--commands 2000 --out build/reports/$$name || exit; \
+	done
 
 bench: compiled .venv/.extra-bench
 	$(COMPILED) $(BIN)/python -m bench $(LOBSTER)

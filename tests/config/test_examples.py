@@ -1,4 +1,4 @@
-"""The shipped drafts. To prove one takes long, so only `pytest -m slow` writes their reports."""
+"""The shipped drafts. Their proofs take minutes, so `make examples` runs those, with the reports."""
 
 from itertools import islice
 from pathlib import Path

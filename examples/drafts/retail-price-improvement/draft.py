@@ -18,7 +18,6 @@ from matchproof.rules import (
     Market,
     Order,
     Pair,
-    Part,
     Price,
     RejectReason,
     Remover,
@@ -29,7 +28,6 @@ from matchproof.rules import (
     clause_named,
     guarantee,
     improvement,
-    left_out,
     price,
     same_side_quote,
 )
@@ -90,12 +88,6 @@ def rpi_meets_only_retail(pair: Pair, deal: Deal) -> Deal | None:
     return None if improves and incoming.terms.retail and incoming.entering else barred(deal)
 
 
-@clause("11.21", assumes="All of this.")
-def rpi_sits_out_auctions(order: Entry, market: Market, part: Part) -> Part | None:
-    """An RPI order takes no part in an auction."""
-    return left_out(part) if order.terms.rpi else None
-
-
 @guarantee("rpi-only-with-retail")
 def only_with_retail(pair: Pair, fill: Fill) -> bool:
     """An RPI order trades only with an incoming retail order, which removes."""
@@ -121,7 +113,6 @@ RULEBOOK = (
     .replace("valid_replace", rpi_replaced_in_tenths)
     .add(rpi_is_plain_and_hidden, before="no_order_in_halt")
     .add(rpi_meets_only_retail, to="pricing")
-    .add(rpi_sits_out_auctions, to="auction_parts")
     .promise(only_with_retail)
     .promise(never_displayed)
     .waive("whole-ticks", because="An RPI order trades in tenths of a cent.")
