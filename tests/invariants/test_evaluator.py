@@ -50,7 +50,7 @@ def random_model(variables, random):
             model.update_value(variable, truth(random.random() < likely))
         elif variable.eq(TICK):
             model.update_value(variable, number(random.choice([100, 5_000, 10_000, 50_000])))
-        elif variable.decl().name().endswith(".time"):  # no order can be built with a negative one
+        elif variable.decl().name().endswith((".time", ".expire")):  # neither may be negative
             model.update_value(variable, number(random.randrange(3)))
         else:
             model.update_value(variable, number(random.choice(numbers)))
@@ -75,7 +75,7 @@ def check(function, arguments, plain=lambda value: value, given_first=(), tries=
 @pytest.mark.parametrize("name", [*CLAUSES])
 def test_every_clause(name):
     function = CLAUSES[name].function
-    check(function, any_facts(function))
+    check(function, any_facts(function), lambda v: tuple(v) if isinstance(v, list) else v)
 
 
 @pytest.mark.parametrize("rulebook", ["edga", "nyse"])

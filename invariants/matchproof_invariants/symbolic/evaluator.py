@@ -1,8 +1,9 @@
 """Turns a call of a Python function into a symbolic value, by walking the function's own source.
 
-The subset: assignment, `if`, `assert`, `return`, and `for` over a tuple of known length; integers,
-booleans, enums, None, tuples and records; `min`, `max` and `abs`; and calls of other such functions
-and of a record's methods, without recursion.
+The subset: assignment, `if`, `assert`, `return`, and `for` over a bounded list; integers, booleans,
+enums, None, tuples, lists and records; comprehensions, `[:n]`, `append`, `zip` and `enumerate`;
+`min`, `max`, `abs`, `sum`, `len`, `all` and `any`; and calls of other such functions and of a
+record's methods, without recursion.
 """
 
 import ast
@@ -14,9 +15,11 @@ from functools import cache
 from types import CodeType, FunctionType
 from typing import Any, NamedTuple, cast
 
-from matchproof_invariants.symbolic.expressions import Expressions, unsupported
+from matchproof_invariants.symbolic.comprehensions import Comprehensions, Known
+from matchproof_invariants.symbolic.expressions import unsupported
 from matchproof_invariants.symbolic.path import Path
 from matchproof_invariants.symbolic.values import (
+    Item,
     Maybe,
     Truth,
     Unsupported,
@@ -24,6 +27,7 @@ from matchproof_invariants.symbolic.values import (
     any_of,
     merge,
     not_,
+    pieces_of,
 )
 from matchproof_spec.rulebook.guard import as_written
 
@@ -140,7 +144,24 @@ def either(condition: Truth, yes: Exit, no: Exit) -> Exit:
     return Exit(taken, merge(condition, yes.value, no.value))
 
 
-class Frame(Expressions):
+def _has_one_name(name: str, function: ast.FunctionDef) -> bool:
+    """The list is made here, and only added to, summed, counted and returned."""
+    harmless: list[ast.expr] = []
+    for node in ast.walk(function):
+        match node:
+            case ast.Assign([use], ast.List()) | ast.AnnAssign(use, _, ast.List()):
+                harmless.append(use)
+            case ast.Attribute(use, "append") | ast.Call(ast.Name("sum" | "len"), [use]):
+                harmless.append(use)
+            case ast.Return(ast.Name() as use):
+                harmless.append(use)
+    uses = [each for each in ast.walk(function) if isinstance(each, ast.Name) and each.id == name]
+    is_given = any(isinstance(each, ast.arg) and each.arg == name for each in ast.walk(function))
+    is_made = any(isinstance(each.ctx, ast.Store) for each in uses)
+    return is_made and not is_given and all(each in harmless for each in uses)
+
+
+class Frame(Comprehensions):
     """One call: its local variables, and how each kind of statement is evaluated."""
 
     def block(self, statements: Iterable[ast.stmt]) -> Exit:
@@ -167,8 +188,12 @@ class Frame(Expressions):
                 return Exit(True, None if value is None else self.value(value))
             case ast.If(test, body, orelse):
                 return self.branch(self.truth(test), body, orelse)
-            case ast.For(target, items, body, []):
-                return self.block(self.unrolled(target, self.items(items), body))
+            case ast.For(_, items, _, []):
+                return self.block(self.unrolled(node, self.iterated(items)))
+            case ast.Expr(ast.Call(ast.Attribute(ast.Name(name), "append"), [item], [])):
+                if not _has_one_name(name, definition(self.function.__code__)):
+                    raise Unsupported(f"`{name}.append`, as something else may hold that list")
+                self.variables[name] = self.appended(self.lookup(name), self.value(item))
             case ast.Assign([target], value) | ast.AnnAssign(target, _, ast.expr() as value):
                 self.assign(target, self.value(value))
             case ast.AugAssign(ast.Name(name), operator, value):
@@ -183,12 +208,13 @@ class Frame(Expressions):
                 raise unsupported(node)
         return Exit()
 
-    def unrolled(
-        self, target: ast.expr, items: tuple[Value, ...], body: list[ast.stmt]
-    ) -> Iterator[ast.stmt]:
-        for item in items:
-            self.assign(target, item)
-            yield from body
+    def unrolled(self, loop: ast.For, items: Value) -> Iterator[ast.stmt]:
+        """A turn for an item that may have been filtered out is a branch."""
+        for item in pieces_of(items):
+            if not isinstance(item, Item):
+                raise Unsupported("a `for` statement over a list of any length")
+            named = ast.copy_location(ast.Assign([loop.target], Known(item.value)), loop)
+            yield ast.copy_location(ast.If(Known(item.kept), [named, *loop.body], []), loop)
 
     def branch(self, test: Truth, body: list[ast.stmt], orelse: list[ast.stmt]) -> Exit:
         if isinstance(test, bool):
@@ -213,12 +239,3 @@ class Frame(Expressions):
             for name, value in self.variables.items()
         }
         return Frame(self.run, self.call, self.function, variables)
-
-    def assign(self, target: ast.expr, value: Value) -> None:
-        if isinstance(target, ast.Name):
-            self.variables[target.id] = value
-        elif isinstance(target, ast.Tuple) and isinstance(value, tuple):
-            for name, item in zip(target.elts, value, strict=True):
-                self.assign(name, item)
-        else:
-            raise unsupported(target)

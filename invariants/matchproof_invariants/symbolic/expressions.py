@@ -64,11 +64,21 @@ class Expressions:
         raise unsupported(node)
 
     def lookup(self, name: str) -> Value:
-        is_local = name in self.function.__code__.co_varnames
+        code = self.function.__code__
+        is_local = name in self.variables or name in code.co_varnames or name in code.co_cellvars
         for scope in (self.variables,) if is_local else (self.function.__globals__, vars(builtins)):
             if name in scope:
                 return scope[name]
         raise Unsupported(f"`{name}`, which may have no value")
+
+    def assign(self, target: ast.expr, value: Value) -> None:
+        if isinstance(target, ast.Name):
+            self.variables[target.id] = value
+        elif isinstance(target, ast.Tuple) and isinstance(value, tuple):
+            for name, item in zip(target.elts, value, strict=True):
+                self.assign(name, item)
+        else:
+            raise unsupported(target)
 
     def attribute(self, owner: Value, name: str) -> Value:
         if isinstance(owner, tuple):

@@ -1,7 +1,9 @@
 """Symbolic values. A record keeps its class and has symbolic fields; what is known stays Python."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
+from itertools import takewhile
 from typing import Any, TypeAlias
 
 import z3
@@ -43,6 +45,36 @@ class Text:
     number: z3.ArithRef
 
 
+class ListOf(tuple[Value, ...]):
+    """A list of known length."""
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    """In a list where `kept` holds."""
+
+    kept: Truth
+    value: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """An unknown number of items. `at` gives the one at each place, from 0."""
+
+    length: Value
+    at: Callable[[Value], Item]
+    facts: list[Truth]  # what defines the places that `min` and `max` find in it
+    is_named: z3.FuncDeclRef  # true of every place; z3 applies an `all` only where it stands
+
+
+@dataclass(frozen=True, eq=False)
+class Listed:
+    """A list or a tuple of unknown length."""
+
+    pieces: tuple[Item | Stretch, ...]
+    is_tuple: bool = False
+
+
 class Names:
     """Names of clauses that differ by path. They may be carried along, but never looked at."""
 
@@ -62,6 +94,18 @@ def is_names(value: Value) -> bool:
 def like(record: tuple[Value, ...], fields: Any) -> tuple[Value, ...]:
     """A tuple of the same class with other fields."""
     return tuple.__new__(type(record), fields)
+
+
+def pieces_of(items: Value) -> tuple[Item | Stretch, ...]:
+    if isinstance(items, tuple):
+        return tuple(Item(True, each) for each in items)
+    if not isinstance(items, Listed):
+        raise Unsupported(f"a loop over {kind_of(items)}")
+    return items.pieces
+
+
+def is_list(value: Value) -> bool:
+    return isinstance(value, ListOf) or (isinstance(value, Listed) and not value.is_tuple)
 
 
 def split(value: Value) -> tuple[Truth, Value]:
@@ -90,6 +134,8 @@ def truth_of(value: Value) -> Truth:
 def kind_of(value: Value) -> str:
     if is_truth(value) or is_number(value):
         return "a bool" if is_truth(value) else "a number"
+    if isinstance(value, ListOf | Listed):
+        return "a list"
     if isinstance(value, Text | str):
         return "text"
     return "an enum" if members(value) is not None else f"a {type(value).__name__}"
@@ -121,11 +167,24 @@ def merge(condition: Truth, yes: Value, no: Value) -> Value:
         return Names
     if isinstance(yes, tuple) and type(yes) is type(no) and len(yes) == len(no):
         return like(yes, [merge(condition, a, b) for a, b in zip(yes, no, strict=True)])
+    if is_list(yes) and is_list(no):
+        return _merge_lists(condition, pieces_of(yes), pieces_of(no))
     if isinstance(yes, Text) and isinstance(no, Text):
         return Text(if_then_else(condition, yes.number, no.number))
     if (a := members(yes)) is not None and (b := members(no)) is not None:
         return Choice({m: merge(condition, a.get(m, False), b.get(m, False)) for m in a | b})
     raise Unsupported(f"a value that is sometimes {kind_of(yes)} and sometimes {kind_of(no)}")
+
+
+def _merge_lists(condition: Truth, yes: tuple[Value, ...], no: tuple[Value, ...]) -> Listed:
+    """What both begin with, then the rest of each where it applies."""
+    if not all(isinstance(each, Item) for each in yes + no):
+        raise Unsupported("a choice between lists of any length")
+    pairs = zip(yes, no, strict=False)
+    same = len([*takewhile(lambda p: p[0].kept is p[1].kept and p[0].value is p[1].value, pairs)])
+    rests = ((condition, yes[same:]), (not_(condition), no[same:]))
+    rest = (Item(all_of(when, each.kept), each.value) for when, items in rests for each in items)
+    return Listed((*yes[:same], *rest))
 
 
 def _merge_truths(condition: Truth, yes: Truth, no: Truth) -> Truth:
@@ -154,7 +213,7 @@ def equal(a: Value, b: Value) -> Truth:
     if is_number(a) and is_number(b):
         return is_same(a, b)
     if isinstance(a, tuple) and isinstance(b, tuple):
-        return len(a) == len(b) and all_of(*map(equal, a, b))
+        return len(a) == len(b) and is_list(a) == is_list(b) and all_of(*map(equal, a, b))
     if isinstance(a, Text) and isinstance(b, Text):
         return is_same(a.number, b.number)
     if (x := members(a)) is not None and (y := members(b)) is not None:
