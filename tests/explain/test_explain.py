@@ -1,9 +1,11 @@
 import re
+import subprocess
 from itertools import islice
+from pathlib import Path
 
 import pytest
 
-from formats.invoke import matchproof
+from formats.invoke import MATCHPROOF, matchproof
 from matchproof_conformance.explain.sides import for_a_sell, in_full
 from matchproof_conformance.explain.text import Explainer
 from matchproof_conformance.formats.words import event_text
@@ -133,3 +135,74 @@ def test_any_run_is_explained_with_its_events_in_order():
         for command, events in zip(case.commands, case.answers, strict=True):
             lines = [line for line in explainer.lines(command, events) if line.startswith(">")]
             assert lines == [f"> {event_text(event)}" for event in events]
+
+
+XETRA = "security call_phase; buy A 400 202; buy B 200 201; sell X 300 199; sell Y 200 198"
+PAIR = "buy A 100 10.05 tif=auction; sell X 100 10 tif=auction"
+
+
+def test_an_auction_gives_the_volume_at_each_price():
+    out = last_command(f"start price-time; {XETRA}; auction")
+    assert "The auction trades 500 shares at 201.00." in out
+    assert re.findall(
+        r"(\d+)\.00 \| +(\d+) \| +(\d+) \| +(\d+) \|.*?(<- the price)?$", out, re.M
+    ) == [
+        ("202", "400", "500", "400", ""),
+        ("201", "600", "500", "500", "<- the price"),
+        ("199", "600", "500", "500", ""),
+        ("198", "600", "200", "200", ""),
+    ]
+    assert "B fills 100 of 200 shares." in out
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (
+            f"start price-time; {XETRA}; auction",
+            "the highest of those, and each leaves shares to buy",
+        ),
+        (f"start price-time auction_price=lowest; {XETRA}; auction", "This is the lowest of those"),
+        (
+            f"start bzx; security last_sale=10.02; {PAIR}; auction",
+            "The reference of 10.02 decides.",
+        ),
+        (f"start price-time; {PAIR}; buy B 50 10; auction", "fewest shares are left over at 10.05"),
+        (f"start bzx; {PAIR}; security upper_band=9; auction", "agree on a price in its range"),
+        (
+            f"start bzx; {PAIR}; security upper_band=9; auction",
+            "Without it, 100 would trade at 10.00",
+        ),
+        (
+            "start bzx; buy A 1 market tif=auction; sell X 1 market tif=auction; auction",
+            "no reference",
+        ),
+        (f"start bzx; {PAIR}; buy S 1 11 stop=12; auction", "S takes no part."),
+        (
+            "start bzx; security short_sale_test; buy A 100 9; sell X 1 8 short; auction",
+            "a short sale takes part only above the national best bid",
+        ),
+        ("start edga; sell S 5 9 stop=9.50", "parked: sell S:5 (limit 9.00, stop 9.50)"),
+        ("start edga; sell S 5 9 stop=9.50; security last_sale=9.40", "the last sale is 9.40."),
+        ("start edga; sell S 5 9 stop=9.50; security last_sale=9.40", "the lowest buy stop first"),
+        ("start edga; buy A 1 9 tif=gtd expire=5s; clock 6s", "until 5s, and the time is 6s."),
+        ("start edga; buy A 1 9 tif=gtd expire=5s symbol=Q; clock 6s", "In the symbol Q:"),
+        ("start edga; user u; buy A 1 9; mass_cancel user=u", "It cancels no order here."),
+        (
+            f"{MARKET} user u; buy A 1 11 user=u route=ROUT; mass_cancel user=u",
+            "A:1 (cancel pending)",
+        ),
+    ],
+)
+def test_it_tells_of_auctions_stops_expiry_and_mass_cancels(text, said):
+    assert said in last_command(text)
+
+
+def test_a_drafts_own_instruction_is_shown_and_blamed():
+    draft = Path(__file__).parents[2] / "examples/drafts/all-or-none/draft.py"
+    text = "buy A 500 10 hidden aon\nsell B 100 10"
+    command = [*MATCHPROOF, "run", "-", "--explain", "--rulebook", draft]
+    out = subprocess.run(command, input=text, capture_output=True, text=True).stdout
+    assert (
+        "A:500 (hidden, aon)" in out and "B did not take A at 10.00, because of A's `aon`." in out
+    )

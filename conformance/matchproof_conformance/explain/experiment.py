@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 from matchproof_conformance.formats.display import shown
-from matchproof_messages import Side, dollars
+from matchproof_messages import Order, Side, changed, dollars
+from matchproof_messages.commands import DRAFTED
 from matchproof_messages.state import Entry, OrderBook
 from matchproof_spec.driver.decide.meeting import meet
 from matchproof_spec.driver.decide.placing import dispose, reload, repeg, reprice
@@ -82,11 +83,14 @@ def deciding(rules: Rulebook, case: Case) -> tuple[Names, Rulebook]:
 
 
 def _speakers(rules: Rulebook, case: Case) -> set[str]:
-    return set(DECIDERS[type(case)](rules, case).clauses)
+    try:
+        return set(DECIDERS[type(case)](rules, case).clauses)
+    except (AssertionError, TypeError, DraftError):
+        return set()
 
 
 def causes(rules: Rulebook, case: Case, book: OrderBook, names: Names) -> list[str]:
-    """The orders, quotes and bands without which these clauses would not have decided so."""
+    """The orders, quotes, bands and instructions without which these clauses decide otherwise."""
     if not isinstance(case, facts.Pair | facts.Remainder | facts.Repricing) or not names:
         return []
     parties = case[:2] if isinstance(case, facts.Pair) else (case.order,)
@@ -97,6 +101,9 @@ def causes(rules: Rulebook, case: Case, book: OrderBook, names: Names) -> list[s
         return outcome(rules, again) != as_it_was or not set(names) <= _speakers(rules, again)
 
     found = [words for words, other in _without_each_fact(rules, book) if matters(other)]
+    for words, plainer in _without_each_instruction(case):
+        if not set(names) <= _speakers(rules, plainer):
+            found.append(words)
     for field in ("bids", "offers"):
         orders: tuple[Entry, ...] = getattr(book, field)
 
@@ -136,10 +143,23 @@ def _without_each_fact(rules: Rulebook, book: OrderBook) -> Iterator[tuple[str, 
         yield "the short-sale price test", book._replace(listing=lifted)
     if listing.halted:
         yield "the halt", book._replace(listing=listing._replace(halted=False))
+    if listing.call_phase:
+        yield "the call phase", book._replace(listing=listing._replace(call_phase=False))
     if book.bid_qdp_ends_ns is not None:
         yield "the bids' QDP period", book._replace(bid_qdp_ends_ns=None)
     if book.offer_qdp_ends_ns is not None:
         yield "the offers' QDP period", book._replace(offer_qdp_ends_ns=None)
+
+
+def _without_each_instruction(case: Any) -> Iterator[tuple[str, Any]]:
+    """Those that a draft has declared. Its clause need not say which order carries one."""
+    for field, order in case._asdict().items():
+        for name in sorted(
+            DRAFTED.keys() & order.terms.stated() if isinstance(order, Entry) else ()
+        ):
+            terms = changed(order.terms, **{name: Order.DECLARED[name].default})
+            words = f"{shown(order.terms.id)}'s `{name}`"
+            yield words, case._replace(**{field: order._replace(terms=terms)})
 
 
 def _order_text(order: Entry) -> str:

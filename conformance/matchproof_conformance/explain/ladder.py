@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from matchproof_conformance.formats.display import shown
+from matchproof_conformance.formats.words import value_text
 from matchproof_messages import Side, dollars
+from matchproof_messages.commands import DRAFTED
 from matchproof_messages.state import Entry, Listing, OrderBook, Price, Quotes
 from matchproof_spec.driver.summary import listing_of, summarize
 from matchproof_spec.rulebook.form import Rulebook
@@ -25,6 +27,7 @@ class Slot(NamedTuple):
     reach: Price | None  # the far end of its discretion, if it has any
     peg: str | None
     shown: int | None = None  # of a reserve order's shares
+    words: tuple[str, ...] = ()  # its expiry, a draft's instructions, and what it waits for
 
 
 class Rung(NamedTuple):
@@ -42,12 +45,26 @@ class Ladder(NamedTuple):
     nbbo: Quotes
     midpoint: Price | None
     listing: Listing
+    parked: tuple[Slot, ...] = ()  # by time
+    last_sale: Price | None = None  # given only while a stop or an auction may turn on it
 
 
-def _slot(order: Entry) -> Slot:
+def _slot(order: Entry, *waits: str) -> Slot:
     reach = None if order.reach == order.ranked else order.reach
     prices = order.ranked, order.displayed, reach
-    return Slot(order.terms.id, order.side, order.open, *prices, order.terms.peg, order.shown)
+    terms = order.terms
+    stated = {n: value for n, value in terms.stated().items() if n == "expire" or n in DRAFTED}
+    words = (*waits, *(n if v is True else f"{n}={value_text(n, v)}" for n, v in stated.items()))
+    return Slot(terms.id, order.side, order.open, *prices, terms.peg, order.shown, words)
+
+
+def _parked_slot(order: Entry) -> Slot:
+    limit = "at market" if order.limit is None else f"limit {dollars(order.limit)}"
+    if order.terms.stop is None:
+        return _slot(order, limit, "for the auction")
+    return _slot(
+        order, limit, f"stop {dollars(order.terms.stop)}", *["awaits a sale"] * order.awaits_sale
+    )
 
 
 def ladder_of(rules: Rulebook, book: OrderBook) -> Ladder:
@@ -64,10 +81,12 @@ def ladder_of(rules: Rulebook, book: OrderBook) -> Ladder:
         )
         for price in sorted((price for price in at if price is not None), reverse=True)
     )
-    routed = (_slot(away.entry) for away in book.routed)
+    routed = (_slot(away.entry, *["cancel pending"] * away.cancel_pending) for away in book.routed)
     nbbo = summarize(rules, book).nbbo
-    market = nbbo, midpoint(nbbo), listing_of(rules, book)
-    return Ladder(tuple(rungs), tuple(at.get(None, ())), tuple(routed), *market)
+    listing, parked = listing_of(rules, book), tuple(map(_parked_slot, book.parked))
+    last_sale = book.last_sale if parked or listing.call_phase else None
+    market = nbbo, midpoint(nbbo), listing
+    return Ladder(tuple(rungs), tuple(at.get(None, ())), tuple(routed), *market, parked, last_sale)
 
 
 def _slot_text(slot: Slot) -> str:
@@ -80,7 +99,12 @@ def _slot_text(slot: Slot) -> str:
         notes.append(f"shows {slot.shown}")
     if slot.reach is not None:
         notes.append(f"to {dollars(slot.reach)}")
-    return f"{shown(slot.id)}:{slot.qty}" + (f" ({', '.join(notes)})" if notes else "")
+    return _noted(slot, *notes)
+
+
+def _noted(slot: Slot, *notes: str) -> str:
+    said = ", ".join((*notes, *slot.words))
+    return f"{shown(slot.id)}:{slot.qty}" + (f" ({said})" if said else "")
 
 
 def _queue_text(slots: Sequence[Slot], away: str = "") -> str:
@@ -110,6 +134,9 @@ def _market_text(ladder: Ladder) -> str:
         if band is not None:
             notes.append(f"{name} band {dollars(band)}")
     notes += ["short-sale price test"] * listing.short_sale_test + ["halted"] * listing.halted
+    notes += ["call phase"] * listing.call_phase
+    if ladder.last_sale is not None:
+        notes.append(f"last sale {dollars(ladder.last_sale)}")
     return ", ".join(notes)
 
 
@@ -136,6 +163,10 @@ def ladder_lines(ladder: Ladder) -> Iterator[str]:
     for slot in ladder.unranked[:_ORDERS_A_RUNG]:
         yield f"no price: {slot.side} {_slot_text(slot)}"
     for slot in ladder.routed[:_ORDERS_A_RUNG]:
-        yield f"routed away: {slot.side} {shown(slot.id)}:{slot.qty}"
+        yield f"routed away: {slot.side} {_noted(slot)}"
     if left_out := len(ladder.unranked[_ORDERS_A_RUNG:] + ladder.routed[_ORDERS_A_RUNG:]):
         yield f"and {left_out} more with no price or routed away"
+    for slot in ladder.parked[:_RUNGS_A_SIDE]:
+        yield f"parked: {slot.side} {_noted(slot)}"
+    if left_out := len(ladder.parked[_RUNGS_A_SIDE:]):
+        yield f"and {left_out} more parked"

@@ -5,6 +5,7 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from matchproof_conformance.explain.experiment import DECIDERS, GENERAL, causes, deciding, without
+from matchproof_conformance.explain.lifetimes import circumstances
 from matchproof_conformance.explain.sides import speaks_of_incoming
 from matchproof_conformance.formats.display import shown
 from matchproof_messages import Side, dollars
@@ -45,12 +46,12 @@ class Reasons:
             by_default = order.hidden and order.terms.hidden is not True
             return [Reason(name, order.side) for name in move.clauses if by_default]
         if type(case) not in DECIDERS:
-            return [Reason(name, order.side) for name in dict.fromkeys(move.clauses)]
+            return _reasons([*dict.fromkeys(move.clauses)], case, order, circumstances(move, book))
         names, fewest = deciding(rules, case)
         blamed = causes(fewest, case, book, names)
         lesser = [name for question in _LESSER for name in _spoken(rules, move, question)]
         names = tuple(sorted(names, key=lambda name: name in lesser))
-        own = _reasons(names, case, order, f"Because of {_listed(blamed)}." if blamed else "")
+        own = _reasons(names, case, order, f"Because of {listed(blamed)}." if blamed else "")
         spoke = DECIDERS[type(case)](rules, case).clauses
         general = _reasons([name for name in GENERAL if name in spoke], case, order)
         if isinstance(case, Pair):
@@ -156,7 +157,7 @@ def _reaches(order: Entry, other: Entry) -> bool:
 
 
 def _because(blamed: Sequence[str]) -> str:
-    return f", because of {_listed(blamed)}." if blamed else "."
+    return f", because of {listed(blamed)}." if blamed else "."
 
 
 def _in_reach(book: OrderBook) -> Iterator[tuple[Entry, Entry]]:
@@ -188,5 +189,5 @@ def _merged(reasons: Sequence[Reason]) -> list[Reason]:
     return [Reason(clause, side, " ".join(heres)) for (clause, side), heres in said.items()]
 
 
-def _listed(words: Sequence[str]) -> str:
+def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))

@@ -24,6 +24,7 @@ _PHRASE = re.compile(
     rf"(?<!\w)(?:{'|'.join(map(re.escape, sorted(_SWAPS, key=len, reverse=True)))})(?!\w)"
 )
 _NAMES_A_SIDE = re.compile(r"\b(?:buy|sell|bid|offer)s?\b|\bup to (?:another|its limit)")
+_LOPSIDED = re.compile(r"\bshort sale takes\b|\bbefore sells\b")
 _OF_THE_ORDER_THAT_ACTS = re.compile(r"\bbuy\b|\bAggressing\b|\bthat acts\b")
 
 
@@ -40,7 +41,7 @@ def for_a_sell(clause: Clause) -> str:
     """Short sales have no mirror image, and a user's own clause stays in the user's words."""
     text = in_full(clause)
     as_written = clause.function.__module__ == short_sales.__name__ or draft_of(clause.function)
-    if as_written or not _NAMES_A_SIDE.search(text):
+    if as_written or _LOPSIDED.search(text) or not _NAMES_A_SIDE.search(text):
         return text
     text = _PHRASE.sub(lambda found: _SWAPS[found[0]], text)
     return re.sub(r"\b([Aa])n bid\b", r"\1 bid", re.sub(r"\b([Aa]) offer\b", r"\1n offer", text))

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 
+from matchproof_conformance.explain import auction
 from matchproof_conformance.explain.ladder import ladder_lines, ladder_of
 from matchproof_conformance.explain.reasons import Reason, Reasons
 from matchproof_conformance.explain.sides import for_a_sell, in_full
@@ -14,6 +15,7 @@ from matchproof_messages import (
     Book,
     Command,
     Event,
+    MassCancel,
     Order,
     Rejected,
     RejectReason,
@@ -32,6 +34,7 @@ from matchproof_spec.rulebook import versions
 from matchproof_spec.rulebook.clauses import CLAUSES, clause_labelled
 from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.step import Trace, trace
+from matchproof_spec.terms.auction import Uncrossing
 
 _WIDTH = 96
 _MOST_SILENT = 6  # moves with no event, in one command
@@ -71,14 +74,25 @@ class Explainer:
         yield from self._events(command, done, before, after)
         ladder = ladder_of(rules, after)
         if isinstance(command, Book) or ladder != ladder_of(rules, before):
-            yield from ["", *(f"    {line}" for line in ladder_lines(ladder)), ""]
+            yield from _set_off(ladder_lines(ladder))
+        for symbol in sorted({event.symbol for event in done.events if event.symbol is not None}):
+            ladder = ladder_of(rules, done.state.books[symbol])
+            yield from _set_off([f"In the symbol {shown(symbol)}:", *ladder_lines(ladder)])
 
     def _events(
         self, command: Command, done: Trace, before: OrderBook, after: OrderBook
     ) -> Iterator[str]:
-        reasons, silent = Reasons(self._rules), 0
+        rules, reasons, silent = self._rules, Reasons(self._rules), 0
+        events, of_fills = iter(done.events), list[Reason]()  # only those events name their symbols
         for move, book in done.made:
-            heads = [f"> {event_text(event)}" for event in events_of(self._rules, move)]
+            heads = [f"> {event_text(next(events))}" for _ in events_of(rules, move)]
+            if isinstance(move.case, Uncrossing):
+                yield from self._auction(move.case, book)
+                of_fills = auction.of_fills(rules, move.case, move.clauses)
+            if move.kind is Kind.CROSS:
+                yield from [*heads, *self._spelt_out(of_fills)]
+                of_fills = []
+                continue
             if words := _silent_text(move):
                 silent += 1
                 heads = [f"  With no event, {words}."] * (silent <= _MOST_SILENT)
@@ -86,6 +100,11 @@ class Explainer:
                 yield from [*heads, *self._spelt_out(reasons.of(move, book))]
         if silent > _MOST_SILENT:
             yield f"  And {silent - _MOST_SILENT:,} more moves with no event."
+        if isinstance(command, MassCancel) and not _takes_any(rules, done):
+            yield from [
+                "  It cancels no order here.",
+                *self._spelt_out([Reason(rules.mass_cancelling.__name__, Side.BUY)]),
+            ]
         if standoff := reasons.of_standoff(before, after):
             yield from ["  Left within reach of each other:", *self._spelt_out(standoff)]
         for event in done.events:
@@ -99,6 +118,12 @@ class Explainer:
             if ahead is not None and (ahead.side, ahead.ranked) == (order.side, order.ranked):
                 yield from self._spelt_out(reasons.of_queue(ahead, order))
 
+    def _auction(self, case: Uncrossing, book: OrderBook) -> Iterator[str]:
+        yield f"  {auction.verdict(case)}"
+        if table := [*auction.table_lines(case)]:
+            yield from _set_off(table)
+        yield from self._spelt_out(auction.of_price(self._rules, case, book))
+
     def _spelt_out(self, reasons: Iterable[Reason]) -> Iterator[str]:
         """A clause's words are given the first time that they apply."""
         for name, side, here in reasons:
@@ -109,11 +134,23 @@ class Explainer:
             self._stated.add(words)
 
 
+def _set_off(lines: Iterable[str]) -> list[str]:
+    return ["", *(f"    {line}" for line in lines), ""]
+
+
+def _takes_any(rules: Rulebook, done: Trace) -> bool:
+    return any(rules.mass_cancelling.__name__ in move.clauses for move, _ in done.made)
+
+
 def _silent_text(move: Move) -> str:
     order = move.change.after
     id = shown(order.terms.id)
     if move.kind is Kind.RELOAD:
         return f"{id} reloads to show {order.shown:,}"
+    if move.kind is Kind.RELEASE:
+        return f"{id} falls due, and waits for its turn"
+    if move.kind is Kind.REQUEUE:
+        return f"{id} leaves the book, to enter afresh"
     if move.kind is not Kind.REPEG or order.ranked == move.change.before.ranked:
         return ""
     return (
