@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import Any
 
+from matchproof_invariants.auction.answers import Filled, Priced
+from matchproof_invariants.auction.describe import auction_lines, bounds_text, part_text
 from matchproof_invariants.drafted import Promised
 from matchproof_invariants.mirror import distance_names, price_names
 from matchproof_invariants.terms.answers import Mirroring, Step
@@ -12,6 +14,7 @@ from matchproof_messages import Order, dollars
 from matchproof_messages.declared import instructions
 from matchproof_messages.state import Entry, Price
 from matchproof_spec.driver.moves import Change, Move
+from matchproof_spec.terms.auction import Bounds, Part
 from matchproof_spec.terms.facts import Market
 
 _OTHER_PRICES = ("pivot", "incoming_reach", "resting_reach", "away_offer")
@@ -29,6 +32,8 @@ def _lines(answer: Any) -> Iterator[str]:
         if further := _fields(answer.case, *_IN_THE_MOVE):
             yield further
         yield from _move(answer.move)
+    elif isinstance(answer, Priced | Filled):
+        yield from auction_lines(answer)
     elif isinstance(answer, Promised):
         yield from _lines(answer.step)
     elif isinstance(answer, Mirroring):
@@ -130,6 +135,10 @@ def _any(name: str, value: Any) -> str:
         return _price(value)
     if isinstance(value, Entry):
         return _order(value)
+    if isinstance(value, Part):
+        return part_text(value)
+    if isinstance(value, Bounds):
+        return bounds_text(value)
     if isinstance(value, Market):
         return "; ".join(_market(value))
     if isinstance(value, Order):

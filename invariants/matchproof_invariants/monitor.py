@@ -8,6 +8,7 @@ from matchproof_invariants import drafted, questions
 from matchproof_invariants.describe import describe
 from matchproof_invariants.drafted import invariants_of, promises_for
 from matchproof_invariants.driver_checks import driver_faults
+from matchproof_invariants.driver_checks.auctions import answers_in
 from matchproof_invariants.driver_checks.summary import market_of
 from matchproof_invariants.mirror import extent_of, mirroring_of
 from matchproof_invariants.premises.cases import of_mirroring, of_step
@@ -142,7 +143,10 @@ def _answers(
 ) -> Iterator[tuple[Any, tuple[str, ...], OrderBook]]:
     """What the spec answered in this command, with the clauses that spoke, and of which book."""
     for move, book in done.made:
-        if not isinstance(move.case, Uncrossing):  # which changes no order
+        if isinstance(move.case, Uncrossing):
+            asked = answers_in(rules, promises, move.case, book)
+            yield from ((each, move.clauses, book) for each in asked)
+        else:
             yield from ((*each, book) for each in _of_move(rules, promises, move, book, mirrors))
     if isinstance(command := done.command, MassCancel):
         for symbol, book in before.books.items():

@@ -4,8 +4,10 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
+from typing import Any
 
 from matchproof_invariants import engine
+from matchproof_invariants.auction.proof import Proof, clauses_in_play
 from matchproof_invariants.drafted import invariants_of, promises_for
 from matchproof_invariants.premises.lemmas import LEMMAS
 from matchproof_invariants.promises import Promises
@@ -23,7 +25,7 @@ from matchproof_spec.rulebook.additions import Waiver
 from matchproof_spec.rulebook.form import Rulebook, clauses_of
 from matchproof_spec.rulebook.selection import Selection
 
-Checked = dict[object, list[Ruling]]
+Checked = dict[object, Any]  # rulings on a question, or an auction's `Proof`
 _WORST_FIRST = (Status.REFUTED, Status.UNKNOWN, Status.VACUOUS)
 _NOT_SHOWN = (Status.REFUTED, Status.UNKNOWN)
 _RESTS_ON_LEMMAS = (Status.PROVED, Status.WAIVED, Status.NEEDLESSLY_WAIVED)
@@ -135,6 +137,9 @@ def _asked(
                 posed = batches(rules, question, left, promises)
                 checked[key] = [each for some in posed for each in CHECKER.rulings(some, ticks)]
             rulings += checked[key]
+    if "auction" in shares:
+        proof = checked.setdefault(clauses_in_play(rules), Proof(rules))
+        rulings += proof.rulings(invariants, promises)
     return rulings
 
 
@@ -220,3 +225,5 @@ def smt2_files(rules: Rulebook) -> Iterator[tuple[str, str]]:
                 statement = each.claim.statement
                 for ending, text in as_smt2(each.failure, ticks, place in doubted, statement):
                     yield f"{each.invariant}/{question.name}.{each.claim.name}.{ending}", text
+    if promises.auction_price is not None:
+        yield from Proof(rules).formulas(invariants, promises)

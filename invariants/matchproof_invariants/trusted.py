@@ -50,7 +50,10 @@ TRUSTED = (
         "The predicates must say what their English says, and the assumptions must be fair.",
         tuple(
             f"matchproof_invariants.{name}"
-            for name in ("guarantees", "premises", "terms", "mirror", "promises")
+            for name in (
+                *("guarantees", "premises", "terms", "mirror", "promises"),
+                *("auction.answers", "auction.choice", "auction.guarantees", "auction.words"),
+            )
         ),
     ),
     Part(
@@ -58,7 +61,11 @@ TRUSTED = (
         "It must pose every obligation to z3, and read the answers rightly.",
         tuple(
             f"matchproof_invariants.{name}"
-            for name in ("questions", "proving", "prover", "solver", "freedoms")
+            for name in (
+                *("questions", "proving", "prover", "solver", "freedoms"),
+                *("auction.books", "auction.induction", "auction.proof", "auction.questions"),
+                "auction.search",
+            )
         ),
     ),
     Part(

@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # a type checker cannot run `vocabulary`
     from matchproof_messages import *  # noqa: F403
     from matchproof_messages.state import *  # noqa: F403
     from matchproof_spec.rulebook.additions import *  # noqa: F403
+    from matchproof_spec.terms.auction import *  # noqa: F403
     from matchproof_spec.terms.decisions import *  # noqa: F403
     from matchproof_spec.terms.facts import *  # noqa: F403
     from matchproof_spec.terms.prices import *  # noqa: F403

@@ -6,6 +6,7 @@ from invariants.spec_edits import BY_NAME, first_refuted, with_edit
 from matchproof_conformance.conform.witness import witnesses
 from matchproof_conformance.formats.scenario import parse_scenarios, scenario_text
 from matchproof_conformance.settings.rulebooks import select
+from matchproof_invariants.auction.guarantees import AUCTIONS
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.prover import Status, prove_some
 from matchproof_messages import InputError
@@ -217,7 +218,8 @@ def proved(name):
 
 
 def test_every_guarantee_has_a_break():
-    assert {each[0] for each in BREAKS} == {each.name for each in INVARIANTS}
+    elsewhere = {each.name for each in AUCTIONS.invariants}  # in tests/auction
+    assert {each[0] for each in BREAKS} == {each.name for each in INVARIANTS} - elsewhere
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,9 @@ from pathlib import Path
 import pytest
 
 import matchproof_invariants
+from matchproof_invariants.auction.answers import Filled
+from matchproof_invariants.auction.books import of_size
+from matchproof_invariants.auction.search import posed
 from matchproof_invariants.freedoms import FREEDOMS
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.guarantees.consequences import CONSEQUENCES
@@ -54,6 +57,8 @@ def test_every_clause_is_in_an_obligation_besides_its_mirror_image():
             is_claimed = any(each.is_about(question.answer, question.case) for each in claims)
             if left - covered and is_claimed and question.answer is not Mirroring:
                 covered |= asked(question).reached
+        if promises.auction_price is not None:
+            covered |= posed(rules, Filled, of_size(1, 1)).reached
     built_in = {name for name, each in CLAUSES.items() if draft_of(each.function) is None}
     assert built_in - covered == set(CONSEQUENCES)
 

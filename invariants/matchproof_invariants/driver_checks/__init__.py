@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from matchproof_invariants.driver_checks.auctions import misauctioned
 from matchproof_invariants.driver_checks.events import tell_the_moves
 from matchproof_invariants.driver_checks.lifetimes import (
     misexpired,
@@ -47,6 +48,7 @@ def driver_faults(rules: Rulebook, before: State, done: Trace) -> Iterator[tuple
     yield from (("stops-go-in-turn", fault) for fault in misreleased(rules, done))
     yield from (("orders-expire-in-time", fault) for fault in misexpired(rules, done))
     yield from (("mass-cancel-is-whole", fault) for fault in mispurged(rules, done))
+    yield from (("auction-is-as-decided", fault) for fault in misauctioned(rules, done))
     if not tell_the_moves(done):
         yield "events-tell-the-moves", "The events do not give the shares and prices that moved."
     for symbol, book in done.state.books.items():

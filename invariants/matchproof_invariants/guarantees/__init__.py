@@ -1,5 +1,6 @@
 """The guarantees, each stated once: z3 proves these predicates, and the monitor calls them."""
 
+from matchproof_invariants.auction.guarantees import AUCTIONS
 from matchproof_invariants.guarantees import (
     adjusting,
     consequences,
@@ -59,5 +60,6 @@ GROUPS = (
         "The short-sale test, the price bands, halts and call phases bind every order.",
         trading_day.INVARIANTS,
     ),
+    AUCTIONS,
 )
 INVARIANTS = tuple(invariant for group in GROUPS for invariant in group.invariants)

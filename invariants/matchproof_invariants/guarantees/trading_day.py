@@ -1,8 +1,7 @@
 """Regulation SHO's price test, the Limit Up-Limit Down bands, and halts."""
 
-from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Request, Step, Suspension
-from matchproof_invariants.terms.invariant import Claim, Invariant
+from matchproof_invariants.terms.invariant import Claim, Invariant, without_auctions
 from matchproof_invariants.terms.meeting import seller_in
 from matchproof_invariants.terms.words import (
     SELL,
@@ -185,10 +184,6 @@ def is_for_the_auction(step: Step[Arrival]) -> bool:
 def is_parked(step: Step[Arrival]) -> bool:
     order = step.move.change.after
     return order.parked and not order.entering
-
-
-def without_auctions(promises: Promises) -> str | None:
-    return "no auction is modelled" if promises.auction_price is None else None
 
 
 ORDERS_WAIT_FOR_AUCTION = Invariant(

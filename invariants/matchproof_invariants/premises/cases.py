@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from matchproof_invariants.auction.answers import Joined, Ranged, is_proper_market, is_proper_order
 from matchproof_invariants.premises.increments import (
     displays_keep_steps,
     has_whole_quotes,
@@ -261,4 +262,6 @@ PREMISES: dict[type, Callable[[Any], bool]] = {
     answers.Suspension: of_suspension,
     answers.Quoting: of_quoting,
     answers.Mirroring: of_mirroring,
+    Joined: is_proper_order,
+    Ranged: is_proper_market,
 }

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import get_args, get_type_hints
 
+from matchproof_invariants.auction.proof import broken_by_small_books, clauses_in_play
 from matchproof_invariants.guarantees import INVARIANTS
 from matchproof_invariants.premises.lemmas import LEMMAS
 from matchproof_invariants.promises import promises_of
@@ -86,6 +87,8 @@ def _needing(selection: Selection, name: str) -> tuple[str, ...]:
         if clause.__name__ in asked(whole).reached:
             left = [each for each in _EVERY if each.name not in failed]
             failed |= _broken(obligations_of(question, left, promises_of(rules.parameters)))
+    if clauses_in_play(without) != clauses_in_play(rules):
+        failed |= broken_by_small_books(without, _EVERY, promises_of(rules.parameters))
     return tuple(each.name for each in _EVERY if each.name in failed)
 
 

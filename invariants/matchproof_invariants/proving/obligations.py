@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 
 from matchproof_invariants import questions
+from matchproof_invariants.auction.questions import joined, ranged
 from matchproof_invariants.mirror import extent_of, mirroring_of
 from matchproof_invariants.premises.cases import PREMISES
 from matchproof_invariants.promises import Promises, promises_of
@@ -95,6 +96,9 @@ def questions_of(rules: Rulebook, promised: Promises | None = None) -> Iterator[
     yield from (of_any(function, Side.BUY) for function in _ONCE)
     if _can_arise(Repegging, promises):
         yield of_any(questions.two_pegs, Side.BUY)
+    if promises.auction_price is not None:
+        yield from (of_any(joined, side, f"-{side}") for side in Side)
+        yield of_any(ranged, Side.BUY)
     mirrored = (place for place in QUESTIONS if place not in _LOPSIDED)
     places = {clause: place for place in mirrored for clause in answers_to(rules, place)}
     yield from (_mirror_question(clause, place, Order.FIELDS) for clause, place in places.items())

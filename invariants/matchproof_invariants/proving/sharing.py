@@ -11,7 +11,12 @@ Task: TypeAlias = Callable[[], Any]  # it can be sent to another process
 RunTasks: TypeAlias = Callable[[Sequence[Task]], list[Any]]  # it gives their results, in order
 
 _LONGEST = ("meet", "reprice", "dispose", "repeg", "twice")
-SHARES = ("mirror", *(f"{name}-{side}" for name in _LONGEST for side in ("sell", "buy")), "rest")
+SHARES = (
+    "auction",
+    "mirror",
+    *(f"{name}-{side}" for name in _LONGEST for side in ("sell", "buy")),
+    "rest",
+)
 
 
 def share_of(question: Question) -> str:

@@ -82,3 +82,7 @@ def with_mdo(promises: Promises) -> bool:
 
 def without_away_market(promises: Promises) -> str | None:
     return None if promises.has_away_market else "there is no away market"
+
+
+def without_auctions(promises: Promises) -> str | None:
+    return "no auction is modelled" if promises.auction_price is None else None

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from matchproof_messages.checks import MAX_PRICE
 from matchproof_messages.state import Entry, OrderBook
 from matchproof_spec.driver.decide.auction import (
     bounds_of,
@@ -59,7 +58,7 @@ def decide(rules: Rulebook, book: OrderBook) -> tuple[Uncrossing, Names]:
     price, priced = price_of(rules, call)
     if price is None:
         return Uncrossing(call, None, [0] * len(buys), [0] * len(sells)), bounded
-    assert type(price) is int and 0 < price <= MAX_PRICE, f"{priced[0]} gives the price {price!r}"
+    assert price > 0, f"{priced[0]} gives the price {price!r}"
 
     bought, sold, filled = fills_at(rules, call, price)
     check_fills(buys, bought, filled[0])
@@ -73,7 +72,7 @@ def decide(rules: Rulebook, book: OrderBook) -> tuple[Uncrossing, Names]:
 
 def check_fills(queue: tuple[Part, ...], fills: Sequence[int], clause: str) -> None:
     """Only a draft can fail this."""
-    assert isinstance(fills, list | tuple) and len(fills) == len(queue), (
+    assert len(fills) == len(queue), (
         f"{clause} must give a list of {len(queue):,} fills, one for each part of the queue"
     )
     for part, shares in zip(queue, fills, strict=True):

@@ -1,0 +1,1 @@
+"""The guarantees of an auction: their words and their proofs."""
