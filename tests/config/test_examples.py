@@ -1,4 +1,4 @@
-"""The shipped drafts. Their proofs take minutes, so `make examples` runs those, with the reports."""
+"""The shipped drafts. Their proofs take minutes, so `make examples` runs those and the reports."""
 
 from itertools import islice
 from pathlib import Path
