@@ -11,7 +11,7 @@ from matchproof_invariants.terms import answers
 from matchproof_invariants.terms.answers import Step
 from matchproof_messages import RejectReason
 from matchproof_messages.state import Entry, Quotes
-from matchproof_spec.driver.decide.auction import cancel_unfilled, cross, requeue
+from matchproof_spec.driver.decide.auction import cancel_unfilled, cross, parts_of, requeue
 from matchproof_spec.driver.decide.meeting import is_suspended, keep_cut, meet
 from matchproof_spec.driver.decide.placing import (
     bypasses,
@@ -222,6 +222,13 @@ def two_waiting(rules: Rulebook, promises: Promises, a: Entry, b: Entry) -> answ
 
 def two_facing(rules: Rulebook, promises: Promises, a: Entry, resting: Entry) -> answers.TwoWaiting:
     return two_waiting(rules, promises, a, resting)
+
+
+def taking_part(
+    rules: Rulebook, promises: Promises, order: Entry, market: Market
+) -> answers.TakingPart:
+    (shown, reserve), _ = parts_of(rules, order, market)
+    return answers.TakingPart(order, shown.shares > 0 or reserve.shares > 0)
 
 
 def purging(

@@ -131,6 +131,7 @@ BREAKS = [
         "stop, other_stop)",
     ),
     ("due-stop-is-released", PLAIN, "last_sale_is_read_after_each_order", "is not", "is"),
+    ("stop-waits-until-due", PLAIN, "stop_takes_no_part", "left_out(part)", "None"),
     ("stop-cascades-end", PLAIN, "stop_is_parked", "arrival.is_new or", "True or"),
     ("expired-order-never-trades", PLAIN, expiry.has_expired, "<= now_ns", "< now_ns"),
     (

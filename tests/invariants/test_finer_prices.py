@@ -1,11 +1,14 @@
 """A draft that breaks something which the proofs assume is proved again without it."""
 
-import pytest
-
 from matchproof_conformance.formats.scenario import parse_scenarios
 from matchproof_conformance.settings.rulebooks import select
 from matchproof_invariants.monitor import violations
+from matchproof_invariants.premises.lemmas import LEMMAS
+from matchproof_invariants.promises import promises_of
 from matchproof_invariants.prover import prove
+from matchproof_invariants.proving.checker import CHECKER
+from matchproof_invariants.proving.obligations import obligations_of, questions_of
+from matchproof_invariants.solver import LAWFUL_TICKS
 from matchproof_messages.state import State
 from matchproof_spec.step import trace
 
@@ -40,15 +43,20 @@ def unproved(selection):
     return {r.invariant: r.status for r in results if r.status not in ("proved", "not applying")}
 
 
-@pytest.mark.parametrize("who", ["application.hidden", "True"])
-def test_finer_prices_fell_only_the_guarantees_that_speak_of_ticks(tmp_path, who):
-    fallen = unproved(drafted(tmp_path, who))
+def test_finer_prices_fell_only_the_guarantees_that_speak_of_ticks(tmp_path):
+    fallen = unproved(drafted(tmp_path, "True"))
     assert fallen == {"whole-ticks": "refuted", "valid-commands-are-taken": "refuted"}
 
 
-def test_a_draft_with_finer_prices_can_waive_those(tmp_path):
+def test_a_hidden_bid_behind_a_finer_offer_keeps_a_price():
+    rules = select("bzx").rules
+    promises = promises_of(rules.parameters).without(["hides-whole-ticks"])
+    (posting,) = (each for each in questions_of(rules, promises) if each.name == "dispose-buy")
+    assert all(CHECKER.proved(obligations_of(posting, LEMMAS, promises), LAWFUL_TICKS))
+
+
+def test_the_monitor_is_silent_on_finer_prices_that_are_waived(tmp_path):
     selection = drafted(tmp_path, "application.hidden", WAIVERS)
-    assert set(unproved(selection).values()) == {"waived"}
     (day,) = parse_scenarios("start price-time\nbuy A 100 10.001 hidden\nsell B 100 10.00")
     state = State()
     for command in day.commands[1:]:

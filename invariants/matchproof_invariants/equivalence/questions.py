@@ -48,7 +48,7 @@ class Displayed(NamedTuple):
 
 
 class Returned(NamedTuple):
-    """A resting order, as a quote arrives."""
+    """A resting order, as a quote arrives or after a trade."""
 
     order: Entry
 
@@ -128,7 +128,7 @@ def reload_point(rules: Rulebook, case: Trading) -> int:
     return rules.reload_below(case.market.round_lot)
 
 
-def reload_at_once(rules: Rulebook, case: Displayed) -> bool:
+def reload_at_once(rules: Rulebook, case: Returned) -> bool:
     return first(rules.reloading_at_once, case.order)[0] is True
 
 
@@ -238,7 +238,7 @@ QUESTIONS = (
     Question("which reserve on one side reloads first", Queued, reload_on_one_side, of_two),
     Question("whether a bid or an offer moves first", Facing, turns_across_sides, of_two),
     Question("when a reserve is due to reload", Trading, reload_point, of_any),
-    Question("whether it reloads within a sweep", Displayed, reload_at_once, of_displayed),
+    Question("whether it reloads within a sweep", Returned, reload_at_once, of_returned),
     Question("how a reserve reloads", facts.Reloading, move),
     Question("how a limit order is re-priced", facts.Repricing, move),
     Question("how a peg moves", facts.Repegging, move),

@@ -23,7 +23,7 @@ def takes_a_better_rank(step: Step[Remainder | Repricing]) -> bool:
 
 
 def ranks_where_it_shows(step: Step[Remainder | Repricing]) -> bool:
-    order, market = step.move.change.after, as_faced(step.market)
+    order, market = step.move.change.after, step.market
     clear = clear_of(order.side, order.ranked, far_side(order, market).displayed, market)
     return order.ranked == order.displayed or clear != order.ranked
 

@@ -1,8 +1,8 @@
 """A stop order waits off the book until it is due, and then enters once."""
 
 from matchproof_invariants.promises import Promises
-from matchproof_invariants.terms.answers import SaleRead, Step, TwoWaiting
-from matchproof_invariants.terms.invariant import Claim, Invariant
+from matchproof_invariants.terms.answers import SaleRead, Step, TakingPart, TwoWaiting
+from matchproof_invariants.terms.invariant import Claim, Invariant, with_auctions
 from matchproof_invariants.terms.words import (
     BUY,
     is_due,
@@ -15,6 +15,7 @@ from matchproof_invariants.terms.words import (
 from matchproof_messages import StopOnEntry, StopRelease, StopTrigger
 from matchproof_messages.state import Entry
 from matchproof_spec.driver.moves import Case, Change, Kind
+from matchproof_spec.terms.auction import Crossing
 from matchproof_spec.terms.facts import Arrival, Entering, Released, Waiting
 
 
@@ -45,15 +46,23 @@ def is_parked_again(step: Step[Arrival]) -> bool:
 
 
 def keeps_waiting(step: Step[Case], change: Change) -> bool:
-    """The driver brings no order to the book that it has just parked."""
+    """Other claims keep such an order from entering, and out of an auction."""
     before, after = change.before, change.after
-    if not is_waiting_stop(before) or isinstance(step.case, (Released, Entering)):
+    if not is_waiting_stop(before) or isinstance(step.case, (Released, Entering, Crossing)):
         return True
     return after.parked and after.awaits_sale == before.awaits_sale and change.traded == 0
 
 
 def stops_keep_waiting(step: Step[Case]) -> bool:
     return of_each_change(step, keeps_waiting)
+
+
+def is_stop_at_auction(part: TakingPart) -> bool:
+    return is_waiting_stop(part.order)
+
+
+def sits_out(part: TakingPart) -> bool:
+    return not part.takes_part
 
 
 def is_off_the_book(order: Entry) -> bool:
@@ -94,6 +103,13 @@ STOP_WAITS_UNTIL_DUE = Invariant(
             "stop-keeps-waiting",
             "No move but its trigger fills a parked stop or ends its wait.",
             stops_keep_waiting,
+        ),
+        Claim(
+            "stop-sits-out-auction",
+            "A parked stop takes no part in an auction.",
+            sits_out,
+            is_stop_at_auction,
+            with_auctions,
         ),
         Claim(
             "parked-order-has-no-price",

@@ -28,8 +28,6 @@ from matchproof_invariants.terms.words import (
     asks_to_route,
     is_crossed,
     is_peg,
-    is_suspended,
-    is_waiting_stop,
     own_quote,
     own_side,
 )
@@ -111,20 +109,16 @@ def may_meet_the_book(promises: Promises, order: Entry) -> bool:
 
 
 def is_proper_remainder(promises: Promises, order: Entry, market: Market) -> bool:
-    """In a halt it is back from routing."""
     return (
         order.entering
         and stands_soundly(promises, order, market)
         and may_meet_the_book(promises, order)
-        and (asks_to_route(order.terms) or not market.halted)
     )
 
 
 def is_proper_crossing(promises: Promises, case: Crossing, market: Market) -> bool:
-    """The guarantees of an auction say which orders take part, and for how many shares."""
     for order in (case.buy, case.sell):
-        takes_part = is_held(promises, order, market) and not is_waiting_stop(order)
-        if not takes_part or not 0 < case.shares <= order.open:
+        if not is_held(promises, order, market) or not 0 < case.shares <= order.open:
             return False
     return True
 
@@ -159,7 +153,7 @@ def is_proper_case(promises: Promises, case: Case, market: Market) -> bool:
         peg = case.order
         is_due = is_peg(peg) and not peg.entering and market.pegged_to == market.nbbo
         is_on_book = is_priced(promises, peg, market) and accounts_for(own_side(peg, market), peg)
-        return is_on_book and is_due and not is_suspended(market)
+        return is_on_book and is_due
     for top in (market.bids, market.offers):
         if not ranks_keep_steps(promises, top, market):
             return False
@@ -178,9 +172,7 @@ def is_proper_case(promises: Promises, case: Case, market: Market) -> bool:
     if isinstance(case, Reloading):
         return is_resting(promises, order, market) and order.shown is not None
     if isinstance(case, Repricing):
-        return (
-            is_resting(promises, order, market) and not is_peg(order) and not is_suspended(market)
-        )
+        return is_resting(promises, order, market) and not is_peg(order)
     if isinstance(case, LeftCrossed):
         return is_resting(promises, order, market)
     return is_proper_wait(promises, case, market)

@@ -34,6 +34,7 @@ _ON_EACH_SIDE = (
     questions.two_waiting,
     questions.two_facing,
     questions.purging,
+    questions.taking_part,
 )
 _ONCE = (
     questions.acting_first,

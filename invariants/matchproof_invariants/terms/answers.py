@@ -157,6 +157,13 @@ class TwoWaiting(NamedTuple):
     a_expires_first: bool
 
 
+class TakingPart(NamedTuple):
+    """An order, as an auction begins."""
+
+    order: Entry
+    takes_part: bool
+
+
 class Purging(NamedTuple):
     """An order, and a mass cancel."""
 
