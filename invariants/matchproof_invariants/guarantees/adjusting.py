@@ -3,7 +3,7 @@
 from matchproof_invariants.promises import Promises
 from matchproof_invariants.terms.answers import Step
 from matchproof_invariants.terms.invariant import Claim, Invariant
-from matchproof_invariants.terms.standing import as_faced, slides_from_away
+from matchproof_invariants.terms.standing import slides_from_away
 from matchproof_invariants.terms.words import (
     clear_of,
     far_side,
