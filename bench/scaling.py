@@ -26,9 +26,9 @@ def deep_book(rounds: int, scale: float) -> list[Row]:
     tracemalloc.stop()
     return [
         Row(
-            f"Add, cancel and match with {large:,} orders",
+            f"Add, cancel and match, {large:,} orders",
             f"{result.ours * 1e6:.2f} µs",
-            f"{result.ratio:.1f}x that with {small:,}",
+            f"{result.ratio:.1f}x {small:,} orders",
             "2x",
             result.ratio <= 2,
         ),

@@ -70,10 +70,10 @@ def _minimums(draw: random.Random, _size: int) -> Iterator[Command]:
 
 
 _CASES: dict[str, tuple[str, Commands, Commands]] = {
-    "A quote or band that moves no limit order": ("edga", _mixed, _quotes_and_bands),
+    "A quote or band that moves only pegs": ("edga", _mixed, _quotes_and_bands),
     "A trade that triggers and expires nothing": ("bzx", _stops_and_dated, _trades),
-    "A fill-or-kill order that cannot fill": ("price-time", _one_at_each_price, _too_large),
-    "A trade that passes resting minimums": ("price-time", _minimums, _trades),
+    "A fill-or-kill that fails": ("price-time", _one_at_each_price, _too_large),
+    "A trade past resting minimums": ("price-time", _minimums, _trades),
 }
 
 
@@ -82,8 +82,8 @@ def costs(rounds: int, scale: float) -> list[Row]:
     rows = []
     for work, case in _CASES.items():
         result = alternate(_timed(*case, large, scale), _timed(*case, small, scale), rounds)
-        figure, against = f"{result.ours * 1e6:.1f} µs", f"{result.ratio:.1f}x that with {small:,}"
-        rows.append(Row(f"{work}, with {large:,} orders", figure, against))
+        figure, against = f"{result.ours * 1e6:.1f} µs", f"{result.ratio:.1f}x {small:,} orders"
+        rows.append(Row(f"{work}, {large:,} orders", figure, against))
     return rows
 
 
@@ -92,7 +92,7 @@ def auction(rounds: int, scale: float) -> list[Row]:
     many, few = (
         median(_auction(size) for _ in range(min(rounds, 3))) for size in (large, large // 10)
     )
-    against = f"{many / few:.0f}x that of {large // 10:,}"
+    against = f"{many / few:.0f}x {large // 10:,} orders"
     return [Row(f"An auction of {large:,} orders", f"{many:.2f} s", against, "1 s", many < 1)]
 
 

@@ -30,7 +30,7 @@ def against_liquibook(flow: Flow, rounds: int) -> list[Row]:
 def against_nanobook(flow: Flow, rounds: int) -> list[Row]:
     flow, work = (
         replay.safe_for_nanobook(flow),
-        "With symbol and time, less what nanobook cannot take",
+        "With symbol and time",
     )
     return [_against(work, replay.stamped, replay.nanobook, flow, rounds, None)]
 
@@ -88,7 +88,7 @@ def latency(plain: Flow, rounds: int) -> list[Row]:
     times_ns.sort()
     points = [times_ns[int(share * len(times_ns))] / 1000 for share in (0.5, 0.99, 0.999)]
     figure = ", ".join(f"{point:.2f}" for point in points)
-    return [Row("Latency on mixed flow: median, 99%, 99.9%", f"{figure} µs")]
+    return [Row("Its latency: median, 99%, 99.9%", f"{figure} µs")]
 
 
 def _against(

@@ -79,13 +79,13 @@ WAYS: dict[str, tuple[Way, list[Feature]]] = {
 
 def all_features(_rounds: int, scale: float) -> Iterator[Row]:
     for name, (way, features) in WAYS.items():
-        yield _row(f"{len(features)} features through {name}", way, features, scale)
+        yield _row(f"{name}, {len(features)} features", way, features, scale)
 
 
 def each_feature(_rounds: int, scale: float) -> Iterator[Row]:
     for name, (way, features) in WAYS.items():
         for feature in features:
-            yield _row(f"`{feature.__name__}` through {name}", way, [feature], 2 * scale)
+            yield _row(f"{name}, {feature.__name__}", way, [feature], 2 * scale)
 
 
 def _row(work: str, way: Way, features: list[Feature], scale: float) -> Row:
@@ -96,7 +96,7 @@ def _row(work: str, way: Way, features: list[Feature], scale: float) -> Row:
             seconds.append(way([case_of(feature, size) for feature in features], Path(folder)))
     is_linear = seconds[2] <= _MOST_GROWTH * seconds[1]
     figure = ", ".join(f"{each:.2g}" for each in seconds)
-    return Row(f"{work}, up to {size:,} commands each", f"{figure} s", "", "linear", is_linear)
+    return Row(f"{work} x {size:,}", f"{figure} s", "", "linear", is_linear)
 
 
 def case_of(feature: Feature, size: int) -> Case:

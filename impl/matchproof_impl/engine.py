@@ -44,16 +44,20 @@ class Engine:
     def __init__(self, rulebook: Given[str] = "edga") -> None:
         self._books = Books(parameters_for(Start(text("rulebook", rulebook))), 0)
         self._book = self._books.of("")  # the last one used
+        self._open_symbol: str | None = None  # that book's, unless an alarm may still be due
         self._on_alarm: list[Event] | None = None  # what came of it, if one rang in this command
 
     def apply(self, command: Given[Order | Cancel | Command]) -> list[Event]:
         """Carry out one command, and return what came of it."""
         # The annotation names the two usual commands because compiled code tests it in order.
+        book = self._book
         if type(command) is Order:
-            book = self._open(command)
+            if command.time is not None or command.symbol != self._open_symbol:
+                book = self._open(command)
             events = new_order(book, command)
         elif type(command) is Cancel:
-            book = self._open(command)
+            if command.time is not None or command.symbol != self._open_symbol:
+                book = self._open(command)
             events = cancel_order(book, command.id)
         elif type(command) is Quote:
             # Bad input changes nothing, so it is refused before the clock moves.
@@ -71,8 +75,8 @@ class Engine:
             return self._apply_other(command)
         else:
             raise wrong_type("command", "a Command", command)
-        is_plain = not (book.bids.special_count or book.offers.special_count)
-        if is_plain and not book.parked.stop_count and self._on_alarm is None:
+        has_special = book.bids.special_count or book.offers.special_count or book.parked.stop_count
+        if not has_special and self._on_alarm is None:
             book.only_change_at = 0
             return events
         if events and type(events[0]) is Rejected:
@@ -109,6 +113,7 @@ class Engine:
 
     def _hold(self, books: Books) -> None:
         self._books, self._book = books, books.of("")
+        self._open_symbol = None
 
     def _open(self, command: Command) -> OrderBook:
         """Move the clock, let orders expire, and turn to the command's book."""
@@ -116,8 +121,9 @@ class Engine:
         venue = book.venue
         if time_ns is not None:
             venue.advance_to(time_ns)
+        self._open_symbol = command.symbol
         if venue.now_ns >= venue.alarms.next_ns:
-            self._on_alarm = expire(self._books, command.symbol)
+            self._on_alarm, self._open_symbol = expire(self._books, command.symbol), None
         if command.symbol != book.symbol:
             book = self._book = self._books.of(command.symbol)
         return book

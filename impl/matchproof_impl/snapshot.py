@@ -28,6 +28,7 @@ def snapshot_of_part(
 def amend(engine: Engine, before: State, after: State, ids: Collection[str]) -> None:
     """Have `after` stand in place of the part `before`, and of the orders with those ids."""
     replace_part(engine._books, before, after, ids)
+    engine._hold(engine._books)
 
 
 def restore(parameters: Parameters, state: State) -> Engine:

@@ -69,10 +69,10 @@ class Lane:
             level.size += qty
             if level.price > level.ladder.best.price:
                 level.ladder.best = level
+        elif order.minimum:  # only hidden orders rest with one
+            self._note_minimum(order)
         if qty > self.largest:
             self.largest = qty
-        if order.minimum:
-            self._note_minimum(order)
         last = self.last
         if last is None:
             self.first = self.last = order
@@ -98,12 +98,12 @@ class Lane:
         self.shares -= qty
         if self.is_counted:
             self._note_change()
-        if order.minimum:
-            self._note_minimum(order)
         if level is not None:
             level.size -= qty
             if level.size == 0 and level.ladder.best is level:
                 level.ladder.best = level.ladder.below(level)
+        elif order.minimum:
+            self._note_minimum(order)
 
     def reduce(self, order: LiveOrder, qty: int) -> None:
         """A negative `qty` adds shares."""

@@ -37,7 +37,7 @@ class LiveOrder(OrderFacts):
         self.filled = 0
         self.show = self.reserve = self.minimum = 0
         self.stop = self.expire = 0
-        self.number = 0  # when it was accepted, across symbols, if it has any instruction
+        self.number = 0  # when it was accepted, across symbols; never 0 if it has an instruction
         self.mark: Mark | None = None
         self.iso = False
         self.may_route = False

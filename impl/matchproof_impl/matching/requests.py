@@ -119,14 +119,14 @@ def cancel_order(book: OrderBook, id: str) -> list[Event]:
         return [cancel(book, order, _BY_USER)]
     # As in `new_order`, no rule has anything to say.
     lane.remove(order)
-    book.drop(order)
     book.only_change_at = order.limit
-    is_like_new = order.mark is None and not (
-        order.expire or order.stop or order.filled or order.stopped
-    )
-    if is_like_new and book.spare_count < _MOST_SPARE_ORDERS:
-        order.behind, book.spare_order = book.spare_order, order
-        book.spare_count += 1
+    if order.number or order.filled or order.stopped:
+        book.drop(order)
+    else:  # it is like new, and in no other index
+        del book.orders[order.id]
+        if book.spare_count < _MOST_SPARE_ORDERS:
+            order.behind, book.spare_order = book.spare_order, order
+            book.spare_count += 1
     return [Cancelled(id, order.open, _BY_USER)]
 
 

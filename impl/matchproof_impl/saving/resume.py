@@ -129,7 +129,8 @@ def _restore_order(book: OrderBook, entry: Entry) -> LiveOrder:
     order = LiveOrder(
         terms.id, side.sign, terms.tif, signed(side.sign, entry.limit, ANY), entry.open
     )
-    instruct(book, order, terms, entry.owner, entry.number)
+    if terms.instructions:
+        instruct(book, order, terms, entry.owner, max(1, entry.number))
     order.filled = entry.filled
     order.iso, order.may_route = False, entry.may_route
     order.stopped = not entry.follows
