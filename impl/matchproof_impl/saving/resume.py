@@ -126,7 +126,7 @@ def _restore_pegs(book: OrderBook, pegs: list[LiveOrder]) -> None:
 def _restore_order(book: OrderBook, entry: Entry) -> LiveOrder:
     terms = entry.terms
     side = book.bids if entry.side is Side.BUY else book.offers
-    order = LiveOrder(
+    order = book.orders[terms.id] = LiveOrder(
         terms.id, side.sign, terms.tif, signed(side.sign, entry.limit, ANY), entry.open
     )
     if terms.instructions:
