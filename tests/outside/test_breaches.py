@@ -1,6 +1,8 @@
 """Each guarantee is seen broken: in a log with a wrong answer, and in a spec short of a clause."""
 
 import random
+import re
+from pathlib import Path
 
 import pytest
 
@@ -37,7 +39,10 @@ WRONG = {
             " > resting B sell 1 11 10",
         ),
     ],
-    "no-display-locks-away": [(EVENTS, f"{MARKET} buy A 100 10.05 > posted A 100 10.05 10.05")],
+    "no-display-locks-away": [
+        (EVENTS, f"{MARKET} buy A 100 10.05 > posted A 100 10.05 10.05"),
+        (RULEBOOK, f"{MARKET} buy A 100 10.05 slide=adjust > posted A 100 10.05 10.04"),
+    ],
     "no-trade-through": [
         (TRADES, f"{MARKET} sell A 100 10.06; buy B 100 10.06 > trade B A 100 10.06 B"),
         (TRADES, f"{MARKET} buy A 100 9.99; sell B 100 market > trade A B 100 9.99 B"),
@@ -84,6 +89,11 @@ WRONG = {
         (RULEBOOK, "start edga; buy A 100 10; replace A price=9 > replaced A 100 10"),
     ],
     "shares-conserved": [
+        (
+            RULEBOOK,
+            "start edga replace_increase=reject; buy A 1 9; replace A qty=2"
+            " > replaced A 2 9 > posted A 2 9 9",
+        ),
         (TRADES, "start edga; sell A 100 10; buy B 200 10 > trade B A 200 10 B"),
         (TRADES, "start edga; sell A 100 10; cancel A; buy B 100 10 > trade B A 100 10 B"),
         (TRADES, "start edga; sell A 1 10; buy B 1 10; buy C 1 10 > trade C A 1 10 C"),
@@ -318,3 +328,11 @@ def test_any_jumble_of_events_is_answered_without_an_exception():
 def test_a_market_order_posts_on_cboe_only_where_it_is_due(text, broken):
     rows = run_of(f"start edga; quote 10.00 10.05; {text}")
     assert [each.guarantee for each in by_rulebook(rows)] == broken
+
+
+def test_the_manual_lists_each_guarantee_under_what_it_needs():
+    page = (Path(__file__).parents[2] / "docs/reference/monitor.md").read_text("utf-8")
+    lists = [*re.findall(r"^\| .* \| (`.*)", page, re.M), page.split("## With a rulebook")[1]]
+    for needs, listed in zip(Needs, lists, strict=True):
+        due = {each.name for each in GUARANTEES if each.needs is needs}
+        assert set(re.findall(r"`(\w+-[\w-]+)`", listed)) == due

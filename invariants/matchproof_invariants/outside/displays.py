@@ -4,6 +4,7 @@ from matchproof_invariants.outside import guarantees as g
 from matchproof_invariants.outside.observation import Observation
 from matchproof_invariants.outside.orders import FAR, Known, Where
 from matchproof_invariants.outside.trades import best_bid_at_least
+from matchproof_messages import Slide
 
 
 def check_standing(
@@ -59,6 +60,10 @@ def check_placing(
     if away != FAR and not excused:
         wording = "{} was displayed at {:$}, which locks or crosses the away quote of {:$}."
         seen.expect(g.NO_DISPLAY_LOCKS_AWAY, displayed < away, wording, order, displayed, away)
+        adjusts = order.how.slide in (Slide.ADJUST, Slide.ADJUST_MULTIPLE) and not order.pegged
+        if seen.rules is not None and adjusts and ranked is not None:
+            wording = "{} asked for Price Adjust, and was ranked at {:$}, with the away quote {:$}."
+            seen.expect(g.NO_DISPLAY_LOCKS_AWAY, ranked < away, wording, order, ranked, away)
     if (band := book.bands[order.sign]) != FAR and (seen.rules is not None or not book.halted):
         wording = "{} was displayed at {:$}, through the band of {:$}."
         seen.expect(g.WITHIN_BANDS, displayed <= band, wording, order, displayed, band)

@@ -42,6 +42,8 @@ from matchproof_messages import (
 from matchproof_messages.parameters import Parameters, version_named
 from matchproof_messages.state import Owner, owner_of
 
+_OF_LIVE_ORDERS = Cancel, MassCancel, Replace, RouteReport
+
 
 def _version_of(start: Start) -> Parameters | None:
     try:
@@ -132,7 +134,7 @@ class Monitor:
             is_own = is_for_all or symbol == command.symbol
             cause, its_events = command if is_own else Book(), told.get(symbol, [])
             is_judged = True
-            if symbol in due:
+            if symbol in due or (its_events and is_expiry(self._book(symbol), its_events[0])):
                 its_events, is_judged = self._expire(
                     symbol, due[symbol], cause, its_events, breaches
                 )
@@ -160,9 +162,7 @@ class Monitor:
             follow(seen, event)
         if start is not None:
             finish(seen, self._told)
-        elif self._rules is None and isinstance(
-            command, Cancel | MassCancel | Replace | RouteReport
-        ):
+        elif self._rules is None and isinstance(command, _OF_LIVE_ORDERS):
             self._forget(symbol)
         breaches += seen.breaches
         return rest[start or 0 :], start is not None
