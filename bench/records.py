@@ -1,5 +1,7 @@
 """`audit` of feeds and of faulty logs, and `serve` on a pipe. Times are CPU, start-up included."""
 
+import csv
+import json
 import os
 import pty
 import random
@@ -41,6 +43,7 @@ def feeds(rounds: int, scale: float) -> list[Row]:
         ("LOBSTER with a jump in every execution, on a terminal", _lobster(faulty), True),
         ("PITCH", _pitch(clean), False),
         ("Databento CSV", _databento(clean), False),
+        ("Databento JSON", _as_json(_databento(clean)), False),
     ]
     rows = []
     for name, lines, on_a_terminal in cases:
@@ -192,6 +195,14 @@ def _databento(feed: Iterable[Message]) -> Iterator[str]:
             side = "B" if is_buy != (action == "T") else "A"
             terms = f"{action},{side},{limit // 10**4}.{limit % 10**4:04}00000,{qty},0,{id}"
             yield f"{time},{time},160,2,1108,{terms},130,165200,{id},ZVZZT"
+
+
+def _as_json(table: Iterable[str]) -> Iterator[str]:
+    for row in csv.DictReader(table):
+        head = {name: int(row.pop(name)) for name in ("rtype", "publisher_id", "instrument_id")}
+        numbers = {name: int(row[name]) for name in ("size", "channel_id", "flags", "sequence")}
+        whole = {"hd": {"ts_event": row.pop("ts_event"), **head}, **row, **numbers}
+        yield json.dumps(whole, separators=(",", ":"))
 
 
 def _clears(count: int) -> Iterator[str]:

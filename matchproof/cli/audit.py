@@ -1,5 +1,6 @@
 """`matchproof audit`"""
 
+import atexit
 import gc
 import json
 import sys
@@ -27,7 +28,7 @@ from matchproof_conformance.settings.options import taken_from
 
 _MOST_JOBS = 256
 _BYTES_IN_MEMORY = 2**20
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # by default Python walks a growing book again and again
+_COLLECTIONS = 50_000, 100, 100  # by default Python walks a growing book again and again
 
 
 def command(
@@ -60,7 +61,8 @@ def command(
     config: ConfigOption = None,
 ) -> None:
     """Find where a log or an order feed departs from the rules."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(*_COLLECTIONS)
+    atexit.register(gc.freeze)  # or else it would walk the books once more to free them
     symbols = frozenset(each.strip().upper() for given in symbol or () for each in given.split(","))
     options = Options(rulebook, cross_check, compare, load(config), symbols, jobs)
     taken = taken_from(options.settings, rulebook=rulebook, choices=None, compare=compare, fix=None)

@@ -1,5 +1,6 @@
 """The feed's own book. Every execution is taken as recorded, so one fault stays one."""
 
+from array import array
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable, Iterator
 from itertools import islice, takewhile
@@ -72,7 +73,7 @@ class Queue:
         self.sign = 1 if side is Side.BUY else -1
         self._firsts: dict[int, Shown] = {}  # by rank
         self.best = NO_PRICE  # rank
-        self._ranks = [NO_PRICE]  # ascending
+        self._ranks = array("q", [NO_PRICE])  # ascending
         self._by_id: dict[int, SortedKeyList[Shown, int]] | None = None  # where it was asked for
         # Where orders may be lost: the last row to add at each rank, until it is asked about.
         self.added: dict[int, int] = {}

@@ -1,6 +1,6 @@
 """The row at which each of a feed's orders closed. All but the latest wait on disk."""
 
-import marshal
+import pickle
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,7 +24,7 @@ class ClosedIds:
     def compact(self) -> None:
         if len(self.latest) >= 3 * _MOST_RECENT:
             with self._on_disk() as database:
-                database.execute("INSERT INTO batches VALUES (?)", [marshal.dumps(self.latest, 2)])
+                database.execute("INSERT INTO batches VALUES (?)", [pickle.dumps(self.latest)])
             self.latest.clear()
             self._recent, self._indexed, self._has_batches = {}, 0, True
 
@@ -44,7 +44,7 @@ class ClosedIds:
 
     def _index(self, database: sqlite3.Connection) -> None:
         for (batch,) in database.execute("SELECT * FROM batches ORDER BY rowid"):
-            rows = ((ascii(key), row) for key, row in _rows(marshal.loads(batch)))
+            rows = ((ascii(key), row) for key, row in _rows(pickle.loads(batch)))
             database.executemany("REPLACE INTO closed VALUES (?, ?)", rows)
         database.execute("DELETE FROM batches")
         self._has_batches = False

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, repeat
+from operator import attrgetter
 from typing import Any
+
+import msgspec
 
 from matchproof_conformance.audit.feeds.records import Batches
 from matchproof_conformance.audit.findings import RowError
@@ -154,19 +157,48 @@ def _layout(headings: list[str], line: str) -> tuple[Layout, list[str]]:
     return Layout(delimiter, columns, len(header), tuple(headings)), optional
 
 
-def _json_messages(lines: Iterator[Line]) -> Iterator[Iterable[Message]]:
-    convert = _Converter(",", _OPTIONAL)
-    for row, (number, line) in enumerate((each for each in lines if each[1].strip()), 1):
-        try:
-            found = parse_object(line)
-            found |= found["hd"] if isinstance(found.get("hd"), dict) else {}
-            if missing := [name for name in _NEEDED if name not in found]:
-                raise InputError(f"the row has no {' or '.join(missing)}: {WRONG_SCHEMA}")
-            found.setdefault("flags", "0")
-            columns: list[Column] = [[str(found.get(n) or "")] for n in _NEEDED + _OPTIONAL]
-            yield convert(range(row, row + 1), [number], columns)
-        except InputError as error:
-            raise RowError(number, error) from None
+class _Head(msgspec.Struct, kw_only=True, gc=False):
+    """These are in a row's `hd`, unless a dataframe has flattened it."""
+
+    ts_event: Any = None
+    publisher_id: Any = None
+    instrument_id: Any = None
+
+
+class _JsonRow(_Head, kw_only=True, gc=False):
+    action: Any
+    order_id: Any
+    size: Any
+    side: Any
+    price: Any
+    flags: Any = 0
+    symbol: Any = None
+    hd: _Head | None = None
+
+
+_DECODE = msgspec.json.Decoder(_JsonRow, float_hook=str).decode
+
+
+def _json_row(line: str) -> _JsonRow:
+    """For a line that msgspec refuses: its keys may be in capitals, or it needs a clear error."""
+    found = parse_object(line)
+    found |= head if isinstance(head := found.pop("hd", None), dict) else {}
+    if missing := [name for name in _NEEDED if name not in found]:
+        raise InputError(f"the row has no {' or '.join(missing)}: {WRONG_SCHEMA}")
+    return _JsonRow(**{name: found[name] for name in _NEEDED + _OPTIONAL if name in found})
+
+
+def _json_columns(lines: Sequence[str]) -> list[Column]:
+    try:
+        rows = [*map(_DECODE, lines)]
+    except (msgspec.MsgspecError, ValueError, RecursionError):
+        rows = [*map(_json_row, lines)]
+    heads = [row.hd or row for row in rows]
+    columns: list[Column] = []
+    for name in _NEEDED + _OPTIONAL:
+        values = map(attrgetter(name), heads if name in _Head.__struct_fields__ else rows)
+        columns.append(["" if value is None else str(value) for value in values])
+    return columns
 
 
 def databento_batches(lines: Iterator[Line]) -> Batches:
@@ -174,15 +206,16 @@ def databento_batches(lines: Iterator[Line]) -> Batches:
     filled = (each for each in lines if not table.is_blank(each[1]))
     for number, line in islice(filled, table.MOST_HEADING_ROWS + 1):
         if _is_json(line):
-            return translated(_json_messages(chain([(number, line)], lines)))
+            rows, convert = chain([(number, line)], lines), _Converter(",", _OPTIONAL)
+            return translated(table.in_batches(rows, _json_columns, convert))
         try:
             if is_header := _is_header(line):
                 headings.append(line)
             if is_header or _is_bare_row(line):
                 layout, optional = _layout(headings, line)
-                rows = lines if is_header else chain([(number, line)], lines)
+                body = lines if is_header else chain([(number, line)], lines)
                 convert = _Converter(layout.delimiter, optional)
-                return translated(table.batches_of(rows, layout, convert))
+                return translated(table.batches_of(body, layout, convert))
         except InputError as error:
             raise RowError(number, error) from None
         headings.append(line)

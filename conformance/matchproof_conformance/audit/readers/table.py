@@ -84,6 +84,15 @@ def columns_of(lines: Sequence[str], layout: Layout) -> list[Column]:
 
 
 def batches_of(lines: Iterator[Line], layout: Layout, convert: Convert[T]) -> Iterator[Iterable[T]]:
+    return in_batches(lines, lambda texts: columns_of(texts, layout), convert, layout.headings)
+
+
+def in_batches(
+    lines: Iterator[Line],
+    split: Callable[[Sequence[str]], list[Column]],
+    convert: Convert[T],
+    headings: Sequence[str] = (),
+) -> Iterator[Iterable[T]]:
     """A batch that cannot be read loses its blanks and headings, and then goes a row at a time."""
     row = 1
 
@@ -91,9 +100,9 @@ def batches_of(lines: Iterator[Line], layout: Layout, convert: Convert[T]) -> It
         nonlocal row
         numbers, texts = zip(*batch, strict=True)
         try:
-            records = convert(range(row, row + len(batch)), numbers, columns_of(texts, layout))
+            records = convert(range(row, row + len(batch)), numbers, split(texts))
         except InputError as error:
-            kept = [it for it in batch if not is_blank(it[1]) and it[1] not in layout.headings]
+            kept = [it for it in batch if not is_blank(it[1]) and it[1] not in headings]
             if len(kept) == len(batch) == 1:
                 raise RowError(numbers[0], error) from None
             for part in [kept] if 0 < len(kept) < len(batch) else [[line] for line in kept]:
