@@ -3,6 +3,7 @@
 Putting them right costs what the row involves, however deep the book is.
 """
 
+from collections import deque
 from collections.abc import Collection, Sequence
 
 from matchproof_impl.snapshot import amend, restore, snapshot_of_part
@@ -10,6 +11,8 @@ from matchproof_messages import Command, Event
 from matchproof_messages.state import State
 from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.step import step
+
+_MOST_UNRUN = 100
 
 
 class SpecBooks:
@@ -35,25 +38,30 @@ class SpecBooks:
 
 
 class EngineBooks:
-    """Two engines, of which one stays a command behind."""
+    """Two engines. The second catches up from time to time, to a command short of the first."""
 
     def __init__(self, rules: Rulebook) -> None:
         self._ahead, self._behind = (restore(rules.parameters, State()) for _ in range(2))
-        self._last: Command | None = None
+        self._unrun: list[Command] = []  # by the second
 
     def apply(self, command: Command) -> list[Event]:
-        self.skip()
-        self._last = command
-        return self._ahead.apply(command)
+        if len(self._unrun) == _MOST_UNRUN:
+            self.skip()
+        events = self._ahead.apply(command)
+        self._unrun.append(command)
+        return events
 
     def skip(self) -> None:
         """Pass a command that is not to be run."""
-        if self._last is not None:
-            self._behind.apply(self._last)
-        self._last = None
+        self._catch_up(len(self._unrun))
+
+    def _catch_up(self, end: int) -> None:
+        deque(map(self._behind.apply, self._unrun[:end]), maxlen=0)
+        del self._unrun[:end]
 
     def before_last(self, symbols: Sequence[str], ids: Collection[str] | None) -> State:
         """The books that the last command could change, as they stood before it."""
+        self._catch_up(-1)
         return snapshot_of_part(self._behind, symbols[0], ids, symbols)
 
     def amend(self, before: State, after: State, ids: Collection[str]) -> None:

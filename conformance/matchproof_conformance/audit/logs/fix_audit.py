@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from matchproof_conformance.audit.findings import Finding, Kind, RowError, Totals
+from matchproof_conformance.audit.logs.faults import Excuse
 from matchproof_conformance.audit.logs.fix_excuses import Excuses
-from matchproof_conformance.audit.logs.log_audit import Excuse, LogAudit
+from matchproof_conformance.audit.logs.log_audit import LogAudit
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.fix.dialects import PLAIN
 from matchproof_conformance.fix.log.happened import Happened

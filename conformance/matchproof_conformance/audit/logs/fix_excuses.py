@@ -6,7 +6,7 @@ from functools import partial
 from msgspec import Struct
 
 from matchproof_conformance.audit.logs.doubts import Doubts, named_in
-from matchproof_conformance.audit.logs.log_audit import Excuse
+from matchproof_conformance.audit.logs.faults import Excuse
 from matchproof_conformance.core.mismatch import Difference, first_difference, ids_in
 from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.log.breaches import may_have_expired
