@@ -168,11 +168,15 @@ def test_a_sale_elsewhere_may_have_released_a_stop():
     assert not summaries(found) and "a sale elsewhere" in found["unjudged"][0]["cause"]
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_right_log_full_of_stops_is_clean(seed):
+@pytest.mark.parametrize("seed", [7, 8, 12, 16])
+def test_a_right_log_full_of_stops_is_clean_and_so_is_any_part(seed):
     styles = [{40: kind, 99: f"10.0{cents}"} for kind in "34" for cents in range(4)]
-    day = Day().trade_at_random(300, seed, [*styles, {59: "6", 126: "22000101-00:00:00"}])
-    assert not summaries(found := verdict(day.messages)) and found["agreed"] > 30
+    styles += [{59: "6", 126: "22000101-00:00:00"}, {59: "2"}]
+    messages = Day(version="4.4").trade_at_random(300, seed, styles[seed % 3 * 3 :]).messages
+    whole = verdict(messages)
+    assert not summaries(whole) and whole["agreed"] == whole["executions"] > 50
+    for part in (messages[300:], [each for each in messages if "A" in (each[49], each[56])]):
+        assert not summaries(verdict(part))
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,7 @@ class Excuses(Struct):
         if self.step is self.reader.ends_in and seen == due[: len(seen)]:
             is_whole = len(seen) == len(due)
             return Excuse(_UNSEEN if is_whole else _CUT_OFF)
-        if excuse := self._for_want_of_facts(first_difference(due, seen), required):
+        if excuse := self._for_want_of_facts(due, seen, required):
             return excuse
         unfollowed = [each for each in self.happened.effects if not each.is_followed]
         outside = [each.event for each in unfollowed if isinstance(each.event, Trade)]
@@ -120,20 +120,32 @@ class Excuses(Struct):
         return None
 
     def _for_want_of_facts(
-        self, difference: Difference | None, required: list[Event]
+        self, due: list[Event], seen: list[Event], required: list[Event]
     ) -> Excuse | None:
         """A log has neither the last sale elsewhere, nor the venue's clock between its reports.
 
         So a stop order is judged only where a trade in this very step must release it.
         """
-        due, seen = (difference.expected, difference.actual) if difference else (None, None)
-        orders, answer = [*self._orders(due), *self._orders(seen)], self.step.answer_fields
-        if expired := [each.name for each in self._orders(due) if may_have_expired(each, answer)]:
+        if (first := first_difference(due, seen)) is None:
+            return None
+        book, answer, passed = (
+            self.step.symbol,
+            self.step.answer_fields,
+            self._orders(first.expected),
+        )
+        if expired := [each.name for each in passed if may_have_expired(each, answer)]:
             return Excuse(_EXPIRED, expired)
+        differing = (first.expected, first.actual, *({*due} ^ {*seen}))
+        orders = [order for event in differing for order in self._orders(event)]
+        stops = {each.name for each in orders if each.terms and each.terms.stop is not None}
         released = named_in(each for each in required[2:] if type(each) is Triggered)
-        is_sure = not self.quotes_bind and self.reader.sees_book(self.step.symbol)
-        stops = [each.name for each in orders if each.terms and each.terms.stop is not None]
-        return Excuse(_NO_SALE, stops) if stops and not (is_sure and released >= {*stops}) else None
+        if stops - released or (stops and (self.quotes_bind or not self.reader.sees_book(book))):
+            return Excuse(_NO_SALE, sorted(stops))
+        # No event names the order that a Post Only order would lock.
+        is_lock = all(type(each) is Cancelled for each in differing if each is not None)
+        if is_lock and book in self.reader.orders.books_with_stops:
+            return Excuse(_NO_SALE) if any(o.terms and o.terms.post_only for o in orders) else None
+        return None
 
     def _has_every_order(self) -> bool:
         book, reader = self.step.symbol, self.reader
@@ -148,12 +160,13 @@ class Excuses(Struct):
 
         And where one half has no other side, the halves around it may have been paired wrongly.
         """
-        if not self.reader.timeline.lacks_orders(self.step.symbol):
-            return False
+        book = self.step.symbol
         orders = [*self._orders(difference.expected), *self._orders(difference.actual)]
-        return difference.wrong_fields() == ["qty"] or any(
-            order.met_unseen or (order.terms and order.terms.min_qty) for order in orders
-        )
+        has_minimum = any(order.terms and order.terms.min_qty for order in orders)
+        if not self.reader.timeline.lacks_orders(book):
+            return has_minimum and book in self.reader.partly_unseen
+        is_parted = difference.wrong_fields() == ["qty"] or any(each.met_unseen for each in orders)
+        return has_minimum or is_parted
 
     def _stands(self, difference: Difference, touched: set[str]) -> bool:
         """Whether it is wrong, whatever the `touched` orders did with those that we cannot see."""

@@ -58,6 +58,7 @@ class Rebuilder:
         self._style = lru_cache(_MOST_REMEMBERED)(self._style_of)
         self.not_modelled: Counter[str] = Counter()  # orders, by the tag or instruction
         self.never_entered = 0
+        self.books_with_stops: set[str] = set()
         self._firsts: dict[tuple[str, str, int], str] = {}  # by venue, instrument and qualifier
         self._venues: dict[str, str] = {}  # the first on which each instrument was seen
         self.books: dict[str, tuple[str, str | None]] = {}  # with the venue and the Symbol (55)
@@ -101,6 +102,8 @@ class Rebuilder:
             terms = {}
         elif terms.get("show", 0) > qty:
             terms = {**terms, "show": None}
+        if "stop" in terms:
+            self.books_with_stops.add(order.symbol)
         command = Order(
             order.name, order.side, order.leaves, order.limit, symbol=order.symbol, **terms
         )
