@@ -48,7 +48,13 @@ def of_the_model(provenance: Provenance, jobs: int, on_progress: OnProgress) -> 
     subjects = [Subject(built_in(v.version), v, links.rulebook(v.version)) for v in verdicts]
     on_progress(0.5, "amendments, and what each proof needs")
     run = _Beside(jobs, scenarios_by_clause, *(partial(compare, *pair) for pair in amendments()))
-    needed = _by_clause(needs([each.selection for each in subjects], run))
+    selections = [each.selection for each in subjects]
+    clauses = {c.name: c for each in selections for c in clauses_of(each.rules)}.values()
+    # It takes z3 seconds a clause, and is asked so as to lead from a source to a proof.
+    sourced = [
+        each.name for each in clauses if (each.filed or each.documented) and not each.because
+    ]
+    needed = _by_clause(needs(selections, run, sourced))
     exercising, *filed = run.done
     return Results(provenance, subjects, True, (), filed, exercising, needed)
 
