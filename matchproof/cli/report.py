@@ -76,9 +76,8 @@ def command(
     if engine is not None or file.own_engine() is not None:
         given["seed"] = seed
         settings = settings_from(file, **given)._replace(out=None)
-    elif any(each is not None for each in (features, compare, commands, known)):
-        options = "--features, --compare, --known and --commands"
-        raise InputError(f"{options} are about an engine: give --engine")
+    elif any(each is not None for each in (features, compare, commands)):
+        raise InputError("--features, --compare and --commands are about an engine: give --engine")
     selections = settings.selections if settings else file.rulebooks(rulebook)
     texts = texts_of(filing or (), selections)
     arguments = [

@@ -1,5 +1,6 @@
 """A user's own filing, which the clauses of their draft quote."""
 
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -8,7 +9,6 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from matchproof.filings.copies import Copy, copy_of, our_tables, own_words
-from matchproof.filings.digests import letters
 from matchproof.filings.document import read_document
 from matchproof.filings.quotations import Text, nearest_words
 from matchproof.filings.sentences import Sentence
@@ -18,6 +18,7 @@ from matchproof_conformance.formats.display import excerpt, printable
 from matchproof_messages import InputError
 
 Words: TypeAlias = str | tuple[str, str]  # a quotation, or the first and last words of a passage
+_NUMBERING = re.compile(r"[\W\d]*|(?:\(\w{1,4}\))+")  # a quotation need not include it
 _IN_PART = "Only part of it is quoted."
 
 
@@ -115,5 +116,5 @@ def _within(quotation: Quotation, holder: Mapping[Word, Sentence]) -> tuple[list
     for run in quotation.runs:
         own = {holder[word].digest: holder[word] for word in run if word in holder}.values()
         rest = {word for each in own for word in each.words} - set(run)
-        places.append((list(own), not any(len(letters(word.text)) > 3 for word in rest)))
+        places.append((list(own), all(_NUMBERING.fullmatch(word.text) for word in rest)))
     return next((each for each in places if each[1]), places[0])

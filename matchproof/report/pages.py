@@ -89,7 +89,7 @@ def _shown(results: Results, scope: Scope, entries: Sequence[Entry]) -> dict[str
     """What belongs in a report on this subject."""
     numbers = [e.first.filing for e in entries] + [each.copy.filing for each in results.texts]
     filings = {each.name: each.subject for each in FILINGS if each.name in numbers}
-    filings |= {each: "The draft's own filing" for each in numbers if each and each not in filings}
+    filings |= {each: "A filing of your own" for each in numbers if each and each not in filings}
     given = {each.copy.filing for each in results.texts}
     versions = {each.selection.version for each in results.subjects}
     scenarios = [

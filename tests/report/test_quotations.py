@@ -65,3 +65,15 @@ def test_a_mark_is_checked_as_a_quotation_is(path):
         Filing("SR-X", path, not_operative=[("route away", "only in full")])
     with pytest.raises(InputError, match="give a reason"):
         Filing("SR-X", path, not_modelled={"route away": ""})
+
+
+def test_a_sentence_that_is_quoted_in_part_says_so(tmp_path):
+    (tmp_path / "f.txt").write_text("(a) Orders rest. No order may route. It ends. Here.", "utf-8")
+    filing = Filing("SR-X", tmp_path / "f.txt", not_operative=["Here"])
+    quoted = [("rests", filing.quote("Orders rest")), ("routes", filing.quote("order may route"))]
+    assert [(each.label, each.mark.why) for each in filing.marked(quoted).sentences] == [
+        ("clause", ""),
+        ("clause", "Only part of it is quoted."),
+        ("unmarked", ""),
+        ("not operative", ""),
+    ]
