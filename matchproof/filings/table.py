@@ -4,7 +4,7 @@ Ours are the files in `tables/`, whose marks are model-labelled. A draft's is ma
 quotations. In a file, each `[[mark]]` has the fields of `Mark`, and a row for each of its
 sentences: the digest, the number of letters, and the first words. Each of `[copies]` lists the
 rows of one copy that was marked, in order. Where the same words stand twice with different marks,
-the second row's digest ends in `-2`.
+the second row's digest ends in `-2`. `copy_of(document, number).table()` gives a new copy's rows.
 """
 
 import tomllib

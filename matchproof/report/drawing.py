@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from matchproof_conformance.explain.ladder import Ladder, Slot, ladder_lines
 from matchproof_conformance.formats.display import shown
+from matchproof_conformance.formats.words import event_text
 from matchproof_messages import Accepted, Event, Side, Trade, dollars
 from matchproof_messages.state import Price
 
@@ -58,10 +59,14 @@ def drawn(ladder: Ladder, trades: Sequence[Trade], prices: Collection[Price]) ->
         queues = [list(_queue(ladder, side, price)) for side in (Side.BUY, Side.SELL)]
         bands.append(Band(bands[-1].end if bands else 0, dollars(price), made, *queues))
         rows[price] = bands[-1].queue_row
-    for label, slots in (("no price", ladder.unranked), ("routed", ladder.routed)):
+    for label, slots in (
+        ("no price", ladder.unranked),
+        ("routed", ladder.routed),
+        ("parked", ladder.parked),
+    ):
         if slots:
             queues = [
-                [Box("hidden", _label(slot)) for slot in slots if slot.side is side]
+                [Box("hidden", _waiting(slot)) for slot in slots if slot.side is side]
                 for side in (Side.BUY, Side.SELL)
             ]
             bands.append(Band(bands[-1].end if bands else 0, label, [], *queues))
@@ -79,6 +84,8 @@ def in_words(events: Sequence[Event]) -> str:
 def _told(event: Event) -> str:
     price, reason = getattr(event, "ranked", None), getattr(event, "reason", None)
     words = f"{shown(getattr(event, 'id', 'an order'))} is {event.TYPE}"
+    if not event.TYPE.endswith(("ed", "ing")):
+        return event_text(event)
     return words + (f" at {dollars(price)}" if price else "") + (f" ({reason})" if reason else "")
 
 
@@ -106,6 +113,11 @@ def _label(slot: Slot) -> str:
     slid = slot.displayed not in (None, slot.ranked)
     note = slot.peg or ("hidden" if slot.displayed is None else "slid" if slid else "")
     return f"{_short(slot.id)}: {slot.qty:,} {note}".strip()
+
+
+def _waiting(slot: Slot) -> str:
+    """An order with no place in a queue. A parked one has its limit, and then what it waits for."""
+    return f"{_short(slot.id)}: {slot.qty:,} {' '.join(slot.words[1:2]) or slot.peg or ''}".strip()
 
 
 def _trade_label(trade: Trade) -> str:
