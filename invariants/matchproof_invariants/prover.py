@@ -27,6 +27,7 @@ from matchproof_spec.rulebook.selection import Selection
 
 Checked = dict[object, Any]  # rulings on a question, or an auction's `Proof`
 _WORST_FIRST = (Status.REFUTED, Status.UNKNOWN, Status.VACUOUS)
+_PROVED_ONCE = ("auction", "mirror")  # their premises are never dropped
 _NOT_SHOWN = (Status.REFUTED, Status.UNKNOWN)
 _RESTS_ON_LEMMAS = (Status.PROVED, Status.WAIVED, Status.NEEDLESSLY_WAIVED)
 
@@ -43,17 +44,20 @@ def prove(
     left = {proof_key(each.rules): (each, promises_for(each.rules)) for each in selections}
     of_engine = engine.jobs(selections) if with_engine else []
     proofs: dict[Hashable, tuple[Promises, list[Ruling]]] = {}
+    by_share: dict[Hashable, dict[str, list[Ruling]]] = {key: {} for key in left}
     further: list[Result] = []
+    shares: Sequence[str] = SHARES
     while left:
-        tasks = [partial(_rulings_on_each, [*left.values()], share) for share in SHARES]
+        tasks = [partial(_rulings_on_each, [*left.values()], share) for share in shares]
         done = results_of([*of_engine, *tasks], run)
         further += chain(*done[: len(of_engine)])
         for key, found in zip([*left], zip(*done[len(of_engine) :], strict=True), strict=True):
             selection, promises = left.pop(key)
-            proofs[key] = promises, [*chain(*found)]
+            by_share[key].update(zip(shares, found, strict=True))
+            proofs[key] = promises, [*chain(*by_share[key].values())]
             if (fewer := _still_assumed(*proofs[key])) != promises:
                 left[key] = selection, fewer
-        of_engine = []
+        of_engine, shares = [], [each for each in SHARES if each not in _PROVED_ONCE]
     return [
         result._replace(rulebook=each.name)
         for each in selections

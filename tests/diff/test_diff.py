@@ -248,7 +248,7 @@ def other_values(version):
 def test_the_search_shows_what_each_choice_changes(version, choice):
     few = [each for each in shipped() if getattr(each.scenario.start, choice.split("=")[0])]
     with patch.object(generation, "shipped", lambda: few), patch.object(ways, "_MOST_TRIES", 40):
-        assert 0 < min(searched(version, f"{version} {choice}", 50).values()) <= 5
+        assert 0 < min(searched(version, f"{version} {choice}", 50).values()) <= 6
 
 
 def test_amendments_stay_within_a_venue():

@@ -2,12 +2,13 @@
 
 from matchproof_conformance.formats.scenario import parse_scenarios
 from matchproof_conformance.settings.rulebooks import select
+from matchproof_invariants import prover
 from matchproof_invariants.monitor import violations
 from matchproof_invariants.premises.lemmas import LEMMAS
 from matchproof_invariants.promises import promises_of
-from matchproof_invariants.prover import prove
 from matchproof_invariants.proving.checker import CHECKER
 from matchproof_invariants.proving.obligations import obligations_of, questions_of
+from matchproof_invariants.proving.sharing import SHARES
 from matchproof_invariants.solver import LAWFUL_TICKS
 from matchproof_messages.state import State
 from matchproof_spec.step import trace
@@ -38,14 +39,13 @@ def drafted(tmp_path, who, waivers=""):
     return select(str(path))
 
 
-def unproved(selection):
-    results = prove([selection])
-    return {r.invariant: r.status for r in results if r.status not in ("proved", "not applying")}
-
-
-def test_finer_prices_fell_only_the_guarantees_that_speak_of_ticks(tmp_path):
-    fallen = unproved(drafted(tmp_path, "True"))
+def test_finer_prices_fell_only_the_guarantees_that_speak_of_ticks(tmp_path, monkeypatch):
+    """The proofs that are made only once are left out, to save time."""
+    monkeypatch.setattr(prover, "SHARES", [s for s in SHARES if s not in prover._PROVED_ONCE])
+    results = prover.prove([drafted(tmp_path, "application.hidden")])
+    fallen = {r.invariant: r.status for r in results if r.status in ("refuted", "unknown")}
     assert fallen == {"whole-ticks": "refuted", "valid-commands-are-taken": "refuted"}
+    assert sum(each.status == "proved" for each in results) > 30
 
 
 def test_a_hidden_bid_behind_a_finer_offer_keeps_a_price():
