@@ -1,4 +1,4 @@
-"""Compiles the engine, the messages and the audit's inner loops into a wheel, with mypyc.
+"""Compiles the engine, the messages and the tools' inner loops into a wheel, with mypyc.
 
 An editable install runs the source, and so does a wheel that was built with no working compiler.
 """
@@ -25,6 +25,15 @@ INNER_LOOPS = [
         "audit/feeds/follower",
         "audit/feeds/records",
         "audit/readers/itch",
+        "core/compare",
+        "generate/draws",
+        "generate/drawing/amounts",
+        "generate/drawing/commands",
+        "generate/drawing/new_orders",
+        "generate/drawing/view",
+        "generate/drawing/writer",
+        "generate/plans/grid",
+        "generate/usage",
     )
 ]
 DECLARING = [MESSAGES / "commands.py", MESSAGES / "events.py"]

@@ -14,7 +14,7 @@ from matchproof_conformance.conform.shard import collecting_rarely
 from matchproof_conformance.core.compare import Comparison
 from matchproof_conformance.core.findings.examine import finding_of
 from matchproof_conformance.core.findings.finding import Finding
-from matchproof_conformance.core.scripts import script_of
+from matchproof_conformance.core.scripts import Script, script_of
 from matchproof_conformance.core.verdict import Status, Verdict, decide
 from matchproof_conformance.core.workers import Workers, in_processes, workers
 from matchproof_conformance.formats.scenario import first_failure
@@ -23,6 +23,7 @@ from matchproof_conformance.settings.search import Settings
 from matchproof_impl.engine import Engine
 from matchproof_invariants.prover import Result, prove
 from matchproof_invariants.proving.rulebooks import WITH_CHOICES
+from matchproof_messages import Command, Event
 from matchproof_messages.parameters import VERSIONS
 from matchproof_spec.rulebook.form import Rulebook
 from matchproof_spec.rulebook.selection import Selection, built_in
@@ -103,6 +104,7 @@ class _Round(NamedTuple):
 
     selection: Selection
     commands: int
+    is_seeded_only: bool = False
 
 
 def gate(
@@ -182,11 +184,11 @@ class _Rounds:
         """One finding is enough to fail a version, so it gets no more rounds."""
         by_version = {result.version: result for result in self.results}
         running: dict[int, Future[tuple[Search, Search]]] = {}
-        for place, (selection, _) in enumerate(rounds):
+        for place, (selection, *_) in enumerate(rounds):
             for next_place, each in list(enumerate(rounds))[place : place + self._pool.ahead()]:
                 if next_place not in running and not by_version[each.selection.version].findings:
                     settings = self._settings._replace(rulebooks=(each.selection,))
-                    task = (settings, self._number + next_place, each.commands)
+                    task = (settings, self._number + next_place, each)
                     running[next_place] = self._pool.submit(_run_round, *task)
             if not (result := by_version[selection.version]).findings:
                 result.count(*self._pool.result(running[place]))
@@ -194,12 +196,12 @@ class _Rounds:
         self._number += len(rounds)
 
 
-def _run_round(settings: Settings, number: int, commands: int) -> tuple[Search, Search]:
+def _run_round(settings: Settings, number: int, due: _Round) -> tuple[Search, Search]:
     with collecting_rarely():
-        by_seed = search_by_seed(settings, number, commands)
-        if by_seed.findings:
+        by_seed = search_by_seed(settings, number, due.commands)
+        if by_seed.findings or due.is_seeded_only:
             return Search(), by_seed
-        cases = -(-commands // _COMMANDS_A_MACHINE_CASE)
+        cases = -(-due.commands // _COMMANDS_A_MACHINE_CASE)
         return search_by_machine(settings, number, cases), by_seed
 
 
@@ -212,15 +214,21 @@ def _run_scenarios(settings: Settings, version: str) -> VersionResult:
     with settings.subject() as engine:
         for scenario in runs(version):
             result.scenarios += 1
-            if failure := first_failure(scenario, Spec().apply):
+            script = script_of(Spec(), scenario.commands, looking=True)
+            if failure := first_failure(scenario, _replaying(script)):
                 result.failed_scenarios.append(f"{scenario.file}:{failure.step.line} (spec)")
             engine.restart()
-            script = script_of(Spec(), scenario.commands, looking=True)
             if mismatch := Comparison(engine).run(script):
                 result.failed_scenarios.append(f"{scenario.file}:{scenario.line} (engine)")
                 result.findings.append(finding_of(settings, engine, mismatch))
                 break
     return result
+
+
+def _replaying(script: Script) -> Callable[[Command], list[Event]]:
+    """Gives the script's answers again, and passes over each `book` that was added to it."""
+    rows = zip(script.commands, script.answers, strict=True)
+    return lambda command: next(events for sent, events in rows if sent is command)
 
 
 def _reach_the_rest(search: _Rounds, commands: int) -> None:
@@ -230,7 +238,7 @@ def _reach_the_rest(search: _Rounds, commands: int) -> None:
         if search.has_found() or not (lacking := _note_gaps(search.results)):
             break
         chosen = [lacking[-1 - (turn + extra) % len(lacking)] for extra in range(2)]
-        search.run([_Round(built_in(each.version), size) for each in chosen])
+        search.run([_Round(built_in(each.version), size, is_seeded_only=True) for each in chosen])
     if not search.has_found():
         _note_gaps(search.results)
 

@@ -105,6 +105,8 @@ def draw_plan(choose: Choices, space: Space, due: Features = frozenset()) -> Pla
     grid = grid_of(parameters.tick, parameters.min_price, parameters.max_price)
     if parameters.post_only_action is PostOnlyAction.STEP_BACK and choose.chance(35):
         centres = (choose.pick((grid.lowest, grid.highest)),)  # where there is no step to take
+    if parameters.locked_hidden and {"post_only", "hidden"} <= used and choose.chance(25):
+        centres = (grid.lowest,)  # where there is no tick behind a displayed offer
     tests_fees = parameters.post_only_action is PostOnlyAction.FEE_TEST
     if tests_fees and not space.has_away_market and choose.chance(60):
         centres = (ONE_DOLLAR,)  # where a tick is worth less than the fees, and so orders cross

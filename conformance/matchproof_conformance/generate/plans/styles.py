@@ -40,6 +40,7 @@ _THEMES = (
     "midpoint midpoint midpoint_alt hidden hidden hidden+multiple",
     "hidden+min_qty hidden+min_qty midpoint+min_qty ioc+min_qty hidden post_only fok",
     "hidden+min_qty hidden+min_qty hidden+min_qty+none day day ioc",
+    "hidden+min_qty hidden+min_qty hidden+min_qty hidden+none hidden+none none day",
     "show show show+post_only show+multiple hidden hidden+min_qty fok day",
     "primary primary+offset primary+hidden+offset market_peg market_peg+offset mdo+hidden hidden",
 )
