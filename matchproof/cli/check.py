@@ -85,6 +85,9 @@ def _complaints(verdicts: Sequence["VersionResult"]) -> Iterator[str]:
         for proof in verdict.unproved:
             yield f"Not proved on {proof.rulebook}: {proof.invariant} is {proof.status}"
             yield from ([f"  {proof.detail}"] if proof.detail else [])
+        for proof in (*verdict.proofs, *verdict.proofs_with_choices):
+            if proof.status == "proved" and "a side" in proof.scope:
+                yield f"Proved only {proof.scope} on {proof.rulebook}: {proof.invariant}"
         for pair in verdict.untried_pairs:
             yield f"Never tried: {choice_pairs.text_of(pair)}"
         for outcome in verdict.unreached:

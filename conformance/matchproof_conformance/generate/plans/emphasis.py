@@ -20,6 +20,7 @@ _OTHERS = {
 }
 # What each is most likely to go wrong with. A case that dwells on it may dwell on these too.
 _COMPANIONS: Mapping[str, tuple[str, ...]] = {
+    "short": ("show", "show"),
     "stop": ("last_sale", "replace", "halts", "user", "show"),
     "auction": ("last_sale", "bands", "halts", "short", "show", "hidden", "market", "stop"),
     "call_phase": ("auction", "auction", "last_sale", "bands", "market", "show", "hidden", "stop"),
