@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 ENGINE := $(wildcard impl/matchproof_impl/*.py impl/matchproof_impl/*/*.py spec/matchproof_messages/*.py)
-AUDIT := $(shell find conformance/matchproof_conformance/audit -name '*.py')
+TOOLS := $(shell find $(addprefix conformance/matchproof_conformance/,audit core generate) -name '*.py')
 
 # .venv runs the source as it stands. The targets put a wheel's compiled modules before it.
 COMPILED := PYTHONPATH="$(CURDIR)/build/compiled"
@@ -40,11 +40,11 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-# The audit's compiled modules stand among the other tools, whose source is kept current.
+# The tools' compiled modules stand among their others, whose source is kept current.
 compiled: build/compiled
 	cp -R conformance/matchproof_conformance build/compiled
 
-build/compiled: .venv/.installed $(ENGINE) $(AUDIT)
+build/compiled: .venv/.installed $(ENGINE) $(TOOLS)
 	rm -rf build
 	$(BIN)/python -m pip install --quiet --no-deps --target build/wheel .
 	mkdir $@
