@@ -146,7 +146,26 @@ def _check_free(name: str, kind: object) -> None:
         raise InputError(f"an instruction cannot be called {name!r}: that name is taken")
 
 
+class _Word(StrEnum):
+    """To compare one with a word that its instruction lacks is a slip, and is refused."""
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is str and other not in (words := [each.value for each in type(self)]):
+            name = type(self).__name__.removeprefix(_TITLE.format(""))
+            raise InputError(
+                f"a comparison of {name} with {other!r}, "
+                f"which is not one of its words: {', '.join(words)}"
+            )
+        return str.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = StrEnum.__hash__
+
+
 def _enum_of(name: str, words: tuple[str, ...]) -> Any:
     """It is kept in this module, where `pickle` will look for it."""
     title, members = _TITLE.format(name), {word.upper(): word for word in words}
-    return globals().setdefault(title, StrEnum(title, members, module=__name__))
+    make: Any = _Word
+    return globals().setdefault(title, make(title, members, module=__name__))

@@ -12,6 +12,10 @@ from matchproof import ConformanceMachine, InputError, Order, Side, Spec, Start
 from matchproof_conformance.generate.cases import cases
 from matchproof_conformance.generate.scope import scope_for
 from matchproof_conformance.settings.rulebooks import select
+from matchproof_invariants.symbolic.evaluator import evaluate
+from matchproof_invariants.symbolic.unknowns import unknown
+from matchproof_invariants.symbolic.values import Unsupported
+from matchproof_messages.state import Entry
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 
@@ -201,3 +205,14 @@ def test_a_draft_builds_on_a_draft_and_imports_a_file_beside_it():
 def test_a_mistake_is_bad_input_with_its_line(old, new, error):
     status, _, err = matchproof("rules", write(change=(old, new)))
     assert status == 2 and all(piece in err for piece in error.split("|")), err
+
+
+@pytest.mark.parametrize("test", ['== "glod"', '!= "glod"', 'in ("tin", "glod")'])
+def test_a_comparison_with_an_undeclared_word_is_an_error_when_run_and_when_proved(test):
+    draft = write(change=('== "gold"', test))
+    said = "a comparison of tier with 'glod', which is not one of its words: gold, tin"
+    status, _, err = matchproof("run", "-", "--rulebook", draft, stdin=GOLD)
+    assert status == 2 and f"draft.py:7: {said}" in err
+    (clause,) = [each for each in select(draft).rules.queueing if "gold_first" in each.__name__]
+    with pytest.raises(Unsupported, match=said):
+        evaluate(clause, unknown(Entry, "order"), None)

@@ -221,11 +221,7 @@ def equal(a: Value, b: Value) -> Truth:
     for word, text in ((a, b), (b, a)):
         if type(text) is str and (when := members(word)) is not None:
             return any_of(
-                *(
-                    when[member]
-                    for member in when
-                    if member.value == text and isinstance(member, str)
-                )
+                *(when[member] for member in when if isinstance(member, str) and member == text)
             )
     raise Unsupported(f"a comparison of {kind_of(a)} with {kind_of(b)}")
 
