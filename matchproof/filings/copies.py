@@ -46,6 +46,14 @@ class Copy(NamedTuple):
         return self.labelled(Kind.UNMARKED)
 
     @property
+    def partly_quoted(self) -> list[int]:
+        return [place for place in self.labelled(Kind.CLAUSE) if self.sentences[place].mark.in_part]
+
+    @property
+    def has_gaps(self) -> bool:
+        return bool(self.unmarked or self.partly_quoted)
+
+    @property
     def present(self) -> int:
         return len(self.sentences) - len(self.labelled(Change.MISSING))
 
@@ -55,7 +63,8 @@ class Copy(NamedTuple):
         if changes := [f"{len(own):,} {each}" for each in Change if (own := self.labelled(each))]:
             return f"{every}, which differ from the marked copy: {', '.join(changes)}"
         alike = "; none differs from the marked copy" * bool(self.held_against)
-        return f"{len(self.unmarked):,} of {every} unmarked{alike}"
+        partly = f"; {len(self.partly_quoted):,} quoted only in part" * bool(self.partly_quoted)
+        return f"{len(self.unmarked):,} of {every} unmarked{alike}{partly}"
 
     def place(self, sentence: int) -> str:
         own = self.sentences[sentence]

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -20,6 +20,7 @@ from matchproof_messages import InputError
 Words: TypeAlias = str | tuple[str, str]  # a quotation, or the first and last words of a passage
 _NUMBERING = re.compile(r"[\W\d]*|(?:\(\w{1,4}\))+")  # a quotation need not include it
 _IN_PART = "Only part of it is quoted."
+_EXPLAINED = (Kind.NOT_MODELLED, Kind.CLAUSE)  # a quotation keeps their reasons
 
 
 class Quotation(NamedTuple):
@@ -81,14 +82,20 @@ class Filing:
         holder = {word: each for each in copy.sentences for word in each.words}
         reasons = [(each, Mark(Kind.NOT_OPERATIVE)) for each in self.not_operative]
         reasons += [(each, Mark(Kind.NOT_MODELLED, why=why)) for each, why in self.not_modelled]
-        marks = {each.digest: mark for words, mark in reasons for each in _within(words, holder)[0]}
+        marks = {each.digest: mark for words, mark in reasons for each, _ in _within(words, holder)}
+        unquoted: dict[str, set[int]] = {}
         for name, words in quoted:
-            sentences, are_whole = _within(words, holder)
-            for each in sentences:
+            for each, rest in _within(words, holder):
                 was = marks.get(each.digest, each.mark)
-                why = was.why if was.kind is Kind.NOT_MODELLED else _IN_PART * (not are_whole)
-                clauses = (*dict.fromkeys([*was.clauses, name]),)
-                marks[each.digest] = Mark(Kind.CLAUSE, clauses, (), why, was.where or self.number)
+                left = unquoted[each.digest] = unquoted.get(each.digest, rest) & rest
+                why = was.why.removesuffix(_IN_PART).strip() if was.kind in _EXPLAINED else ""
+                marks[each.digest] = Mark(
+                    Kind.CLAUSE,
+                    (*dict.fromkeys([*was.clauses, name]),),
+                    why=f"{why} {_IN_PART * bool(left)}".strip(),
+                    where=was.where or self.number,
+                    in_part=bool(left),
+                )
         return copy._replace(
             sentences=[
                 each._replace(mark=marks.get(each.digest, each.mark)) for each in copy.sentences
@@ -110,11 +117,17 @@ class Filing:
         return first._replace(runs=[self.words[start : ends[0] + 1]])
 
 
-def _within(quotation: Quotation, holder: Mapping[Word, Sentence]) -> tuple[list[Sentence], bool]:
-    """The sentences of one place where it stands, and whether it is the whole of them."""
+def _within(
+    quotation: Quotation, holder: Mapping[Word, Sentence]
+) -> list[tuple[Sentence, set[int]]]:
+    """The sentences of one place where it stands, each with which of its words are left out."""
     places = []
-    for run in quotation.runs:
+    for run in map(dict.fromkeys, quotation.runs):
         own = {holder[word].digest: holder[word] for word in run if word in holder}.values()
-        rest = {word for each in own for word in each.words} - set(run)
-        places.append((list(own), all(_NUMBERING.fullmatch(word.text) for word in rest)))
-    return next((each for each in places if each[1]), places[0])
+        places.append([(each, _left_out(each, run)) for each in own])
+    return next((each for each in places if not any(rest for _, rest in each)), places[0])
+
+
+def _left_out(sentence: Sentence, run: Container[Word]) -> set[int]:
+    words = enumerate(sentence.words)
+    return {at for at, word in words if word not in run and not _NUMBERING.fullmatch(word.text)}

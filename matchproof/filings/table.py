@@ -32,6 +32,7 @@ class Mark(NamedTuple):
     why: str = ""
     where: str = ""  # the name of its passage, if it is to stand beside its clauses or its example
     example: str = ""
+    in_part: bool = False  # a draft's clauses quote only some of its words
 
 
 UNMARKED = Mark(Kind.UNMARKED)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from matchproof.report.results import Results
 from matchproof.report.scope import Place, Scope
 from matchproof_conformance.conform.coverage import Outcome, outcomes_of_clause
-from matchproof_conformance.readings import Reading, readings
+from matchproof_conformance.readings import Reading
 from matchproof_conformance.scenarios import Shipped
 from matchproof_invariants.prover import Result as Proof
 from matchproof_invariants.prover import Status
@@ -65,7 +65,7 @@ def entries_of(scope: Scope, results: Results) -> list[Entry]:
     ):
         by_link.setdefault(place.link, []).append(place)
     written = {name: at for at, name in enumerate(CLAUSES)}
-    entries = (_entry(places, results) for places in by_link.values())
+    entries = (_entry(places, scope, results) for places in by_link.values())
     return sorted(
         entries, key=lambda e: (paragraph_order(e.first.citation), written[e.clause.name])
     )
@@ -82,7 +82,7 @@ def paragraph_order(citation: str) -> tuple[tuple[int, str], ...]:
     return tuple((int(part), "") if part.isdigit() else (0, part) for part in parts)
 
 
-def _entry(places: Sequence[Place], results: Results) -> Entry:
+def _entry(places: Sequence[Place], scope: Scope, results: Results) -> Entry:
     clause, venues = places[0].clause, {place.venue for place in places}
     here = [each for each in results.subjects if each.selection.rules.parameters.venue in venues]
     reach = [
@@ -98,7 +98,7 @@ def _entry(places: Sequence[Place], results: Results) -> Entry:
     if needing is not None and here:
         made = [proof for each in here for proof in each.result.proofs]
         proofs = {name: _status(name, made) for name in needing}
-    own = [each for each in readings() if clause.name in each.clauses]
+    own = [each for each in scope.readings if clause.name in each.clauses]
     return Entry(places, _scenarios(places, own, results), reach, proofs, own)
 
 

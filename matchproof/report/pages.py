@@ -29,7 +29,6 @@ from matchproof_conformance.diff.text import conclusions
 from matchproof_conformance.formats.display import counted, printable
 from matchproof_conformance.formats.scenario import scenario_text
 from matchproof_conformance.formats.words import command_text, event_text, value_text
-from matchproof_conformance.readings import readings
 from matchproof_conformance.scenarios import shipped, titled
 from matchproof_invariants.drafted import groups_of
 from matchproof_invariants.engine import STATEMENTS
@@ -106,7 +105,7 @@ def _shown(results: Results, scope: Scope, entries: Sequence[Entry]) -> dict[str
         "filings": filings,
         "homes": {each.home: each for each in scope.places if each.is_reported},
         "scenarios": scenarios,
-        "readings": [each for each in readings() if scope.by_name.keys() & each.clauses],
+        "readings": scope.readings,
         "groups": groups_of(*(each.selection.rules for each in results.subjects)),
         "proofs": [proof for each in results.subjects for proof in each.proofs],
         "missing": list(limits.missing_passages(results, entries, scenarios)),

@@ -5,6 +5,8 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from matchproof.report import links
+from matchproof_conformance.readings import Reading, readings
+from matchproof_conformance.scenarios import titled
 from matchproof_messages import Start
 from matchproof_messages.choices import CHOICES
 from matchproof_messages.parameters import VENUES, VERSIONS, version_named, versions_of
@@ -127,6 +129,19 @@ class Scope:
         self.by_name: dict[str, list[Place]] = {}
         for place in self.places:
             self.by_name.setdefault(place.clause.name, []).append(place)
+        self.readings = [each for each in readings() if self._bears(each, selections)]
+
+    def _bears(self, reading: Reading, selections: Sequence[Selection]) -> bool:
+        """Venues share clauses, so one clause in force does not make a reading theirs."""
+        held = [name in self.by_name for name in reading.clauses]
+        if not any(held) or not selections:
+            return any(held)
+        shown_on = {version_named(each).venue for each in titled(reading.scenario).versions}
+        own = [each.rules.parameters for each in selections]
+        if reading.filing:
+            is_cited = any(place.filing == reading.filing for place in self.places)
+            return is_cited or any(each.venue in shown_on for each in own)
+        return all(held) or any(version_named(each.built_in).venue in shown_on for each in own)
 
     def place(self, name: str, on: str) -> Place | None:
         """On the venue of a version, or among the clauses of a filing."""

@@ -1,20 +1,22 @@
-"""The spec's source, highlighted, with each name linked to its definition."""
+"""The spec's source, highlighted, with each name linked to its definition. Also a draft's."""
 
 import ast
 import html
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from markupsafe import Markup, escape
 from pygments.lexers.python import PythonLexer
 from pygments.token import STANDARD_TYPES
 
 from matchproof.report import links
+from matchproof_conformance.formats.display import printable
 from matchproof_spec.rulebook.clauses import Clause
+from matchproof_spec.rulebook.drafts import DraftFile
 
 _SPEC = "matchproof_spec"
 _COLOURED = ("k", "ow", "s", "c", "m", "nf", "nc")
@@ -54,10 +56,23 @@ def module_of(clause: Clause) -> Module | None:
 def clause_lines(clause: Clause) -> list[SourceLine]:
     """From its `def`. The decorator only repeats what the page says above the source."""
     if (module := module_of(clause)) is None:
-        lines, first = inspect.getsourcelines(clause.function)
-        return [SourceLine(at, escape(line.rstrip()), "") for at, line in enumerate(lines, first)]
+        return function_lines(clause.function)
     definition = _definitions(module.name)[clause.name]
     return lines_of(module.name)[definition.lineno - 1 : definition.end_lineno]
+
+
+def function_lines(function: Callable[..., Any]) -> list[SourceLine]:
+    """Of one that a draft defines."""
+    return _plain(*inspect.getsourcelines(function))
+
+
+def file_lines(file: DraftFile) -> list[SourceLine]:
+    return _plain(file.text.rstrip().split("\n"), 1)
+
+
+def _plain(lines: Iterable[str], first: int) -> list[SourceLine]:
+    shown = (escape(printable(line.rstrip().expandtabs(4))) for line in lines)
+    return [SourceLine(at, line, "") for at, line in enumerate(shown, first)]
 
 
 @cache

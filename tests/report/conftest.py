@@ -25,7 +25,8 @@ from report.made_up import HIDDEN, HOSTILE, MPL, document, notice, table
 VERSION = "nyse@2024-07-25"
 FULL_TICK = "mpl_alo_needs_full_tick"
 DRAFT = '''
-from matchproof.rules import Deal, Draft, Filing, Pair, barred, clause
+from matchproof.rules import Deal, Draft, Filing, Pair, barred, clause, guarantee
+from sizes import is_seven
 
 FILING = Filing("S7-1", "filing.txt", not_operative=["Hello."], not_modelled={"Fees rise": "Fees."})
 
@@ -33,13 +34,19 @@ FILING = Filing("S7-1", "filing.txt", not_operative=["Hello."], not_modelled={"F
 @clause("1.2(a)", filed=FILING, quote="An order for seven shares never trades.")
 def no_sevens(pair: Pair, deal: Deal) -> Deal | None:
     """A resting order for seven shares is passed by."""
-    return barred(deal) if pair.resting.open == 7 else None
+    return barred(deal) if is_seven(pair.resting) else None
+
+
+@guarantee("sevens-rest")
+def sevens_rest(pair, fill):
+    return pair.resting.open != 7
 
 
 RULEBOOK = (
     Draft("nyse"%s)
     .add(no_sevens, to="pricing")
-    .waive("marketable-order-trades", because="Sevens are passed.")
+    .promise(sevens_rest)
+    .waive("marketable-order-trades", because="Sevens are passed.", when=is_seven)
     .examples("sevens.scenario")
 )
 '''
@@ -119,8 +126,10 @@ def quick(results, tmp_path, monkeypatch):
 
 @pytest.fixture
 def report_on_draft(quick):
-    def report(*options, name="example", expects="posted id=2"):
-        Path("draft.py").write_text(DRAFT % (f", name={name!r}" if name else ""))
+    def report(*options, name="example", expects="posted id=2", quote="An order for seven"):
+        text = DRAFT.replace('quote="An order for seven', f'quote="{quote}')
+        Path("draft.py").write_text(text % (f", name={name!r}" if name else ""))
+        Path("sizes.py").write_text(f"# {HOSTILE}\ndef is_seven(order): return order.open == 7\n")
         rules = f"An order for seven shares never trades. Fees rise. Nor {HOSTILE} do eights."
         Path("filing.txt").write_text(f"Hello.\n\n{rules}\n")
         example = f"# {HOSTILE}\nstart {name or 'nyse'}\nsell 1 7 10 hidden\nbuy 2 7 10\n"

@@ -77,3 +77,19 @@ def test_a_sentence_that_is_quoted_in_part_says_so(tmp_path):
         ("unmarked", ""),
         ("not operative", ""),
     ]
+
+
+@pytest.mark.parametrize(
+    ("quotes", "partly"),
+    [
+        (["may route"], [1]),
+        (["Orders rest. No order"], [1]),
+        (["No order", "may route"], []),
+        (["No order may route", "may route"], []),
+        (["No", "may route"], [1]),
+    ],
+)
+def test_a_sentence_is_quoted_in_part_if_no_clause_quotes_one_of_its_words(path, quotes, partly):
+    path.write_text("Orders rest. No order may route.", "utf-8")
+    filing = Filing("SR-X", path)
+    assert filing.marked([(each, filing.quote(each)) for each in quotes]).partly_quoted == partly

@@ -96,7 +96,7 @@ CONSEQUENCES = {name: where_promised(name, claim) for name, claim in _NAMED.item
 
 
 def without_filings(promises: Promises) -> str | None:
-    return None if promises.consequences else "it rests on no filing"
+    return None if promises.consequences else "it lists no filed sentence as a consequence"
 
 
 FILED_CONSEQUENCES = Invariant(
