@@ -37,8 +37,6 @@ def test_a_fault_around_the_engine_is_found_shrunk_and_named(fault):
     assert first_failure(scenario, fault.engine().apply)
     assert not first_failure(scenario, Engine().apply)
     choice = finding.cause and finding.cause.choice
-    if choice and fault.name == "an auction ignores the surplus":
-        pytest.xfail("it is taken for auction_price=lowest, since no case that passed refutes that")
     assert (f"{choice.name}={choice.value}" if choice else "") == fault.cause
 
 

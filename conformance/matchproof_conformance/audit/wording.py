@@ -138,7 +138,7 @@ def finding_lines(finding: Finding) -> Iterator[str]:
 def _evidence(finding: Finding) -> list[str]:
     if (cause := finding.evidence) is None:
         return []
-    if cause.choice:
+    if cause.choice or cause.undecided:
         return [f"{cause}. If that is the venue's rule, put it under [choices]"]
     said = [f"{cause}: {printable(cause.breach.detail)}"] if cause.breach else []
     return said + ([f"it acts as if {cause.loss}"] if cause.loss else [])

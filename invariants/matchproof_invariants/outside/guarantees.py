@@ -78,7 +78,8 @@ NO_SELF_TRADE = Guarantee(
 HIDDEN = Guarantee("hidden-never-displayed", "A hidden order is never displayed.", Needs.DISPLAYS)
 RESERVE_SHARES = Guarantee(
     "reserve-shares",
-    "A reserve order never shows more than it asked to, nor more than it has.",
+    "A reserve order never shows more than it asked to or has. Under a rulebook, what it shows "
+    "changes only by a fill, a cut in its size, or a reload that is due.",
     Needs.DISPLAYS,
 )
 POST_ONLY = Guarantee(
@@ -116,7 +117,11 @@ STOP_WAITS = Guarantee(
     "A stop never trades or shows before it is due, nor an auction's order before the auction.",
     Needs.TRADES,
 )
-STOP_RELEASED = Guarantee("due-stop-is-released", "A stop that is due is released.", Needs.PARKING)
+STOP_RELEASED = Guarantee(
+    "due-stop-is-released",
+    "A stop that is due is released, and under a rulebook in its turn.",
+    Needs.PARKING,
+)
 EXPIRED = Guarantee(
     "expired-order-never-trades", "An order that has expired never trades.", Needs.TRADES
 )

@@ -82,7 +82,7 @@ def _is_as_told(seen: Observation, order: Known, row: Resting, listed_before: bo
 
 
 def _take_in(seen: Observation, order: Known, row: Resting) -> None:
-    book, rules, show = seen.book, seen.rules, order.how.show
+    book, rules = seen.book, seen.rules
     ranked, displayed = order.signed(row.ranked), order.signed(row.displayed)
     moved = (ranked, displayed) != (order.ranked, order.displayed)
     order.open = row.qty
@@ -99,16 +99,26 @@ def _take_in(seen: Observation, order: Known, row: Resting) -> None:
         seen.expect(g.NO_DISPLAY_LOCKS_AWAY, clear, wording, order, displayed, away)
     if order.where is Where.RESTING and (moved or order.pegged):
         book.rest(order, ranked, displayed)
-    if rules is not None and (show is not None or row.shown is not None):
-        wording = "{} shows {} of its {} shares, having asked to show {}."
-        holds = row.shown is not None and order.shows_least <= row.shown <= order.shows_most
-        shown = row.qty if row.shown is None else row.shown
-        if seen.expect(g.RESERVE_SHARES, holds, wording, order, shown, row.qty, show or row.qty):
-            order.shows_least = order.shows_most = shown
-    elif show is not None and row.shown is not None:
-        wording = "{} shows {} of its {} shares, having asked to show {}."
-        holds = 0 <= row.shown <= min(show, row.qty)
-        seen.expect(g.RESERVE_SHARES, holds, wording, order, row.shown, row.qty, show)
+    _check_shown(seen, order, row)
+
+
+def _check_shown(seen: Observation, order: Known, row: Resting) -> None:
+    show, shown = order.how.show, row.shown
+    if show is None or shown is None:
+        if seen.rules is not None and show != shown:
+            wording = "{} is {:s} reserve order, but the book lists it otherwise."
+            seen.expect(g.RESERVE_SHARES, False, wording, order, "no" if show is None else "a")
+        return
+    least, most = 0, min(show, row.qty)
+    wording, bound = "{} shows {} of its {} shares, having asked to show {}.", show
+    if seen.rules is not None and shown <= most:
+        least, most = order.shows_least, order.shows_most
+        wording, bound = "{} shows {} of its {} shares, where it must show at least {}.", least
+        if shown > most:
+            wording, bound = "{} shows {} of its {} shares, up from {} with no reload due.", most
+    holds = least <= shown <= most
+    if seen.expect(g.RESERVE_SHARES, holds, wording, order, shown, row.qty, bound) and seen.rules:
+        order.shows_least = order.shows_most = shown
 
 
 def _not_listed(seen: Observation, order: Known) -> None:

@@ -21,6 +21,7 @@ Visible: TypeAlias = Callable[[list[Event]], list[Event]]
 class Kind(Enum):
     CHOICE = auto()  # `name` is set to `value` on `start`
     IGNORED = auto()  # every order loses the instruction `name`, if it has `value` or that is None
+    MISTAKEN = auto()  # where the instruction `name` is the first of `value`, it is the second
     LOST_ON_REPLACE = auto()  # an order loses it when it is replaced
     LEFT_OUT = auto()  # commands of the type `name` change nothing
     LACKED = auto()  # a draft's edits are undone: those whose clauses `name` lists
@@ -36,6 +37,7 @@ class Change(NamedTuple):
         return {
             Kind.CHOICE: f'{self.name} = "{self.value}"',
             Kind.IGNORED: f"it ignores `{self.name}{f'={self.value}' if self.value else ''}`",
+            Kind.MISTAKEN: f"it takes one value of `{self.name}` for another",
             Kind.LOST_ON_REPLACE: f"a replace drops the order's `{self.name}`",
             Kind.LEFT_OUT: f"a `{self.name}` changes nothing",
             Kind.LACKED: f"it lacks what the draft does with {self.name}",
@@ -62,6 +64,8 @@ class Change(NamedTuple):
 
     def touches(self, rows: Rows) -> bool:
         """Whether it could make any difference to a case."""
+        if self.kind is Kind.MISTAKEN:
+            return Change(Kind.IGNORED, self.name, self.value[0]).touches(rows)
         return self.kind in (Kind.CHOICE, Kind.LACKED) or self in losses_in(
             [command for command, _ in rows]
         )
@@ -82,6 +86,9 @@ class Change(NamedTuple):
             elif isinstance(command, Order) and self.kind is Kind.IGNORED:
                 if self.value in (None, getattr(command, self.name)):
                     command = without(command, self.name)
+            elif isinstance(command, Order) and self.kind is Kind.MISTAKEN:
+                if getattr(command, self.name) == self.value[0]:
+                    command = changed(command, **{self.name: self.value[1]})
             elif isinstance(command, Replace) and self.kind is Kind.LOST_ON_REPLACE:
                 state = _stripped(state, command, self.name)
             state, events, *_ = trace(rules, state, command)
@@ -130,6 +137,17 @@ def losses_in(commands: Sequence[Command]) -> list[Change]:
         *(Change(Kind.LOST_ON_REPLACE, name) for name in names if Replace in kinds),
         *(Change(Kind.LEFT_OUT, each.TYPE) for each in kinds if each not in (Start, Order, Book)),
     ]
+
+
+def rivals_of(loss: Change, commands: Sequence[Command]) -> Iterator[Change]:
+    """An instruction that seems to be ignored may be taken for another of its values."""
+    if loss.kind is Kind.IGNORED:
+        orders = (o for o in commands if isinstance(o, Order) and loss.name in instructions_on(o))
+        for given, order in {getattr(each, loss.name): each for each in orders}.items():
+            if isinstance(given, Enum) and loss.value in (None, given):
+                unstated = getattr(without(order, loss.name), loss.name)
+                others = (each for each in type(given) if each not in (given, unstated))
+                yield from (Change(Kind.MISTAKEN, loss.name, (given, each)) for each in others)
 
 
 def instructions_on(order: Order) -> list[str]:

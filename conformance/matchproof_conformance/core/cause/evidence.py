@@ -1,6 +1,7 @@
 """The evidence, in this order: a draft's clause, a choice, a broken guarantee, and a loss."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from matchproof_conformance.core.cause.changes import (
@@ -11,10 +12,14 @@ from matchproof_conformance.core.cause.changes import (
     choices_under,
     least_lack,
     losses_in,
+    rivals_of,
 )
+from matchproof_conformance.core.mismatch import first_difference
 from matchproof_invariants.outside import Breach, Monitor
-from matchproof_messages import Start
+from matchproof_invariants.outside.guarantees import RESTART
+from matchproof_messages import InputError, Restart, Start, changed
 from matchproof_messages.parameters import parameters_for
+from matchproof_spec.rulebook.guard import DraftError
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.runner import Spec
 
@@ -29,14 +34,18 @@ class Cause(NamedTuple):
     breach: Breach | None = None
     loss: Change | None = None
     confirmed_on: int = 0  # other cases, in which the choice or the loss gives the answers too
+    also: Breach | None = None  # of a second guarantee
+    undecided: tuple[Change, ...] = ()  # values of one choice, which no case tells apart
 
     @property
     def change(self) -> Change | None:
         """Under this, the spec answers as the engine did."""
-        return self.choice or self.loss
+        return self.choice or self.loss or next(iter(self.undecided), None)
 
     def __str__(self) -> str:
         """The first evidence, with no id or figure in it."""
+        if self.undecided:
+            return f"it acts as if {' or '.join(map(str, self.undecided))}"
         if self.choice or not self.breach:
             return f"it acts as if {self.change}"
         return f"it breaks the guarantee {self.breach.guarantee}"
@@ -68,26 +77,46 @@ def name_cause(
         tried = list(_within_budget(change, cases))
         return len(tried) if all(fits(change, rows) for rows in tried) else None
 
-    choices = [each for each in changes if each.kind is Kind.CHOICE]
-    right = [rows for rows in neighbours if choices and _is_right(selection, rows, visible)]
-    for choice in sorted(choices, key=lambda each: -sum(fits(each, rows) for rows in neighbours)):
-        if (count := confirmations(choice, [*right, *passed])) is not None:
-            return Cause(choice=choice, confirmed_on=count)
+    def support(choice: Change) -> int:
+        return sum(fits(choice, rows) for rows in neighbours)
 
-    breach = _breach(selection, failed, visible)
+    choices = {each: support(each) for each in changes if each.kind is Kind.CHOICE}
+    right = [rows for rows in neighbours if choices and not _first_wrong(selection, rows, visible)]
+    for choice in sorted(choices, key=lambda each: -choices[each]):
+        count = confirmations(choice, [*right, *passed])
+        if count is None or _leaves_the_fault(selection, choice, failed, neighbours, visible):
+            continue
+        alike = tuple(
+            each
+            for each in choices
+            if each.name == choice.name and choices[each] == choices[choice]
+            if each == choice or confirmations(each, [*right, *passed]) is not None
+        )
+        return Cause(undecided=alike) if alike[1:] else Cause(choice=choice, confirmed_on=count)
+
+    def holds(loss: Change) -> int | None:
+        is_near = all(fits(loss, rows) for rows in neighbours)
+        return confirmations(loss, passed) if is_near else None
+
+    seen = _breach(selection, failed, visible), _by_a_restart(failed, neighbours, visible)
+    waived = selection.rules.additions.waived
+    breaches = {each.guarantee: each for each in seen if each and each.guarantee not in waived}
+    breach, also, *_ = *breaches.values(), None, None
     losses = {
         each: count
         for each in changes
-        if each not in choices and all(fits(each, rows) for rows in neighbours)
-        if (count := confirmations(each, passed)) is not None and count + len(neighbours)
+        if each not in choices
+        if (count := holds(each)) is not None and count + len(neighbours)
     }
     losses = {
         k: n for k, n in losses.items() if not k.value or k._replace(value=None) not in losses
     }
     if len(losses) == 1:  # to pick one of several would be a guess
         ((loss, count),) = losses.items()
-        return Cause(breach=breach, loss=loss, confirmed_on=count + len(neighbours))
-    return breach and Cause(breach=breach)
+        rivals = rivals_of(loss, [command for command, _ in failed])
+        if not any(fits(each, failed) and holds(each) is not None for each in rivals):
+            return Cause(breach=breach, also=also, loss=loss, confirmed_on=count + len(neighbours))
+    return breach and Cause(breach=breach, also=also)
 
 
 def fitting(selection: Selection, failed: Rows, visible: Visible) -> list[Change]:
@@ -109,9 +138,46 @@ def _within_budget(change: Change, cases: Sequence[Rows]) -> Iterator[Rows]:
             yield rows
 
 
-def _is_right(selection: Selection, rows: Rows, visible: Visible) -> bool:
+def _first_wrong(selection: Selection, rows: Rows, visible: Visible) -> tuple[object, ...]:
+    """The look of the first wrong event: its command, its type and its wrong fields."""
     spec = Spec(selection)
-    return all(visible(spec.apply(command)) == visible(events) for command, events in rows)
+    for command, events in rows:
+        if found := first_difference(visible(spec.apply(command)), visible(events)):
+            return command.TYPE, type(found.expected), type(found.actual), found.wrong_fields()
+    return ()
+
+
+def _leaves_the_fault(
+    selection: Selection, choice: Change, failed: Rows, neighbours: Sequence[Rows], visible: Visible
+) -> bool:
+    """Whether, with the choice made, a neighbour is still wrong in the same way.
+
+    One that is wrong in another way, or that a further choice explains, says nothing against it.
+    """
+    look, made = _first_wrong(selection, failed, visible), {choice.name: choice.value}
+    for rows in neighbours:
+        chosen = [(changed(c, **made) if isinstance(c, Start) else c, e) for c, e in rows]
+        with suppress(InputError, DraftError):
+            if _first_wrong(selection, chosen, visible) == look and not any(
+                each.kind is Kind.CHOICE and each.name != choice.name
+                for each in fitting(selection, chosen, visible)
+            ):
+                return True
+    return False
+
+
+def _by_a_restart(failed: Rows, neighbours: Sequence[Rows], visible: Visible) -> Breach | None:
+    """The engine answers the same commands otherwise when a restart is left out."""
+    commands, given = [command for command, _ in failed], visible(failed[-1][1])
+    for place, command in enumerate(commands[:-1]):
+        if isinstance(command, Restart) and command.time is None:
+            rest = commands[:place] + commands[place + 1 :]
+            for rows in (each[: len(rest)] for each in neighbours):
+                if [c for c, _ in rows] == rest and visible(rows[-1][1]) != given:
+                    return Breach(
+                        RESTART.name, "Without the restart, the engine answers otherwise."
+                    )
+    return None
 
 
 def _breach(selection: Selection, failed: Rows, visible: Visible) -> Breach | None:

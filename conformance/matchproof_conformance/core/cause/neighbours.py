@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import count
 
 from matchproof_conformance.core.cause.changes import instructions_on, without
 from matchproof_conformance.core.scripts import only_looks
 from matchproof_conformance.core.simpler import Case, wholesale_changes, with_a_limit, with_command
 from matchproof_conformance.formats.mirror import pivot_of, reflected
-from matchproof_messages import Command, InputError, Order, Replace, Start, changed
+from matchproof_messages import Command, InputError, Order, Replace, Security, Start, changed
 from matchproof_messages.declared import Kind, names_of
 from matchproof_spec.terms.prices import BUY, CENT, SELL, tick_ahead
 
@@ -30,6 +31,25 @@ def neighbours(case: Case) -> Iterator[Case]:
         with suppress(InputError):
             for other in _nudged(command):
                 yield with_command(case, place, other)
+
+
+def with_one_more(case: Case) -> Iterator[Case]:
+    """With a last sale, or a twin of one order, at each of the case's prices.
+
+    A shrunk case has nothing to spare, so only these have a reference, a queue or a surplus that
+    it lacks. Such things tell one value of a choice from another.
+    """
+    orders = {place: each for place, each in enumerate(case) if isinstance(each, Order)}
+    prices = dict.fromkeys(each.price for each in orders.values() if each.price)
+    ids = {getattr(each, "id", None) for each in case}
+    id = next(each for each in map(str, count(1)) if each not in ids)
+    for number, (place, order) in enumerate(orders.items()):
+        for price in prices:
+            with suppress(InputError):
+                if number == 0:
+                    sale = Security(last_sale=price, symbol=order.symbol)
+                    yield (*case[:place], sale, *case[place:])
+                yield (*case[: place + 1], changed(order, id=id, price=price), *case[place + 1 :])
 
 
 def _entered_as_replaced(case: Case, place: int, replace: Replace) -> Iterator[Case]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from matchproof_conformance.core.cause import Cause, Rows, name_cause
 from matchproof_conformance.core.cause.evidence import LONGEST_TRIED, fitting
-from matchproof_conformance.core.cause.neighbours import neighbours
+from matchproof_conformance.core.cause.neighbours import neighbours, with_one_more
 from matchproof_conformance.core.compare import Comparison
 from matchproof_conformance.core.findings.confirm import by_the_spec
 from matchproof_conformance.core.findings.finding import Finding
@@ -35,7 +35,7 @@ _OUR_ERROR = (
     "yours: please report it, with these options and this seed."
 )
 _UNFINISHED = "The search ended before this was confirmed and shrunk."
-_MOST_NEIGHBOURS, _LONGEST_WITH_NEIGHBOURS = 60, 25
+_MOST_NEIGHBOURS, _MOST_LARGER, _LONGEST_WITH_NEIGHBOURS = 60, 20, 25
 
 
 class Examiner:
@@ -204,7 +204,9 @@ def _answered_neighbours(judge: Judge, reduction: Reduction, mismatch: Mismatch)
     case = mismatch.commands
     if mismatch.fault is not Fault.DIVERGENCE or len(case) > _LONGEST_WITH_NEIGHBOURS:
         return
-    for other in islice(dict.fromkeys([case, *neighbours(case)]), _MOST_NEIGHBOURS):
+    reduction.allow_a_last_sale()
+    near = islice(dict.fromkeys([case, *neighbours(case)]), _MOST_NEIGHBOURS)
+    for other in (*near, *islice(with_one_more(case), _MOST_LARGER)):
         if script := reduction.script_for(other, looking=judge.settings.looks, only_at_end=True):
             asked = Comparison(judge.engine, must_agree=False)
             fault = asked.run(script, ahead=True)

@@ -54,6 +54,11 @@ class Reduction:
         features = self._scope.features | features_used(commands, answers)
         self._scope = self._scope._replace(features=features)
 
+    def allow_a_last_sale(self) -> None:
+        """For the neighbours of the shrunk case, if the engine is searched with last sales."""
+        searched = self._judge.settings.scope.features & {"last_sale"}
+        self._scope = self._scope._replace(features=self._scope.features | searched)
+
     def quickly(self) -> None:
         """Keep one process for as long as it lasts."""
         with self._impatient():

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 import matchproof_messages as m
-from matchproof_conformance.core.mismatch import Mismatch, first_difference, trades_in
+from matchproof_conformance.core.mismatch import Mismatch, first_difference, ids_in, trades_in
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.compare import paired_by_id
 from matchproof_messages import Command, Event, Trade
@@ -79,7 +79,7 @@ def symptom_of(mismatch: Mismatch) -> str:
         return _FAULTS[mismatch.fault]
     expected, actual = mismatch.expected, mismatch.actual
     return (
-        _in_causes(expected, actual)
+        _in_causes(mismatch)
         or _in_rejections(mismatch.commands[-1], expected, actual)
         or _in_an_auction(expected, actual)
         or _in_trades(mismatch)
@@ -87,8 +87,9 @@ def symptom_of(mismatch: Mismatch) -> str:
     )
 
 
-def _in_causes(expected: list[Event], actual: list[Event]) -> str | None:
+def _in_causes(mismatch: Mismatch) -> str | None:
     """An expiry or a trigger that is the first thing wrong. Wrong trades then follow from it."""
+    expected, actual = mismatch.expected, mismatch.actual
     difference = first_difference(expected, actual)
     if difference is None:
         return None
@@ -98,10 +99,34 @@ def _in_causes(expected: list[Event], actual: list[Event]) -> str | None:
         if right is not None and is_cause(right) and _order(right) not in given:
             return None if right.fields()["id"] in _cancelled(actual) else missing
         if wrong is not None and is_cause(wrong) and _order(wrong) not in due:
-            return None if wrong.fields()["id"] in _cancelled(expected) else extra
+            if wrong.fields()["id"] in _cancelled(expected):
+                return None
+            fate = _fate_of(mismatch, wrong)
+            return f"{extra.split()[0]} an order that {fate}" if fate else extra
         if right and wrong and is_cause(right) and is_cause(wrong) and due != given:
             return out_of_turn
     return None
+
+
+def _fate_of(mismatch: Mismatch, wrong: Event) -> str | None:
+    """What earlier commands did to the order, if that is why it cannot expire or be triggered."""
+    key = wrong.symbol or mismatch.commands[-1].symbol, wrong.fields()["id"]
+    fate, shares = None, 0
+    for command, events in zip(mismatch.commands[:-1], mismatch.answers, strict=False):
+        for event in events:
+            if key not in [(event.symbol or command.symbol, id) for id in ids_in(event)]:
+                continue
+            if isinstance(event, m.Accepted):
+                fate, shares = None, 0
+            elif isinstance(event, m.Posted | m.Replaced):
+                shares = event.qty
+            elif isinstance(event, m.Cancelled):
+                fate = "had been cancelled"
+            elif isinstance(event, m.Triggered) and isinstance(wrong, m.Triggered):
+                fate = "had been triggered before"
+            elif isinstance(event, Trade) and (shares := shares - event.qty) == 0:
+                fate = "had been filled"
+    return fate
 
 
 def _order(event: Event) -> tuple[str | None, str]:

@@ -86,9 +86,15 @@ def explanation(
         yield from _broken(mismatch.guarantee)
     if cause and cause.choice:
         yield from _choice(cause.choice, mismatch, choices_place)
-    if cause and cause.breach:
-        yield from _broken(cause.breach.guarantee)
-        yield from paragraph(printable(cause.breach.detail), 4)
+    if cause and cause.undecided:
+        yield from paragraph(
+            "A choice may explain it, but no case that was tried tells these values apart. "
+            f"If one is your rule, put it under {printable(choices_place)}:"
+        )
+        yield from (f"    {each}" for each in cause.undecided)
+    for breach in filter(None, (cause.breach, cause.also) if cause else ()):
+        yield from _broken(breach.guarantee)
+        yield from paragraph(printable(breach.detail), 4)
     if cause and cause.loss and cause.loss.kind is Kind.LACKED:
         lacked = [e for e in selection.rules.additions.edits if e.name in cause.loss.clauses]
         heading = "The engine answers as the rulebook would without this part of the draft:"
