@@ -7,7 +7,7 @@ TOOLS := $(shell find $(addprefix conformance/matchproof_conformance/,audit core
 # .venv runs the source as it stands. The targets put a wheel's compiled modules before it.
 COMPILED := PYTHONPATH="$(CURDIR)/build/compiled"
 
-.PHONY: check test bench examples mutate compiled
+.PHONY: check test slow-test bench examples mutate compiled
 
 check: compiled
 	$(COMPILED) $(BIN)/matchproof check
@@ -17,7 +17,11 @@ test: compiled .venv/.extra-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(COMPILED) $(BIN)/pytest -n auto
+	$(COMPILED) $(BIN)/pytest -n auto -m "not slow"
+
+# The tests that take too long for CI. Run them before a release.
+slow-test: compiled .venv/.extra-test
+	$(COMPILED) $(BIN)/pytest -n auto -m slow
 
 # Each shipped draft, through its examples, proofs, diff and an engine test, to its report.
 examples: .venv/.installed
@@ -42,7 +46,8 @@ $(BIN)/python:
 
 # The tools' compiled modules stand among their others, whose source is kept current.
 compiled: build/compiled
-	cp -R conformance/matchproof_conformance build/compiled
+	cp -Rp conformance/matchproof_conformance build/compiled
+	$(BIN)/python -m compileall -q build/compiled spec invariants matchproof
 
 build/compiled: .venv/.installed $(ENGINE) $(TOOLS)
 	rm -rf build

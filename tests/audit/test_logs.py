@@ -40,6 +40,7 @@ def test_generated_logs_conform():
     assert totals.agreed == totals.executions > 100
 
 
+@pytest.mark.slow
 def test_one_fault_is_one_departure_at_its_row():
     results = survey(range(-1, 12))
     assert [name for name in FAULTS if not results[name]] == []

@@ -65,7 +65,8 @@ def error_of(command, **parts):
     [
         *((command, "sys.exit(0)") for command in COMMANDS),
         *((command, "while True: pass") for command in ("run", "diff", "conform")),
-        *((command, "return mine(a, b)") for command in ("run", "prove")),
+        ("run", "return mine(a, b)"),
+        pytest.param("prove", "return mine(a, b)", marks=pytest.mark.slow),
     ],
 )
 def test_a_clause_that_exits_or_never_returns_is_named_with_its_line(command, body):

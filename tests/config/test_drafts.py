@@ -148,6 +148,7 @@ def test_the_worked_example_is_refuted_with_a_trade_through_then_mended_and_prov
     assert result.status is Status.PROVED
 
 
+@pytest.mark.slow
 def test_a_clause_outside_the_provable_subset_is_named_by_its_line():
     status, _, err = matchproof("prove", "--rulebook", draft(test="order.qty < 99.5"))
     assert status == 2 and "draft.py:8: " in err

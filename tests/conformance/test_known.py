@@ -136,6 +136,7 @@ def test_a_fault_in_plain_orders_leaves_only_the_suite(short_suite):
         assert_conforms(Both, features="ioc", compare="trades", known="known")
 
 
+@pytest.mark.slow
 def test_an_engine_that_does_not_repeat_itself_cannot_be_accepted(short_suite):
     moody().luck.seed(0)
     assert conform("flaky", options=["--accept"]).status == 2

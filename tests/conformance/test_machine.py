@@ -233,6 +233,7 @@ def test_the_settings_file_is_read_and_the_class_outranks_it():
     run(machine_with(engine=IgnoresHidden, features="ioc"), 10)
 
 
+@pytest.mark.slow
 def test_known_findings_are_kept_clear_of():
     Path("matchproof.toml").write_text(
         f'engine = "py:{__name__}:IgnoresHidden"\nfeatures = ["hidden"]\nknown = "known"\n'

@@ -14,9 +14,20 @@ from matchproof_conformance.generate.scope import scope_for
 from matchproof_conformance.settings.search import Settings
 
 MOST_COMMANDS = 300_000
+RARE = (
+    "a Post Only order steps back past the highest price",
+    "a hidden Post Only order does not shorten a range on inverted EDGA",
+    "a failed trial match leaves its fills counted",
+    "a peg is ranked beyond its band",
+    "a short peg may be ranked at the national best bid",
+)
+PLANTED = [
+    pytest.param(each, id=each.name, marks=[pytest.mark.slow] * (each.name in RARE))
+    for each in FAULTS
+]
 
 
-@pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.name)
+@pytest.mark.parametrize("fault", PLANTED)
 def test_a_planted_fault_is_found_and_shrunk(fault, tmp_path):
     faulty = load_engine(tmp_path, fault.sources())
     for seed in range(2 if fault in HISTORICAL else 1):

@@ -90,6 +90,7 @@ def test_code_outside_the_subset_is_not_called_proved():
     assert result.status == "unknown"
 
 
+@pytest.mark.slow
 def test_prove_ends_with_the_engine():
     status, out, _ = matchproof("prove", "--rulebook", "price-time post_only_action=step_back")
     assert status == 0

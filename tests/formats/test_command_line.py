@@ -69,7 +69,8 @@ def test_an_id_cannot_reach_the_terminal_as_a_control_sequence():
 def test_an_outside_engine_is_held_to_trades_only_if_asked():
     silent = engine_that("assert '\"book' not in line; print('{\"events\": []}')")
     text = "start edga #! exact\nbuy A 1 10\n> accepted\n> posted\nbook\n> resting id=A\n"
-    assert matchproof("run", "-", "--engine", silent, "--compare", "trades", stdin=text).status == 0
+    result = matchproof("run", "-", "--engine", silent, "--compare", "trades", stdin=text)
+    assert (result.status, "FAILED" in result.out) == (2, False)  # and silence earns no pass
     result = matchproof("run", "-", "--engine", silent, "--explain", stdin=text)
     assert result.status == 1
     assert "The spec differs" in result.out

@@ -78,7 +78,7 @@ def test_a_name_has_one_kind_and_every_field_a_meaning():
 
 
 def test_what_a_feature_needs_is_a_feature():
-    features = {}
+    features = {"time": ()}  # of any command
     for kind in declared.COMMANDS.values():
         features |= declared.features(kind)
     assert {name for needs in features.values() for name in needs} <= features.keys()

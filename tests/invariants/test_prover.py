@@ -54,6 +54,7 @@ def test_a_solver_that_gives_up_is_unknown(monkeypatch):
     assert result.status is Status.UNKNOWN and not result.passed
 
 
+@pytest.mark.slow
 def test_what_a_choice_gives_up_is_not_applying_and_never_proved():
     name = "price-time hidden_priority=time"
     result = run("--rulebook", name, "--json")
@@ -67,6 +68,7 @@ def test_what_a_choice_gives_up_is_not_applying_and_never_proved():
     assert f"not applying, since hidden_priority=time gives it up, on {name}" in text
 
 
+@pytest.mark.slow
 def test_each_rulebook_that_is_named_is_proved():
     names = ["price-time hidden_priority=time", "price-time"]
     rows = json.loads(run("--rulebook", names[0], "--rulebook", names[1], "--json").out)

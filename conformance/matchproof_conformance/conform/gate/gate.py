@@ -30,12 +30,12 @@ from matchproof_spec.rulebook.selection import Selection, built_in
 from matchproof_spec.rulebook.versions import RULEBOOKS, rulebook_named
 from matchproof_spec.runner import Spec
 
-COMMANDS_A_VERSION = 9_000  # seeded ones, on a version with clauses of its own
+COMMANDS_A_VERSION = 6_000  # seeded ones, on a version with clauses of its own
 _COMMANDS_A_ROUND = 3_000
 # This gives the state machine about a third of the search's time.
-_COMMANDS_A_MACHINE_CASE = 300
-_SHARE_OF_COVERING_START = 30  # each gets a version's commands divided by this
-_FURTHER_SEARCH = 30  # times one version's commands, at most, for outcomes that it missed
+_COMMANDS_A_MACHINE_CASE = 500
+_SHARE_OF_COVERING_START = 20  # each gets a version's commands divided by this
+_FURTHER_SEARCH = 45  # times one version's commands, at most, for outcomes that it missed
 _TIMEOUT = 5.0
 
 
@@ -148,7 +148,7 @@ def conformance(
 
 
 def _planned(versions: Sequence[str], commands: int) -> Iterator[_Round]:
-    """A version gets a third as much if a later one of its venue decides by the same functions."""
+    """A version gets one round in three if a later one of its venue decides by the same functions."""
     size = min(commands, _COMMANDS_A_ROUND)
     for turn in range(-(-commands // size)):
         for version in versions:
