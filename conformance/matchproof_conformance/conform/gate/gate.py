@@ -148,7 +148,7 @@ def conformance(
 
 
 def _planned(versions: Sequence[str], commands: int) -> Iterator[_Round]:
-    """A version gets one round in three if a later one of its venue decides by the same functions."""
+    """A version gets one round in three if a later one of its venue has the same clauses."""
     size = min(commands, _COMMANDS_A_ROUND)
     for turn in range(-(-commands // size)):
         for version in versions:
