@@ -140,6 +140,7 @@ class OptionalMypyc(build_ext):
                 ["--config-file=", "--ignore-missing-imports"]
                 + [os.path.join(*source.parts[1:]) for source in SOURCES],
                 group_name=LIBRARY,
+                opt_level=os.environ.get("MYPYC_OPT_LEVEL", "3"),
                 debug_level="0",
                 target_dir=str(copy / "c"),
             )

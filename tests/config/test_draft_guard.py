@@ -158,6 +158,7 @@ def test_a_draft_that_makes_no_progress_is_refuted_by_its_clause(parts):
     assert result.status is Status.REFUTED and "mine" in result.detail
 
 
+@pytest.mark.slow
 def test_a_clause_that_raises_leaves_no_proof_but_the_json():
     status, out, err = matchproof("prove", "--json", "--rulebook", draft("assert a.qty != 777"))
     assert status == 2 and "d.py:7: AssertionError" in err

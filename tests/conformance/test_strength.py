@@ -14,15 +14,8 @@ from matchproof_conformance.generate.scope import scope_for
 from matchproof_conformance.settings.search import Settings
 
 MOST_COMMANDS = 300_000
-RARE = (
-    "a Post Only order steps back past the highest price",
-    "a hidden Post Only order does not shorten a range on inverted EDGA",
-    "a failed trial match leaves its fills counted",
-    "a peg is ranked beyond its band",
-    "a short peg may be ranked at the national best bid",
-)
 PLANTED = [
-    pytest.param(each, id=each.name, marks=[pytest.mark.slow] * (each.name in RARE))
+    pytest.param(each, id=each.name, marks=[pytest.mark.slow] * (each not in HISTORICAL))
     for each in FAULTS
 ]
 

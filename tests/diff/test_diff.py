@@ -113,6 +113,7 @@ def test_another_reason_for_a_rejection_is_a_difference():
     assert status == 1 and "Rejected duplicate_id on price-time is rejected unsupported" in text
 
 
+@pytest.mark.slow
 def test_the_search_is_aimed_at_a_rare_meeting():
     condition = (
         "pair.incoming.open >= 10_000 and pair.incoming.terms.iso and pair.resting.hidden"

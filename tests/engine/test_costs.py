@@ -91,6 +91,7 @@ def test_forgotten_symbols_and_users_leave_nothing_behind():
     assert many - few < 2000
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_as_prices_styles_and_time_move_on():
     def churn(numbers):
         for n in numbers:

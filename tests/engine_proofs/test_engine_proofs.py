@@ -8,6 +8,7 @@ import pytest
 from formats.invoke import matchproof
 from matchproof_conformance.generate.cases import cases
 from matchproof_conformance.generate.scope import Scope
+from matchproof_conformance.scenarios import shipped
 from matchproof_invariants.engine import STATEMENTS, answers, smt2_files, waiting
 from matchproof_invariants.engine.source import load_rules, shipped_sources
 from matchproof_invariants.engine.theorems import THEOREMS, obligations_of, prove
@@ -142,7 +143,8 @@ CLAIMS = {claim.answers: claim for theorem in THEOREMS.values() for claim in the
 
 def test_every_case_that_the_driver_sets_up_meets_the_premises():
     engine, seen = load_rules(shipped_sources()), set()
-    for case in islice(cases(Scope(), [each.name for each in VERSIONS], 0, 0, Spec()), 120):
+    generated = islice(cases(Scope(), [each.name for each in VERSIONS], 0, 0, Spec()), 120)
+    for case in (*generated, *(each.scenario for each in shipped())):
         rules, state = rulebook_for(case.commands[0]), State()
         for command in case.commands:
             done = trace(rules, state, command)

@@ -211,4 +211,4 @@ def test_init_finds_an_engines_choices(tmp_path):
         assert matchproof("init", "--engine", mock.url).status == 0
         written = (tmp_path / "matchproof.toml").read_text()
         assert all(f'{name} = "{value}"' in written for name, value in choices.items())
-        assert matchproof("conform", "--commands", 200).status == 0
+        assert matchproof("conform", "--commands", 300).status == 0

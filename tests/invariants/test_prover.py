@@ -85,6 +85,7 @@ def test_what_the_settings_give_is_named_before_a_draft_runs(tmp_path, options):
     assert not (options and out)
 
 
+@pytest.mark.slow
 def test_a_draft_outside_the_subset_has_no_verdict_and_its_line(tmp_path):
     (tmp_path / "draft.py").write_text(
         "from matchproof.rules import Draft, clause\n\n"

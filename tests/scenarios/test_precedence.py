@@ -48,7 +48,9 @@ def may_differ(rules, other, question):
     return False
 
 
-@pytest.mark.parametrize("name", ["edga", "bzx", "nyse", "price-time"])
+@pytest.mark.parametrize(
+    "name", [pytest.param("edga", marks=pytest.mark.slow), "bzx", "nyse", "price-time"]
+)
 def test_any_other_two_neighbours_may_change_places(name):
     rules, unstated = rulebook_named(name), []
     reached = {
