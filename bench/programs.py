@@ -22,7 +22,7 @@ def check(_rounds: int, _scale: float) -> list[Row]:
 def report(_rounds: int, _scale: float) -> list[Row]:
     subjects = {
         "an engine": ["--engine", "py:matchproof:Engine"],
-        "a draft": ["--rulebook", str(_EXAMPLES / "draft.py")],
+        "a draft": ["--rulebook", str(_EXAMPLES / "drafts/all-or-none/draft.py")],
     }
     walls = {name: _run("report", "--out", "pages", *given)[0] for name, given in subjects.items()}
     return [

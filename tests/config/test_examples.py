@@ -52,3 +52,17 @@ def test_an_engine_that_lacks_it_is_told_the_clause(name):
     options = ("--engine", "py:matchproof:Engine", "--features", features, "--commands", 150)
     status, out, _ = matchproof("conform", "--rulebook", draft(name), *options)
     assert status == 1 and clause in out
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "all-or-none",
+        pytest.param("no-order-protection", marks=pytest.mark.slow),
+        pytest.param("retail-price-improvement", marks=pytest.mark.slow),
+    ],
+)
+def test_it_is_proved_but_for_its_waivers(name):
+    draft = Path(__file__).parents[2] / "examples" / "drafts" / name / "draft.py"
+    status, out, _ = matchproof("prove", "--rulebook", draft)
+    assert (status, "Waived: " in out) == (0, True), out[-3000:]

@@ -96,5 +96,7 @@ RULEBOOK = (
     .waive("marketable-order-trades", when=is_all_or_none, because="A smaller order passes it by.")
     .waive("all-or-nothing", when=is_all_or_none, because="It too must fill whole on entry.")
     .waive("valid-commands-are-taken", when=is_all_or_none, because="It must be a hidden limit.")
+    .waive("auction-priority", when=is_all_or_none, because="It takes no part in an auction.")
+    .waive("auction-shares-conserved", when=is_all_or_none, because="Nor do its shares count.")
     .examples("aon.scenario")
 )
