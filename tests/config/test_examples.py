@@ -1,4 +1,4 @@
-"""The shipped drafts. Their proofs take minutes, so `make examples` runs those and the reports."""
+"""The shipped drafts. `make examples` takes each to its report."""
 
 from itertools import islice
 from pathlib import Path
@@ -63,6 +63,5 @@ def test_an_engine_that_lacks_it_is_told_the_clause(name):
     ],
 )
 def test_it_is_proved_but_for_its_waivers(name):
-    draft = Path(__file__).parents[2] / "examples" / "drafts" / name / "draft.py"
-    status, out, _ = matchproof("prove", "--rulebook", draft)
+    status, out, _ = matchproof("prove", "--rulebook", FOLDER / name / "draft.py")
     assert (status, "Waived: " in out) == (0, True), out[-3000:]
