@@ -15,6 +15,7 @@ from matchproof_messages.declared import Kind
 STORED = Path(__file__).parent / "version_1"
 PIECES = [*'"{}[],:=#>- \t\\.$0e', "null", "true", "1.5", '"qty": 7, ', '"x" : 1, ', "\\ud800"]
 PIECES += ['"id"\r: "B", ', '"rules": ["a: b"], ', '"shown": 1, ', '"error": null, ', "9" * 14]
+PIECES += ['"hidden": null, ', '"time": "5", ', '"price": 1e1, ', '"symbol": null, ', '"tif": 1, ']
 seeded = settings(
     max_examples=200,
     derandomize=True,
@@ -92,7 +93,7 @@ def test_the_faster_parser_changes_no_result_and_no_error(monkeypatch):
     lines = [*damaged((STORED / "everything.log").read_text().splitlines(), 10_000)]
     lines.append('{"command": {"type": "cancel", "id": "A", "id": "\\u003a"}, "events": []}')
     with_it = [outcome(jsonl.decode_row, line) for line in lines]
-    monkeypatch.setattr(jsonl, "_PARSE", lambda _: None)
+    monkeypatch.setattr(jsonl, "_is_whole", lambda *_: False)
     assert with_it == [outcome(jsonl.decode_row, line) for line in lines]
 
 

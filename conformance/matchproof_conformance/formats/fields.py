@@ -5,13 +5,11 @@ from collections.abc import Callable, Mapping
 from decimal import Context, Decimal
 from enum import StrEnum
 from functools import cache, lru_cache, partial
-from itertools import takewhile
 from typing import Any, TypeVar
 
 from matchproof_conformance.formats.display import excerpt, suggestion
 from matchproof_messages import Event, InputError, Message, checks, dollars
 from matchproof_messages.amounts import price_up_to
-from matchproof_messages.commands import DRAFTED
 from matchproof_messages.declared import Field, Kind, kind_of, required_of
 
 M = TypeVar("M", bound=Message)
@@ -23,7 +21,7 @@ _LONGEST_NUMBER = 40
 _EXACT = Context(prec=_LONGEST_NUMBER)
 
 _LONGEST_PADDED = 100  # a price or a word, with the spaces around it
-_MOST_REMEMBERED = 4096
+_MOST_REMEMBERED = 2**14
 
 dollars_of = lru_cache(maxsize=_MOST_REMEMBERED)(dollars)
 
@@ -153,45 +151,39 @@ def _rules(written: object) -> tuple[str, ...]:
     return tuple(rules)
 
 
-# Ids and times are seldom odd, and so pass without a call.
-_USUAL = {
-    Kind.TEXT: f"type(v := given[N]) is str and len(v) <= {checks.MAX_TEXT_LENGTH} and v.isascii()",
-    Kind.TIME: f"type(v := given[N]) is int and 0 <= v <= {checks.MAX_TIME_NS}",
-}
+class Remembered(dict[Any, Any]):
+    """Prices and words come again and again, and to look one up costs less than any call."""
+
+    def __init__(self, work_out: Callable[[Any], Any], of: type) -> None:
+        """Only keys `of` one type are kept, since to a dictionary `true` is 1."""
+        self._work_out, self._of = work_out, of
+
+    def __missing__(self, key: object) -> Any:
+        value = self._work_out(key)
+        if isinstance(key, self._of):
+            if len(self) >= _MOST_REMEMBERED:
+                self.clear()
+            self[key] = value
+        return value
 
 
 @cache
-def _remembering(kind: Any, name: str) -> Callable[[Any], Any]:
-    """Prices, sizes and words come again and again."""
-    return lru_cache(_MOST_REMEMBERED, typed=True)(partial(_argument, kind, name))
+def arguments_for(kind: Any, field: Field) -> Remembered:
+    """What the constructor is to be given, by what was written."""
+    return Remembered(partial(_argument, kind, field.name), str)
 
 
 @lru_cache(_MOST_REMEMBERED)
-def _reader(kind: Any, in_json: bool, *names: str) -> Callable[[Mapping[str, object]], Any]:
-    """One expression that reads any message with these names, which are thus checked only once."""
-    scope: dict[str, Any] = {"kind": kind, "read": partial(_argument, kind)}
-    arguments = {}
+def _left_out(kind: Any, *names: str) -> dict[str, None]:
+    """The fields of an event that are null without being named."""
     for name in names:
-        if (field := kind.DECLARED.get(name)) and field.kind in _USUAL:
-            usual = _USUAL[field.kind].replace("[N]", f"[{name!r}]")
-            arguments[name] = f"(v if {usual} else read({name!r}, v))"
-        elif field:
-            scope[f"read_{name}"] = _remembering(kind, name)
-            arguments[name] = f"read_{name}(given[{name!r}])"
-        elif name == "rules" and issubclass(kind, Event):
-            arguments[name] = "read('rules', given['rules'])"
-        elif not (in_json and name == "type"):
+        if name not in kind.DECLARED and not (name == "rules" and issubclass(kind, Event)):
             raise unknown_field(kind, name)
-    for name in required_of(kind):
-        if name not in arguments and not (kind.DECLARED[name].nullable and issubclass(kind, Event)):
+    lacking = [name for name in required_of(kind) if name not in names]
+    for name in lacking:
+        if not (kind.DECLARED[name].nullable and issubclass(kind, Event)):
             raise InputError(f"{kind.TYPE} needs {name}")
-        arguments.setdefault(name, "None")
-    if DRAFTED.keys() & arguments:
-        call = f"kind.of(dict({', '.join(map('='.join, arguments.items()))}))"
-    else:
-        leading = [arguments.pop(name) for name in [*takewhile(arguments.get, kind.POSITIONAL)]]
-        call = f"kind({', '.join([*leading, *map('='.join, arguments.items())])})"
-    return eval(f"lambda given: {call}", scope)  # type: ignore[no-any-return]
+    return dict.fromkeys(lacking)
 
 
 def kind_named(word: object, kinds: Mapping[str, type[M]], what: str) -> type[M]:
@@ -213,12 +205,13 @@ def read_fields(kind: type[Message], given: Mapping[str, object]) -> dict[str, A
     return {name: _value(kind, name, written) for name, written in given.items()}
 
 
-def message_from(kind: type[M], given: Mapping[str, object], in_json: bool = False) -> M:
-    """In JSON, the `type` is among the fields."""
-    try:
-        message: M = _reader(kind, in_json, *given)(given)  # type: ignore[arg-type]
-    except TypeError:  # a list or an object, which no cache can look up
-        for name in [name for name in given if name != "type"]:
-            _argument(kind, name, given[name])
-        raise
-    return message
+def message_from(kind: type[M], given: Mapping[str, object]) -> M:
+    known: Any = kind  # mypy doubts that a class of messages can be hashed
+    arguments: dict[str, Any] = _left_out(known, *given).copy()
+    for name, written in given.items():
+        field = kind.DECLARED.get(name)
+        if field and field.kind is not Kind.TEXT and isinstance(written, str):
+            arguments[name] = arguments_for(known, field)[written]
+        else:
+            arguments[name] = _argument(kind, name, written)
+    return kind.of(arguments)

@@ -4,9 +4,8 @@ Every `encode_` function gives one line of ASCII, without its line end.
 """
 
 import json
-from collections.abc import Callable, Iterable, Mapping
-from functools import lru_cache, partial
-from json.encoder import encode_basestring_ascii
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import msgspec
@@ -16,16 +15,15 @@ from matchproof_conformance.formats.display import excerpt, printable, suggestio
 from matchproof_conformance.formats.fields import (
     Numeral,
     described,
-    dollars_of,
     kind_named,
     message_from,
     wrong,
 )
+from matchproof_conformance.formats.layouts import decoder, encoder
 from matchproof_conformance.formats.text import MAX_LINE_LENGTH, TOO_LONG
-from matchproof_messages import Command, Event, InputError, Message, Order, Trade
-from matchproof_messages.declared import COMMANDS, EVENTS, Field, Kind
+from matchproof_messages import Command, Event, InputError, Message, Trade
+from matchproof_messages.declared import COMMANDS, EVENTS
 
-T = TypeVar("T")
 M = TypeVar("M", bound=Message)
 
 MAX_NESTING = 4  # a row, its events, an event, its rules
@@ -54,8 +52,10 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-_PARSE = msgspec.json.Decoder(float_hook=Numeral).decode
 _WRITE = msgspec.json.Encoder(enc_hook=str).encode
+_UNUSUAL = (msgspec.MsgspecError, ValueError, TypeError, RecursionError)
+_TRADES = Compare.TRADES
+_ENCODERS = {kind: encoder(kind) for kind in (*COMMANDS.values(), *EVENTS.values())}
 _DECODER = json.JSONDecoder(
     object_pairs_hook=_object, parse_float=Numeral, parse_int=Numeral, parse_constant=Numeral
 )
@@ -86,37 +86,15 @@ def _as_object(name: str, value: object) -> dict[str, Any]:
     return value
 
 
-def _decoded(line: str | bytes, read: Callable[[dict[str, Any]], T]) -> T:
-    """msgspec parses several times as fast as `parse_object`. But it folds no key's case, has its
-    own words for errors, and drops a repeated key, which the loss of a colon gives away.
-    """
-    if len(line) <= MAX_VALUES:
-        try:
-            raw = line.encode() if isinstance(line, str) else line
-            found = _PARSE(raw)
-            if type(found) is dict and (raw.count(b":") == len(found) or _is_whole(found, raw)):
-                return read(found)
-        except (msgspec.MsgspecError, ValueError, RecursionError):
-            pass
-    return read(parse_object(line))
-
-
-def _is_whole(found: object, raw: bytes) -> bool:
-    """An escaped colon could make up for a lost one."""
-    return raw.count(b":") == _WRITE(found).count(b":") and raw.find(b"\\u003") < 0
-
-
 def _message(what: str, kinds: Mapping[str, type[M]], value: object) -> M:
-    given = value if type(value) is dict else _as_object(what, value)
-    if type(word := given.get("type")) is str and word in kinds:
-        return message_from(kinds[word], given, True)
+    given = _as_object(what, value)
     if "type" not in given:
         raise InputError(f"{what} needs a type")
-    return message_from(kind_named(word, kinds, what.split()[1]), given, True)
+    return message_from(kind_named(given.pop("type"), kinds, what.split()[1]), given)
 
 
-command_from_json = partial(_message, "a command", COMMANDS)
-event_from_json = partial(_message, "an event", EVENTS)
+_command = partial(_message, "a command", COMMANDS)
+_event = partial(_message, "an event", EVENTS)
 
 
 def _may_be_a_trade(event: object) -> bool:
@@ -126,12 +104,10 @@ def _may_be_a_trade(event: object) -> bool:
 def _events(value: object, of_trades: bool = False) -> list[Event]:
     if not isinstance(value, list):
         raise wrong("events", "a list", value)
-    return [*map(event_from_json, filter(_may_be_a_trade, value) if of_trades else value)]
+    return [*map(_event, filter(_may_be_a_trade, value) if of_trades else value)]
 
 
 def _holds_only(found: Mapping[str, object], what: str, *names: str) -> None:
-    if tuple(found) == names:
-        return
     for name in found:
         if name not in names:
             raise InputError(f"unknown field {excerpt(name)} in {what}: {suggestion(name, names)}")
@@ -140,66 +116,67 @@ def _holds_only(found: Mapping[str, object], what: str, *names: str) -> None:
             raise InputError(f"{what} needs {name}")
 
 
+# Nearly every line has the usual layout. Any other is read again, leniently and with our errors.
+
+
 def decode_command(line: str | bytes) -> Command:
-    return _decoded(line, command_from_json)
+    try:
+        if len(line) <= MAX_VALUES:
+            found = decoder()(line)
+            command, keys = found.read()
+            if _is_whole(line, found, keys):
+                return command  # type: ignore[no-any-return]
+    except _UNUSUAL:
+        pass
+    return _command(parse_object(line))
 
 
 def decode_reply(line: str | bytes, *, compare: Compare = Compare.EVENTS) -> list[Event]:
-    """A reply's events. If trades alone are compared, the others are dropped unread."""
-
-    def read(reply: dict[str, Any]) -> list[Event]:
-        if (error := reply.pop("error", None)) is not None:
-            raise ErrorReply(printable(error[:500]) if isinstance(error, str) else described(error))
-        _holds_only(reply, "a reply", "events")
-        return _events(reply["events"], compare is Compare.TRADES)
-
-    return _decoded(line, read)
-
-
-def _row(row: dict[str, Any]) -> Row:
-    _holds_only(row, "a log row", "command", "events")
-    return Row(command_from_json(row["command"]), _events(row["events"]))
+    """A reply's events. If trades alone are compared, the others may be anything."""
+    of_trades = compare is _TRADES
+    try:
+        if len(line) <= MAX_VALUES:
+            events = _usual_events(line, decoder("events")(line), 1)
+            return [each for each in events if type(each) is Trade] if of_trades else events
+    except _UNUSUAL:
+        pass
+    reply = parse_object(line)
+    if (error := reply.pop("error", None)) is not None:
+        raise ErrorReply(printable(error[:500]) if isinstance(error, str) else described(error))
+    _holds_only(reply, "a reply", "events")
+    return _events(reply["events"], of_trades)
 
 
 def decode_row(line: str | bytes) -> Row:
-    return _decoded(line, _row)
+    try:
+        if len(line) <= MAX_VALUES:
+            found = decoder("command", "events")(line)
+            command, keys = found.command.read()
+            return tuple.__new__(Row, (command, _usual_events(line, found, keys + 2)))
+    except _UNUSUAL:
+        pass
+    row = parse_object(line)
+    _holds_only(row, "a log row", "command", "events")
+    return Row(_command(row["command"]), _events(row["events"]))
 
 
-@lru_cache(maxsize=4096)
-def _price(millionths: int | None) -> str:
-    return "null" if millionths is None else f'"{dollars_of(millionths)}"'
+def _usual_events(line: str | bytes, found: Any, keys: int) -> list[Event]:
+    events = []
+    for each in found.events:
+        event, more = each.read()
+        events.append(event)
+        keys += more
+    if not _is_whole(line, found, keys):
+        raise ValueError
+    return events
 
 
-def _writer(field: Field) -> Callable[[Any], object]:
-    if field.kind in (Kind.PRICE, Kind.MONEY):
-        return _price
-    if field.kind is Kind.FLAG or (field.required and field.nullable):
-        return json.dumps
-    return str if field.type is int else encode_basestring_ascii
-
-
-@lru_cache(maxsize=4096)
-def _instructions(stated: tuple[tuple[str, Any], ...]) -> str:
-    return "".join(f', "{name}": {_writer(Order.DECLARED[name])(each)}' for name, each in stated)
-
-
-def _encoder(kind: type[Message]) -> Callable[[Any], str]:
-    """One expression for a message's stated fields, spaced as by `json.dumps` but far faster."""
-    scope: dict[str, Any] = {"instructions": _instructions}
-    parts = []
-    for name, field in kind.DECLARED.items():
-        scope |= {f"write_{name}": _writer(field), f"default_{name}": field.default}
-        part = f"""f', "{name}": {{write_{name}(m.{name})}}'"""
-        if field.is_instruction:
-            part = "instructions(m.instructions)"
-        elif not field.required:
-            part = f"('' if m.{name} == default_{name} else {part})"
-        parts.append(part)
-    source = f"""lambda m: '{{"type": "{kind.TYPE}"' + {" + ".join(dict.fromkeys(parts))} + '}}'"""
-    return eval(source, scope)  # type: ignore[no-any-return]
-
-
-_ENCODERS = {kind: _encoder(kind) for kind in (*COMMANDS.values(), *EVENTS.values())}
+def _is_whole(line: str | bytes, found: object, keys: int) -> bool:
+    """msgspec drops a repeated key, which the loss of a colon gives away."""
+    text = line if isinstance(line, str) else line.decode()
+    colons = text.count(":")
+    # Strings may hold colons too, and an escaped one could make up for one that was lost.
+    return colons == keys or (colons == _WRITE(found).count(b":") and "\\u003" not in text)
 
 
 def encode_command(command: Command) -> str:
