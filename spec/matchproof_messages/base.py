@@ -1,4 +1,4 @@
-"""What commands and events share: comparison, printing, copying and pickling by field."""
+"""What commands and events share: printing, copying and pickling by field."""
 
 from typing import Any, ClassVar, TypeVar
 
@@ -26,16 +26,6 @@ class Message:
     def stated(self) -> dict[str, Any]:
         """The fields that must be written: the required ones, and any not at its default."""
         raise NotImplementedError
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Message)
-            and type(other) is type(self)
-            and other.stated() == self.stated()
-        )
-
-    def __hash__(self) -> int:
-        return hash((self.TYPE, tuple(self.stated().items())))
 
     def __repr__(self) -> str:
         given = ", ".join(f"{name}={value!r}" for name, value in self.fields().items())

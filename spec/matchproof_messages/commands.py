@@ -213,23 +213,16 @@ class Order(Command):
         own = {name: value for name, value in fields.items() if name not in DRAFTED}
         return Order(**own, instructions=tuple((n, fields[n]) for n in DRAFTED if n in fields))
 
-    def _instruct(self, name: str, value: object) -> None:
-        field = self.DECLARED[name]
-        if value is not field.default and field.check(name, value) != field.default:
-            if not self.instructions:
-                self._held = type(self._held)()  # type: ignore[has-type]
-            if name not in DRAFTED:
-                setattr(self._held, name, value)
-            self.instructions += ((name, value),)  # type: ignore[misc]
-
-    def _instruct_by_name(self, given: Stated) -> None:
+    def _give_drafted(self, given: Stated) -> None:
         values = dict(given)
         for name in values:
             if name not in DRAFTED:
                 raise TypeError(f"no draft has declared an instruction {name!r}")
         for name in DRAFTED:
-            if name in values:
-                self._instruct(name, values[name])
+            field = self.DECLARED[name]
+            value = values.get(name, field.default)
+            if value is not field.default and field.check(name, value) != field.default:
+                self.instructions += ((name, value),)  # type: ignore[misc]
 
 
 @final

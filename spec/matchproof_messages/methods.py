@@ -1,4 +1,4 @@
-"""`@message` writes a class's `__init__` and `stated` from its fields, as `@dataclass` would.
+"""`@message` writes a class's `__init__`, `==` and `stated` from its fields, as `@dataclass` would.
 
 The build puts the same text into the class before it compiles it, which a dataclass does not allow.
 """
@@ -6,6 +6,7 @@ The build puts the same text into the class before it compiles it, which a datac
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from enum import Enum
+from functools import update_wrapper
 from typing import Any, Final, TypeVar, dataclass_transform
 
 from matchproof_messages import checks
@@ -23,10 +24,15 @@ def message(name: str, needs: Needs = ()) -> Callable[[type[M]], type[M]]:
         own = {key: (hint, vars(kind).get(key)) for key, hint in kind.__annotations__.items()}
         declare(kind, kind.__doc__ or "", own, name, needs)
         methods: dict[str, Any] = {}
-        scope = vars(sys.modules[kind.__module__]) | {"checks": checks, "Any": Any, "Final": Final}
+        scope: dict[str, Any] = {"checks": checks, "Any": Any, "Final": Final, kind.__name__: kind}
+        scope |= vars(sys.modules[kind.__module__])
         exec("\n".join(source_of_constants(kind)), scope)
         exec("\n".join(source_of_methods(kind)), scope, methods)
         methods["__init__"].__qualname__ = kind.__name__  # as a `TypeError` names it
+        if _instructions(kind):
+            scope["in_full"] = methods["__init__"]
+            exec("\n".join(_short_init(kind)), scope, methods)
+            update_wrapper(methods["__init__"], scope["in_full"])
         for key in kind.DECLARED.keys() & vars(kind):
             delattr(kind, key)
         for key, method in methods.items():
@@ -74,13 +80,26 @@ def source_of_constants(kind: type[Message]) -> Iterator[str]:
 def source_of_methods(kind: type[Message]) -> Iterator[str]:
     yield from _init(kind)
     yield from _stated(kind)
+    yield from _equality(kind)
     for field in _instructions(kind):
+        name = field.name
         yield "@property"
-        yield f"def {field.name}(self) -> {_annotation(field)}: return self._held.{field.name}"
+        yield f"def {name}(self) -> {_annotation(field)}: return self._held.{name}"
+        yield f"def _give_{name}(self, {name}: Any) -> None:"
+        yield f"    {_check(field, _literal(field.default))}"
+        differs = "is not None" if field.default is None else f"!= {_literal(field.default)}"
+        yield f"    if {name} {differs}:"
+        yield "        if not self.instructions: self._held = _Held()"
+        yield f"        self._held.{name} = {name}"
+        yield f"        self.instructions += (({name!r}, {name}),)"
 
 
 def _instructions(kind: type[Message]) -> list[Field]:
     return [field for field in kind.DECLARED.values() if field.is_instruction]
+
+
+def _plain(kind: type[Message]) -> list[Field]:
+    return [field for field in kind.DECLARED.values() if not field.is_instruction]
 
 
 def _default(kind: type[Message], field: Field) -> str:
@@ -89,42 +108,67 @@ def _default(kind: type[Message], field: Field) -> str:
 
 
 def _init(kind: type[Message]) -> Iterator[str]:
-    """A command comes from outside, and so is checked. An event also takes its `rules`."""
-    is_event, is_order = hasattr(kind, "rules"), bool(_instructions(kind))
-    # Compiled code looks for keywords in this order, and stops when it has them all.
-    fields = sorted(kind.DECLARED.values(), key=lambda field: field.is_instruction)
-    parameters = {
-        field.name: f"{field.name}: {_annotation(field) if is_event else 'Any'}"
-        + ("" if field.required else f" = {_default(kind, field)}")
-        for field in fields
-    }
-    signature = ["self", *map(parameters.pop, kind.POSITIONAL), "*", *parameters.values()]
-    signature += ["rules: Rules = ()"] * is_event + ["instructions: Stated = ()"] * is_order
+    """An event also takes its `rules`."""
+    is_event, instructions = hasattr(kind, "rules"), _instructions(kind)
+    signature = _signature(kind) + [_parameter(kind, field) for field in instructions]
+    signature += ["rules: Rules = ()"] * is_event
+    signature += ["instructions: Stated = ()"] * bool(instructions)
     yield f"def __init__({', '.join(signature)}) -> None:"
-    if is_order:
-        yield "    self.instructions: Stated = ()"
-        yield "    self._held: _Held = _NOTHING_HELD"
-    for field in fields:
+    yield from _stores(kind)
+    for field in instructions:
         name = field.name
-        if field.is_instruction:
-            yield f"    if {name} is not {_default(kind, field)}: self._instruct({name!r}, {name})"
-        else:
-            is_shared = not kind.TYPE or name in vars(kind.__mro__[1])["FIELDS"]
-            held = _annotation(field) if not kind.TYPE else f"Final[{_annotation(field)}]"
-            annotation = "" if is_shared and kind.TYPE else f": {held}"
-            if not is_event:
-                yield f"    {_check(kind, field)}"
-            yield f"    self.{name}{annotation} = {name}"
+        yield f"    if {name} is not {_default(kind, field)}: self._give_{name}({name})"
     if is_event:
         yield "    self.rules = rules"
-    if is_order:
-        yield "    if instructions: self._instruct_by_name(instructions)"
+    if instructions:
+        yield "    if instructions: self._give_drafted(instructions)"
     if hasattr(kind, "_check"):
         yield "    self._check()"
 
 
+def _short_init(kind: type[Message]) -> Iterator[str]:
+    """Uncompiled, each keyword costs a look-up even if it is left out, and most are."""
+    given = ", ".join(f"{field.name}={field.name}" for field in _plain(kind))
+    yield f"def __init__({', '.join(_signature(kind))}, **more) -> None:"
+    yield f"    if more: return in_full(self, {given}, **more)"
+    yield from _stores(kind)
+
+
+def _signature(kind: type[Message]) -> list[str]:
+    """Compiled code looks for keywords in this order, and stops when it has them all.
+
+    So those that any command may have come first.
+    """
+    fields = sorted(_plain(kind), key=lambda field: not _is_inherited(kind, field))
+    parameters = {field.name: _parameter(kind, field) for field in fields}
+    return ["self", *map(parameters.pop, kind.POSITIONAL), "*", *parameters.values()]
+
+
+def _parameter(kind: type[Message], field: Field) -> str:
+    annotation = _annotation(field) if hasattr(kind, "rules") else "Any"
+    return f"{field.name}: {annotation}" + ("" if field.required else f" = {_default(kind, field)}")
+
+
+def _is_inherited(kind: type[Message], field: Field) -> bool:
+    return field.name in vars(kind.__mro__[1])["FIELDS"]
+
+
+def _stores(kind: type[Message]) -> Iterator[str]:
+    """A command comes from outside, and so is checked."""
+    if _instructions(kind):
+        yield "    self.instructions: Stated = ()"
+        yield "    self._held: _Held = _NOTHING_HELD"
+    for field in _plain(kind):
+        held = f"Final[{_annotation(field)}]" if kind.TYPE else _annotation(field)
+        annotation = "" if _is_inherited(kind, field) else f": {held}"
+        if not hasattr(kind, "rules"):
+            yield f"    {_check(field, _default(kind, field))}"
+        yield f"    self.{field.name}{annotation} = {field.name}"
+
+
 # Uncompiled, a call costs more than the check that it makes. So usual values pass without one.
 _USUAL: Mapping[object, str] = {
+    checks.flag: "type(X) is bool",
     checks.text: f"type(X) is str and len(X) <= {checks.MAX_TEXT_LENGTH}",
     checks.shares: f"type(X) is int and 0 <= X <= {checks.MAX_SHARES}",
     checks.money: f"type(X) is int and 0 <= X <= {checks.MAX_PRICE}",
@@ -132,7 +176,7 @@ _USUAL: Mapping[object, str] = {
 }
 
 
-def _check(kind: type[Message], field: Field) -> str:
+def _check(field: Field, default: str) -> str:
     """A statement apart from the store, or compiled code would make each number anew."""
     name, held = field.name, field.type.__name__
     if field.words:
@@ -140,8 +184,8 @@ def _check(kind: type[Message], field: Field) -> str:
     else:
         passes = [_USUAL[field.check]] if field.check in _USUAL else []
         call = f"checks.{field.check.__name__}({name!r}, {name})"
-    if field.nullable or not (field.required or field.words):
-        passes.insert(0, f"X is {_default(kind, field)}")
+    if field.nullable or not (field.required or field.words or field.is_instruction):
+        passes.insert(0, f"X is {default}")
     return f"if not ({' or '.join(passes).replace('X', name)}): {call}" if passes else call
 
 
@@ -159,6 +203,15 @@ def _stated(kind: type[Message]) -> Iterator[str]:
             lines.append(f"if self.{name} {test}: stated[{name!r}] = self.{name}")
     yield from (f"    {line}" for line in dict.fromkeys(lines))
     yield "    return stated"
+
+
+def _equality(kind: type[Message]) -> Iterator[str]:
+    names = [field.name for field in _plain(kind)] + ["instructions"] * bool(_instructions(kind))
+    same = " and ".join(f"self.{name} == other.{name}" for name in names)
+    yield "def __eq__(self, other: object) -> bool:"
+    yield f"    return isinstance(other, {kind.__name__}) and type(other) is type(self) and {same}"
+    yield "def __hash__(self) -> int:"
+    yield f"    return hash((self.TYPE, {', '.join(f'self.{name}' for name in names)}))"
 
 
 def _annotation(field: Field) -> str:
