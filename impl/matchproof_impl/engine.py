@@ -44,32 +44,32 @@ class Engine:
     def __init__(self, rulebook: Given[str] = "edga") -> None:
         self._books = Books(parameters_for(Start(text("rulebook", rulebook))), 0)
         self._book = self._books.of("")  # the last one used
-        self._open_symbol: str | None = None  # that book's, unless an alarm may still be due
         self._on_alarm: list[Event] | None = None  # what came of it, if one rang in this command
+        # Compiled, each kind of event has room for one spare. While the last answers are kept,
+        # one event is freed for each that is made, so that a spare is always there.
+        self._last_to_order: list[Event] = []
+        self._last_to_cancel: list[Event] = []
 
     def apply(self, command: Given[Order | Cancel | Command]) -> list[Event]:
         """Carry out one command, and return what came of it."""
         # The annotation names the two usual commands because compiled code tests it in order.
-        book = self._book
         if type(command) is Order:
-            if command.time is not None or command.symbol != self._open_symbol:
-                book = self._open(command)
-            events = new_order(book, command)
+            book = _open(self, command)
+            events = self._last_to_order = new_order(book, command)
         elif type(command) is Cancel:
-            if command.time is not None or command.symbol != self._open_symbol:
-                book = self._open(command)
-            events = cancel_order(book, command.id)
+            book = _open(self, command)
+            events = self._last_to_cancel = cancel_order(book, command.id)
         elif type(command) is Quote:
             # Bad input changes nothing, so it is refused before the clock moves.
             check_quote(command, self._books.of(command.symbol).bids.market.tick)
-            book = self._open(command)
+            book = _open(self, command)
             take_quote(book, command)
             events = []
         elif type(command) is Replace:
-            book = self._open(command)
+            book = _open(self, command)
             events = replace_order(book, command)
         elif type(command) is RouteReport:
-            book = self._open(command)
+            book = _open(self, command)
             events = take_report(book, command)
         elif isinstance(command, Command) and type(command) in _RARER_COMMANDS:
             return self._apply_other(command)
@@ -90,7 +90,7 @@ class Engine:
             self._hold(Books(parameters_for(command), command.time or 0))
             return []
         if type(command) is Book or type(command) is Restart:
-            events = [] if command.time is None else self._close(self._open(command), [], [])
+            events = [] if command.time is None else self._close(_open(self, command), [], [])
             if type(command) is Book:
                 list_orders(books.of(command.symbol), events)
             else:
@@ -99,12 +99,12 @@ class Engine:
         events, others = [], []
         if type(command) is Security:
             listing = listing_after(books.of(command.symbol), command)
-            take_security(self._open(command), listing, command.last_sale)
+            take_security(_open(self, command), listing, command.last_sale)
         elif type(command) is Auction:
             check_has_auctions(books.venue.parameters)
-            hold_auction(self._open(command), events)
+            hold_auction(_open(self, command), events)
         else:
-            self._open(command)
+            _open(self, command)
             if type(command) is User:
                 books.venue.add_user(command)
             elif type(command) is MassCancel:
@@ -113,20 +113,6 @@ class Engine:
 
     def _hold(self, books: Books) -> None:
         self._books, self._book = books, books.of("")
-        self._open_symbol = None
-
-    def _open(self, command: Command) -> OrderBook:
-        """Move the clock, let orders expire, and turn to the command's book."""
-        book, time_ns = self._book, command.time
-        venue = book.venue
-        if time_ns is not None:
-            venue.advance_to(time_ns)
-        self._open_symbol = command.symbol
-        if venue.now_ns >= venue.alarms.next_ns:
-            self._on_alarm, self._open_symbol = expire(self._books, command.symbol), None
-        if command.symbol != book.symbol:
-            book = self._book = self._books.of(command.symbol)
-        return book
 
     def _close(self, book: OrderBook, events: list[Event], others: list[str]) -> list[Event]:
         """The command's book comes to rest. So do the others, and any whose QDP period ended."""
@@ -140,3 +126,18 @@ class Engine:
     def _after_alarm(self, events: list[Event]) -> list[Event]:
         first, self._on_alarm = self._on_alarm, None
         return first + events if first else events
+
+
+def _open(engine: Engine, command: Command) -> OrderBook:
+    """Move the clock, let orders expire, and turn to the command's book.
+
+    It is no method, since compiled code would look for one in a subclass.
+    """
+    book = engine._book
+    if command.time is not None:
+        book.venue.advance_to(command.time)
+    if book.venue.now_ns >= book.venue.alarms.next_ns:
+        engine._on_alarm = expire(engine._books, command.symbol)
+    if command.symbol != book.symbol:
+        book = engine._book = engine._books.of(command.symbol)
+    return book

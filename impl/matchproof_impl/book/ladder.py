@@ -25,11 +25,11 @@ class Level:
     def __init__(self, ladder: Ladder, price: int, worse: Level | None) -> None:
         self.ladder: Final = ladder
         self.price: Final = price
-        self.worse: Level = self if worse is None else worse
         self.size = 0  # shares on the ladder of displayed prices, and lanes on any other
         self.reserve = 0  # of those shares
         self.lanes: Final[list[Lane]] = []
         self.is_signpost = False
+        self.worse: Level = self if worse is None else worse
 
     def shares(self) -> int:
         """Those of the lanes whose home it is."""

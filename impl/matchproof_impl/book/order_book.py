@@ -1,5 +1,6 @@
 """One symbol's book: its two sides, its live orders, its last sale and its QDP periods."""
 
+from collections.abc import Callable
 from typing import Final, final
 
 from matchproof_impl.book.moves import Moves
@@ -26,6 +27,9 @@ class OrderBook:
         self.offers: Final = BookSide(venue.rules, -1, self.moves, self.bids)
         self.bids.contra = self.offers
         self.orders: Final[dict[str, LiveOrder]] = {}  # resting, parked or routed
+        # Compiled code would make two look-ups of a call to either method.
+        self.claim_id: Final[Callable[[str, LiveOrder], object]] = self.orders.setdefault
+        self.free_id: Final[Callable[[str, None], LiveOrder | None]] = self.orders.pop
         self.parked: Final = ParkedOrders()
         self.last_sale = 0  # before the first
         self.cancels_pending: Final[set[str]] = set()  # of routed orders
@@ -58,7 +62,7 @@ class OrderBook:
             self.venue.alarms.add_order(order, self.symbol)
 
     def drop(self, order: LiveOrder) -> None:
-        del self.orders[order.id]  # the key itself, which is found with no comparison of text
+        self.free_id(order.id, None)
         if order.mark is not None:
             self.venue.by_user.remove(order.mark.user, self.symbol, order)
         if order.expire:
@@ -101,10 +105,18 @@ class OrderBook:
         return order.displayed != NONE and shares - lost < side.market.round_lot
 
     def start_qdp_period(self, side: BookSide) -> None:
-        ends_ns = self.venue.now_ns + QDP_PERIOD_NS
-        side.qdp_ends_ns = ends_ns
+        side.qdp_ends_ns = self.venue.now_ns + QDP_PERIOD_NS
         side.needs_search = True
-        self.venue.alarms.add_period(ends_ns, self.symbol)
+
+    def set_qdp_alarms(self) -> None:
+        """Call as the book comes to rest. So a plain book, where no end matters, sets none."""
+        for side in (self.bids, self.offers):
+            if side.qdp_ends_ns != side.qdp_alarm_ns:
+                if side.qdp_ends_ns > self.venue.now_ns:
+                    self.venue.alarms.add_period(side.qdp_ends_ns, self.symbol)
+                else:
+                    side.qdp_ends_ns = 0
+                side.qdp_alarm_ns = side.qdp_ends_ns
 
     def end_qdp_periods(self) -> bool:
         """End those that have run out, and say whether there were any."""

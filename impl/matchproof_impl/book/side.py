@@ -24,10 +24,10 @@ class BookSide(LimitOrders):
     def __init__(self, rules: Switches, sign: int, moves: Moves, contra: BookSide | None) -> None:
         super().__init__(rules)
         self.sign: Final = sign
-        self.contra: BookSide = self if contra is None else contra
         self.pegs: Final = Pegs(sign, self.market, moves)
         self.away = NONE
         self.qdp_ends_ns = 0
+        self.qdp_alarm_ns = 0  # the end for which an alarm was last set
         self._moves: Final = moves
         # Plain lanes lately used, by price. Whole cents collide badly in a dict.
         self._recent: Final[list[Lane | None]] = [None] * _RECENT_LANES
@@ -36,6 +36,7 @@ class BookSide(LimitOrders):
         self.clear_below = ANY  # no away quote, band or pause touches a limit under this
         self.furthest = NONE  # no order reaches past this
         self.needs_search = False  # something changed where the two sides overlap
+        self.contra: BookSide = self if contra is None else contra
 
     def relist(self, listing: Listing, band: int) -> None:
         market = self.market

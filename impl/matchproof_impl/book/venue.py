@@ -28,7 +28,7 @@ class Venue:
 
     def advance_to(self, time_ns: int) -> None:
         if time_ns < self.now_ns:
-            raise InputError(f"time runs backwards: {time_ns} ns is before {self.now_ns} ns")
+            raise _backwards(time_ns, self.now_ns)
         self.now_ns = time_ns
 
     def add_user(self, user: User) -> None:
@@ -41,3 +41,7 @@ class Venue:
 
     def owner(self, user: str | None) -> Owner:
         return self._owners.get(user, _NOBODY)
+
+
+def _backwards(time_ns: int, now_ns: int) -> InputError:
+    return InputError(f"time runs backwards: {time_ns} ns is before {now_ns} ns")

@@ -19,12 +19,13 @@ def come_to_rest(book: OrderBook, events: list[Event]) -> None:
         if not (rules.stops_wait_for_batch and parked.released):
             _read_last_sale(book)
         if not parked.released:
-            return
+            break
         order, is_stop = parked.released.popleft()
         if is_stop:
             events.append(Triggered(order.id))
         enter(book, order, events)
         settle(book, events)
+    book.set_qdp_alarms()
 
 
 def note_sale(book: OrderBook, price: int) -> None:

@@ -41,29 +41,34 @@ _MOST_SPARE_ORDERS: Final = 64
 
 
 def new_order(book: OrderBook, terms: Order) -> list[Event]:
-    id, price = terms.id, terms.price
+    price = terms.price
     if terms.side is BUY:
         side, limit = book.bids, ANY if price is None else price
     else:
         side, limit = book.offers, ANY if price is None else -price
     fault = order_fault(terms, side.market)
-    is_plain = not terms.instructions and terms.tif is DAY and fault is None
-    if not (is_plain and limit < side.clear_below and side.contra.furthest < -limit):
+    if fault is not None or terms.instructions or terms.tif is not DAY:
         return _admit(book, side, terms, limit, fault)
+    if limit >= side.clear_below or -limit <= side.contra.furthest:
+        return _admit(book, side, terms, limit, None)
     # Most orders are plain and reach nothing, here or away. No rule has anything to say of them.
     order = book.spare_order
     if order is None:
-        order = LiveOrder(id, side.sign, DAY, limit, terms.qty)
+        order = LiveOrder(terms.id, side.sign, DAY, limit, terms.qty)
     else:
-        book.spare_order, order.behind = order.behind, None
+        book.spare_order = order.behind
         book.spare_count -= 1
-        order.id, order.sign, order.limit, order.open = id, side.sign, limit, terms.qty
-    if book.orders.setdefault(id, order) is not order:
-        return [Rejected(id, RejectReason.DUPLICATE_ID)]
+        order.behind = None
+        order.id = terms.id
+        order.sign = side.sign
+        order.limit = limit
+        order.open = terms.qty
+    if book.claim_id(terms.id, order) is not order:
+        return [Rejected(terms.id, RejectReason.DUPLICATE_ID)]
     book.sequence = order.arrival = order.time = book.sequence + 1
     order.ranked = order.displayed = book.only_change_at = limit
     side.add_plain(order)
-    return [Accepted(id), Posted(id, order.open, price, price)]
+    return [Accepted(terms.id), Posted(terms.id, terms.qty, price, price)]
 
 
 def _admit(
@@ -75,7 +80,7 @@ def _admit(
     if fault is not None:
         return [Rejected(id, RejectReason.DUPLICATE_ID if id in book.orders else fault)]
     order = LiveOrder(id, side.sign, terms.tif, limit, terms.qty)
-    if book.orders.setdefault(id, order) is not order:
+    if book.claim_id(id, order) is not order:
         return [Rejected(id, RejectReason.DUPLICATE_ID)]
     if terms.instructions:
         venue = book.venue
@@ -105,16 +110,17 @@ def instruct(book: OrderBook, order: LiveOrder, terms: Order, owner: Owner, numb
 
 
 def cancel_order(book: OrderBook, id: str) -> list[Event]:
-    order = book.orders.get(id)
+    order = book.free_id(id, None)
     if order is None:
         return [Rejected(id, RejectReason.UNKNOWN_ORDER)]
     lane, side = order.lane, book.bids if order.sign > 0 else book.offers
     if lane is None:
         if not book.is_routed(order):
             return [cancel(book, order, _BY_USER)]
+        book.orders[id] = order
         book.cancels_pending.add(id)
         return []
-    may_refresh_qdp = order.limit >= side.lit.best.price and side.qdp_ends_ns != 0
+    may_refresh_qdp = side.qdp_ends_ns > book.venue.now_ns and order.limit >= side.lit.best.price
     if may_refresh_qdp or not lane.plain_price or order.limit >= -side.contra.furthest:
         return [cancel(book, order, _BY_USER)]
     # As in `new_order`, no rule has anything to say.
@@ -122,11 +128,10 @@ def cancel_order(book: OrderBook, id: str) -> list[Event]:
     book.only_change_at = order.limit
     if order.number or order.filled or order.stopped:
         book.drop(order)
-    else:  # it is like new, and in no other index
-        del book.orders[order.id]
-        if book.spare_count < _MOST_SPARE_ORDERS:
-            order.behind, book.spare_order = book.spare_order, order
-            book.spare_count += 1
+    elif book.spare_count < _MOST_SPARE_ORDERS:  # it is like new, and in no other index
+        order.behind = book.spare_order
+        book.spare_order = order
+        book.spare_count += 1
     return [Cancelled(id, order.open, _BY_USER)]
 
 

@@ -38,19 +38,17 @@ MOST_DISCRETION: Final = 9_999 * CENT
 
 def order_fault(order: Order, market: Market) -> RejectReason | None:
     """All but those that depend on the book or the users."""
-    rules, limit = market.rules, order.price
-    if not 0 < order.qty <= rules.max_qty:
+    if not 0 < order.qty <= market.rules.max_qty:
         return RejectReason.BAD_QTY
     if order.instructions or not (order.tif is DAY or order.tif is IOC):
         return _instruction_fault(order, market)
+    if order.price is None:
+        return None
+    limit = order.price
     # A multiple of the tick is whole below $1.00 too, so most limits pass without a call.
-    if (
-        limit is not None
-        and (limit % market.tick or not rules.min_price <= limit <= rules.max_price)
-        and not _is_valid_limit(limit, 0, market)
-    ):
-        return RejectReason.BAD_PRICE
-    return None
+    if limit % market.tick == 0 and market.rules.min_price <= limit <= market.rules.max_price:
+        return None
+    return None if _is_valid_limit(limit, 0, market) else RejectReason.BAD_PRICE
 
 
 def timing_fault(order: Order, market: Market, now_ns: int, last_sale: int) -> RejectReason | None:

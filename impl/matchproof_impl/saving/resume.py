@@ -87,7 +87,7 @@ def _restore_book(book: OrderBook, saved: SavedBook) -> None:
         side.pegs.reference.all_moved_at = side.pegs.reference.price_moved_at = -1
         side.needs_search = True
         if ends_ns is not None:
-            side.qdp_ends_ns = ends_ns
+            side.qdp_ends_ns = side.qdp_alarm_ns = ends_ns
             book.venue.alarms.add_period(ends_ns, book.symbol)
     book.sequence = saved.sequence
     _restore_pegs(book, [order for order, _ in pegs])

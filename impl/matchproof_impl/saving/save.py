@@ -54,8 +54,8 @@ def _save_book(book: OrderBook, ids: Collection[str] | None) -> SavedBook:
         ),
         away=Quotes(unsigned(bids.away), unsigned(offers.away)),
         pegged_to=Quotes(unsigned(bid), unsigned(offer)),
-        bid_qdp_ends_ns=bids.qdp_ends_ns or None,
-        offer_qdp_ends_ns=offers.qdp_ends_ns or None,
+        bid_qdp_ends_ns=_qdp_end(book, bids),
+        offer_qdp_ends_ns=_qdp_end(book, offers),
         sequence=book.sequence + len(book.orders),
         listing=None if book.listing == first_listing(book.venue.parameters) else book.listing,
         parked=tuple(
@@ -66,6 +66,12 @@ def _save_book(book: OrderBook, ids: Collection[str] | None) -> SavedBook:
         ),
         last_sale=book.last_sale or None,
     )
+
+
+def _qdp_end(book: OrderBook, side: BookSide) -> int | None:
+    """A period that ran out with no alarm has already ended."""
+    is_pending = side.qdp_ends_ns > book.venue.now_ns or side.qdp_ends_ns == side.qdp_alarm_ns
+    return side.qdp_ends_ns or None if is_pending else None
 
 
 def _part_of_side(book: OrderBook, side: BookSide, named: list[LiveOrder]) -> list[LiveOrder]:
