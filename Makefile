@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 ENGINE := $(wildcard impl/matchproof_impl/*.py impl/matchproof_impl/*/*.py spec/matchproof_messages/*.py)
-TOOLS := $(shell find $(addprefix conformance/matchproof_conformance/,audit core generate) -name '*.py')
+TOOLS := $(shell find $(addprefix conformance/matchproof_conformance/,audit core fix generate) -name '*.py')
 
 # .venv runs the source as it stands. The targets put a wheel's compiled modules before it.
 COMPILED := PYTHONPATH="$(CURDIR)/build/compiled"

@@ -1,5 +1,6 @@
 """The FIX log reader, on logs as people save them and on damaged ones."""
 
+import gzip
 import json
 import re
 
@@ -19,6 +20,7 @@ def wire(message, separator="\x01"):
     return wire_form(message).decode().replace("\x01", separator)
 
 
+LONGER_DAY = Day().trade_at_random(60, 3).messages
 FORMS = {
     "SOH": lambda m: wire(m) + "\n",
     "one line": wire,
@@ -60,6 +62,34 @@ def test_a_bad_log_is_one_line_that_names_the_place(text, error):
     assert result.status == 2 and error in result.err and "hunter2" not in result.err + result.out
 
 
+@pytest.mark.parametrize("damage", ["cut", "long id", "zero byte", "packed"])
+@pytest.mark.parametrize("first_number", [1, 7])  # the second leaves a gap, so messages are held
+def test_damage_is_reported_after_the_findings_above_it(tmp_path, damage, first_number):
+    day = small_day(traits=["trades_at_sell_price"]).messages
+    text = "".join(wire(m | {34: int(m[34]) + first_number - 1}) + "\n" for m in day)
+    ends = {
+        "cut": wire(day[0])[:50],
+        "long id": wire(day[0] | {11: "a" * 300, 34: 99}),
+        "zero byte": "\0",
+        "packed": "INFO all is quiet\n" * 10_000,
+    }
+    whole = (text + ends[damage]).encode()
+    (path := tmp_path / "log").write_bytes(
+        gzip.compress(whole)[:-4] if damage == "packed" else whole
+    )
+    result = matchproof("audit", path)
+    assert result.status == 2 and re.search(r"log:\d+: ", result.err)
+    assert "trade has price=10.0499 where the rules require price=10.05" in result.out
+
+
+@pytest.mark.parametrize("length", range(40, 100, 3))
+def test_a_cut_makes_no_finding(length):
+    *whole, last = LONGER_DAY[:length]
+    result = matchproof("audit", "-", stdin="".join(map(FORMS["SOH"], whole)) + wire(last)[:-9])
+    assert (result.status, f":{length}: the message is cut" in result.err) == (2, True)
+    assert "departure" not in result.out
+
+
 def test_fix_may_begin_far_into_a_log():
     found = verdict("INFO starting up\n" * 500 + text_of(small_day().messages))
     assert (found["format"], found["verdict"]) == ("fix", "pass")
@@ -83,7 +113,7 @@ VALUES = st.text(
 def test_any_message_reads_back_from_any_form(body, form):
     message = {35: "8", **body}
     (read,) = entries(enumerate(form(message).split("\n")))
-    assert {tag: value for tag, value in read.fields.items() if tag > 10} == message
+    assert {tag: value for tag, value in read.message.fields().items() if tag > 10} == message
 
 
 DAY = Day().trade_at_random(25).messages

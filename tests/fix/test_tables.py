@@ -10,9 +10,10 @@ from fix import tables
 from fix.driving import sell
 from matchproof import InputError, Peg, Slide, Stp, Tif
 from matchproof_conformance.fix import dialects
-from matchproof_conformance.fix.codec import Garbled, encode, message_text, money, whole
+from matchproof_conformance.fix.codec import encode, message_text
 from matchproof_conformance.fix.dialect import Dialect, Unsaid
 from matchproof_conformance.fix.dialects import CBOE, DIALECTS, NYSE, PLAIN
+from matchproof_conformance.fix.numbers import Garbled, money, whole
 from matchproof_conformance.fix.settings import fix_settings
 from matchproof_conformance.fix.tester.address import Address, address_in, permitted_hosts
 

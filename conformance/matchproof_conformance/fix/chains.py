@@ -1,24 +1,21 @@
 """An order as FIX knows it: a chain of requests, and what the reports have said so far."""
 
-from msgspec import Struct
+from typing import Final, TypeAlias
 
-from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect
+from matchproof_conformance.fix.message import Fields
 from matchproof_messages import Cancel, MassCancel, Order, Replace, Side
+from matchproof_messages.compiled import mypyc_attr
+
+Asked: TypeAlias = Order | Cancel | Replace | MassCancel
+_NO_FIELDS: Final[Fields] = {}
 
 
-class Chain(Struct, eq=False):
+@mypyc_attr(serializable=True)  # so that it can be copied
+class Chain:
     """One order, through every ClOrdID that it has had."""
 
-    name: str  # its id in matchproof's commands and events
-    symbol: str  # of its book
-    side: Side
-    limit: int | None
-    leaves: int
-    dialect: Dialect
-    client_id: str  # the latest that the venue accepted
     terms: Order | None = None  # None if the rules cannot follow it
-    fields: Fields = {}  # its instructions, which a replace may repeat
     member: str = ""  # its session
     firm: str | None = None  # on whose behalf (115) it was sent
     ticker: str | None = None  # Symbol (55), as it was sent
@@ -37,23 +34,39 @@ class Chain(Struct, eq=False):
     met_unseen: bool = False  # it has a fill with no other side, and no sign of routing
     is_unreadable: bool = False  # a value in one of its messages is
     has_departed: bool = False  # an audit has a finding that names it
-    waiting: list["Request"] = []  # oldest first
-    keys: list[tuple[str, ...]] = []  # under which a ledger files it
     since: int = 0  # when its first request was seen
     entered: int = 0  # when it last came to the book, new or replaced
+
+    def __init__(
+        self,
+        name: str,
+        symbol: str,
+        side: Side,
+        limit: int | None,
+        leaves: int,
+        dialect: Dialect,
+        client_id: str,
+    ) -> None:
+        self.name = name  # its id in matchproof's commands and events
+        self.symbol = symbol  # of its book
+        self.side, self.limit, self.leaves, self.dialect = side, limit, leaves, dialect
+        self.client_id = client_id  # the latest that the venue accepted
+        self.fields = _NO_FIELDS  # its instructions, which a replace may repeat
+        self.waiting: list[Request] = []  # oldest first
+        self.ids: list[str] = []  # under which a ledger files it
 
     @property
     def is_live(self) -> bool:
         return self.leaves > 0 and self.ended is None
 
 
-class Request(Struct, eq=False):
+class Request:
     """A 35=D, F or G, or a mass cancel, which has a chain of its own that is never live."""
 
-    command: Order | Cancel | Replace | MassCancel
-    order: Chain
-    client_id: str
     is_answered: bool = False
     sequence: str = ""  # its MsgSeqNum (34)
     changes_terms: bool = False  # a replace that does more than matchproof's can
     names_order: bool = True  # in every way as the venue has last acknowledged it
+
+    def __init__(self, command: Asked, order: Chain, client_id: str) -> None:
+        self.command, self.order, self.client_id = command, order, client_id

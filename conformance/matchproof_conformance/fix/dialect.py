@@ -8,8 +8,9 @@ from typing import Any, Literal
 import msgspec
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import Fields, money, whole
 from matchproof_conformance.fix.header import nanoseconds, time_text
+from matchproof_conformance.fix.message import Fields
+from matchproof_conformance.fix.numbers import money, whole
 from matchproof_messages import InputError, Order, dollars
 from matchproof_messages.declared import Kind, kind_of
 

@@ -1,26 +1,20 @@
 """Fills, and the trades that they make in pairs. FIX tells each owner only of its own half."""
 
-from collections import deque
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import NamedTuple
-
-from msgspec import Struct
+from typing import Final
 
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain
 from matchproof_conformance.fix.report import Report
 from matchproof_messages import Side, Trade
 
-_REMOVED = {"1": False, "2": True, "A": False, "R": True}
-_ROUTED = ("3", "X")
-_FINEST_TRADE = 50  # millionths: half of the smallest tick
+_REMOVED: Final = {"1": False, "2": True, "A": False, "R": True}
+_ROUTED: Final = ("3", "X")
+_FINEST_TRADE: Final = 50  # millionths: half of the smallest tick
 
 
-class Fill(Struct, eq=False):
-    order: Chain
-    qty: int
-    price: int
+class Fill:
     average: int | None = None  # AvgPx, where the price had to be worked out from it
     removed: bool | None = None
     match_id: str | None = None
@@ -30,51 +24,58 @@ class Fill(Struct, eq=False):
     entered: int = 0  # the order's, at the time
     step: int = 0  # by the same count as `entered`
 
+    def __init__(self, order: Chain, qty: int, price: int) -> None:
+        self.order, self.qty, self.price = order, qty, price
 
-class Match(NamedTuple):
-    buy: Fill
-    sell: Fill
-    qty: int
-    price: int
+
+class Match:
+    def __init__(self, buy: Fill, sell: Fill, qty: int, price: int) -> None:
+        self.buy, self.sell, self.qty, self.price = buy, sell, qty, price
+
+    @property
+    def later(self) -> Fill:
+        """That of the order which came to the book last."""
+        return self.sell if self.sell.entered > self.buy.entered else self.buy
 
     @property
     def remover(self) -> Chain | None:
         """None if the venue does not say."""
-        for fill, other in ((self.buy, self.sell), (self.sell, self.buy)):
-            if fill.removed is not None and fill.removed != other.removed:
-                return fill.order if fill.removed else other.order
-        return None
+        buy, sell = self.buy, self.sell
+        if buy.removed == sell.removed:
+            return None
+        return buy.order if buy.removed or sell.removed is False else sell.order
 
     @property
     def is_sure(self) -> bool:
         """The venue names the trade, or told of both halves as one of the two came in."""
         buy, sell = self.buy, self.sell
         is_together = buy.step == sell.step or abs(buy.seen - sell.seen) == 1
-        is_on_entry = any(fill.entered == fill.step for fill in (buy, sell))
+        is_on_entry = buy.entered == buy.step or sell.entered == sell.step
         return bool(buy.match_id and sell.match_id) or (is_together and is_on_entry)
 
     def trade(self) -> Trade:
         """Unless the venue says otherwise, the later order is taken to have removed."""
-        later = max(self.buy, self.sell, key=lambda fill: fill.entered).order
-        remover = (self.remover or later).name
+        remover = (self.remover or self.later.order).name
         return Trade(self.buy.order.name, self.sell.order.name, self.qty, self.price, remover)
 
 
 def exchanged(one: Match, other: Match) -> tuple[Match, Match] | None:
     """Two like trades with their sellers changed over, if the reports could mean that as well."""
-    pair = one._replace(sell=other.sell), other._replace(sell=one.sell)
-    if (one.qty, one.price) != (other.qty, other.price):
+    qty, price = one.qty, one.price
+    if (qty, price) != (other.qty, other.price):
         return None
-    return pair if all(_common_price(buy, sell) is not None for buy, sell, _, _ in pair) else None
+    pair = Match(one.buy, other.sell, qty, price), Match(other.buy, one.sell, qty, price)
+    return pair if all(_common_price(each.buy, each.sell) is not None for each in pair) else None
 
 
 def fill_in(order: Chain, report: Report) -> Fill:
     """`order` is as it stood before the report."""
     qty = (report.filled or 0) - order.filled if report.last_qty is None else report.last_qty
-    dialect, fields = order.dialect, report.fields
-    liquidity = fields.get(dialect.liquidity_tag or 0) or fields.get(tags.LAST_LIQUIDITY_IND, "")
-    match_id = fields.get(dialect.match_tag or tags.TRD_MATCH_ID)
-    fill = Fill(order, qty, report.last_price or 0, None, _REMOVED.get(liquidity[:1]), match_id)
+    dialect, message = order.dialect, report.message
+    liquidity = message.get(dialect.liquidity_tag or 0) or message.text(tags.LAST_LIQUIDITY_IND)
+    fill = Fill(order, qty, report.last_price or 0)
+    fill.match_id = message.get(dialect.match_tag or tags.TRD_MATCH_ID)
+    fill.removed = _REMOVED.get(liquidity[:1])
     fill.is_routed = liquidity[:1] in _ROUTED
     fill.is_in_auction = liquidity[:1] == dialect.auction_liquidity
     if report.average is not None:
@@ -105,22 +106,26 @@ def _common_price(one: Fill, other: Fill) -> int | None:
         if price is not None and price in (other.price, other.average):
             return price
     # An average that was rounded gives a price that is only near.
-    exact = min(one, other, key=lambda fill: (fill.average is not None, fill.order.filled))
-    return exact.price
+    return min(one, other, key=_inexactness).price
+
+
+def _inexactness(fill: Fill) -> tuple[bool, int]:
+    return fill.average is not None, fill.order.filled
 
 
 class Pairing:
     """The fills of one symbol that wait for their other side."""
 
     def __init__(self) -> None:
-        self._waiting: dict[Side, deque[Fill]] = {Side.BUY: deque(), Side.SELL: deque()}
+        self._buys: list[Fill] = []
+        self._sells: list[Fill] = []
         self.imbalance = 0  # shares bought, less shares sold
 
     def __len__(self) -> int:
-        return len(self._waiting[Side.BUY]) + len(self._waiting[Side.SELL])
+        return len(self._buys) + len(self._sells)
 
     def oldest_step(self) -> int:
-        return min(waiting[0].step for waiting in self._waiting.values() if waiting)
+        return min(waiting[0].step for waiting in (self._buys, self._sells) if waiting)
 
     def add(self, fill: Fill) -> list[Match]:
         """The oldest fill on the other side with the same size and price is its partner.
@@ -133,19 +138,18 @@ class Pairing:
             if other.qty == fill.qty and (price := _common_price(other, fill)) is not None:
                 others.remove(other)
                 return [_match(other, fill, fill.qty, price)]
-        self._waiting[fill.order.side].append(fill)
+        (self._buys if fill.order.side is Side.BUY else self._sells).append(fill)
         if self.imbalance or fill.qty <= 0:
             return []
-        buys = self._waiting[Side.BUY]
-        matches = [match for buy in buys for match in self._split(buy)]
-        self._waiting[Side.BUY] = deque(buy for buy in buys if buy.qty)
+        matches = [match for buy in self._buys for match in self._split(buy)]
+        self._buys = [buy for buy in self._buys if buy.qty]
         return matches
 
     def settle(self, step: int) -> Iterator[Match | Fill]:
         """Waits no longer for the fills up to `step`, and yields those that stay alone."""
-        for waiting in self._waiting.values():
+        for waiting in (self._buys, self._sells):
             while waiting and waiting[0].step <= step:
-                fill = waiting.popleft()
+                fill = waiting.pop(0)
                 yield from (matches := self._split(fill))
                 if fill.qty or not matches:
                     self.imbalance -= _signed(fill)
@@ -162,8 +166,8 @@ class Pairing:
                     others.remove(other)
         return matches
 
-    def _others(self, fill: Fill) -> deque[Fill]:
-        return self._waiting[Side.SELL if fill.order.side is Side.BUY else Side.BUY]
+    def _others(self, fill: Fill) -> list[Fill]:
+        return self._sells if fill.order.side is Side.BUY else self._buys
 
 
 def _signed(fill: Fill) -> int:

@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import Fields, Garbled
+from matchproof_conformance.fix.message import Fields
+from matchproof_conformance.fix.numbers import Garbled
 from matchproof_conformance.formats.display import excerpt
 from matchproof_messages.checks import MAX_TIME_NS
 

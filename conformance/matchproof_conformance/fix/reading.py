@@ -1,11 +1,9 @@
 """What one report does to its order."""
 
-from msgspec import Struct
-
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain, Request
-from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.fills import Fill, fill_in
+from matchproof_conformance.fix.message import Message
 from matchproof_conformance.fix.report import (
     CORRECTIONS,
     ENDINGS,
@@ -33,32 +31,33 @@ from matchproof_messages import (
 )
 
 
-class Reading(Struct):
+class Reading:
     """What one report says. The reasons in its events are guesses: FIX has no common code."""
 
-    order: Chain
-    seen: int  # by the same count as `Chain.since`
-    filled_before: int
-    ended_before: str | None
     answers: Request | None = None  # the request to which this is the first answer
     answer: Event | None = None
     fill: Fill | None = None
-    cuts: list[Event] = []  # shares taken away unasked
     wrong_sum: str | None = None
+
+    def __init__(self, order: Chain, seen: int) -> None:
+        self.order = order
+        self.seen = seen  # by the same count as `Chain.since`
+        self.filled_before, self.ended_before = order.filled, order.ended
+        self.cuts: list[Event] = []  # shares taken away unasked
 
 
 def read(order: Chain, report: Report, seen: int, sent: Request | None) -> Reading:
     """Brings the order up to date. `sent` is the request that a reject names by its number."""
-    reading, kind = Reading(order, seen, order.filled, order.ended), report.kind
+    reading, kind = Reading(order, seen), report.kind
     if kind in PROGRESS:
         was_live = order.is_live
-        order.venue_id = report.fields.get(tags.ORDER_ID) or order.venue_id
+        order.venue_id = report.message.get(tags.ORDER_ID) or order.venue_id
         _progress(reading, report)
         if order.is_checked and (was_live or reading.answers):
             reading.wrong_sum = wrong_sum(order, report)
             order.is_checked = reading.wrong_sum is None
     elif kind == REJECTED:
-        _refusal(reading, report.fields, sent)
+        _refusal(reading, report.message, sent)
     elif kind in CORRECTIONS:
         order.is_checked, order.was_corrected = False, True
     return reading
@@ -69,10 +68,10 @@ def _answered(reading: Reading, request: Request, answer: Event) -> None:
     reading.answers, reading.answer = request, answer
 
 
-def _refusal(reading: Reading, report: Fields, sent: Request | None) -> None:
+def _refusal(reading: Reading, report: Message, sent: Request | None) -> None:
     order = reading.order
     waiting = order.waiting
-    if report[tags.MSG_TYPE] == tags.CANCEL_REJECT:
+    if report.text(tags.MSG_TYPE) == tags.CANCEL_REJECT:
         waiting = [each for each in waiting if not isinstance(each.command, Order)]
     named = [each for each in waiting if each.client_id == report.get(tags.CL_ORD_ID)]
     request = sent if sent in waiting else next(iter(named or waiting), None)
@@ -82,7 +81,7 @@ def _refusal(reading: Reading, report: Fields, sent: Request | None) -> None:
         unknown = RejectReason.UNKNOWN_ORDER if is_unknown and not is_order else None
         _answered(reading, request, Rejected(order.name, unknown or RejectReason.UNSUPPORTED))
         order.ended = "rejected" if is_order else order.ended
-    elif report[tags.MSG_TYPE] == tags.EXECUTION_REPORT and order.is_live:
+    elif report.text(tags.MSG_TYPE) == tags.EXECUTION_REPORT and order.is_live:
         reading.cuts.append(_cancel(order, CancelReason.UNFILLED))  # acknowledged too soon
 
 
@@ -105,26 +104,32 @@ def _progress(reading: Reading, report: Report) -> None:
         _reduce(reading, order.leaves - (report.last_qty or 0))
     elif kind == RESTATED:
         _reduce(reading, report.leaves)
-    elif (kind in ENDINGS or report.fields.get(tags.ORD_STATUS) in ENDINGS) and order.is_live:
+    elif (kind in ENDINGS or report.status in ENDINGS) and order.is_live:
         reading.cuts.append(_cancel(order, CancelReason.UNFILLED))
 
 
 def _answer(reading: Reading, report: Report) -> None:
-    """Of an order's requests of one type, a report is to the one that it names, or the oldest."""
-    order, kind, named = reading.order, report.kind, report.fields.get(tags.CL_ORD_ID)
-    meant: dict[type, Request] = {}
-    for each in order.waiting:
-        if meant.setdefault(type(each.command), each).client_id != named == each.client_id:
-            meant[type(each.command)] = each
-    if new := meant.get(Order) or meant.get(MassCancel):
+    order, kind, named = reading.order, report.kind, report.client_id
+    if new := _meant(order, Order, named) or _meant(order, MassCancel, named):
         _answered(reading, new, Accepted(order.name))  # some engines acknowledge only by a fill
         return
-    replace = meant.get(Replace)
-    is_renamed = replace and order.client_id != replace.client_id == named
-    if replace and (kind == REPLACED or (is_renamed and kind not in ENDINGS)):
+    replace = _meant(order, Replace, named)
+    renamed = replace if replace and order.client_id != replace.client_id == named else None
+    if replace and (kind == REPLACED or (renamed and kind not in ENDINGS)):
         _answered(reading, replace, _replace(replace, report))
-    elif kind in ENDINGS and (request := meant.get(Cancel) or (replace if is_renamed else None)):
+    elif kind in ENDINGS and (request := _meant(order, Cancel, named) or renamed):
         _answered(reading, request, _cancel(order, CancelReason.USER))
+
+
+def _meant(order: Chain, kind: type, named: str | None) -> Request | None:
+    """Of an order's requests of one type, a report is to the one that it names, or the oldest."""
+    oldest = None
+    for each in order.waiting:
+        if type(each.command) is kind:
+            if each.client_id == named:
+                return each
+            oldest = oldest or each
+    return oldest
 
 
 def _cancel(order: Chain, reason: CancelReason) -> Cancelled:

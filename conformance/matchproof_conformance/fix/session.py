@@ -12,8 +12,10 @@ from msgspec import Struct
 
 from matchproof_conformance.engines.connection import EngineFault, Fault
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import Fields, Garbled, framed, whole, written
+from matchproof_conformance.fix.codec import framed, written
 from matchproof_conformance.fix.header import WRONG_VALUE, Objection, objection_to, timestamp
+from matchproof_conformance.fix.message import Fields
+from matchproof_conformance.fix.numbers import Garbled, whole
 from matchproof_conformance.formats.display import printable
 
 _LONGEST_TEXT = 200

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect
 from matchproof_conformance.fix.dialects import dialect_named, is_file
+from matchproof_conformance.fix.message import Fields
 from matchproof_conformance.formats import values
 from matchproof_conformance.formats.display import excerpt, suggestion
 from matchproof_messages import InputError

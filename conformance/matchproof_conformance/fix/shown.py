@@ -1,6 +1,7 @@
 """What FIX shows of a command's events. Only this is compared."""
 
 from collections.abc import Mapping, Sequence
+from typing import Final
 
 from matchproof_conformance.formats.expectations import Expected
 from matchproof_messages import (
@@ -22,11 +23,11 @@ UNSHOWN: Mapping[str, tuple[str, ...] | None] = {
         ("posted", "repriced", "resting", "routed", "routed_fill", "parked", "triggered")
     ),
 }
-_CUTS = ("cancelled", "reduced")
-_CHANGED = frozenset({*UNSHOWN, *_CUTS, "trade"})
+_CUTS: Final = ("cancelled", "reduced")
+_CHANGED: Final = frozenset({*UNSHOWN, *_CUTS, "trade"})
 
 
-def shown(events: Sequence[Event], *, remover: bool) -> list[Event]:
+def shown(events: list[Event], *, remover: bool) -> list[Event]:
     """The answer, the trades in order, and then what was cut from each order, by symbol and id.
 
     Reports to different orders may come in any order. Of several cuts to one, the last stands.
@@ -38,9 +39,7 @@ def shown(events: Sequence[Event], *, remover: bool) -> list[Event]:
         if event.TYPE not in _CHANGED:
             answers.append(event)
         elif type(event) is Trade:
-            terms = event.buy, event.sell, event.qty, event.price
-            blank = Trade(*terms, "", symbol=event.symbol, rules=event.rules)
-            trades.append(event if remover else blank)
+            trades.append(event if remover else _without_remover(event))
         elif type(event) is Cancelled:
             gone = Cancelled(event.id, 0, CancelReason.USER, symbol=event.symbol, rules=event.rules)
             cuts[event.symbol or "", event.id] = gone
@@ -48,7 +47,11 @@ def shown(events: Sequence[Event], *, remover: bool) -> list[Event]:
             cuts[event.symbol or "", event.id] = event
         elif type(event) is Rejected:
             answers.append(Rejected(event.id, RejectReason.UNSUPPORTED, rules=event.rules))
-    return [*answers, *trades, *map(cuts.__getitem__, sorted(cuts))]
+    return answers + trades + [cuts[order] for order in sorted(cuts)]
+
+
+def _without_remover(it: Trade) -> Trade:
+    return Trade(it.buy, it.sell, it.qty, it.price, "", symbol=it.symbol, rules=it.rules)
 
 
 def shown_expectations(

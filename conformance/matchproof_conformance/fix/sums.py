@@ -1,38 +1,41 @@
 """Whether a report agrees with its order, and with the reports before it."""
 
 from decimal import Decimal
+from functools import lru_cache
+from typing import Final
 
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain
-from matchproof_conformance.fix.codec import Fields, Garbled, number
+from matchproof_conformance.fix.message import Message
+from matchproof_conformance.fix.numbers import Garbled, number
 from matchproof_conformance.fix.report import FILLS, REPLACED, Report
 from matchproof_conformance.formats.display import printable
 from matchproof_messages import Replace, Side, dollars
 
 # A pending state outranks all others, and some venues show Replaced for as long as an order lives.
-_PENDING = "6AEM"
-_STATUSES = {
+_PENDING: Final = "6AEM"
+_STATUSES: Final = {
     "new": {*"05", *_PENDING},
     "partly filled": {*"15", *_PENDING},
     "filled": {*"26E"},
     "cancelled": {*"34C"},
 }
-_AFTER_A_REPLACE = {*"0125"}
-_OTHER_SIDES = {Side.BUY: tags.SELLS, Side.SELL: tags.BUYS}
-_CENT = Decimal("0.01")
+_AFTER_A_REPLACE: Final = {*"0125"}
+_CENT: Final = Decimal("0.01")
+_written: Final = lru_cache(10_000)(dollars)
 
 
 def wrong_sum(order: Chain, report: Report) -> str | None:
     """`order` has taken the report in. A figure that the report leaves out is not wrong."""
-    fields, kind, filled, leaves = report.fields, report.kind, report.filled, report.leaves
-    if wrong := _wrong_terms(order, report) or (kind in FILLS and _wrong_average(order, fields)):
+    message, kind, filled, leaves = report.message, report.kind, report.filled, report.leaves
+    if wrong := _wrong_terms(order, report) or (kind in FILLS and _wrong_average(order, message)):
         return wrong
     if filled is not None and filled != order.filled:
         return f"CumQty (14) is {filled}, but the order's fills come to {order.filled}"
     # FIX lets the last report of a cancelled order show the shares that it had open.
     if leaves not in (order.leaves, None) and leaves != (due := order.leaves * order.is_live):
         return f"LeavesQty (151) is {leaves}, but the order has {due} shares open"
-    status, state = fields.get(tags.ORD_STATUS), _state(order)
+    status, state = report.status, _state(order)
     if not status or status in _STATUSES[state] or status == kind == order.dialect.self_trade_type:
         return None
     if kind == REPLACED and status in _AFTER_A_REPLACE:
@@ -41,8 +44,8 @@ def wrong_sum(order: Chain, report: Report) -> str | None:
 
 
 def _wrong_terms(order: Chain, report: Report) -> str | None:
-    side, ticker, size = report.fields.get(tags.SIDE), report.fields.get(tags.SYMBOL), report.size
-    if side in _OTHER_SIDES[order.side]:
+    side, ticker, size = report.message.get(tags.SIDE), report.message.get(tags.SYMBOL), report.size
+    if side in (tags.SELLS if order.side is Side.BUY else tags.BUYS):
         return f"Side (54) is {side}, but the order is to {order.side}"
     if (
         ticker != order.ticker
@@ -61,14 +64,14 @@ def _wrong_terms(order: Chain, report: Report) -> str | None:
     return f"OrderQty (38) is {size}, but the order is for {order.size}"
 
 
-def _wrong_average(order: Chain, report: Fields) -> str | None:
+def _wrong_average(order: Chain, report: Message) -> str | None:
     """A venue that does not work it out sends 0. Any other may round it, to cents at worst."""
-    if order.filled > 0 and report.get(tags.AVG_PX) == dollars(order.paid // order.filled):
+    if order.filled > 0 and report.get(tags.AVG_PX) == _written(order.paid // order.filled):
         return None
     try:
         average = number(report, tags.AVG_PX)
     except Garbled:
-        return f"AvgPx (6) is {printable(report[tags.AVG_PX][:20])}, which is not a number"
+        return f"AvgPx (6) is {printable(report.text(tags.AVG_PX)[:20])}, which is not a number"
     if not (average and order.knows_paid and order.filled > 0):
         return None
     true = Decimal(order.paid).scaleb(-6) / order.filled

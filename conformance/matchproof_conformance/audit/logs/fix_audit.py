@@ -1,6 +1,7 @@
 """Holding a FIX log to the rules: each step as a row of a log, and each order to its own terms."""
 
 from collections.abc import Iterable, Iterator
+from typing import Final
 
 from matchproof_conformance.audit.findings import Finding, Kind, RowError, Totals
 from matchproof_conformance.audit.logs.faults import Excuse
@@ -33,18 +34,18 @@ from matchproof_messages import (
     User,
 )
 
-_REASONS_SHOWN = 5
-_RESTATED = Excuse("the venue changed an order unasked")
-_ONE_SIDE = (
+_REASONS_SHOWN: Final = 5
+_RESTATED: Final = Excuse("the venue changed an order unasked")
+_ONE_SIDE: Final = (
     "A fill whose other side is not in the log cannot show priority beyond its own session, or a "
     "missed trade. Each order was held to its limit and its size, to having no fill after its end, "
     "and to sums that add up."
 )
-_NO_QUOTES = (
+_NO_QUOTES: Final = (
     "A FIX log has no quotes of other venues. What one of them would explain is no departure. "
     "Several could also change a queue, so such a departure is a lead, not a proven breach."
 )
-_COMPARED = {
+_COMPARED: Final = {
     Compare.TRADES: "Only trades were compared.",
     Compare.GUARANTEES: "A FIX log is judged under a rulebook, not by the guarantees alone.",
 }
@@ -80,7 +81,9 @@ class FixAudit:
         try:
             for step in self._reader.steps(lines):
                 if not self._symbols or self._is_chosen(step.symbol):
-                    yield from self._judge(step)
+                    found = self._judge(step)
+                    if found:
+                        yield from found
         except LogError as error:
             raise RowError(error.line, error) from None
         self._sum_up()
@@ -94,7 +97,7 @@ class FixAudit:
         if type(command) is Order and command.user and command.user not in self._users:
             self._users.add(command.user)
             found += self._log.row(step.line, User(command.user, mpid=command.user), [])
-        if command is not None or any(map(_is_open_trade, step.reported)):
+        if command is not None or any(_is_open_trade(each) for each in step.reported):
             found += self._row(step, command)
         for effect in step.reported:
             self._has_one_side |= isinstance(effect.event, Trade) and effect.match is None
@@ -117,7 +120,7 @@ class FixAudit:
         self._quotes_bind |= quotes_bind
         # A quote can slide one order behind another, and a draft can rank them as it likes.
         may_rank_otherwise = self._quotes_bind or self._totals.draft is not None
-        happened = Happened(reader.timeline, step, command, reader.sees_book, self._compare)
+        happened = Happened(reader, step, command, self._compare)
         excuses = Excuses(reader, step, happened, quotes_bind, may_rank_otherwise)
         found = self._log.row(step.line, command, happened, excuses)
         if found and any(each.kind is Kind.DEPARTURE for each in found):

@@ -84,7 +84,7 @@ class Excuses(Struct):
     def _may_have_gone(self, order: Chain, required: list[Event], doubts: Doubts) -> bool:
         here = named_in([*required, *(each.event for each in self.happened.effects)])
         is_touched = order.name in here or self.reader.timeline.is_touched(order, self.step)
-        is_touched |= may_have_expired(order, self.step.answer_fields)
+        is_touched |= may_have_expired(order, self.step.answer_times)
         return is_touched or doubts.why([order.name]) is not None
 
     def _excuse(self, required: list[Event], logged: list[Event]) -> Excuse | None:
@@ -130,7 +130,7 @@ class Excuses(Struct):
             return None
         book, answer, passed = (
             self.step.symbol,
-            self.step.answer_fields,
+            self.step.answer_times,
             self._orders(first.expected),
         )
         if expired := [each.name for each in passed if may_have_expired(each, answer)]:

@@ -100,7 +100,9 @@ class LogAudit:
     ) -> list[Finding]:
         """Judge the row that `totals.rows` counts up to. It is not a `start`: see `begin`."""
         totals, symbols = self._totals, self._options.symbols
-        counts = totals.executions, totals.agreed, totals.executions_not_judged
+        counts = (
+            (totals.executions, totals.agreed, totals.executions_not_judged) if symbols else None
+        )
         try:
             may_be_of_auction = self._faults.in_call or type(command) in _OF_AUCTIONS
             if may_be_of_auction and self._is_of_auction(command):
@@ -113,7 +115,7 @@ class LogAudit:
                 totals.cross_checked = self._cross_check.commands
         except InputError as error:
             raise RowError(line, error) from None
-        if symbols and not totals.is_chosen(command.symbol, symbols):
+        if counts and not totals.is_chosen(command.symbol, symbols):
             # It had to run, since it moves the clock and may end another symbol's QDP period.
             totals.executions, totals.agreed, totals.executions_not_judged = counts
             return []

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import msgspec
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import AMOUNTS, NO_INSTRUCTIONS, Amount, Dialect, Row
+from matchproof_conformance.fix.message import Fields
 from matchproof_conformance.formats.display import excerpt, suggestion
 from matchproof_conformance.formats.fields import read_fields, unknown_field
 from matchproof_conformance.formats.text import read_text

@@ -1,18 +1,20 @@
 """What one order's own reports can show to be wrong, with no sight of the book."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Final, NamedTuple
 
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain
-from matchproof_conformance.fix.codec import Fields, Garbled
 from matchproof_conformance.fix.fills import Fill
 from matchproof_conformance.fix.header import nanoseconds
+from matchproof_conformance.fix.message import Message
+from matchproof_conformance.fix.numbers import Garbled
 from matchproof_conformance.fix.reading import Reading
 from matchproof_conformance.formats.display import shown
 from matchproof_messages import Replace, Replaced, Side, Tif, dollars
 
-_GRACE_NS = 10**9  # a venue may look for expired orders only once a second
-_DISCRETION = frozenset({388, 389, 9622})  # tags that let an order trade past its price
+_GRACE_NS: Final = 10**9  # a venue may look for expired orders only once a second
+_DISCRETION: Final = frozenset({388, 389, 9622})  # tags that let an order trade past its price
 
 
 class Breach(NamedTuple):
@@ -26,14 +28,14 @@ class Breach(NamedTuple):
 
 
 def breach_in(
-    reading: Reading, report: Fields, replace_sets_total: bool, checks_sums: bool
+    reading: Reading, report: Message, replace_sets_total: bool, checks_sums: bool
 ) -> Breach | None:
     """The order has taken the report in."""
     changes_order = reading.fill or reading.cuts or type(reading.answer) is Replaced
     if changes_order and (breach := _in_terms(reading, replace_sets_total)):
         return breach._replace(order=reading.order)
-    expires = reading.order.expires
-    if reading.fill and reading.order.terms and expires and _is_after(report, expires + _GRACE_NS):
+    expires, time = reading.order.expires, report.text(tags.TRANSACT_TIME)
+    if reading.fill and reading.order.terms and expires and _is_after(time, expires + _GRACE_NS):
         summary = f"{_told(reading.fill)} after its ExpireTime (126), by the fill's TransactTime"
         return Breach("a fill of an expired order", summary, "order_expires", reading.order)
     if checks_sums and reading.wrong_sum:
@@ -42,17 +44,15 @@ def breach_in(
     return None
 
 
-def may_have_expired(order: Chain, report: Fields) -> bool:
-    """By the time of this report, though the venue has yet to say so."""
-    if order.expires is None:
-        return False
-    times = (tags.TRANSACT_TIME, tags.SENDING_TIME)
-    return any(_is_after(report, order.expires - _GRACE_NS, tag) for tag in times)
+def may_have_expired(order: Chain, times: Iterable[str]) -> bool:
+    """By any of these times of a report, though the venue has yet to say so."""
+    expires = order.expires
+    return expires is not None and any(_is_after(time, expires - _GRACE_NS) for time in times)
 
 
-def _is_after(report: Fields, time_ns: int, tag: int = tags.TRANSACT_TIME) -> bool:
+def _is_after(time: str, time_ns: int) -> bool:
     try:
-        return (nanoseconds(report, tag) or 0) > time_ns
+        return (nanoseconds({tags.TRANSACT_TIME: time}, tags.TRANSACT_TIME) or 0) > time_ns
     except Garbled:
         return False
 

@@ -1,6 +1,7 @@
 """Halts in a log. Nothing is required of a halted book, but nothing may be filled in it."""
 
 from collections.abc import Mapping
+from typing import Final
 
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.log.breaches import Breach
@@ -9,9 +10,9 @@ from matchproof_conformance.fix.log.timeline import Step, Timeline
 from matchproof_conformance.fix.reading import Reading
 from matchproof_conformance.formats.display import shown
 
-_HALTED = "trading was halted, or was reopening"
+_HALTED: Final = "trading was halted, or was reopening"
 # Whether each status halts or resumes. Any other, such as an imbalance, does neither.
-_HALTS = {
+_HALTS: Final = {
     tags.SECURITY_TRADING_STATUS: {"1": True, "2": True, "18": True, "21": True}
     | {"3": False, "17": False},
     tags.TRAD_SES_STATUS: {"1": True, "3": True, "4": True, "2": False},
@@ -26,11 +27,11 @@ class Halts:
         self._fills: dict[str, tuple[Step, Breach]] = {}  # each book's first
 
     def take_status(self, venue: str, entry: Entry) -> None:
-        message = entry.fields
-        is_security = message[tags.MSG_TYPE] == tags.SECURITY_STATUS
+        message = entry.message
+        is_security = message.text(tags.MSG_TYPE) == tags.SECURITY_STATUS
         tag = tags.SECURITY_TRADING_STATUS if is_security else tags.TRAD_SES_STATUS
-        key = venue, message.get(tags.SYMBOL, "") if is_security else None
-        halts = _HALTS[tag].get(message.get(tag, ""))
+        key = venue, message.text(tags.SYMBOL) if is_security else None
+        halts = _HALTS[tag].get(message.text(tag))
         if halts:
             self.in_force.setdefault(key, entry.row)
         elif halts is not None and key in self.in_force:

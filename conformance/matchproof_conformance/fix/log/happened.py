@@ -1,12 +1,12 @@
 """What happened in one step, with what FIX does not show filled in from what the rules require."""
 
 from collections import Counter
-from collections.abc import Callable
 from itertools import chain
+from operator import attrgetter
+from typing import Final
 
-from msgspec import Struct
-
-from matchproof_conformance.fix.log.timeline import Effect, Step, Timeline
+from matchproof_conformance.fix.log.reader import LogReader
+from matchproof_conformance.fix.log.timeline import Effect, Step
 from matchproof_conformance.fix.shown import shown
 from matchproof_conformance.formats.compare import Compare
 from matchproof_messages import (
@@ -25,19 +25,16 @@ from matchproof_messages import (
     changed,
 )
 
-_RESTS = [Accepted, Posted]
+_ROW: Final = attrgetter("row")
 
 
-class Happened(Struct):
+class Happened:
     """Chooses the step's effects when it is first called, and is pure from then on."""
 
-    _timeline: Timeline
-    _step: Step
-    _command: Command
-    _sees_book: Callable[[str], bool]  # no order is known to rest there that the rules cannot see
-    _compare: Compare
-    effects: list[Effect] = []
-    _has_chosen: bool = False
+    def __init__(self, reader: LogReader, step: Step, command: Command, compare: Compare) -> None:
+        self._reader, self._step, self._command, self._compare = reader, step, command, compare
+        self.effects: list[Effect] = []
+        self._has_chosen = False
 
     @property
     def answer(self) -> list[Event]:
@@ -53,7 +50,7 @@ class Happened(Struct):
     def _choose(self, required: list[Event]) -> bool:
         """Whether the likeliest effects were as required."""
         step = self._step
-        self.effects = self._timeline.matching(step, required)
+        self.effects = self._reader.timeline.matching(step, required)
         if self.effects or step.reported:
             self._take([each for each in step.reported if self._is_of_this_step(each)])
         if self._agrees(required):
@@ -67,7 +64,7 @@ class Happened(Struct):
             if not effect.is_taken:
                 effect.is_taken = True
                 self.effects.append(effect)
-        self.effects.sort(key=lambda effect: effect.row)
+        self.effects.sort(key=_ROW)
 
     def _is_of_this_step(self, effect: Effect) -> bool:
         """Any other cancel that no one asked for is the venue's own: a disconnection, say."""
@@ -76,14 +73,13 @@ class Happened(Struct):
         command = self._command
         is_own = isinstance(command, Order) and command.post_only and effect.event.id == command.id
         is_at_once = effect.row <= self._step.answer_row + 1
-        return is_own and is_at_once and self._sees_book(self._step.symbol)
+        return is_own and is_at_once and self._reader.sees_book(self._step.symbol)
 
     def _agrees(self, required: list[Event]) -> bool:
-        if not self.effects and ([*map(type, required)] == _RESTS or required == self.answer):
-            return True  # by far the commonest steps: a cancel, and an order that rests
-        due, seen = (
-            self._compare.visible(shown(each, remover=False)) for each in (required, self._events())
-        )
+        if not self.effects and (_only_rests(required) or required == self.answer):
+            return True  # by far the commonest steps: an order that rests, and a cancel
+        due = self._compare.visible(shown(required, remover=False))
+        seen = self._compare.visible(shown(self._events(), remover=False))
         # Without a match id, FIX does not say which of two like fills came first.
         if due != seen and (Counter(due), self._fills(due)) != (Counter(seen), self._fills(seen)):
             return False
@@ -97,7 +93,7 @@ class Happened(Struct):
         return [(e.qty * is_each_reported, e.price) for e in events if isinstance(e, Trade)]
 
     def _events(self) -> list[Event]:
-        return [*self.answer, *(each.event for each in self.effects if _is_seen(each))]
+        return [*self.answer, *[each.event for each in self.effects if _is_seen(each)]]
 
     def _in_full(self, required: list[Event]) -> list[Event]:
         events = [_like(required, each) for each in self.answer]
@@ -132,6 +128,10 @@ class Happened(Struct):
         if lawful:
             return [changed(lawful[0], qty=left)]
         return [Posted(id, left, price, None if hidden else price)]
+
+
+def _only_rests(events: list[Event]) -> bool:
+    return len(events) == 2 and type(events[0]) is Accepted and type(events[1]) is Posted
 
 
 def _turns(events: list[Event], required: list[Event]) -> list[list[Event]]:

@@ -1,20 +1,20 @@
 """A log's messages as steps: each request in its turn, with what was reported around it."""
 
 from collections.abc import Iterable, Iterator, Set
-
-from msgspec import Struct
+from typing import Final
 
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain
-from matchproof_conformance.fix.codec import Fields, Garbled
 from matchproof_conformance.fix.dialect import Dialect
 from matchproof_conformance.fix.ledger import Ledger
 from matchproof_conformance.fix.log.breaches import Breach, breach_in
 from matchproof_conformance.fix.log.halts import Halts
-from matchproof_conformance.fix.log.lines import Entry, LogError, entries
+from matchproof_conformance.fix.log.lines import Entry, LogError, Unfit, entries
 from matchproof_conformance.fix.log.rebuilder import Rebuilder
 from matchproof_conformance.fix.log.sequence import Sequence, out_of_order
 from matchproof_conformance.fix.log.timeline import Step, Timeline
+from matchproof_conformance.fix.message import Fields, Message
+from matchproof_conformance.fix.numbers import Garbled
 from matchproof_conformance.fix.reading import Reading
 from matchproof_conformance.fix.report import FILLS, NEW, REJECTED, Report, kind_of, report_in
 from matchproof_conformance.formats.display import shown
@@ -23,15 +23,17 @@ from matchproof_messages import Cancelled, CancelReason, InputError, Order, Reje
 from matchproof_messages.checks import MAX_SHARES
 
 _WAIT = 5000  # messages for which a request's reports may still come
-_SOON = 100  # messages after a request, in which a cancel is taken to come of it
-_MOST_AHEAD = 20  # requests, in a log that has them all before its reports
-_UNREADABLE = "an order has a value that cannot be read"
-_SHARES = (tags.ORDER_QTY, tags.CUM_QTY, tags.LAST_QTY, tags.LEAVES_QTY)
-_FIGURES = {*_SHARES, tags.PRICE, tags.LAST_PX, tags.AVG_PX}
-_ONE_SECURITY, _ALL_ORDERS = "1", "7"  # values of MassCancelResponse (531)
+_SOON: Final = 100  # messages after a request, in which a cancel is taken to come of it
+_MOST_AHEAD: Final = 20  # requests, in a log that has them all before its reports
+_UNREADABLE: Final = "an order has a value that cannot be read"
+_SHARES: Final = (tags.ORDER_QTY, tags.CUM_QTY, tags.LAST_QTY, tags.LEAVES_QTY)
+_FIGURES: Final = {*_SHARES, tags.PRICE, tags.LAST_PX, tags.AVG_PX}
+# Values of MassCancelResponse (531).
+_ONE_SECURITY: Final = "1"
+_ALL_ORDERS: Final = "7"
 
 
-class Counts(Struct):
+class Counts:
     requests: int = 0
     first_requests: int = 0  # before any report
     orders: int = 0
@@ -59,56 +61,65 @@ class LogReader:
         self._first_report = 0  # its line
 
     def steps(self, lines: Iterable[Line]) -> Iterator[Step]:
-        """Each once its reports have had time to come. Raises `LogError`."""
-        timeline, waiting, row = self.timeline, self.timeline.steps, 0
-        for entry in self.sequence.in_order(entries(lines)):
-            try:
-                self._read(entry)
-            except LogError:
-                raise
-            except InputError as error:
-                raise LogError(entry.line, error) from None
-            row = entry.row
-            while waiting and waiting[0].last_row < row - _WAIT:
-                self._refuse_if_unfit()
-                yield (step := timeline.next_step())
-                timeline.finish(step)
+        """Each once its reports have had time to come. Damage is raised after those above it."""
+        timeline, row, damage = self.timeline, 0, None
+        try:
+            for entry in self.sequence.in_order(entries(lines)):
+                self._take(entry)
+                row = entry.row
+                while timeline.has_step_before(row - _WAIT):
+                    self._refuse_if_unfit()
+                    yield (step := timeline.next_step())
+                    timeline.finish(step)
+        except Unfit:
+            raise
+        except InputError as error:
+            damage = error
         self._refuse_if_unfit()
-        timeline.has_ended = True
+        timeline.has_ended, waiting = True, timeline.steps
         self._halts.end()
-        self.ends_in = waiting[-1] if waiting and row == self.sequence.rows else None
+        is_cut_off = damage is not None or row == self.sequence.rows
+        self.ends_in = waiting[-1] if waiting and is_cut_off else None
         while waiting:
             yield (step := timeline.next_step())
             timeline.finish(step)
+        if damage is not None:
+            raise damage
 
     def sees_book(self, book: str) -> bool:
         """Whether no order is known to rest there that the rules cannot see."""
         is_partial = book in self.partly_unseen or self.timeline.lacks_orders(book)
         return self.timeline.has_both_sides(book) and not is_partial
 
+    def _take(self, entry: Entry) -> None:
+        try:
+            self._read(entry)
+        except LogError:
+            raise
+        except InputError as error:
+            raise LogError(entry.line, error) from None
+
     def _read(self, entry: Entry) -> None:
-        message = entry.fields
-        sender, target = message.get(tags.SENDER_COMP_ID, ""), message.get(tags.TARGET_COMP_ID, "")
-        kind = message[tags.MSG_TYPE]
+        kind, sender, target = entry.type, entry.sender, entry.target
         if kind in tags.REPORTS:
             self._report(f"{target}>{sender}", entry)
         elif kind in tags.REQUESTS:
             self._request(f"{sender}>{target}", entry)
         elif kind == tags.MASS_CANCEL_REQUEST:
-            self._mass_cancels[f"{sender}>{target}"] = message
+            self._mass_cancels[f"{sender}>{target}"] = entry.message.fields()
         elif kind == tags.MASS_CANCEL_REPORT:
             self._mass_cancel(f"{target}>{sender}", entry)
         else:
             self._halts.take_status(sender, entry)
 
     def _request(self, member: str, entry: Entry) -> None:
-        row, message, counts = entry.row, entry.fields, self.counts
-        if message[tags.MSG_TYPE] == tags.CANCEL_REQUEST and tags.ORIG_CL_ORD_ID not in message:
-            dialect = self.orders.dialect_for(message)
-            if form := dialect.mass_cancel_in(message):
+        row, message, counts = entry.row, entry.message, self.counts
+        if entry.type == tags.CANCEL_REQUEST and not message.has(tags.ORIG_CL_ORD_ID):
+            dialect = self.orders.dialect_for(fields := message.fields())
+            if form := dialect.mass_cancel_in(fields):
                 return None if form.is_reported else self._purge(entry, dialect, form.by_mpid)
         counts.requests += 1
-        if message[tags.MSG_TYPE] == tags.NEW_ORDER:
+        if entry.type == tags.NEW_ORDER:
             counts.orders += 1
             known = self._ledger.order_with(member, message.get(tags.CL_ORD_ID))
             if known and not known.since and known.ticker == message.get(tags.SYMBOL):
@@ -117,22 +128,20 @@ class LogReader:
         try:
             request, unreadable = self.orders.request(member, message, row), None
         except Garbled as error:
-            request, unreadable = (
-                self.orders.request(member, _bare(message, self.orders.figures), row),
-                error,
-            )
+            bare = Message.of(_bare(message, self.orders.figures))
+            request, unreadable = self.orders.request(member, bare, row), error
         if request is None:
             self._note_claim(member, message, row)
             return
         self.members.add(member)
         counts.unanswered += 1
-        self._ledger.enter(request, message.get(tags.MSG_SEQ_NUM, "").lstrip("0"))
+        self._ledger.enter(request, message.text(tags.MSG_SEQ_NUM).lstrip("0"))
         step = self.timeline.ask(request, entry)
         if unreadable is not None:
             self._give_up(request.order, step, entry, unreadable)
 
     def _report(self, member: str, entry: Entry) -> None:
-        message, counts = entry.fields, self.counts
+        message, counts = entry.message, self.counts
         if not self._first_report:
             self._first_report, counts.first_requests = entry.line, counts.requests
         order = self._ledger.order_in(member, message)
@@ -185,7 +194,7 @@ class LogReader:
         orders = counts.orders + self.orders.never_entered
         if self._first_unreadable and 2 * counts.unreadable > orders:
             share = f"{counts.unreadable:,} of {orders:,} orders have such a value"
-            raise LogError(self._first_unreadable.line, f"{self._first_unreadable}; {share}")
+            raise Unfit(self._first_unreadable.line, f"{self._first_unreadable}; {share}")
 
     def _stop_following(self, order: Chain, entry: Entry, step: Step | None = None) -> None:
         """It leaves the book that the rules see, though it may still trade."""
@@ -202,7 +211,7 @@ class LogReader:
 
     def _mass_cancel(self, member: str, entry: Entry) -> None:
         """There may be no report for each order. If its reach is not plain, they may still live."""
-        terms = {**self._mass_cancels.pop(member, {}), **entry.fields}
+        terms = {**self._mass_cancels.pop(member, {}), **entry.message.fields()}
         reach, side = terms.get(tags.MASS_CANCEL_RESPONSE), terms.get(tags.SIDE)
         if reach == "0":  # refused
             return
@@ -222,17 +231,17 @@ class LogReader:
 
     def _purge(self, entry: Entry, dialect: Dialect, by_mpid: bool) -> None:
         """No order is reported, and no message says which sessions are the firm's."""
-        request = entry.fields
+        request = entry.message
         mpid = next(filter(None, map(request.get, dialect.mpid_tags)), None) if by_mpid else None
         for order in self.orders.live_orders():
             venue, ticker = self.orders.books[order.symbol]
-            is_there = venue == request.get(tags.TARGET_COMP_ID, "")
+            is_there = venue == request.text(tags.TARGET_COMP_ID)
             # One that names no MPID has its session's, which may be this one.
             is_firms = order.terms and (not mpid or order.terms.user in (mpid, order.member))
             if is_there and is_firms and request.get(tags.SYMBOL) in (None, ticker):
                 self._stop_following(order, entry)
 
-    def _note_claim(self, member: str, request: Fields, row: int) -> None:
+    def _note_claim(self, member: str, request: Message, row: int) -> None:
         """A session may act for another only on behalf of the same firm."""
         venue, firm = member.partition(">")[2], request.get(tags.ON_BEHALF_OF_COMP_ID)
         for other in self.members - {member}:
@@ -240,7 +249,7 @@ class LogReader:
             order = order or self._ledger.order_known_as(other, request.get(tags.ORDER_ID))
             if order is None or not order.is_live or other.partition(">")[2] != venue:
                 continue
-            is_meant = request.get(tags.SYMBOL, order.ticker) == order.ticker
+            is_meant = request.get(tags.SYMBOL) in (None, order.ticker)
             if is_meant and (firm is None or firm != order.firm):
                 self._claims[member] = order, row
 
@@ -248,8 +257,8 @@ class LogReader:
         """The next report to the member that asked is its answer."""
         if (claim := self._claims.pop(member, None)) is None:
             return
-        order, report = claim[0], entry.fields
-        is_that_order = own is None and order.venue_id == report.get(tags.ORDER_ID, "")
+        order, report = claim[0], entry.message
+        is_that_order = own is None and order.venue_id == report.text(tags.ORDER_ID)
         if is_that_order and order.is_live and report.get(tags.EXEC_TYPE) in ("4", "5"):
             breach = _by_another(order, member)._replace(row=entry.row, line=entry.line)
             self.timeline.in_hand(order.symbol, entry.row, entry.line).breaches.append(breach)
@@ -270,12 +279,12 @@ def _by_another(order: Chain, member: str) -> Breach:
     return Breach("a cancel by another client", summary)
 
 
-def _bare(message: Fields, others: Set[int] = frozenset()) -> Fields:
-    return {tag: value for tag, value in message.items() if tag not in _FIGURES | others}
+def _bare(message: Message, others: Set[int] = frozenset()) -> Fields:
+    return {tag: value for tag, value in message.fields().items() if tag not in _FIGURES | others}
 
 
-def _without_figures(report: Fields) -> Report:
+def _without_figures(report: Message) -> Report:
     """Of a fill, or a report of no kind, what is left is that the order was taken."""
     if (kind := kind_of(report)) is None or kind in FILLS:
-        return Report({**_bare(report), tags.ORD_STATUS: NEW}, NEW)
-    return Report(_bare(report), kind)
+        return Report(Message.of({**_bare(report), tags.ORD_STATUS: NEW}), NEW)
+    return Report(Message.of(_bare(report)), kind)

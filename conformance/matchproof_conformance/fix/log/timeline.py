@@ -6,65 +6,69 @@ its orders came to the book, to the one in hand when it was reported, and the ru
 """
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable
 from itertools import islice, product, takewhile
+from typing import Final
 
-from msgspec import Struct
-
+from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain, Request
-from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.fills import Fill, Match, Pairing, exchanged
 from matchproof_conformance.fix.log.breaches import Breach
 from matchproof_conformance.fix.log.lines import Entry
 from matchproof_conformance.fix.reading import Reading
 from matchproof_messages import Cancelled, Event, Reduced, Rejected, Side, Trade
 
-NOBODY = "?"  # the other side of a fill that has none in the log
-_PAIRS_TO_A_LONE_FILL = 4
-_CUTS = (Cancelled, Reduced)
-_NEAR = 100  # steps, or trades, among which fills may be paired again
+NOBODY: Final = "?"  # the other side of a fill that has none in the log
+_PAIRS_TO_A_LONE_FILL: Final = 4
+_NEAR: Final = 100  # steps, or trades, among which fills may be paired again
 
 
-class Effect(Struct, eq=False):
+class Effect:
     """A trade, or shares that were cancelled unasked."""
 
-    event: Trade | Cancelled | Reduced
-    orders: tuple[Chain, ...]
-    row: int  # of the report; for a trade, the one to the later order
-    is_followed: bool  # the rules can follow all its orders
     match: Match | None = None
     is_taken: bool = False
     is_routed: bool = False
+
+    def __init__(
+        self,
+        event: Trade | Cancelled | Reduced,
+        orders: tuple[Chain, ...],
+        row: int,
+        is_followed: bool,
+    ) -> None:
+        self.event, self.orders = event, orders
+        self.row = row  # of the report; for a trade, the one to the later order
+        self.is_followed = is_followed  # the rules can follow all its orders
 
     @property
     def says_who_removed(self) -> bool:
         return self.match is not None and self.match.remover is not None
 
 
-class Step(Struct, eq=False):
+class Step:
     """A request as the venue came to it. With no request, it only holds what was reported."""
 
-    symbol: str
-    row: int
-    line: int
-    request: Request | None = None
     number: int = 0
     answer: Event | None = None
     answer_row: int = 0
-    answer_fields: Fields = {}
+    answer_times: tuple[str, str] = ("", "")  # its TransactTime and SendingTime
     last_row: int = 0  # a long sweep keeps its step open
     is_followed: bool = False
     why_not_judged: str = ""  # if it is not as required
-    begun: list[Effect] = []  # for which this is the earliest step
-    reported: list[Effect] = []  # and the latest
-    unsure: list[Effect] = []  # trades that may be no true pairs
-    breaches: list[Breach] = []
+
+    def __init__(self, symbol: str, row: int, line: int, request: Request | None = None) -> None:
+        self.symbol, self.row, self.line, self.request = symbol, row, line, request
+        self.begun: list[Effect] = []  # for which this is the earliest step
+        self.reported: list[Effect] = []  # and the latest
+        self.unsure: list[Effect] = []  # trades that may be no true pairs
+        self.breaches: list[Breach] = []
 
 
 def key_of(event: Event) -> Hashable | None:
-    if isinstance(event, Trade):
+    if type(event) is Trade:
         return (event.buy, event.sell, event.qty, event.price)
-    return event.id if isinstance(event, _CUTS) else None
+    return event.id if type(event) is Cancelled or type(event) is Reduced else None
 
 
 class Timeline:
@@ -76,7 +80,7 @@ class Timeline:
         self._last_number = 0
         self._by_number: dict[int, Step] = {}
         self._latest: dict[str, Step] = {}  # by symbol
-        self._unplaced: dict[tuple[str, str], deque[Step]] = defaultdict(deque)
+        self._unplaced: dict[tuple[str, str], list[Step]] = {}
         self._asked: dict[Request, Step] = {}
         self._pairings: dict[str, Pairing] = {}  # by symbol, where fills wait
         self._untaken: dict[tuple[str, Hashable], list[tuple[int, Effect]]] = defaultdict(list)
@@ -97,7 +101,7 @@ class Timeline:
     def ask(self, request: Request, entry: Entry) -> Step:
         order = request.order
         step = self._asked[request] = Step(order.symbol, entry.row, entry.line, request)
-        self._unplaced[order.member, order.symbol].append(step)
+        self._unplaced.setdefault((order.member, order.symbol), []).append(step)
         return step
 
     def _place(self, step: Step, row: int) -> Step:
@@ -133,7 +137,7 @@ class Timeline:
                 if pairing:
                     self._pairings[order.symbol] = pairing
         for cut in reading.cuts:
-            assert isinstance(cut, Cancelled | Reduced)
+            assert isinstance(cut, (Cancelled, Reduced))
             self.cut(order, cut, row, line)
         return step
 
@@ -159,25 +163,19 @@ class Timeline:
         if step is None:  # the answer is so late that the request's turn was passed over
             step = self._place(Step(order.symbol, row, entry.line, request), row)
         while not step.number:
-            waiting = self._unplaced[key := (order.member, order.symbol)]
-            self._place(waiting.popleft(), row)
-            if not waiting:
-                del self._unplaced[key]
-        step.answer, step.answer_row, step.is_followed = (
-            reading.answer,
-            row,
-            order.terms is not None,
-        )
-        step.answer_fields = entry.fields
-        if type(reading.answer) not in (Rejected, Cancelled):
+            self._place(self._unplaced[order.member, order.symbol].pop(0), row)
+        step.answer, step.answer_row, report = reading.answer, row, entry.message
+        step.answer_times = report.text(tags.TRANSACT_TIME), report.text(tags.SENDING_TIME)
+        step.is_followed = order.terms is not None
+        if not isinstance(reading.answer, (Rejected, Cancelled)):
             order.entered = step.number
             order.terms = None if request.changes_terms else order.terms
 
     def _trade(self, match: Match, step: Step) -> None:
-        later = max(match.buy, match.sell, key=lambda fill: fill.entered)
-        orders = (match.buy.order, match.sell.order)
-        is_followed = all(order.terms is not None for order in orders)
-        effect = Effect(match.trade(), orders, later.seen, is_followed, match)
+        later, buyer, seller = match.later, match.buy.order, match.sell.order
+        is_followed = buyer.terms is not None and seller.terms is not None
+        effect = Effect(match.trade(), (buyer, seller), later.seen, is_followed)
+        effect.match = match
         self._paired[step.symbol] += 1
         if not match.is_sure:
             firsts = sorted((later.entered, match.buy.step, match.sell.step))
@@ -190,20 +188,27 @@ class Timeline:
             self._by_number[earliest].begun.append(effect)
         self._untaken[latest.symbol, key_of(effect.event)].append((earliest, effect))
 
+    def has_step_before(self, row: int) -> bool:
+        """Whether the oldest has had no report since then."""
+        return len(self.steps) > 0 and self.steps[0].last_row < row
+
     def next_step(self) -> Step:
         """The oldest. `finish` must follow."""
         step = self.steps.popleft()
-        pairing = self._pairings.get(step.symbol)
-        for each in pairing.settle(step.number) if pairing else ():
+        if self._pairings and (pairing := self._pairings.get(step.symbol)):
+            self._settle(pairing, step)
+        for effect in step.unsure:
+            if effect.match and not effect.is_taken and self.lacks_orders(step.symbol):
+                self._part(effect, effect.match, step)
+        return step
+
+    def _settle(self, pairing: Pairing, step: Step) -> None:
+        for each in pairing.settle(step.number):
             if isinstance(each, Fill):
                 self._alone[step.symbol] += 1
                 self._lone(each, each.qty, step)
             else:
                 self._trade(each, self._last_step(each, step))
-        for effect in step.unsure:
-            if effect.match and not effect.is_taken and self.lacks_orders(step.symbol):
-                self._part(effect, effect.match, step)
-        return step
 
     def _part(self, effect: Effect, match: Match, oldest: Step) -> None:
         """Each half may have had another side that the log does not show."""
@@ -214,25 +219,26 @@ class Timeline:
     def _last_step(self, match: Match, oldest: Step) -> Step:
         return self._by_number.get(max(match.buy.step, match.sell.step), oldest)
 
-    def matching(self, step: Step, required: Sequence[Event]) -> list[Effect]:
+    def matching(self, step: Step, required: list[Event]) -> list[Effect]:
         """The effects that may belong to this step, and that the rules require of it."""
         found = []
         for event in required:
-            if type(event) is Trade:
-                if len(required) <= _NEAR and not any(self._candidates(step, event)):
-                    self._pair_again(step, event)
-            elif type(event) not in _CUTS or (step.symbol, key_of(event)) not in self._untaken:
+            if (key := key_of(event)) is None:
                 continue
-            for effect in self._candidates(step, event):
+            candidates = self._candidates(step, key)
+            if not candidates and isinstance(event, Trade) and len(required) <= _NEAR:
+                self._pair_again(step, event)
+                candidates = self._candidates(step, key)
+            for effect in candidates:
                 effect.is_taken = True
                 found.append(effect)
                 if type(effect.event) is type(event):
                     break
         return found
 
-    def _candidates(self, step: Step, event: Event) -> Iterator[Effect]:
-        effects = self._untaken.get((step.symbol, key_of(event)), ())
-        return (each for first, each in effects if first <= step.number and not each.is_taken)
+    def _candidates(self, step: Step, key: Hashable) -> list[Effect]:
+        effects = self._untaken.get((step.symbol, key), [])
+        return [each for first, each in effects if first <= step.number and not each.is_taken]
 
     def _pair_again(self, step: Step, trade: Trade) -> None:
         """Like fills that were on their way at the same time may have been paired wrongly."""
@@ -255,16 +261,15 @@ class Timeline:
         for effect in step.reported:
             effect.is_taken = True
         del self._by_number[step.number]
-        if step.request is not None:
+        if step.request is not None and not step.answer_row:
             self._asked.pop(step.request, None)
         if self._latest.get(step.symbol) is step:
             del self._latest[step.symbol]
         if not step.reported:
             return
         for key in {(step.symbol, key_of(effect.event)) for effect in step.reported}:
-            self._untaken[key] = [each for each in self._untaken[key] if not each[1].is_taken]
-            if not self._untaken[key]:
-                del self._untaken[key]
+            if left := [each for each in self._untaken.pop(key, []) if not each[1].is_taken]:
+                self._untaken[key] = left
 
 
 def _with_nobody(fill: Fill, qty: int) -> Trade:

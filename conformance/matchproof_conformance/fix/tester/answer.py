@@ -4,8 +4,8 @@ from operator import itemgetter
 
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain, Request
-from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.fills import Fill, Match, Pairing
+from matchproof_conformance.fix.message import Fields
 from matchproof_conformance.fix.reading import Reading
 from matchproof_conformance.fix.tester.requests import note_replaced
 from matchproof_conformance.formats.display import excerpt, shown

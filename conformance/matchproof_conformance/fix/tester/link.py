@@ -7,8 +7,10 @@ from contextlib import suppress
 
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import BadChecksum, Fields, Garbled
+from matchproof_conformance.fix.codec import BadChecksum
 from matchproof_conformance.fix.header import nanoseconds, objection_to
+from matchproof_conformance.fix.message import Fields
+from matchproof_conformance.fix.numbers import Garbled
 from matchproof_conformance.fix.session import LinkLost, Role, Session
 from matchproof_conformance.fix.tester.wire import Wire
 

@@ -14,9 +14,9 @@ from matchproof_conformance.engines.connection import (
 )
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain
-from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Unsaid
 from matchproof_conformance.fix.dialects import PLAIN, check_instructions
+from matchproof_conformance.fix.message import Fields
 from matchproof_conformance.fix.reading import Reading
 from matchproof_conformance.fix.session import LinkLost
 from matchproof_conformance.fix.settings import fix_settings

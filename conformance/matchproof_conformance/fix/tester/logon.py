@@ -7,8 +7,8 @@ import time
 
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect
+from matchproof_conformance.fix.message import Fields
 from matchproof_conformance.fix.session import LinkLost, text_of
 from matchproof_conformance.fix.settings import FixSettings
 from matchproof_conformance.fix.tester.address import Address, permitted_hosts, permitted_password

@@ -1,17 +1,18 @@
 """Commands as FIX requests."""
 
 import secrets
+from copy import copy
 from functools import lru_cache
 from itertools import count
 
-from msgspec import Struct, structs
+from msgspec import Struct
 
 from matchproof_conformance.engines.connection import CannotCarry
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain, Request
-from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect, MassCancelForm, Unsaid
 from matchproof_conformance.fix.header import timestamp
+from matchproof_conformance.fix.message import Fields
 from matchproof_conformance.fix.settings import FixSettings
 from matchproof_messages import Cancel, MassCancel, Order, Replace, Side, Tif, changed, dollars
 from matchproof_messages.commands import Stated
@@ -89,11 +90,12 @@ class Requests:
 
     def as_another_firms(self, order: Chain) -> Chain:
         """The order as the other session would name it, which has no right to it."""
-        fields = {
+        named = copy(order)
+        named.fields = {
             tag: _ANOTHER_FIRM if tag in tags.ON_BEHALF else v for tag, v in order.fields.items()
         }
-        member = FIRST if order.member == SECOND else SECOND
-        return structs.replace(order, member=member, fields=fields, waiting=[], keys=[])
+        named.member, named.waiting, named.ids = FIRST if order.member == SECOND else SECOND, [], []
+        return named
 
     def new(self, order: Chain) -> Outgoing:
         assert order.terms is not None

@@ -11,8 +11,10 @@ from itertools import count
 from matchproof_conformance.engines.connection import CannotJudge, EngineFault, Fault
 from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.chains import Chain
-from matchproof_conformance.fix.codec import Fields, Garbled, message_text
+from matchproof_conformance.fix.codec import message_text
 from matchproof_conformance.fix.ledger import Ledger
+from matchproof_conformance.fix.message import Fields, Message
+from matchproof_conformance.fix.numbers import Garbled
 from matchproof_conformance.fix.reading import Reading
 from matchproof_conformance.fix.report import report_in
 from matchproof_conformance.fix.session import text_of
@@ -59,7 +61,8 @@ class Traffic:
         member, message = self._receive(deadline)
         if message is None or message[tags.MSG_TYPE] not in _ANSWERS or self._is_old(message):
             return message
-        order = self.ledger.order_in(member, message)
+        report = Message.of(message)
+        order = self.ledger.order_in(member, report)
         is_ours = (order.symbol if order else message.get(tags.SYMBOL)) != self.spare_symbol
         if is_ours:
             self._transcript.append((member, "got ", message))
@@ -68,7 +71,7 @@ class Traffic:
             return message
         try:
             reading = (
-                self.ledger.read(order, report_in(message), next(self.clock)) if order else None
+                self.ledger.read(order, report_in(report), next(self.clock)) if order else None
             )
         except Garbled as error:
             raise EngineFault(Fault.GARBLED, f"a report cannot be read: {error}") from None

@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from matchproof_conformance.engines.connection import Fault
-from matchproof_conformance.fix.codec import BadChecksum, Decoder, Fields, Garbled
+from matchproof_conformance.fix.codec import BadChecksum, Decoder
+from matchproof_conformance.fix.message import Fields
+from matchproof_conformance.fix.numbers import Garbled
 from matchproof_conformance.fix.session import LinkLost
 
 _CHUNK = 2**16  # more than a TLS record, so that none is ever left half read

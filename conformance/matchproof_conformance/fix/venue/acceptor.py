@@ -4,8 +4,10 @@ import asyncio
 import time
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import BadChecksum, Decoder, Fields, Garbled, whole
+from matchproof_conformance.fix.codec import BadChecksum, Decoder
 from matchproof_conformance.fix.header import objection_to
+from matchproof_conformance.fix.message import Fields
+from matchproof_conformance.fix.numbers import Garbled, whole
 from matchproof_conformance.fix.session import LinkLost, LoggedOut, Role, Session
 from matchproof_conformance.fix.venue.orders import Client
 from matchproof_conformance.fix.venue.venue import Venue

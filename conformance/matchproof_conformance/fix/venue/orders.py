@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import Fields
+from matchproof_conformance.fix.message import Fields
 from matchproof_messages import dollars
 
 _FINISHED_KEPT = 10_000  # ClOrdIDs, so that a late cancel is told why it fails

@@ -4,9 +4,9 @@ import time
 from itertools import count
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import Fields
 from matchproof_conformance.fix.dialect import Dialect
 from matchproof_conformance.fix.header import timestamp
+from matchproof_conformance.fix.message import Fields
 from matchproof_conformance.fix.venue import orders
 from matchproof_conformance.fix.venue.market import Market
 from matchproof_conformance.fix.venue.orders import Held

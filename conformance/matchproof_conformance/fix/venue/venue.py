@@ -7,9 +7,10 @@ from itertools import count
 from typing import Any
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.codec import Fields, money, whole
 from matchproof_conformance.fix.dialect import Dialect, MassCancelForm, Unsaid
 from matchproof_conformance.fix.header import MISSING, WRONG_VALUE, Objection
+from matchproof_conformance.fix.message import Fields
+from matchproof_conformance.fix.numbers import money, whole
 from matchproof_conformance.fix.venue import orders
 from matchproof_conformance.fix.venue.market import Market
 from matchproof_conformance.fix.venue.orders import Client, Held
