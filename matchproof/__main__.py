@@ -21,15 +21,15 @@ def dispatch(arguments: list[str]) -> None:
     if arguments == ["--version"]:
         print(version())
     elif arguments in (["serve"], ["serve", "--spec"]):
-        # Loading Typer would nearly double the wait for the first reply.
+        # Loading Click would delay the first reply.
         from matchproof import Engine, Spec
         from matchproof.cli.protocol import answer_requests
 
         answer_requests(Spec if "--spec" in arguments else Engine)
     else:
-        from matchproof.cli.app import application
+        from matchproof.cli.app import run
 
-        application(arguments)(arguments, prog_name="matchproof")
+        run(arguments)
 
 
 if __name__ == "__main__":

@@ -8,13 +8,14 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
+from pathlib import Path
 from tempfile import SpooledTemporaryFile
-from typing import IO, Annotated
+from typing import IO
 
-import typer
+import click
 
 from matchproof.cli.errors import end_with
-from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
+from matchproof.cli.options import COMPARE, RULEBOOK_HELP, config_option, warn_of_dates
 from matchproof.cli.progress import read_with_progress
 from matchproof_conformance.audit.files import Format, audit_file
 from matchproof_conformance.audit.findings import Finding, Kind, Totals
@@ -31,39 +32,52 @@ _BYTES_IN_MEMORY = 2**20
 _COLLECTIONS = 50_000, 100, 100  # by default Python walks a growing book again and again
 
 
+@click.command()
+@click.argument("file", help="The record, or - for standard input.")
+@click.option(
+    "--format",
+    type=click.Choice(Format, case_sensitive=False),
+    help="Default: told from the first rows.",
+)
+@click.option(
+    "--rulebook", help=f"{RULEBOOK_HELP} Default: a log's own, or the settings', or edga."
+)
+@click.option(
+    "--compare",
+    type=COMPARE,
+    help="For a log: every event (the default), trades alone, or the guarantees alone.",
+)
+@click.option(
+    "--symbol",
+    multiple=True,
+    help="Audit only this symbol. Give it again, or with commas, for more.",
+)
+@click.option(
+    "--jobs",
+    type=click.IntRange(1, _MOST_JOBS),
+    default=1,
+    help="Processes that share an ITCH file's stocks.",
+    metavar="N",
+    show_default=True,
+)
+@click.option("--cross-check", is_flag=True, help="Also run the spec on every message. Slow.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@config_option
 def command(
-    file: Annotated[str, typer.Argument(help="The record, or - for standard input.")],
-    format: Annotated[
-        Format | None, typer.Option(case_sensitive=False, help="Default: told from the first rows.")
-    ] = None,
-    rulebook: Annotated[
-        str | None,
-        typer.Option(help=f"{RULEBOOK_HELP} Default: a log's own, or the settings', or edga."),
-    ] = None,
-    compare: Annotated[
-        Compare | None,
-        typer.Option(
-            case_sensitive=False,
-            help="For a log: every event (the default), trades alone, or the guarantees alone.",
-        ),
-    ] = None,
-    symbol: Annotated[
-        list[str] | None,
-        typer.Option(help="Audit only this symbol. Give it again, or with commas, for more."),
-    ] = None,
-    jobs: Annotated[
-        int, typer.Option(min=1, max=_MOST_JOBS, help="Processes that share an ITCH file's stocks.")
-    ] = 1,
-    cross_check: Annotated[
-        bool, typer.Option("--cross-check", help="Also run the spec on every message. Slow.")
-    ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    config: ConfigOption = None,
+    file: str,
+    format: Format | None,
+    rulebook: str | None,
+    compare: Compare | None,
+    symbol: tuple[str, ...],
+    jobs: int,
+    cross_check: bool,
+    as_json: bool,
+    config: Path | None,
 ) -> None:
     """Find where a log or an order feed departs from the rules."""
     gc.set_threshold(*_COLLECTIONS)
     atexit.register(gc.freeze)  # or else it would walk the books once more to free them
-    symbols = frozenset(each.strip().upper() for given in symbol or () for each in given.split(","))
+    symbols = frozenset(each.strip().upper() for given in symbol for each in given.split(","))
     options = Options(rulebook, cross_check, compare, load(config), symbols, jobs)
     taken = taken_from(options.settings, rulebook=rulebook, choices=None, compare=compare, fix=None)
     if taken and not as_json:

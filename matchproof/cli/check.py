@@ -4,12 +4,12 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
 from matchproof.cli.errors import end_with
-from matchproof.cli.options import JobsOption
+from matchproof.cli.options import PATH, jobs_option
 from matchproof.cli.progress import progress
 from matchproof_conformance.conform import coverage
 from matchproof_conformance.conform.gate import choice_pairs
@@ -23,13 +23,25 @@ if TYPE_CHECKING:
     from matchproof_conformance.conform.gate.gate import VersionResult
 
 
-def command(
-    seed: Annotated[int, typer.Option(help="The same seed draws the same commands.")] = 0,
-    jobs: JobsOption = None,
-    out: Annotated[
-        Path, typer.Option(metavar="DIR", help="Where findings are written, as scenarios.")
-    ] = FINDINGS_FOLDER,
-) -> None:
+@click.command()
+@click.option(
+    "--seed",
+    type=int,
+    default=0,
+    help="The same seed draws the same commands.",
+    metavar="N",
+    show_default=True,
+)
+@jobs_option
+@click.option(
+    "--out",
+    type=PATH,
+    default=FINDINGS_FOLDER,
+    metavar="DIR",
+    help="Where findings are written, as scenarios.",
+    show_default=True,
+)
+def command(seed: int, jobs: int | None, out: Path) -> None:
     """The release gate: scenarios, conformance, coverage and proofs for every rulebook."""
     from matchproof_conformance.conform.gate.gate import gate, verdict_of
 

@@ -6,13 +6,20 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from matchproof import InputError
 from matchproof.cli.errors import end_with
-from matchproof.cli.options import ENGINE_HELP, RULEBOOK_HELP, ConfigOption, warn_of_dates
+from matchproof.cli.options import (
+    COMPARE,
+    ENGINE_HELP,
+    FILE,
+    PATH,
+    RULEBOOK_HELP,
+    config_option,
+    warn_of_dates,
+)
 from matchproof.cli.progress import progress
 from matchproof_conformance.conform import coverage
 from matchproof_conformance.conform.budget import Budget
@@ -43,87 +50,96 @@ _DEFAULT_EXPORT = 10_000
 _MOST_JOBS = 1024
 
 
+@click.command()
+@click.option(
+    "--rulebook",
+    multiple=True,
+    metavar="R",
+    help=f"{RULEBOOK_HELP} May be repeated.",
+    show_default="price-time, or all for our own engine",
+)
+@click.option("--engine", metavar="CMD", help=ENGINE_HELP)
+@click.option(
+    "--features",
+    metavar="A,B",
+    help="What to generate beside plain day limit orders, such as cancel,ioc.",
+    show_default="all",
+)
+@click.option(
+    "--compare",
+    type=COMPARE,
+    help="Every event and the book, trades only, or the guarantees of any venue.",
+    show_default="events",
+)
+@click.option(
+    "--known", type=PATH, metavar="DIR", help="Pass if nothing is worse than the baseline here."
+)
+@click.option(
+    "--accept", "accepts", is_flag=True, help="Record what fails now in --known, as the baseline."
+)
+@click.option(
+    "--seed", type=int, help="The same seed draws the same commands.", show_default="0", metavar="N"
+)
+@click.option(
+    "--seconds",
+    type=float,
+    help="Stop after this long.",
+    show_default=f"{_DEFAULT_SECONDS}, or --commands",
+    metavar="S",
+)
+@click.option(
+    "--commands", type=click.IntRange(1), help="Stop after this many commands.", metavar="N"
+)
+@click.option(
+    "--timeout",
+    type=float,
+    help="Seconds that one reply may take.",
+    show_default=f"{DEFAULT_TIMEOUT:g}",
+    metavar="S",
+)
+@click.option(
+    "--spec-judges", is_flag=True, help="Ask the spec about every command, one at a time."
+)
+@click.option(
+    "--outcomes", is_flag=True, help="Count each outcome of each clause. The spec judges."
+)
+@click.option(
+    "--jobs",
+    type=click.IntRange(1, _MOST_JOBS),
+    help="Local processes to use.",
+    show_default="1",
+    metavar="N",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option(
+    "--out",
+    type=PATH,
+    metavar="DIR",
+    help="Where findings are written, as scenarios.",
+    show_default=str(FINDINGS_FOLDER),
+)
+@click.option("--junit", type=FILE, metavar="FILE", help="Write JUnit XML.")
+@click.option("--export", type=PATH, metavar="DIR", help="Write cases as logs, and test no engine.")
+@config_option
 def command(
-    rulebook: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="R",
-            help=f"{RULEBOOK_HELP} May be repeated.",
-            show_default="price-time, or all for our own engine",
-        ),
-    ] = None,
-    engine: Annotated[
-        str | None,
-        typer.Option(metavar="CMD", help=ENGINE_HELP),
-    ] = None,
-    features: Annotated[
-        str | None,
-        typer.Option(
-            metavar="A,B",
-            help="What to generate beside plain day limit orders, such as cancel,ioc.",
-            show_default="all",
-        ),
-    ] = None,
-    compare: Annotated[
-        Compare | None,
-        typer.Option(
-            case_sensitive=False,
-            help="Every event and the book, trades only, or the guarantees of any venue.",
-            show_default="events",
-        ),
-    ] = None,
-    known: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Pass if nothing is worse than the baseline here."),
-    ] = None,
-    accepts: Annotated[
-        bool, typer.Option("--accept", help="Record what fails now in --known, as the baseline.")
-    ] = False,
-    seed: Annotated[
-        int | None, typer.Option(help="The same seed draws the same commands.", show_default="0")
-    ] = None,
-    seconds: Annotated[
-        float | None,
-        typer.Option(
-            help="Stop after this long.", show_default=f"{_DEFAULT_SECONDS}, or --commands"
-        ),
-    ] = None,
-    commands: Annotated[
-        int | None, typer.Option(min=1, help="Stop after this many commands.")
-    ] = None,
-    timeout: Annotated[
-        float | None,
-        typer.Option(help="Seconds that one reply may take.", show_default=f"{DEFAULT_TIMEOUT:g}"),
-    ] = None,
-    spec_judges: Annotated[
-        bool,
-        typer.Option("--spec-judges", help="Ask the spec about every command, one at a time."),
-    ] = False,
-    outcomes: Annotated[
-        bool, typer.Option("--outcomes", help="Count each outcome of each clause. The spec judges.")
-    ] = False,
-    jobs: Annotated[
-        int | None,
-        typer.Option(min=1, max=_MOST_JOBS, help="Local processes to use.", show_default="1"),
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="DIR",
-            help="Where findings are written, as scenarios.",
-            show_default=str(FINDINGS_FOLDER),
-        ),
-    ] = None,
-    junit: Annotated[
-        Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write JUnit XML.")
-    ] = None,
-    export: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write cases as logs, and test no engine.")
-    ] = None,
-    config: ConfigOption = None,
+    rulebook: tuple[str, ...],
+    engine: str | None,
+    features: str | None,
+    compare: Compare | None,
+    known: Path | None,
+    accepts: bool,
+    seed: int | None,
+    seconds: float | None,
+    commands: int | None,
+    timeout: float | None,
+    spec_judges: bool,
+    outcomes: bool,
+    jobs: int | None,
+    scheduler: str | None,
+    out: Path | None,
+    junit: Path | None,
+    export: Path | None,
+    config: Path | None,
 ) -> None:
     """Search for commands on which an engine departs from the spec."""
     for name, value in (("--seconds", seconds), ("--timeout", timeout)):
@@ -138,7 +154,7 @@ def command(
     has_budget, has_place = (commands, seconds) != (None, None), (jobs, scheduler) != (None, None)
     given = Given(
         engine=engine,
-        rulebooks=rulebook,
+        rulebooks=rulebook or None,
         features=features,
         compare=compare,
         seed=seed,

@@ -1,22 +1,18 @@
 """`matchproof diff A B`"""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from matchproof.cli.errors import end_with
-from matchproof.cli.options import RULEBOOK_HELP, warn_of_dates
+from matchproof.cli.options import PATH, RULEBOOK_HELP, warn_of_dates
 
 
-def command(
-    a: Annotated[str, typer.Argument(metavar="A", help=RULEBOOK_HELP)],
-    b: Annotated[str, typer.Argument(metavar="B", help="Another, such as edga or nyse.")],
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Write each difference here, as a test of B."),
-    ] = None,
-) -> None:
+@click.command()
+@click.argument("a", help=RULEBOOK_HELP)
+@click.argument("b", help="Another, such as edga or nyse.")
+@click.option("--out", type=PATH, metavar="DIR", help="Write each difference here, as a test of B.")
+def command(a: str, b: str, out: Path | None) -> None:
     """Prove two rulebooks alike, or show the smallest scenarios on which they differ (exit 1)."""
     from matchproof.cli.progress import progress
     from matchproof_conformance.diff import compare

@@ -29,11 +29,9 @@ def clean_exit() -> Iterator[None]:
     except BrokenPipeError:
         _leave(CLOSED_PIPE)
     except SystemExit as ending:
-        # Typer and Rich turn a closed pipe into status 1, which here would claim a finding.
+        # Rich turns a closed pipe into status 1, which here would claim a finding.
         if isinstance(ending.__context__, BrokenPipeError):
             _leave(CLOSED_PIPE)
-        if ending.code == INTERRUPTED:  # Typer's word for any KeyboardInterrupt
-            _leave(_interrupted())
         raise
     except KeyboardInterrupt:
         _leave(_interrupted())

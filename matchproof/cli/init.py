@@ -4,11 +4,11 @@ import math
 import os
 import shlex
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
-from matchproof.cli.options import RULEBOOK_HELP, warn_of_dates
+from matchproof.cli.options import COMPARE, FILE, RULEBOOK_HELP, warn_of_dates
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
@@ -26,46 +26,43 @@ from matchproof_spec.rulebook.selection import Selection
 _ALWAYS_TAKEN = ("features", "never_together", "choices", "fix")
 
 
+@click.command()
+@click.option(
+    "--engine",
+    metavar="CMD",
+    help="A program that speaks the line protocol, py:MODULE:CLASS, or fix://...",
+)
+@click.option("--rulebook", metavar="R", help=RULEBOOK_HELP, show_default="the nearest")
+@click.option("--features", metavar="A,B", help="What the engine is meant to do. None is left off.")
+@click.option(
+    "--compare",
+    type=COMPARE,
+    help="What conform is to check: every event, trades only, or only the guarantees.",
+    show_default="as much as the engine reports",
+)
+@click.option(
+    "--config",
+    type=FILE,
+    metavar="FILE",
+    help="The settings file to write.",
+    show_default=f"{DEFAULT_FILE}, or pyproject.toml if the settings are there",
+)
+@click.option("--force", is_flag=True, help="Update the settings, but for your edits and comments.")
+@click.option(
+    "--timeout",
+    type=float,
+    help="Seconds that one reply may take.",
+    show_default=f"{DEFAULT_TIMEOUT:g}",
+    metavar="S",
+)
 def command(
-    engine: Annotated[
-        str | None,
-        typer.Option(
-            metavar="CMD",
-            help="A program that speaks the line protocol, py:MODULE:CLASS, or fix://...",
-        ),
-    ] = None,
-    rulebook: Annotated[
-        str | None, typer.Option(metavar="R", help=RULEBOOK_HELP, show_default="the nearest")
-    ] = None,
-    features: Annotated[
-        str | None,
-        typer.Option(metavar="A,B", help="What the engine is meant to do. None is left off."),
-    ] = None,
-    compare: Annotated[
-        Compare | None,
-        typer.Option(
-            case_sensitive=False,
-            help="What conform is to check: every event, trades only, or only the guarantees.",
-            show_default="as much as the engine reports",
-        ),
-    ] = None,
-    config: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            dir_okay=False,
-            help="The settings file to write.",
-            show_default=f"{DEFAULT_FILE}, or pyproject.toml if the settings are there",
-        ),
-    ] = None,
-    force: Annotated[
-        bool,
-        typer.Option("--force", help="Update the settings, but for your edits and comments."),
-    ] = False,
-    timeout: Annotated[
-        float | None,
-        typer.Option(help="Seconds that one reply may take.", show_default=f"{DEFAULT_TIMEOUT:g}"),
-    ] = None,
+    engine: str | None,
+    rulebook: str | None,
+    features: str | None,
+    compare: Compare | None,
+    config: Path | None,
+    force: bool,
+    timeout: float | None,
 ) -> None:
     """Question an engine, and write its features and choices to matchproof.toml."""
     from matchproof_conformance.init import faults

@@ -2,25 +2,30 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
+from matchproof_conformance.formats.compare import Compare
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import date_warning
 
-JobsOption = Annotated[
-    int | None, typer.Option(min=1, max=64, help="Processes to use.", show_default="the cores")
-]
-ConfigOption = Annotated[
-    Path | None,
-    typer.Option(
-        "--config",
-        metavar="FILE",
-        help="The settings.",
-        show_default="matchproof.toml, or pyproject.toml",
-    ),
-]
+PATH = click.Path(readable=False, path_type=Path)
+FILE = click.Path(readable=False, dir_okay=False, path_type=Path)
+COMPARE = click.Choice(Compare, case_sensitive=False)
+jobs_option = click.option(
+    "--jobs",
+    type=click.IntRange(1, 64),
+    metavar="N",
+    help="Processes to use.",
+    show_default="the cores",
+)
+config_option = click.option(
+    "--config",
+    type=PATH,
+    metavar="FILE",
+    help="The settings.",
+    show_default="matchproof.toml, or pyproject.toml",
+)
 ENGINE_HELP = "A program that speaks the line protocol, py:MODULE:CLASS, or fix://..."
 RULEBOOK_HELP = 'A name such as edga, one with choices such as "price-time tick=0.05", or FILE.py.'
 

@@ -1,4 +1,4 @@
-"""The serving end of the line protocol. It is apart from `serve` so as to start without Typer."""
+"""The serving end of the line protocol. It is apart from `serve` so as to start without Click."""
 
 import gc
 import io

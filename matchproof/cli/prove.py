@@ -8,12 +8,11 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from matchproof.cli.errors import end_with
-from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
+from matchproof.cli.options import PATH, RULEBOOK_HELP, config_option, warn_of_dates
 from matchproof.cli.progress import progress
 from matchproof_conformance.conform.witness import witnesses
 from matchproof_conformance.core.verdict import Verdict, decide
@@ -33,31 +32,40 @@ _MOST_WITNESSES = 3  # on a rulebook, since one fault often breaks several guara
 _COMMANDS_TRIED = 2_000
 
 
+@click.command()
+@click.option(
+    "--rulebook",
+    multiple=True,
+    metavar="R",
+    help=f"{RULEBOOK_HELP} May be repeated.",
+    show_default="every version",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+@click.option(
+    "--smt2", type=PATH, metavar="DIR", help="Also write the obligations, for another solver."
+)
+@click.option(
+    "--out",
+    type=PATH,
+    metavar="DIR",
+    help="Where counterexamples are written, as scenarios.",
+    show_default=str(FINDINGS_FOLDER),
+)
+@click.option(
+    "--jobs",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Processes to use.",
+    show_default="the cores, to 8",
+)
+@config_option
 def command(
-    rulebook: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="R", help=f"{RULEBOOK_HELP} May be repeated.", show_default="every version"
-        ),
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON.")] = False,
-    smt2: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Also write the obligations, for another solver."),
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="DIR",
-            help="Where counterexamples are written, as scenarios.",
-            show_default=str(FINDINGS_FOLDER),
-        ),
-    ] = None,
-    jobs: Annotated[
-        int | None,
-        typer.Option(min=1, metavar="N", help="Processes to use.", show_default="the cores, to 8"),
-    ] = None,
-    config: ConfigOption = None,
+    rulebook: tuple[str, ...],
+    as_json: bool,
+    smt2: Path | None,
+    out: Path | None,
+    jobs: int | None,
+    config: Path | None,
 ) -> None:
     """Prove the guarantees from the spec's own functions, for books of any size."""
     from matchproof_invariants.prover import prove

@@ -2,12 +2,19 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
 from matchproof.cli.errors import end_with
-from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, JobsOption, warn_of_dates
+from matchproof.cli.options import (
+    COMPARE,
+    PATH,
+    RULEBOOK_HELP,
+    config_option,
+    jobs_option,
+    warn_of_dates,
+)
 from matchproof.cli.progress import progress
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt, printable
@@ -21,32 +28,43 @@ _MOST_LISTED = 10
 _DEFAULT_COMMANDS = 100_000  # not seconds, so that the same command gives the same report
 
 
+@click.command()
+@click.option("--out", type=PATH, required=True, metavar="DIR", help="Where the pages are written.")
+@click.option(
+    "--filing",
+    multiple=True,
+    metavar="FILE",
+    help="Your copy of a filing, text or PDF. May be repeated.",
+)
+@click.option("--engine", metavar="CMD", help="Report on this engine, as conform tests it.")
+@click.option("--rulebook", multiple=True, metavar="R", help=f"{RULEBOOK_HELP} May be repeated.")
+@click.option("--features", metavar="A,B", help="As for conform.")
+@click.option("--compare", type=COMPARE, help="As for conform.")
+@click.option("--known", type=PATH, metavar="DIR", help="As for conform.")
+@click.option(
+    "--commands",
+    type=click.IntRange(1),
+    help="To send the engine.",
+    show_default=f"{_DEFAULT_COMMANDS:,}",
+    metavar="N",
+)
+@click.option(
+    "--seed", type=int, help="The same seed draws the same commands.", show_default="0", metavar="N"
+)
+@jobs_option
+@config_option
 def command(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the pages are written.")],
-    filing: Annotated[
-        list[str] | None,
-        typer.Option(metavar="FILE", help="Your copy of a filing, text or PDF. May be repeated."),
-    ] = None,
-    engine: Annotated[
-        str | None, typer.Option(metavar="CMD", help="Report on this engine, as conform tests it.")
-    ] = None,
-    rulebook: Annotated[
-        list[str] | None, typer.Option(metavar="R", help=f"{RULEBOOK_HELP} May be repeated.")
-    ] = None,
-    features: Annotated[str | None, typer.Option(metavar="A,B", help="As for conform.")] = None,
-    compare: Annotated[
-        Compare | None, typer.Option(case_sensitive=False, help="As for conform.")
-    ] = None,
-    known: Annotated[Path | None, typer.Option(metavar="DIR", help="As for conform.")] = None,
-    commands: Annotated[
-        int | None,
-        typer.Option(min=1, help="To send the engine.", show_default=f"{_DEFAULT_COMMANDS:,}"),
-    ] = None,
-    seed: Annotated[
-        int | None, typer.Option(help="The same seed draws the same commands.", show_default="0")
-    ] = None,
-    jobs: JobsOption = None,
-    config: ConfigOption = None,
+    out: Path,
+    filing: tuple[str, ...],
+    engine: str | None,
+    rulebook: tuple[str, ...],
+    features: str | None,
+    compare: Compare | None,
+    known: Path | None,
+    commands: int | None,
+    seed: int | None,
+    jobs: int | None,
+    config: Path | None,
 ) -> None:
     """Write the auditor's pages on an engine, a rulebook or the model. Exit 1 if a check fails."""
     from matchproof.cli.version import version
@@ -63,7 +81,7 @@ def command(
     file, settings = load(config), None
     given = Given(
         engine=engine,
-        rulebooks=rulebook,
+        rulebooks=rulebook or None,
         features=features,
         compare=compare,
         seed=seed,
@@ -79,13 +97,13 @@ def command(
     elif any(each is not None for each in (features, compare, commands)):
         raise InputError("--features, --compare and --commands are about an engine: give --engine")
     selections = settings.selections if settings else file.rulebooks(rulebook)
-    texts = texts_of(filing or (), selections)
+    texts = texts_of(filing, selections)
     arguments = [
         *[("out", out), ("engine", engine and masked(engine)), ("features", features)],
         *[("compare", compare), ("known", known), ("config", file.path), ("commands", commands)],
         ("seed", seed),
-        *[("rulebook", each) for each in rulebook or ()],
-        *[("filing", each) for each in filing or ()],
+        *[("rulebook", each) for each in rulebook],
+        *[("filing", each) for each in filing],
     ]
     words = [w for name, value in arguments if value is not None for w in (f"--{name}", str(value))]
     inputs = inputs_of(file, settings, selections, [each.copy for each in texts])

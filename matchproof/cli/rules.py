@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
-from typing import Annotated
+from pathlib import Path
 
-import typer
+import click
 
-from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
+from matchproof.cli.options import RULEBOOK_HELP, config_option, warn_of_dates
 from matchproof_conformance.diff.changes import only_in, parameter_changes
 from matchproof_conformance.diff.text import change_text, cited, wrapped
 from matchproof_conformance.formats.display import printable
@@ -34,10 +34,10 @@ from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import RULEBOOKS, not_modelled
 
 
-def command(
-    rulebook: Annotated[str | None, typer.Argument(metavar="[R]", help=RULEBOOK_HELP)] = None,
-    config: ConfigOption = None,
-) -> None:
+@click.command()
+@click.argument("rulebook", required=False, metavar="[R]", help=RULEBOOK_HELP)
+@config_option
+def command(rulebook: str | None, config: Path | None) -> None:
     """List the rulebooks and choices, or one rulebook's versions, clauses and limits."""
     if rulebook is None:
         print("\n".join(_overview()))

@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from matchproof import Engine, InputError, Spec, Start
 from matchproof.cli.errors import end_with
-from matchproof.cli.options import ENGINE_HELP, RULEBOOK_HELP, ConfigOption
+from matchproof.cli.options import COMPARE, ENGINE_HELP, RULEBOOK_HELP, config_option
 from matchproof.cli.printer import Output, Printer
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.core.findings.saved import scenario_files, whole
@@ -28,56 +27,60 @@ from matchproof_conformance.settings.file import Config, load, pick
 from matchproof_conformance.settings.options import taken_from
 
 
+@click.command()
+@click.argument(
+    "files",
+    nargs=-1,
+    required=True,
+    metavar="FILE...",
+    help="Scenarios, JSON commands or logs; - for standard input.",
+)
+@click.option("--spec", is_flag=True, help="Run the spec, not an engine.")
+@click.option("--explain", is_flag=True, help="Show the clauses behind each event, and the book.")
+@click.option("--json", "as_json", is_flag=True, help="Write a log.")
+@click.option(
+    "--rulebook",
+    metavar="R",
+    help=f"For commands above a file's first start line. {RULEBOOK_HELP} "
+    "Such a draft also stands in for the version that it amends.",
+    show_default=DEFAULT_RULEBOOK,
+)
+@click.option("--engine", metavar="CMD", help=ENGINE_HELP)
+@click.option(
+    "--compare",
+    type=COMPARE,
+    help="Check every event, trades only, or only the guarantees.",
+    show_default="as a finding records, or else events",
+)
+@click.option(
+    "--features", metavar="A,B", help="What --engine has. A scenario that needs more is skipped."
+)
+@click.option(
+    "--update",
+    "updates",
+    is_flag=True,
+    help="Rewrite each file's start and events, under the settings.",
+)
+@click.option(
+    "--timeout",
+    type=float,
+    help="Seconds that one reply of --engine may take.",
+    show_default=f"{DEFAULT_TIMEOUT:g}",
+    metavar="S",
+)
+@config_option
 def command(
-    files: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="FILE...", help="Scenarios, JSON commands or logs; - for standard input."
-        ),
-    ],
-    spec: Annotated[bool, typer.Option("--spec", help="Run the spec, not an engine.")] = False,
-    explain: Annotated[
-        bool, typer.Option("--explain", help="Show the clauses behind each event, and the book.")
-    ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Write a log.")] = False,
-    rulebook: Annotated[
-        str | None,
-        typer.Option(
-            metavar="R",
-            help=f"For commands above a file's first start line. {RULEBOOK_HELP} "
-            "Such a draft also stands in for the version that it amends.",
-            show_default=DEFAULT_RULEBOOK,
-        ),
-    ] = None,
-    engine: Annotated[
-        str | None,
-        typer.Option(metavar="CMD", help=ENGINE_HELP),
-    ] = None,
-    compare: Annotated[
-        Compare | None,
-        typer.Option(
-            case_sensitive=False,
-            help="Check every event, trades only, or only the guarantees.",
-            show_default="as a finding records, or else events",
-        ),
-    ] = None,
-    features: Annotated[
-        str | None,
-        typer.Option(
-            metavar="A,B", help="What --engine has. A scenario that needs more is skipped."
-        ),
-    ] = None,
-    updates: Annotated[
-        bool,
-        typer.Option("--update", help="Rewrite each file's start and events, under the settings."),
-    ] = False,
-    timeout: Annotated[
-        float | None,
-        typer.Option(
-            help="Seconds that one reply of --engine may take.", show_default=f"{DEFAULT_TIMEOUT:g}"
-        ),
-    ] = None,
-    config: ConfigOption = None,
+    files: tuple[str, ...],
+    spec: bool,
+    explain: bool,
+    as_json: bool,
+    rulebook: str | None,
+    engine: str | None,
+    compare: Compare | None,
+    features: str | None,
+    updates: bool,
+    timeout: float | None,
+    config: Path | None,
 ) -> None:
     """Run scenarios or JSON commands, and check the events that they expect."""
     if spec and engine is not None:

@@ -4,48 +4,44 @@ import sys
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from matchproof import Engine, InputError, Spec
-from matchproof.cli.options import RULEBOOK_HELP, ConfigOption, warn_of_dates
+from matchproof.cli.options import FILE, RULEBOOK_HELP, config_option, warn_of_dates
 from matchproof.cli.protocol import answer_requests
 
 _LOOPBACK = "127.0.0.1"
 
 
+@click.command()
+@click.option("--spec", is_flag=True, help="Answer from the spec, with the clauses of each event.")
+@click.option(
+    "--fix",
+    type=click.IntRange(0, 65535),
+    metavar="PORT",
+    help="Be a FIX venue, whose CompID is MATCHPROOF.",
+)
+@click.option("--host", metavar="ADDRESS", help="Where --fix listens.", show_default=_LOOPBACK)
+@click.option(
+    "--rulebook",
+    metavar="R",
+    help=f"{RULEBOOK_HELP} Without --fix, only a draft.",
+    show_default="the dialect's",
+)
+@click.option(
+    "--dialect", metavar="D", help="For --fix: cboe, nyse or FILE.toml.", show_default="plain"
+)
+@click.option("--log", type=FILE, metavar="FILE", help="For --fix: add to this log, for audit.")
+@config_option
 def command(
-    spec: Annotated[
-        bool, typer.Option("--spec", help="Answer from the spec, with the clauses of each event.")
-    ] = False,
-    fix: Annotated[
-        int | None,
-        typer.Option(
-            metavar="PORT", min=0, max=65535, help="Be a FIX venue, whose CompID is MATCHPROOF."
-        ),
-    ] = None,
-    host: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="Where --fix listens.", show_default=_LOOPBACK),
-    ] = None,
-    rulebook: Annotated[
-        str | None,
-        typer.Option(
-            metavar="R",
-            help=f"{RULEBOOK_HELP} Without --fix, only a draft.",
-            show_default="the dialect's",
-        ),
-    ] = None,
-    dialect: Annotated[
-        str | None,
-        typer.Option(metavar="D", help="For --fix: cboe, nyse or FILE.toml.", show_default="plain"),
-    ] = None,
-    log: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", dir_okay=False, help="For --fix: add to this log, for audit."),
-    ] = None,
-    config: ConfigOption = None,
+    spec: bool,
+    fix: int | None,
+    host: str | None,
+    rulebook: str | None,
+    dialect: str | None,
+    log: Path | None,
+    config: Path | None,
 ) -> None:
     """Read one JSON command a line, and answer each with one line of events. Or be a FIX venue."""
     if fix is None:

@@ -148,7 +148,7 @@ def test_serve_answers_at_once_loads_nothing_heavy_and_ends_quietly_on_ctrl_c():
     assert "Traceback" not in errors
     loaded = {line.rpartition("|")[2].strip() for line in errors.splitlines()}
     assert "json" in loaded
-    assert not loaded & {"z3", "hypothesis", "rich", "typer", "jinja2"}
+    assert not loaded & {"z3", "hypothesis", "rich", "click", "jinja2"}
 
 
 @pytest.mark.parametrize("arguments", [["run", SCENARIO], ["audit", LOG], ["run", "--help"]])
