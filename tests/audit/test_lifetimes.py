@@ -3,9 +3,21 @@
 import pytest
 
 from audit.planting import audited, departures, unmarked
+from matchproof import Engine, price
 from matchproof_conformance.audit.findings import Kind
 from matchproof_conformance.formats.compare import Compare
-from matchproof_messages import Start, changed
+from matchproof_messages import (
+    Auction,
+    Cancel,
+    Cancelled,
+    CancelReason,
+    Order,
+    Security,
+    Side,
+    Start,
+    changed,
+)
+from matchproof_spec.driver.auction import uncross
 from outside.runs import QDP_ELSEWHERE, run_of
 
 CALL = "start bzx; security call_phase; buy A 100 10.02; buy B 100 10.01; sell X 150 10;"
@@ -81,3 +93,27 @@ def test_a_stored_log_names_no_symbol_where_a_period_ends_in_another(compare):
     rows = [(c, [changed(e, symbol=None) for e in events]) for c, events in run_of(QDP_ELSEWHERE)]
     findings, totals = audited(rows, compare=compare)
     assert (findings, totals.agreed) == ([], 2)
+
+
+@pytest.mark.parametrize("rulebook", ["price-time", "edga"])
+def test_a_large_auction_is_followed_as_logged_without_the_spec(rulebook, monkeypatch):
+    engine = Engine()
+    orders = [
+        Order(f"{side}{n}", side, 100, price("10") + n % 7 * 10_000)
+        for n in range(510)
+        for side in Side
+    ]
+    commands = [Start("price-time"), Security(call_phase=True), *orders, Auction()]
+    rows = [(command, engine.apply(command)) for command in commands]
+    auction, (first, *trades) = rows.pop()
+    rows.append((auction, [changed(first, qty=60), *trades]))
+    rows.append((Cancel(first.buy), [Cancelled(first.buy, 40, CancelReason.USER)]))
+    rows.append((Cancel(first.sell), [Cancelled(first.sell, 40, CancelReason.USER)]))
+    sizes = [0]
+    monkeypatch.setattr(
+        "matchproof_spec.driver.commands.uncross",
+        lambda progress: sizes.append(len(progress.book.bids)) or uncross(progress),
+    )
+    findings, totals = audited([(Start(rulebook), []), *rows[1:]])
+    assert totals.executions == len(trades) + 1 > 200 and max(sizes) < 60
+    assert departures(findings) == [len(commands)]  # on EDGA, since it leaves the book crossed

@@ -37,7 +37,8 @@ def _save_book(book: OrderBook, ids: Collection[str] | None) -> SavedBook:
     bid, offer = bids.national_best(), offers.national_best()
     if bids.market.paused:
         bid, offer = bids.pegs.reference.best, offers.pegs.reference.best
-    if ids is None or bids.market.paused:  # in a pause, pegs stand on quotes that are gone
+    # In a pause, pegs stand on quotes that are gone.
+    if ids is None or (bids.market.paused and bids.pegs.count + offers.pegs.count > 0):
         named = [*book.orders.values()]
         queues = [[*side.in_priority()] for side in (bids, offers)]
     else:

@@ -33,6 +33,9 @@ class SpecBooks:
     def before_last(self, symbols: Sequence[str], ids: Collection[str] | None) -> State:
         return self._before
 
+    def after_last(self, symbols: Sequence[str]) -> State:
+        return self._state
+
     def amend(self, before: State, after: State, ids: Collection[str]) -> None:
         self._state = after
 
@@ -63,6 +66,9 @@ class EngineBooks:
         """The books that the last command could change, as they stood before it."""
         self._catch_up(-1)
         return snapshot_of_part(self._behind, symbols[0], ids, symbols)
+
+    def after_last(self, symbols: Sequence[str]) -> State:
+        return snapshot_of_part(self._ahead, symbols[0], None, symbols)
 
     def amend(self, before: State, after: State, ids: Collection[str]) -> None:
         """Have `after` stand in place of `before`, and of what the last command did to `ids`."""

@@ -35,12 +35,14 @@ from matchproof_messages import (
     Trade,
     changed,
 )
-from matchproof_messages.state import OrderBook, State
+from matchproof_messages.state import OrderBook, State, live_in
+from matchproof_spec.driver.venue import EMPTY
 from matchproof_spec.rulebook.selection import Selection
 from matchproof_spec.rulebook.versions import date_warning
 from matchproof_spec.step import Trace, time_of, trace
 
 _OF_AUCTIONS = Auction, Security
+_LARGEST_AUCTION = 1000  # in orders, that the spec is asked about. It takes their square.
 # A row's events. A record that shows only part of them fills in the rest from those required.
 Happened: TypeAlias = list[Event] | Callable[[list[Event]], list[Event]]
 Excuses: TypeAlias = Callable[[list[Event], list[Event]], Excuse | None]  # required, and logged
@@ -171,7 +173,14 @@ class LogAudit:
             return []
         named, symbols = named_in([*events, *logged], command), by_symbol(command, events + logged)
         part = None if isinstance(command, Auction) else named
-        required = trace(self._rules, before := self._books.before_last([*symbols], part), command)
+        before = self._books.before_last([*symbols], part)
+        if (
+            part is None
+            and len(live_in(before.books.get(command.symbol, EMPTY))) > _LARGEST_AUCTION
+        ):
+            required = Trace(self._books.after_last([*symbols]), events)
+        else:
+            required = trace(self._rules, before, command)
         if required.events != events:  # an order that was left out may have mattered
             before = self._books.before_last([*symbols], None)
             required = trace(self._rules, before, command)

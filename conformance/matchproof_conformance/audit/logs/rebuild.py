@@ -6,8 +6,9 @@ from itertools import groupby, pairwise
 
 import matchproof_messages as m
 from matchproof_conformance.core.mismatch import ids_in
+from matchproof_conformance.formats.compare import is_auction_trade
 from matchproof_messages.state import Away, Entry, OrderBook, Owner, Price, State
-from matchproof_spec.driver.auction import reopened
+from matchproof_spec.driver.auction import orders_here, reopened
 from matchproof_spec.driver.commands import new_listing, new_quote, order_here, routed_order
 from matchproof_spec.driver.decide.meeting import is_suspended
 from matchproof_spec.driver.decide.placing import dispose, enter, moved
@@ -57,8 +58,12 @@ def rebuilt(
         if is_own:
             rebuilding.begin(command, required)
         rebuilding.await_cancels(required.state.books.get(symbol, EMPTY))
-    for event in logged[start:]:
-        rebuilding.enter(event)
+    for is_auction, events in groupby(logged[start:], is_auction_trade):
+        if is_auction and isinstance(command, m.Auction):
+            rebuilding.uncross([*events], required.state.books.get(symbol, book))
+        else:
+            for event in events:
+                rebuilding.enter(event)
     rebuilding.move_silently()
     if is_own and isinstance(command, m.Book):
         rebuilding.adopt([event for event in logged if isinstance(event, m.Resting)])
@@ -152,6 +157,31 @@ class _Rebuilding:
         application = Application(plain, hidden, False, Owner(), Market())
         return admit(self._rules, application).change.after
 
+    def uncross(self, trades: Sequence[m.Event], required: OrderBook) -> None:
+        """In one pass, since they may be as many as the orders. QDP periods are as required."""
+        book = self.book
+        orders = {order.terms.id: order for order in orders_here(book)}
+        sales = [each for each in trades if isinstance(each, m.Trade)]
+        for trade in sales:
+            for id in orders.keys() & ids_in(trade):
+                orders[id] = self._traded(orders[id], trade.qty).after
+        bids, offers, parked = (
+            tuple(left for order in queue if (left := orders[order.terms.id]).open > 0)
+            for queue in (book.bids, book.offers, book.parked)
+        )
+        book = book._replace(
+            bids=bids,
+            offers=offers,
+            parked=parked,
+            bid_qdp_ends_ns=required.bid_qdp_ends_ns,
+            offer_qdp_ends_ns=required.offer_qdp_ends_ns,
+        )
+        prices = [trade.price for trade in sales if trade.price > 0]
+        self._set(after_sale(book, prices[-1]) if prices else book)
+
+    def _traded(self, order: Entry, shares: int) -> Change:
+        return lessened(self._rules, order, traded=max(0, min(shares, order.open)))
+
     def enter(self, event: m.Event) -> None:
         if isinstance(event, m.Accepted | m.Rejected | m.Resting):
             return
@@ -165,7 +195,7 @@ class _Rebuilding:
 
     def _do(self, event: m.Event, order: Entry) -> None:
         if isinstance(event, m.Trade | m.RoutedFill):
-            self._change(lessened(self._rules, order, traded=max(0, min(event.qty, order.open))))
+            self._change(self._traded(order, event.qty))
         elif isinstance(event, m.Cancelled):
             self._change(lessened(self._rules, order, cancelled=order.open))
         elif isinstance(event, m.Reduced):
