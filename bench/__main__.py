@@ -6,7 +6,7 @@ import platform
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from bench import adapter, flows, programs, records, scaling, standing, throughput, ways
+from bench import adapter, fix_day, flows, programs, records, scaling, standing, throughput, ways
 from bench.measure import Row
 from matchproof import InputError
 from matchproof_conformance.audit.readers.lobster import lobster_commands
@@ -28,6 +28,7 @@ SIZED: dict[str, tuple[Callable[[int, float], Iterable[Row]], float]] = {
     "ways": (ways.all_features, 1),
     "feeds": (records.feeds, 0.3),
     "itch": (records.itch, 0.1),
+    "fix-log": (fix_day.audit, 1),
     "conform": (programs.conform, 1),
     "adapter": (adapter.conform_on_adapter, 1),
     "report": (programs.report, 1),
