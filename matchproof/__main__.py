@@ -1,5 +1,6 @@
 """`matchproof` and `python -m matchproof`."""
 
+import gc
 import io
 import os
 import sys
@@ -7,8 +8,12 @@ import sys
 from matchproof.cli.errors import clean_exit
 from matchproof.cli.version import version
 
+# By default Python walks a growing book, or a long scenario, again and again.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if sys.stdout is None:
         sys.stdout = open(os.devnull, "w")  # noqa: SIM115 (for the life of the process)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -1,7 +1,6 @@
 """What `run` prints. Verdicts are comments, or go to standard error beside a log."""
 
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
 from enum import Enum, auto
 
@@ -45,17 +44,14 @@ class Printer:
                     )
 
     def show(self, command: Command, events: list[Event]) -> None:
-        for line in self._lines(command, events):
-            print(line)
-
-    def _lines(self, command: Command, events: list[Event]) -> Iterator[str]:
-        if self._output is Output.LOG:
-            yield encode_row(command, events)
-        elif self._output is Output.EXPLAINED:
-            yield from self._explainer.lines(command, events)
+        if self._output is Output.SCENARIO:
+            lines = [f"> {shown_text(event, self.engine)}" for event in events]
+            lines.insert(0, command_text(command))
+        elif self._output is Output.LOG:
+            lines = [encode_row(command, events)]
         else:
-            yield command_text(command)
-            yield from (f"> {shown_text(event, self.engine)}" for event in events)
+            lines = [*self._explainer.lines(command, events)]
+        sys.stdout.write("".join([f"{line}\n" for line in lines]))
 
     def say(self, line: str) -> None:
         if self._output is Output.LOG:

@@ -1,6 +1,5 @@
 """The serving end of the line protocol. It is apart from `serve` so as to start without Click."""
 
-import gc
 import io
 import sys
 from collections.abc import Callable
@@ -9,12 +8,9 @@ from matchproof import Engine, InputError, Spec
 from matchproof_conformance.formats.jsonl import decode_command, encode_error, encode_reply
 from matchproof_conformance.formats.text import MAX_LINE_LENGTH, open_text
 
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # by default Python walks a growing book again and again
-
 
 def answer_requests(make_engine: Callable[[], Engine | Spec]) -> None:
     """Replies are flushed whenever no request is waiting, so a lone line is answered at once."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=False, write_through=False)
     apply, write = make_engine().apply, sys.stdout.write

@@ -8,6 +8,7 @@ from matchproof_messages import Event
 
 def shown_text(event: Event, engine: Connection | None) -> str:
     """Without the fields that the engine has no way to show, which hold placeholders."""
-    unshown = (engine.unshown.get(event.TYPE) if engine else None) or ()
-    kind, fields = Expected.of(event)
-    return event_text(Expected(kind, {k: v for k, v in fields.items() if k not in unshown}))
+    if engine is None or not (unshown := engine.unshown.get(event.TYPE)):
+        return event_text(event)
+    stated = {name: value for name, value in event.stated().items() if name not in unshown}
+    return event_text(Expected(event.TYPE, stated))

@@ -33,8 +33,12 @@ class Expected(NamedTuple):
         return cls(event.TYPE, event.stated())
 
     def matches(self, event: Event) -> bool:
-        named = self.fields.items()
-        return self.type == event.TYPE and all(getattr(event, k) == v for k, v in named)
+        if self.type != event.TYPE:
+            return False
+        for name, value in self.fields.items():
+            if getattr(event, name) != value:
+                return False
+        return True
 
 
 def satisfied(

@@ -200,9 +200,13 @@ def unknown_field(kind: type[Message], name: str) -> InputError:
     return InputError(f"unknown field {excerpt(name)} in {kind.TYPE}: {hint}")
 
 
-def read_fields(kind: type[Message], given: Mapping[str, object]) -> dict[str, Any]:
+_value_again = lru_cache(_MOST_REMEMBERED, typed=True)(_value)
+
+
+def read_fields(kind: type[Event], given: Mapping[str, object]) -> dict[str, Any]:
     """Only the given fields, as a scenario's `>` line has them."""
-    return {name: _value(kind, name, written) for name, written in given.items()}
+    known: Any = kind  # mypy doubts that a class of messages can be hashed
+    return {name: _value_again(known, name, written) for name, written in given.items()}
 
 
 def message_from(kind: type[M], given: Mapping[str, object]) -> M:

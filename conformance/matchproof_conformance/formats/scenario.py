@@ -91,7 +91,7 @@ class _Reader:
 
     def read(self, number: int, line: str) -> None:
         found, comment = words.split(line.removeprefix(">"))
-        exact = _EXACT.fullmatch(comment) is not None
+        exact = bool(comment and _EXACT.fullmatch(comment))
         is_start = False
         if line.startswith(">"):
             if not self.scenarios:
@@ -130,7 +130,8 @@ class _Reader:
     def end_step(self) -> None:
         if self.expected:
             steps = self.scenarios[-1][0]
-            steps[-1] = steps[-1]._replace(expected=tuple(self.expected))
+            command, _, line, comment = steps[-1]
+            steps[-1] = Step(command, tuple(self.expected), line, comment)
             self.expected = []
 
 

@@ -2,9 +2,9 @@
 
 import json
 import re
-from collections.abc import Mapping
-from enum import StrEnum
-from typing import Any, NamedTuple
+from functools import lru_cache
+from itertools import starmap
+from typing import Any, TypeAlias
 
 from matchproof_conformance.formats import fields
 from matchproof_conformance.formats.display import excerpt, shown
@@ -23,34 +23,33 @@ _NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 _DURATION = re.compile(r"([0-9][0-9,.]*)([mun]?s)")
 _MOST_WORDS = 64
 _WORD = re.compile(
-    r"""\s*+ (?: (?P<name>[^\s"\#=]++) (?:\s++=\s*+|=) )?
-    (?: (?P<quoted>"(?:[^"\\]++|\\.)*+") | (?P<bare>[^\s"\#]++) ) (?=[\s\#]|$)""",
+    r"""(?: (?P<name>[^\s"\#=]++) (?:\s++=\s*+|=) )?
+    (?: (?P<quoted>"(?:[^"\\]++|\\.)*+") | (?P<bare>[^\s"\#]++) ) (?=[\s\#]|$)
+    | (?P<rest>\S(?s:.*))""",
     re.VERBOSE,
 )
+_TIME, _AMOUNTS = Kind.TIME, (Kind.PRICE, Kind.MONEY)
+_MOST_REMEMBERED = 2**14
 
-
-class Word(NamedTuple):
-    name: str | None
-    text: str
-    quoted: bool
+Word: TypeAlias = tuple[str, str, bool]  # its name or "", its text, and whether that was quoted
 
 
 def split(line: str) -> tuple[list[Word], str]:
     """A line's words, and its comment from the `#` on."""
     words: list[Word] = []
-    position = 0
-    while found := _WORD.match(line, position):
-        name, quoted, bare = found.groups()
-        if name is None and bare and "=" in bare:
+    for name, quoted, bare, rest in _WORD.findall(line):
+        if rest.startswith("#"):
+            return words, rest.rstrip()
+        if rest:
+            raise InputError(
+                f"a quotation mark is unclosed or misplaced in {excerpt(rest.rstrip())}"
+            )
+        if not name and "=" in bare:
             raise InputError(f"{excerpt(bare)} must be name=value")
-        words.append(Word(name and name.lower(), bare or _unquoted(quoted), bare is None))
-        position = found.end()
-        if len(words) > _MOST_WORDS:
+        if len(words) == _MOST_WORDS:
             raise InputError(f"the line has more than {_MOST_WORDS} words")
-    rest = line[position:].strip()
-    if rest and not rest.startswith("#"):
-        raise InputError(f"a quotation mark is unclosed or misplaced in {excerpt(rest)}")
-    return words, rest
+        words.append((name.lower(), bare or _unquoted(quoted), not bare))
+    return words, ""
 
 
 def _unquoted(quoted: str) -> str:
@@ -60,13 +59,13 @@ def _unquoted(quoted: str) -> str:
         raise InputError(f"{excerpt(quoted)} has a bad escape; write a backslash twice") from None
 
 
-def _value(name: str, word: Word) -> object:
-    is_time = kind_of(name) is Kind.TIME
-    if word.quoted and not is_time:
-        return word.text
-    if word.text == "-" or (name == "price" and word.text.lower() == "market"):
+def _value(name: str, text: str, is_quoted: bool) -> object:
+    is_time = kind_of(name) is _TIME
+    if is_quoted and not is_time:
+        return text
+    if text == "-" or (name == "price" and text.lower() == "market"):
         return None
-    return str(_duration(name, word.text)) if is_time else word.text
+    return str(_duration(name, text)) if is_time else text
 
 
 def _duration(name: str, text: str) -> int:
@@ -81,13 +80,13 @@ def _duration(name: str, text: str) -> int:
 def _given(kind: type[Message], places: tuple[str, ...], words: list[Word]) -> dict[str, object]:
     """Leading words fill the places. After them, a bare name is a flag that is set."""
     given: dict[str, object] = {}
-    for index, word in enumerate(words):
-        if word.name is not None:
-            name, value, places = word.name, _value(word.name, word), ()
+    for index, (name, text, is_quoted) in enumerate(words):
+        if name:
+            value, places = _value(name, text, is_quoted), ()
         elif index < len(places):
-            name, value = places[index], _value(places[index], word)
+            name, value = places[index], _value(places[index], text, is_quoted)
         else:
-            name, value = word.text.lower(), True
+            name, value = text.lower(), True
             if name not in kind.FIELDS:
                 raise fields.unknown_field(kind, name)
             if kind.DECLARED[name].kind is not Kind.FLAG:
@@ -101,7 +100,8 @@ def _given(kind: type[Message], places: tuple[str, ...], words: list[Word]) -> d
 def _keyword(words: list[Word]) -> str:
     if not words:
         raise InputError("the line names no command or event")
-    return (words[0].name or words[0].text) + ("=" if words[0].name else "")
+    name, text, _ = words[0]
+    return f"{name}=" if name else text
 
 
 def command_of(words: list[Word]) -> Command:
@@ -134,18 +134,16 @@ def value_text(name: str, value: Any) -> str:
         return "-"
     if isinstance(value, bool):
         return "true" if value else "false"
-    if kind_of(name) in (Kind.PRICE, Kind.MONEY):
-        return fields.dollars_of(value)
-    if kind_of(name) is Kind.TIME:
+    if isinstance(value, str):
+        return shown(value) if type(value) is str else str(value)
+    if (kind := kind_of(name)) is _TIME:
         return duration_text(value)
-    return str(value) if isinstance(value, int | StrEnum) else shown(value)
+    return fields.dollars_of(value) if kind in _AMOUNTS else str(value)
 
 
-def _named(stated: Mapping[str, Any]) -> list[str]:
-    return [
-        name if value is True else f"{name}={value_text(name, value)}"
-        for name, value in stated.items()
-    ]
+@lru_cache(_MOST_REMEMBERED, typed=True)
+def _word(name: str, value: Any) -> str:
+    return name if value is True else f"{name}={value_text(name, value)}"
 
 
 def command_text(command: Command) -> str:
@@ -157,10 +155,10 @@ def command_text(command: Command) -> str:
         placed[-1] = "market"
     elif command.TYPE == "route_report" and placed[-1] == "-" and not stated:
         placed.pop()
-    return " ".join([keyword, *placed, *_named(stated)])
+    return " ".join([keyword, *placed, *starmap(_word, stated.items())])
 
 
 def event_text(event: Event | Expected) -> str:
     """`trade buy=A sell=B qty=100 price=10.03 remover=B`"""
-    type, stated = Expected.of(event) if isinstance(event, Event) else event
-    return " ".join([type, *_named(stated)])
+    type, stated = (event.TYPE, event.stated()) if isinstance(event, Event) else event
+    return " ".join([type, *starmap(_word, stated.items())])

@@ -99,7 +99,7 @@ class Scenarios(pytest.Collector):
         transcript = Transcript(self.engine)
         try:
             if not Replay(self.engine, self.project.settings.selections, transcript).finish():
-                pytest.fail("\n".join(transcript.lines), pytrace=False)
+                pytest.fail(str(transcript), pytrace=False)
         finally:
             self.engine.close()
 
@@ -191,7 +191,7 @@ class ScenarioItem(pytest.Item):
         if marked("finding", self._scenario.comment) and not replay.finish():
             outcome = Outcome.FAILED
         if outcome is Outcome.FAILED:
-            raise ScenarioFailed("\n".join(transcript.lines)) from replay.error
+            raise ScenarioFailed(str(transcript)) from replay.error
         if outcome is Outcome.SKIPPED:
             self.user_properties.append(SKIPPED)
             pytest.skip(replay.why_skipped)
@@ -211,17 +211,23 @@ class Transcript:
     """A run in the form of a scenario, as far as its first failure."""
 
     def __init__(self, engine: Connection) -> None:
-        self._engine, self.lines = engine, list[str]()
-        self._is_over = False
+        self._engine, self._is_over = engine, False
+        self._said: list[str | tuple[Command, list[Event]]] = []
+
+    def __str__(self) -> str:
+        return "\n".join(each if isinstance(each, str) else self._row(*each) for each in self._said)
+
+    def _row(self, command: Command, events: list[Event]) -> str:
+        answers = (f"> {shown_text(event, self._engine)}" for event in events)
+        return "\n".join([command_text(command), *answers])
 
     def begin(self, start: Start, selection: Selection, compare: Compare) -> None:
         pass
 
     def show(self, command: Command, events: list[Event]) -> None:
         if not self._is_over:
-            self.lines.append(command_text(command))
-            self.lines += [f"> {shown_text(event, self._engine)}" for event in events]
+            self._said.append((command, [*events]))
 
     def say(self, line: str) -> None:
         self._is_over |= line.startswith("FAILED")
-        self.lines += ["", line] if line.startswith("FAILED") else [line]
+        self._said += ["", line] if line.startswith("FAILED") else [line]

@@ -60,13 +60,13 @@ def choice_value(name: str, written: object) -> Any:
 
 def _choices_in(text: str) -> dict[str, Any]:
     choices = {}
-    for word in words.split(text)[0]:
-        if word.name is None:
+    for name, written, _ in words.split(text)[0]:
+        if not name:
             raise InputError(
-                f"{excerpt(word.text)} follows a rulebook's name, so it must be choice=value, "
+                f"{excerpt(written)} follows a rulebook's name, so it must be choice=value, "
                 "such as post_only_action=reject"
             )
-        if word.name in choices:
-            raise InputError(f"{word.name} is given twice")
-        choices[word.name] = choice_value(word.name, word.text)
+        if name in choices:
+            raise InputError(f"{name} is given twice")
+        choices[name] = choice_value(name, written)
     return choices
