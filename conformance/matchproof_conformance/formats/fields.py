@@ -118,7 +118,7 @@ _BY_KIND: Mapping[Kind, Callable[[str, object], Any]] = {
 }
 
 
-def _value(kind: type[Message], name: str, written: object) -> Any:
+def value_of(kind: type[Message], name: str, written: object) -> Any:
     """A field as the message holds it. None stays None."""
     if (field := kind.DECLARED.get(name)) is None:
         raise unknown_field(kind, name)
@@ -136,7 +136,7 @@ def _argument(kind: type[Message], name: str, written: object) -> Any:
     """None is the same as leaving the field out."""
     if name == "rules" and issubclass(kind, Event):
         return _rules(written)
-    if (value := _value(kind, name, written)) is not None:
+    if (value := value_of(kind, name, written)) is not None:
         return value
     field = kind.DECLARED[name]
     if field.required and not field.nullable:
@@ -200,7 +200,7 @@ def unknown_field(kind: type[Message], name: str) -> InputError:
     return InputError(f"unknown field {excerpt(name)} in {kind.TYPE}: {hint}")
 
 
-_value_again = lru_cache(_MOST_REMEMBERED, typed=True)(_value)
+_value_again = lru_cache(_MOST_REMEMBERED, typed=True)(value_of)
 
 
 def read_fields(kind: type[Event], given: Mapping[str, object]) -> dict[str, Any]:

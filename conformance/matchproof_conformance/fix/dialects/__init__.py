@@ -13,7 +13,7 @@ from matchproof_conformance.fix import tags
 from matchproof_conformance.fix.dialect import AMOUNTS, NO_INSTRUCTIONS, Amount, Dialect, Row
 from matchproof_conformance.fix.message import Fields
 from matchproof_conformance.formats.display import excerpt, suggestion
-from matchproof_conformance.formats.fields import read_fields, unknown_field
+from matchproof_conformance.formats.fields import unknown_field, value_of
 from matchproof_conformance.formats.text import read_text
 from matchproof_messages import InputError, Order
 from matchproof_messages.declared import kind_of
@@ -47,10 +47,11 @@ def _dialect_in(path: Path, bases: Mapping[str, Dialect]) -> Dialect:
 
 def _typed(row: _Said) -> _Said:
     """A name that is not known may be that of a draft, which is loaded later."""
-    known = {name: value for name, value in row.instructions.items() if name in Order.DECLARED}
-    return msgspec.structs.replace(
-        row, instructions={**row.instructions, **read_fields(Order, known)}
-    )
+    typed = {
+        name: value_of(Order, name, value) if name in Order.DECLARED else value
+        for name, value in row.instructions.items()
+    }
+    return msgspec.structs.replace(row, instructions=typed)
 
 
 def check_instructions(dialect: Dialect) -> None:
