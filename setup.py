@@ -7,13 +7,14 @@ import ast
 import os
 import shutil
 import sys
-from contextlib import chdir
+from contextlib import chdir, suppress
 from importlib import import_module
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError
 
 MESSAGES, ENGINE = Path("spec/matchproof_messages"), Path("impl/matchproof_impl")
 TOOLS = Path("conformance/matchproof_conformance")
@@ -66,6 +67,13 @@ SOURCES = [
 ]
 # One library holds all the code, so that the engine reads a message's fields directly.
 LIBRARY = "matchproof_messages._native"
+# Each is used if the C compiler takes it.
+TUNING = [
+    "-fno-plt",  # cheaper calls into Python
+    "-Wno-all",  # nobody reads warnings of generated code, and they take a third of the time
+    "-flto=auto",  # the one large C file is compiled in parts, on every core
+    "--param=builtin-expect-probability=100",  # code for errors, which is most, goes out of the way
+]
 IMPORTS = """
 from typing import Any, Final
 from matchproof_messages import checks
@@ -129,16 +137,27 @@ class OptionalMypyc(build_ext):
                 library.unlink()
 
     def build_extensions(self):
-        self.try_compiler()
+        self.try_compiler([])
         self.generate_c()
+        self.tune(self.extensions[0])
+        self.parallel = self.parallel or True  # one job for each core
         super().build_extensions()
 
-    def try_compiler(self):
+    def try_compiler(self, flags):
         """Fail in a moment, and not after mypyc has done all its work."""
         probe = Path(self.build_temp, "probe.c")
         probe.parent.mkdir(parents=True, exist_ok=True)
-        probe.write_text("#include <Python.h>\n")
-        self.compiler.compile([str(probe)], output_dir=self.build_temp)
+        probe.write_text("#include <Python.h>\nint probe(void) { return 0; }\n")
+        objects = self.compiler.compile([str(probe)], self.build_temp, extra_postargs=flags)
+        if flags:
+            self.compiler.link_shared_object(objects, f"{probe}.so", extra_postargs=flags)
+
+    def tune(self, library):
+        for flag in TUNING if sys.platform == "linux" else []:
+            with suppress(CCompilerError):
+                self.try_compiler([flag])
+                library.extra_compile_args.append(flag)
+                library.extra_link_args.append(flag)
 
     def generate_c(self):
         from mypyc.build import mypycify
@@ -171,8 +190,6 @@ class OptionalMypyc(build_ext):
             extension.sources, extension.include_dirs = made.sources, made.include_dirs
             # A new compiler's new warning should not cost the user the fast engine.
             extension.extra_compile_args = [f for f in made.extra_compile_args if f != "-Werror"]
-            if sys.platform == "linux":
-                extension.extra_compile_args.append("-fno-plt")  # cheaper calls into Python
 
 
 setup(
