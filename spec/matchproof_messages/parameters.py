@@ -311,12 +311,12 @@ def parameters_for(start: Start) -> Parameters:
 
 def chosen(version: Parameters, start: Start) -> Parameters:
     """The version with what the `start` command sets. An impossible combination is refused."""
-    given = {name: getattr(start, name) for name in (*AMOUNTS, *CHOICES)}
-    given = {name: value for name, value in given.items() if value is not None}
+    stated = start.stated()
+    given = {name: stated[name] for name in stated if name in AMOUNTS or name in CHOICES}
     for name in given:
         if getattr(version, name) is None:
             raise InputError(f"{name} is no choice on {version.venue}: it has no {_ABOUT[name]}")
-    parameters = version._replace(**given)
+    parameters = version._replace(**given) if given else version
     if parameters.min_price > parameters.max_price:
         low, high = dollars(parameters.min_price), dollars(parameters.max_price)
         raise InputError(f"min_price {low} is above max_price {high}, so no order is valid")

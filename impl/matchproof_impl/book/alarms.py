@@ -16,19 +16,22 @@ class Alarms:
         self.next_ns = _FAR_OFF_NS  # nothing is due before this
         self.periods: Final[list[tuple[int, str]]] = []  # a heap of ends, with their symbols
         self.next_expiry_ns = _FAR_OFF_NS  # nor does an order expire before this
-        self._dated: Final[SortedList[tuple[int, int, str, str]]] = SortedList()
+        self._dated: SortedList[tuple[int, int, str, str]] | None = None  # until there is one
 
     def add_period(self, ends_ns: int, symbol: str) -> None:
         heappush(self.periods, (ends_ns, symbol))
         self.next_ns = min(self.next_ns, ends_ns)
 
     def add_order(self, order: LiveOrder, symbol: str) -> None:
+        if self._dated is None:
+            self._dated = SortedList()
         self._dated.add((order.expire, order.number, symbol, order.id))
         self.next_expiry_ns = min(self.next_expiry_ns, order.expire)
         self.next_ns = min(self.next_ns, order.expire)
 
     def remove_order(self, order: LiveOrder, symbol: str) -> None:
-        self._dated.discard((order.expire, order.number, symbol, order.id))
+        if self._dated is not None:
+            self._dated.discard((order.expire, order.number, symbol, order.id))
 
     def take_periods(self, now_ns: int) -> list[str]:
         """The symbols in which a period may have run out."""

@@ -8,27 +8,27 @@ from matchproof_impl.book.orders import LiveOrder
 @final
 class OrdersByUser:
     def __init__(self) -> None:
-        # By user, and then by symbol and sign.
-        self._orders: Final[dict[str | None, dict[tuple[str, int], dict[LiveOrder, None]]]] = {}
+        # By user and sign, and then by symbol.
+        self._orders: Final[dict[tuple[str | None, int], dict[str, dict[LiveOrder, None]]]] = {}
 
     def add(self, user: str | None, symbol: str, order: LiveOrder) -> None:
-        self._orders.setdefault(user, {}).setdefault((symbol, order.sign), {})[order] = None
+        self._orders.setdefault((user, order.sign), {}).setdefault(symbol, {})[order] = None
 
     def remove(self, user: str | None, symbol: str, order: LiveOrder) -> None:
-        sides, side = self._orders[user], (symbol, order.sign)
-        del sides[side][order]
-        if not sides[side]:
-            del sides[side]
-            if not sides:
-                del self._orders[user]
+        by_symbol = self._orders[user, order.sign]
+        del by_symbol[symbol][order]
+        if not by_symbol[symbol]:
+            del by_symbol[symbol]
+            if not by_symbol:
+                del self._orders[user, order.sign]
 
     def find(self, user: str, symbol: str | None, signs: list[int]) -> list[tuple[str, LiveOrder]]:
         """Each with its symbol, by entry. A symbol of None stands for all."""
-        sides = self._orders.get(user, {})
-        wanted = list(sides) if symbol is None else [(symbol, 1), (symbol, -1)]
-        found = [
-            (side[0], order) for side in wanted if side[1] in signs for order in sides.get(side, {})
-        ]
+        found: list[tuple[str, LiveOrder]] = []
+        for sign in signs:
+            by_symbol = self._orders.get((user, sign), {})
+            for each in list(by_symbol) if symbol is None else [symbol]:
+                found += [(each, order) for order in by_symbol.get(each, {})]
         return sorted(found, key=_number)
 
 

@@ -12,6 +12,7 @@ _ROOF: Final = 1 << 55  # past any price, so that keys count down from the best
 class Depth:
     def __init__(self, prices: set[int]) -> None:
         self.changed: Final = prices  # those whose levels must be counted again
+        self.greatest_minimum = 0  # no lane's least minimum has been more
         self._shares: Final = Tree(sum)
         self._least_fills: Final = Tree(min)
 

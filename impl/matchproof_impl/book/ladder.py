@@ -31,11 +31,11 @@ class Level:
         self.is_signpost = False
         self.worse: Level = self if worse is None else worse
 
-    def shares(self) -> int:
-        """Those of the lanes whose home it is."""
+    def shares(self, size: int) -> int:
+        """Those of the lanes whose home it is, and whose minimums do not all exceed `size`."""
         shares = 0
         for lane in self.lanes:
-            if lane.home is self:
+            if lane.home is self and lane.least_fill <= size:
                 shares += lane.shares
         return shares
 
@@ -128,15 +128,20 @@ class Ladder:
             level = self.below(level)
         return self._levels.get(self._measured().first_fitting(level.price, qty), self._floor)
 
-    def shares_from(self, price: int, enough: int) -> int:
-        """Those at this price or better. The count may stop once it has enough."""
-        level, shares = self.best, 0
-        for _ in range(_SHORT_WALK):
-            if level.price < price or level.price == NONE or shares >= enough:
-                return shares
-            shares += level.shares()
-            level = self.below(level)
-        return self._measured().shares_from(price)
+    def shares_from(self, price: int, enough: int, size: int) -> int:
+        """An order of this size can take no more at this price or better, or else it has enough."""
+        level, shares, passed = self.best, 0, 0
+        while level.price >= price and level.price != NONE and shares < enough:
+            if passed == _SHORT_WALK:
+                depth = self._measured()
+                in_all = depth.shares_from(price)
+                if in_all < enough or depth.greatest_minimum <= size:
+                    return in_all
+            shares += level.shares(size)
+            level, passed = self.below(level), passed + 1
+            if passed > _SHORT_WALK:
+                level = self.first_fitting(level, size)
+        return shares
 
     def lanes_between(self, low: int, high: int) -> list[Lane]:
         lanes: list[Lane] = []
@@ -153,9 +158,10 @@ class Ladder:
             self._depth = Depth(set(self._levels))
         for price in self._depth.changed:
             level = self._levels.get(price, self._floor)
-            self._depth.set(price, level.shares(), level.least_fill() if level.lanes else None)
+            self._depth.set(price, level.shares(ANY), level.least_fill() if level.lanes else None)
             for lane in level.lanes:
                 lane.is_counted = lane.is_counted or lane.home is level
+                self._depth.greatest_minimum = max(self._depth.greatest_minimum, lane.least_fill)
         self._depth.changed.clear()
         return self._depth
 

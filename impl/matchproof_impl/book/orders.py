@@ -77,7 +77,15 @@ def seniority(order: LiveOrder) -> int:
     return order.time
 
 
-def priority(order: LiveOrder) -> tuple[int, int, int, int]:
+def sort_by_priority(orders: list[LiveOrder]) -> None:
+    """They are often in order already, and that is cheaper to see than their keys are to make."""
+    for index in range(1, len(orders)):
+        if not has_priority(orders[index - 1], orders[index]):
+            orders.sort(key=_priority)
+            return
+
+
+def _priority(order: LiveOrder) -> tuple[int, int, int, int]:
     """`has_priority` as a sort key."""
     lane = order.lane
     assert lane is not None

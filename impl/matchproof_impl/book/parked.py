@@ -41,8 +41,7 @@ class ParkedOrders:
         self.awaiting_sale: Final[dict[LiveOrder, None]] = {}  # stops that were due on arrival
         # Each enters in its turn, within the command. True marks a stop that has just triggered.
         self.released: Final[deque[tuple[LiveOrder, bool]]] = deque()
-        self._buys: Final = _Stops(1)
-        self._sells: Final = _Stops(-1)
+        self._stops: tuple[_Stops, ...] = ()  # buys and sells, once there has been one
 
     def add(self, order: LiveOrder, awaits_sale: bool) -> None:
         self.orders[order] = None
@@ -74,7 +73,7 @@ class ParkedOrders:
     def release(self, last_sale: int, by_time: bool) -> None:
         """The stops that are due join the back of the queue."""
         due = []
-        for stops in (self._buys, self._sells):
+        for stops in self._stops:
             while (order := stops.first_due(last_sale)) is not None:
                 self.remove(order)
                 due.append(order)
@@ -84,4 +83,6 @@ class ParkedOrders:
             self.released.append((order, True))
 
     def _stops_for(self, order: LiveOrder) -> _Stops:
-        return self._buys if order.sign > 0 else self._sells
+        if not self._stops:
+            self._stops = _Stops(1), _Stops(-1)
+        return self._stops[0 if order.sign > 0 else 1]

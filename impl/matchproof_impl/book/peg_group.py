@@ -68,11 +68,12 @@ class PegGroup:
         if limit >= price and self._price(limit, at, by_reach) >= price:
             self.by_limit.collect(heads, price, qty)
 
-    def shares_reaching(self, price: int, at: PegMarket, enough: int) -> int:
-        shares = self.floating.shares if self._price(ANY, at, True) >= price else 0
+    def shares_reaching(self, price: int, at: PegMarket, enough: int, size: int) -> int:
+        may_trade = self.floating.least_fill <= size and self._price(ANY, at, True) >= price
+        shares = self.floating.shares if may_trade else 0
         limit = self.by_limit.best.price
         if limit >= price and self._price(limit, at, True) >= price:
-            shares += self.by_limit.shares_from(price, enough)
+            shares += self.by_limit.shares_from(price, enough - shares, size)
         return shares
 
     def _price(self, limit: int, at: PegMarket, by_reach: bool) -> int:

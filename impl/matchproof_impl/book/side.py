@@ -7,7 +7,7 @@ from typing import Final, final
 from matchproof_impl.book.lanes import Lane
 from matchproof_impl.book.limit_orders import LimitOrders
 from matchproof_impl.book.moves import Moves
-from matchproof_impl.book.orders import LiveOrder, priority
+from matchproof_impl.book.orders import LiveOrder, sort_by_priority
 from matchproof_impl.book.pegs import Pegs
 from matchproof_impl.book.working_time import unranked_order
 from matchproof_impl.rules.pegging import peg_reach
@@ -221,23 +221,27 @@ class BookSide(LimitOrders):
         self.pegs.collect(heads, price, True, qty)
         return heads
 
-    def has_shares(self, price: int, qty: int) -> bool:
-        """Whether the orders that reach this price have so many shares in all."""
-        for ladder in (self.lit, self.dark, self.ranging):
-            qty -= ladder.shares_from(price, qty)
+    def has_shares(self, price: int, qty: int, size: int) -> bool:
+        """False only if an order of this size cannot get so many at this price or better."""
+        for ladder in (self.lit, self.ranging, self.dark):
+            qty -= ladder.shares_from(price, qty, size)
         for group in self.pegs.groups:
-            qty -= group.shares_reaching(price, self.pegs.reference, qty)
+            qty -= group.shares_reaching(price, self.pegs.reference, qty, size)
         return qty <= 0
 
     def all_orders(self) -> list[LiveOrder]:
         orders: list[LiveOrder] = []
         for head in self.ranked_from(NONE):
-            assert head.lane is not None
-            orders.extend([self.refreshed(order) for order in head.lane.orders()])
+            orders.append(head)
+            order = head.behind
+            while order is not None:
+                orders.append(self.refreshed(order))
+                order = order.behind
         return orders
 
-    def in_priority(self) -> list[LiveOrder]:
-        orders = sorted(self.all_orders(), key=priority)
+    def in_priority(self, orders: list[LiveOrder]) -> list[LiveOrder]:
+        """Sort these, which include all the pegs."""
+        sort_by_priority(orders)
         if self.rules.new_rank_renews_time and self.pegs.reference.midpoint == NONE:
             ranked = len(orders) - self.pegs.count
             orders[ranked:] = sorted(orders[ranked:], key=self._unranked_order)

@@ -1,67 +1,77 @@
 """An auction: the book and the orders parked for it trade at one price."""
 
+from collections.abc import Iterator
 from typing import Final, final
 
+from matchproof_impl.book.lanes import Lane
 from matchproof_impl.book.order_book import OrderBook
 from matchproof_impl.book.orders import LiveOrder, seniority
 from matchproof_impl.book.side import BookSide
 from matchproof_impl.matching.auction_price import Demand, auction_price
 from matchproof_impl.matching.execution import cancel, fill
 from matchproof_impl.rules.auction import NO_QUOTE, bounds, guiding_quote, price_in_auction
+from matchproof_impl.rules.facts import shares_on_offer
 from matchproof_impl.rules.prices import NONE
-from matchproof_impl.rules.priority import DISPLAYED, HIDDEN, RESERVE
 from matchproof_messages import CancelReason, Event, Trade
 
 
 @final
-class _Part:
-    """Shares of one order that stand together. A resting reserve order has two parts."""
+class _Interest:
+    """One side's orders by their price in the auction. A plain lane is opened only if it trades."""
 
-    __slots__ = ("order", "price", "priority_class", "qty")
+    def __init__(self, side: BookSide, parked: list[LiveOrder]) -> None:
+        self.shares: Final[dict[int, int]] = {}
+        self._plain: Final[dict[int, Lane]] = {}
+        self._others: Final[dict[int, list[LiveOrder]]] = {}
+        others = [order for order in parked if order.sign == side.sign]
+        for head in side.ranked_from(NONE):
+            lane = head.lane
+            assert lane is not None
+            if lane.plain_price:
+                self._plain[lane.plain_price], self.shares[lane.plain_price] = lane, lane.shares
+            else:
+                others += [order for order in lane.orders() if side.refreshed(order).ranked != NONE]
+        side.look_at_national_offer()
+        for order in others:
+            price = price_in_auction(order, side.market)
+            self.shares[price] = self.shares.get(price, 0) + order.open
+            self._others.setdefault(price, []).append(order)
 
-    def __init__(self, order: LiveOrder, price: int, priority_class: int, qty: int) -> None:
-        self.order: Final = order
-        self.price: Final = price
-        self.priority_class: Final = priority_class
-        self.qty = qty
+    def in_turn(self, lowest: int) -> Iterator[LiveOrder]:
+        """A resting reserve order has a turn for what it shows, and a later one for the rest."""
+        for price in sorted([price for price in self.shares if price >= lowest], reverse=True):
+            orders = self._plain[price].orders() if price in self._plain else []
+            if price in self._others:
+                orders = _by_class(sorted(orders + self._others[price], key=seniority))
+            yield from orders
+
+
+def _by_class(orders: list[LiveOrder]) -> list[LiveOrder]:
+    """A parked order stands with those that are displayed."""
+    displayed: list[LiveOrder] = []
+    hidden: list[LiveOrder] = []
+    for order in orders:
+        if order.open > order.reserve:
+            (hidden if order.style.hidden and order.lane is not None else displayed).append(order)
+    return displayed + hidden + [order for order in orders if order.reserve]
 
 
 def hold_auction(book: OrderBook, events: list[Event]) -> None:
     """The book is left to come to rest."""
     parked = sorted(book.parked.for_auction, key=seniority)
-    buys, sells = _parts(book.bids, parked), _parts(book.offers, parked)
-    price = _price(book, buys, sells)
+    buys, sells = _Interest(book.bids, parked), _Interest(book.offers, parked)
+    price = _price(book, Demand(buys.shares), Demand(sells.shares))
     for order in parked:
         book.parked.remove(order)
     if price:
-        _pair_off(book, _in_turn(buys, price), _in_turn(sells, -price), price, events)
+        _pair_off(book, buys.in_turn(price), sells.in_turn(-price), price, events)
         book.last_sale = price
     events.extend([cancel(book, order, CancelReason.UNFILLED) for order in parked if order.open])
     _release_crossed_displays(book)
     book.relist(book.listing._replace(halted=False, call_phase=False))
 
 
-def _parts(side: BookSide, parked: list[LiveOrder]) -> list[_Part]:
-    side.look_at_national_offer()
-    market = side.market
-    parts = [
-        _Part(order, price_in_auction(order, market), DISPLAYED, order.open)
-        for order in parked
-        if order.sign == side.sign
-    ]
-    for order in side.all_orders():
-        if order.ranked != NONE:
-            price, shown = price_in_auction(order, market), order.open - order.reserve
-            if shown:
-                parts.append(
-                    _Part(order, price, HIDDEN if order.style.hidden else DISPLAYED, shown)
-                )
-            if order.reserve:
-                parts.append(_Part(order, price, RESERVE, order.reserve))
-    return parts
-
-
-def _price(book: OrderBook, buys: list[_Part], sells: list[_Part]) -> int:
+def _price(book: OrderBook, buys: Demand, sells: Demand) -> int:
     bids, offers, rule = book.bids, book.offers, book.venue.parameters.auction_price
     assert rule is not None
     shown, national = (bids.best_display(), -offers.best_display()), NO_QUOTE
@@ -69,36 +79,27 @@ def _price(book: OrderBook, buys: list[_Part], sells: list[_Part]) -> int:
         national = bids.national_best(), -offers.national_best()
     quote = guiding_quote(book.rules, book.listing.halted, shown, national)
     reference, low, high = bounds(bids.market, offers.market, quote, book.last_sale)
-    return auction_price(rule, _demand(buys), _demand(sells), reference, low, high)
-
-
-def _demand(parts: list[_Part]) -> Demand:
-    shares: dict[int, int] = {}
-    for part in parts:
-        shares[part.price] = shares.get(part.price, 0) + part.qty
-    return Demand(shares)
-
-
-def _in_turn(parts: list[_Part], price: int) -> list[_Part]:
-    return sorted([part for part in parts if part.price >= price], key=_turn)
-
-
-def _turn(part: _Part) -> tuple[int, int, int]:
-    return -part.price, part.priority_class, part.order.time
+    return auction_price(rule, buys, sells, reference, low, high)
 
 
 def _pair_off(
-    book: OrderBook, buys: list[_Part], sells: list[_Part], price: int, events: list[Event]
+    book: OrderBook,
+    buys: Iterator[LiveOrder],
+    sells: Iterator[LiveOrder],
+    price: int,
+    events: list[Event],
 ) -> None:
-    bought = sold = 0  # parts
-    while bought < len(buys) and sold < len(sells):
-        buy, sell = buys[bought], sells[sold]
-        qty = min(buy.qty, sell.qty)
-        events.append(Trade(buy.order.id, sell.order.id, qty, price, None))
-        fill(book, buy.order, qty)
-        fill(book, sell.order, qty)
-        buy.qty, sell.qty = buy.qty - qty, sell.qty - qty
-        bought, sold = bought + (buy.qty == 0), sold + (sell.qty == 0)
+    buy, sell = next(buys, None), next(sells, None)
+    while buy is not None and sell is not None:
+        wanted, offered = shares_on_offer(buy), shares_on_offer(sell)
+        qty = min(wanted, offered)
+        events.append(Trade(buy.id, sell.id, qty, price, None))
+        fill(book, buy, qty)
+        fill(book, sell, qty)
+        if qty == wanted:
+            buy = next(buys, None)
+        if qty == offered:
+            sell = next(sells, None)
 
 
 def _release_crossed_displays(book: OrderBook) -> None:

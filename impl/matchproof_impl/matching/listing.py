@@ -37,7 +37,7 @@ def take_security(book: OrderBook, listing: Listing, last_sale: int | None) -> N
 
 def list_orders(book: OrderBook, events: list[Event]) -> None:
     for name, side in ((Side.BUY, book.bids), (Side.SELL, book.offers)):
-        for order in side.in_priority():
+        for order in side.in_priority(side.all_orders()):
             ranked, displayed = unsigned(order.ranked), unsigned(order.displayed)
             shown = order.open - order.reserve if order.show else None
             events.append(Resting(order.id, name, order.open, ranked, displayed, shown))

@@ -2,7 +2,7 @@
 
 from matchproof_impl.book.limit_orders import UNPRICED
 from matchproof_impl.book.order_book import OrderBook
-from matchproof_impl.book.orders import LiveOrder, priority, seniority
+from matchproof_impl.book.orders import LiveOrder, seniority, sort_by_priority
 from matchproof_impl.book.side import BookSide
 from matchproof_impl.matching.execution import cancel, reload, route
 from matchproof_impl.matching.repegging import repeg
@@ -75,7 +75,7 @@ def _due_to_move(side: BookSide) -> list[LiveOrder]:
     for head in {head.id: head for head in heads if _would_move(side, head)}.values():
         assert head.lane is not None
         due.extend(head.lane.orders())
-    due.sort(key=priority)
+    sort_by_priority(due)
     side.priced_against = UNPRICED if due else faced
     return due
 

@@ -7,6 +7,7 @@ from matchproof_impl.book.orders import LiveOrder
 from matchproof_impl.matching.execution import withdraw
 from matchproof_impl.matching.meeting import reach_of
 from matchproof_impl.rules.meeting import worst_price
+from matchproof_impl.rules.self_trade import may_cut_resting
 from matchproof_impl.rules.style import FOK
 from matchproof_messages import Cancelled, Event, Reduced
 
@@ -14,11 +15,11 @@ from matchproof_messages import Cancelled, Event, Reduced
 def is_sure_to_fail(book: OrderBook, incoming: LiveOrder, required: int) -> bool:
     """Whether too few shares are in its reach, and a trial would leave nothing behind."""
     side, rules, mark = book.side_of(incoming), book.rules, incoming.mark
-    if rules.stp_outlives_failed_fok and mark is not None and mark.modifier is not None:
+    if rules.stp_outlives_failed_fok and mark is not None and may_cut_resting(mark):
         return False
     may_cross = rules.reloads_at_zero or book.crossed()  # a reload can better the quote here
     worst = worst_price(incoming, side.market, reach_of(book, incoming), may_cross)
-    return not side.contra.has_shares(worst, required)
+    return not side.contra.has_shares(worst, required, incoming.open)
 
 
 @final

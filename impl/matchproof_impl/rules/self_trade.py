@@ -34,6 +34,10 @@ def is_self_trade(rules: Switches, actor: Mark, resting: Mark) -> bool:
     return identifier(actor.owner, level) == identifier(resting.owner, level)
 
 
+def may_cut_resting(actor: Mark) -> bool:
+    return actor.modifier is not None and actor.modifier is not Stp.NEWEST
+
+
 def cuts(
     rules: Switches, actor: Mark, actor_open: int, resting: Mark, resting_open: int
 ) -> tuple[int, int]:

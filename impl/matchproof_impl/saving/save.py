@@ -6,7 +6,7 @@ from typing import Final
 from matchproof_impl.book.books import Books
 from matchproof_impl.book.ladder import Ladder
 from matchproof_impl.book.order_book import OrderBook
-from matchproof_impl.book.orders import LiveOrder, priority, seniority
+from matchproof_impl.book.orders import LiveOrder, seniority
 from matchproof_impl.book.side import BookSide
 from matchproof_impl.rules.facts import follows_market
 from matchproof_impl.rules.prices import NONE, unsigned
@@ -40,7 +40,7 @@ def _save_book(book: OrderBook, ids: Collection[str] | None) -> SavedBook:
     # In a pause, pegs stand on quotes that are gone.
     if ids is None or (bids.market.paused and bids.pegs.count + offers.pegs.count > 0):
         named = [*book.orders.values()]
-        queues = [[*side.in_priority()] for side in (bids, offers)]
+        queues = [side.in_priority(side.all_orders()) for side in (bids, offers)]
     else:
         named = [book.orders[id] for id in sorted(ids) if id in book.orders]
         queues = [_part_of_side(book, side, named) for side in (bids, offers)]
@@ -85,11 +85,7 @@ def _part_of_side(book: OrderBook, side: BookSide, named: list[LiveOrder]) -> li
                 count, shares = count + 1, shares + order.open - order.reserve
                 if shares >= lot and count >= _FEWEST_AT_THE_FRONT:
                     break
-    queue = sorted(orders | dict.fromkeys(side.pegs.all_orders()), key=priority)
-    if book.rules.new_rank_renews_time and side.pegs.reference.midpoint == NONE:
-        ranked = len(queue) - side.pegs.count
-        queue[ranked:] = sorted(queue[ranked:], key=side._unranked_order)
-    return queue
+    return side.in_priority(list(orders | dict.fromkeys(side.pegs.all_orders())))
 
 
 def _from_the_front(ladder: Ladder) -> Iterator[LiveOrder]:
