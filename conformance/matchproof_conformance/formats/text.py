@@ -4,6 +4,7 @@ A byte that is not UTF-8 becomes a lone surrogate of its own, so two ids never b
 """
 
 import codecs
+import gzip
 import io
 import json
 import os
@@ -97,7 +98,9 @@ class TextFile(NamedTuple):
         A live stream may only be gzipped, so that `serve` seldom waits for the import.
         """
         stream = self.stream
-        if not is_live or (hasattr(stream, "peek") and stream.peek(1).startswith(_GZIP)):
+        if hasattr(stream, "peek") and stream.peek(1).startswith(_GZIP):
+            stream = gzip.open(stream)  # noqa: SIM115 (xopen's reader drops the bytes above a cut)
+        elif not is_live:
             from xopen import xopen
 
             stream = xopen(stream, "rb", threads=0)
