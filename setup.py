@@ -23,11 +23,14 @@ INNER_LOOPS = [
     TOOLS / f"{name}.py"
     for name in (
         "audit/feeds/book",
+        "audit/feeds/closed",
         "audit/feeds/follower",
         "audit/feeds/records",
+        "audit/feeds/replay",
         "audit/logs/books",
         "audit/logs/fix_audit",
         "audit/logs/log_audit",
+        "audit/readers/databento",
         "audit/readers/itch",
         "core/compare",
         "fix/chains",

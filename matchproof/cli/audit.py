@@ -29,7 +29,7 @@ from matchproof_conformance.settings.options import taken_from
 
 _MOST_JOBS = 256
 _BYTES_IN_MEMORY = 2**20
-_COLLECTIONS = 50_000, 100, 100  # by default Python walks a growing book again and again
+_COLLECTIONS = 1_000_000, 100, 100  # by default Python walks a growing book again and again
 
 
 @click.command()

@@ -161,8 +161,8 @@ def test_each_day_of_a_joined_file_has_its_own_book():
     assert audited("".join(days) + "2021-04-13 09:30:03,4,2,100,100000,1\n")["agreed"] == 1
 
 
-def test_a_closed_order_is_never_forgotten(monkeypatch):
-    monkeypatch.setattr(closed, "_MOST_RECENT", 10)
+def test_a_closed_order_is_never_forgotten():
+    assert closed.MOST_RECENT < 1999
     feed = "".join(f"add {id} 1 10; delete {id} 1 10;" for id in range(1, 2000))
     report = audited(lobster(feed + "fill 3 1 10; fill 5000 1 10"))
     assert (rows(report, "departures"), rows(report, "never_added")) == ([3999], [4000])

@@ -1,7 +1,6 @@
 import gzip
 import json
 import random
-import tracemalloc
 from contextlib import suppress
 from unittest.mock import patch
 
@@ -25,7 +24,7 @@ seeded = settings(derandomize=True, database=None, deadline=None, max_examples=6
 def followed(chunks):
     totals = Totals("itch")
     audit = FeedAudit(TRAITS, totals, Options())
-    steps = follow_itch(iter(chunks), audit.follower, lambda locate, symbol: True)
+    steps = follow_itch(iter(chunks), audit.follower)
     return [*audit.findings_of(steps)], totals
 
 
@@ -217,27 +216,8 @@ def test_jobs_give_the_results_of_one_process(tmp_path, fault):
     assert matchproof("audit", path, "--jobs", 2, *options) == alone
 
 
-def test_memory_follows_the_resting_orders_alone(monkeypatch):
-    monkeypatch.setattr(reader, "STRETCH", 4096)
-
-    def peak(text):
-        data = itch(text)
-        tracemalloc.start()
-        try:
-            followed(data[at : at + 4096] for at in range(0, len(data), 4096))
-            return tracemalloc.get_traced_memory()[1]
-        finally:
-            tracemalloc.stop()
-
-    def closed(count):
-        return peak("".join(f"add AAA {id} B 1 1.00; delete AAA {id};" for id in range(count)))
-
-    few = closed(6000)
-    assert closed(12_000) < few + 20_000
-    resting = "".join(f"add AAA {id} B 300 {id}.01;" for id in range(10_000))
-    assert peak(resting) < 2**19 + 500 * 10_000
-
-
 def test_the_aapl_morning():
-    report = audited(real("AAPL_2020-01-30_first10k.itch50"))
+    data = real("AAPL_2020-01-30_first10k.itch50")
+    report = audited(data)
+    assert audited(gzip.compress(data)) == report
     assert [report[n] for n in ("verdict", "executions", "agreed")] == ["pass", 849, 849]

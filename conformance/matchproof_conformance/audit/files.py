@@ -3,17 +3,25 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from enum import StrEnum
+from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
 from matchproof_conformance.audit.feeds.feed_audit import FeedAudit
 from matchproof_conformance.audit.feeds.records import Batches, Traits
 from matchproof_conformance.audit.findings import Finding, RowError, Totals
-from matchproof_conformance.audit.itch_audit import itch_findings
 from matchproof_conformance.audit.logs.log_audit import LogAudit
 from matchproof_conformance.audit.options import Options
-from matchproof_conformance.audit.readers import databento, databento_text, dbn, lobster, pitch
+from matchproof_conformance.audit.readers import (
+    databento,
+    databento_text,
+    dbn,
+    itch,
+    lobster,
+    pitch,
+)
 from matchproof_conformance.audit.readers.table import MOST_HEADING_ROWS
+from matchproof_conformance.audit.shares import can_be_shared, in_shares
 from matchproof_conformance.fix.log.lines import looks_like_fix
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import excerpt
@@ -58,9 +66,24 @@ def _feed(
     recognises: Callable[[str], bool], traits: Traits, read: Callable[[Iterator[Line]], Batches]
 ) -> Reader:
     def findings(lines: Iterator[Line], totals: Totals, options: Options) -> Iterator[Finding]:
-        yield from FeedAudit(traits, totals, options).findings(read(lines))
+        yield from FeedAudit(traits, totals, options).findings(_up_to_damage(read, lines))
 
     return Reader(recognises, findings)
+
+
+def _up_to_damage(read: Callable[[Iterator[Line]], Batches], lines: Iterator[Line]) -> Batches:
+    """A reader takes many lines at once, so bytes that are not text would cost it those above."""
+    errors: list[InputError] = []
+
+    def whole() -> Iterator[Line]:
+        try:
+            yield from lines
+        except InputError as error:
+            errors.append(error)
+
+    yield from read(whole())
+    if errors:
+        raise errors[0]
 
 
 def _is_json(line: str) -> bool:
@@ -114,42 +137,58 @@ def audit_file(
     file: TextFile, format: Format | None, options: Options
 ) -> tuple[Iterator[Finding], Totals]:
     """As `audit`, but the file need not be text."""
-    chunks = file.chunks()
-    head = b""
-    try:
-        while len(head) < _SIGNATURE and (more := next(chunks, b"")):  # a pipe may give less
-            head += more
-    except Damaged as error:
-        raise located(file.name, 1, f"{DAMAGED}: {error}") from None
-    chunks = chain([head], chunks)
-    if dbn.looks_like_dbn(head):
-        if format not in (None, Format.DATABENTO):
-            raise InputError(f"{file.name}: this is a Databento DBN file, and not {format}")
-        totals = Totals(Format.DATABENTO)
-        findings = FeedAudit(databento.TRAITS, totals, options).findings(dbn.dbn_batches(chunks))
-        return _placed(file.name, findings, totals), totals
-    kind = kind_of(head)
-    if kind == ITCH or (kind is None and format is Format.ITCH):
-        if format not in (None, Format.ITCH):
-            raise InputError(f"{file.name}: this is {ITCH}, and not {format}")
-        totals = Totals(Format.ITCH)
-        return _placed(file.name, itch_findings(file, chunks, totals, options), totals), totals
-    if kind:
-        raise _not_read(file.name, kind)
-    return audit(file.name, lines_in(file.name, chunks), format, options)
+    audit_chunks = partial(_audit_bytes, file.name, format)
+    findings, totals = audit_chunks(file.chunks(), options)
+    if totals.format not in (Format.LOG, Format.FIX) and can_be_shared(file, options):
+        findings = in_shares(audit_chunks, file, totals, options)
+    return _placed(file.name, findings, totals), totals
 
 
 def audit(
     file: str, lines: Iterator[Line], format: Format | None = None, options: Options | None = None
 ) -> tuple[Iterator[Finding], Totals]:
     """The findings as they are met, and totals that are complete once the findings end."""
+    findings, totals = _audit_lines(file, format, lines, options or Options())
+    return _placed(file, findings, totals), totals
+
+
+def _audit_bytes(
+    file: str, format: Format | None, chunks: Iterator[bytes], options: Options
+) -> tuple[Iterator[Finding], Totals]:
+    head = b""
+    try:
+        while len(head) < _SIGNATURE and (more := next(chunks, b"")):  # a pipe may give less
+            head += more
+    except Damaged as error:
+        raise located(file, 1, f"{DAMAGED}: {error}") from None
+    chunks = chain([head], chunks)
+    if dbn.looks_like_dbn(head):
+        if format not in (None, Format.DATABENTO):
+            raise InputError(f"{file}: this is a Databento DBN file, and not {format}")
+        totals = Totals(Format.DATABENTO)
+        feed = FeedAudit(databento.TRAITS, totals, options)
+        return feed.findings(dbn.dbn_batches(chunks)), totals
+    kind = kind_of(head)
+    if kind == ITCH or (kind is None and format is Format.ITCH):
+        if format not in (None, Format.ITCH):
+            raise InputError(f"{file}: this is {ITCH}, and not {format}")
+        totals = Totals(Format.ITCH)
+        feed = FeedAudit(itch.TRAITS, totals, options)
+        return feed.findings_of(itch.follow_itch(chunks, feed.follower, options.share.end)), totals
+    if kind:
+        raise _not_read(file, kind)
+    return _audit_lines(file, format, lines_in(file, chunks), options)
+
+
+def _audit_lines(
+    file: str, format: Format | None, lines: Iterator[Line], options: Options
+) -> tuple[Iterator[Finding], Totals]:
     if format is None:
         format, lines = _detected(file, lines)
     if format not in _READERS:
         raise InputError(f"{file}: {format} is not text")
     totals = Totals(format)
-    findings = _READERS[format].findings(lines, totals, options or Options())
-    return _placed(file, findings, totals), totals
+    return _READERS[format].findings(lines, totals, options), totals
 
 
 def _placed(file: str, findings: Iterator[Finding], totals: Totals) -> Iterator[Finding]:

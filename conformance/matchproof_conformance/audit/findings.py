@@ -1,5 +1,6 @@
 """What an audit reports: findings as it goes, and totals at the end."""
 
+import sys
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -20,6 +21,11 @@ class RowError(InputError):
 
     def __reduce__(self) -> tuple[type["RowError"], tuple[int, str]]:
         return RowError, (self.line, str(self))
+
+
+def line_of(ending: object) -> int:
+    """Where an audit stopped. Any ending but a row's error comes after all that was read."""
+    return ending.line if isinstance(ending, RowError) else sys.maxsize
 
 
 class Kind(StrEnum):

@@ -1,5 +1,6 @@
 """What the user asked of an audit, whatever the format."""
 
+import sys
 from typing import NamedTuple
 
 from matchproof_conformance.formats.compare import Compare
@@ -11,6 +12,14 @@ from matchproof_messages.parameters import version_named
 from matchproof_spec.rulebook.selection import Selection
 
 
+class Share(NamedTuple):
+    """The books of a feed that one of several processes audits."""
+
+    number: int = 0
+    of: int = 1
+    end: int = sys.maxsize  # the line of an error that another has met
+
+
 class Options(NamedTuple):
     rulebook: str | None = None  # as `--rulebook` takes it
     cross_check: bool = False
@@ -18,6 +27,7 @@ class Options(NamedTuple):
     settings: Config = Config()
     symbols: frozenset[str] = frozenset()  # in capitals. With none, all are audited
     jobs: int = 1
+    share: Share = Share()
 
     @property
     def compared(self) -> Compare:

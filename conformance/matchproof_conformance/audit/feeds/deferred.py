@@ -91,15 +91,15 @@ class Deferred:
                 self._reporter.in_an_auction(record)
             elif self._traits.gives_fill_prices and qty <= had and _has_slid(order, price):
                 self._reporter.ranked_ahead(fill)
-            elif self._traits.hides_ranks and qty <= had and price not in (None, order.price):
+            elif self._traits.hides_ranks and qty <= had and price not in (0, order.price):
                 self._reporter.repriced(fill)
             elif book.allocation is Allocation.UNKNOWN and (
-                qty > had or price not in (None, order.price)
+                qty > had or price not in (0, order.price)
             ):
                 self._reporter.not_modelled(record)
             elif qty > had:
                 self._reporter.overfilled(fill)
-            elif price not in (None, order.price) or side not in (None, order.queue.side):
+            elif price not in (0, order.price) or side not in (None, order.queue.side):
                 self._reporter.mispriced(fill)
             else:
                 self._judge_priority(fill, waiting.cancelled.get(order.queue))
@@ -138,12 +138,12 @@ class Deferred:
             self._reporter.not_modelled(record)
         elif cancelled is not None and cancelled.is_ahead_of(order):
             self._reporter.passed_cancelled(record, cancelled)
-        elif out_of_view.aside:
+        elif queue.book.has_aside:
             out_of_view.agreed(fill)
 
     def _judge_crossing(self, waiting: _Waiting, record: Record, order: Shown) -> None:
         row, queue = record[0], order.queue
-        if not queue.holds(order) or queue.book.halted_at:
+        if not order.is_queued or queue.book.halted_at:
             return
         while (other := queue.opposite.first()) and other.rank + order.rank >= 0:
             if other.row > row or not other.is_displayed:
@@ -159,6 +159,6 @@ class Deferred:
             self._out_of_view.set_aside(other, Passing(record, order))
 
 
-def _has_slid(order: Shown, traded_at: int | None) -> bool:
+def _has_slid(order: Shown, traded_at: int) -> bool:
     tick = _CENT if order.price >= _DOLLAR else _SMALLEST_TICK
-    return traded_at is not None and 0 < traded_at * order.queue.sign - order.rank <= tick
+    return traded_at > 0 and 0 < traded_at * order.queue.sign - order.rank <= tick

@@ -1,17 +1,17 @@
 """Holding an order feed to displayed price-time priority, and replaying it through the engine."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, suppress
 from functools import cache, partial
-from math import inf
+from itertools import takewhile
 
 from matchproof_conformance.audit.cross_check import CrossCheck
-from matchproof_conformance.audit.feeds.book import Send
+from matchproof_conformance.audit.feeds.book import NEVER, NO_PRICE, Book, Send
 from matchproof_conformance.audit.feeds.follower import Follower
-from matchproof_conformance.audit.feeds.records import Allocation, Batches, Record, Traits
+from matchproof_conformance.audit.feeds.records import Allocation, Batches, Traits
 from matchproof_conformance.audit.feeds.reporter import Reporter, type_of
-from matchproof_conformance.audit.findings import Finding, RowError, Totals
-from matchproof_conformance.audit.options import Options
+from matchproof_conformance.audit.findings import Finding, RowError, Totals, line_of
+from matchproof_conformance.audit.options import Options, Share
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.scenario import DEFAULT_RULEBOOK
@@ -32,10 +32,11 @@ class FeedAudit:
         self._reporter = Reporter(
             self._rules.parameters.name, cache(self._labels), traits.hides_halts
         )
-        self._symbols = options.symbols
-        self._is_chosen = cache(lambda book: totals.is_chosen(traits.ticker(book), options.symbols))
+        self._options = options
+        self._chosen: list[Book] = []  # by `--symbol`, whichever process audits them
+        is_first, parameters = options.share.number == 0, self._rules.parameters
         self.follower = Follower(
-            traits, self._rules.parameters, self._reporter, self._sender, not options.symbols
+            traits, parameters, self._reporter, self._prepare, is_first, not options.symbols
         )
         self._start = selection.start
         self._is_replayed = selection.draft is None and (traits.is_replayed or options.cross_check)
@@ -47,8 +48,9 @@ class FeedAudit:
         self._cross_check = CrossCheck(selection) if options.cross_check else None
 
     def findings(self, batches: Batches) -> Iterator[Finding]:
-        chosen = map(self._chosen, batches) if self._symbols else batches
-        return self.findings_of(map(self.follower.follow, chosen))
+        if (end := self._options.share.end) != Share().end:
+            batches = _above(end, batches)
+        return self.findings_of(map(self.follower.follow, batches))
 
     def findings_of(self, steps: Iterator[None]) -> Iterator[Finding]:
         """Each step gives the follower some more of the feed.
@@ -67,8 +69,7 @@ class FeedAudit:
             if not self._is_other_format():
                 with suppress(InputError):
                     follower.finish()  # as if the file had ended there
-                end = error.line if isinstance(error, RowError) else inf
-                yield from (finding for finding in self._found() if finding.line <= end)
+                yield from (finding for finding in self._found() if finding.line <= line_of(error))
             raise
         finally:
             follower.closed.close()
@@ -77,7 +78,7 @@ class FeedAudit:
         totals.executions = follower.executions
         totals.executions_not_judged = self._reporter.not_judged
         totals.agreed = follower.executions - self._reporter.departed - self._reporter.not_judged
-        others = [book for book in follower.books if book.allocation is not Allocation.TIME]
+        others = [book for book in self._chosen if book.allocation is not Allocation.TIME]
         if others:
             books = printable(others[0].symbol) + f" and {len(others) - 1:,} more" * (
                 len(others) > 1
@@ -86,26 +87,19 @@ class FeedAudit:
                 f"We do not model the venue's allocation in {books}. There no rulebook applies, "
                 "and only what is impossible is a departure."
             )
-        if len(others) == len(follower.books) > 0:
+        if len(others) == len(self._chosen) > 0:
             totals.rulebooks = []
         totals.hidden_executions = follower.hidden
-        totals.agreed_uncorrected = follower.sweeps.hits if self._is_replayed else None
+        totals.agreed_uncorrected = follower.replay.hits if self._is_replayed else None
         totals.cross_checked = self._cross_check.commands if self._cross_check else None
-        totals.unknown_messages, totals.books = follower.unknown, len(follower.books)
-
-    def _chosen(self, records: Iterable[Record]) -> Iterator[Record]:
-        """Those that may be of the symbols that were asked for. The others only count as rows."""
-        for record in records:
-            if record[8] is None or self._is_chosen(record[8]):
-                yield record
-            elif record[0] > self.follower.rows:
-                self.follower.rows = record[0]
+        totals.unknown_messages = follower.unknown
+        totals.books = sum(book.time_ns != NEVER for book in self._chosen)
 
     def _is_other_format(self) -> bool:
-        return 2 * self.follower.unknown > self.follower.rows
+        return 2 * self.follower.unknown_anywhere > self.follower.rows
 
     def _check_format(self) -> None:
-        first, unknown = self.follower.first_unknown, self.follower.unknown
+        first, unknown = self.follower.first_unknown, self.follower.unknown_anywhere
         if first is not None and self._is_other_format():
             share = f"{unknown:,} of the first {self.follower.rows:,} rows are of no known type"
             raise RowError(first[1], f"{self._traits.known_types}, not {type_of(first)}; {share}")
@@ -114,10 +108,19 @@ class FeedAudit:
         yield from sorted(self._reporter.found, key=lambda finding: finding.row)
         self._reporter.found.clear()
 
-    def _sender(self, symbol: str) -> Send | None:
+    def _prepare(self, book: Book) -> None:
+        """The books that were asked for are dealt to the processes in turn."""
+        share, book.is_audited = self._options.share, False
+        if self._totals.is_chosen(self._traits.ticker(book.symbol), self._options.symbols):
+            book.is_audited = len(self._chosen) % share.of == share.number
+            self._chosen.append(book)
+        if book.is_audited and self._is_replayed:
+            book.send = self._sender(book.symbol)
+            if self._cross_check is None:
+                book.bids.reached = book.offers.reached = -NO_PRICE
+
+    def _sender(self, symbol: str) -> Send:
         """Each book has an engine, since a command that names no symbol is quicker to make."""
-        if not self._is_replayed:
-            return None
         engine, cross_check = Engine(), self._cross_check
         engine.apply(self._start)
         if cross_check is None:
@@ -137,6 +140,14 @@ class FeedAudit:
         return [rules.labels[name]] if name in rules.labels else []
 
 
+def _above(line: int, batches: Batches) -> Batches:
+    for batch in batches:
+        records = [*batch]
+        yield (above := [*takewhile(lambda record: record[1] < line, records)])
+        if len(above) < len(records):
+            return
+
+
 def commands_of(traits: Traits, batches: Batches) -> Iterator[Command]:
     """The feed as plain limit orders, cancels, replaces and IOCs."""
     commands: list[Command] = []
@@ -145,8 +156,11 @@ def commands_of(traits: Traits, batches: Batches) -> Iterator[Command]:
         commands.append(changed(command, symbol=symbol) if symbol else command)
         return []
 
+    def prepare(book: Book) -> None:
+        book.send = partial(send, book.symbol)
+
     reporter, parameters = Reporter("", lambda _: []), version_named(DEFAULT_RULEBOOK)
-    follower = Follower(traits, parameters, reporter, lambda symbol: partial(send, symbol))
+    follower = Follower(traits, parameters, reporter, prepare)
     with closing(follower.closed):
         for records in batches:
             follower.follow(records)

@@ -1,12 +1,12 @@
 """What each row of a feed does to its orders."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from typing import Final, final
 
-from matchproof_conformance.audit.feeds.book import Book, Send, Shown
+from matchproof_conformance.audit.feeds.book import Book, Shown
 from matchproof_conformance.audit.feeds.closed import ClosedIds
 from matchproof_conformance.audit.feeds.deferred import Deferred
-from matchproof_conformance.audit.feeds.out_of_view import OutOfView, Passing
+from matchproof_conformance.audit.feeds.out_of_view import OutOfView
 from matchproof_conformance.audit.feeds.records import (
     Action,
     Allocation,
@@ -15,31 +15,15 @@ from matchproof_conformance.audit.feeds.records import (
     Traits,
     Unknown,
 )
+from matchproof_conformance.audit.feeds.replay import Replay
 from matchproof_conformance.audit.feeds.reporter import Reporter
-from matchproof_conformance.audit.feeds.sweeps import Sweeps
 from matchproof_conformance.audit.findings import RowError
-from matchproof_messages import (
-    Cancel,
-    Command,
-    InputError,
-    Order,
-    Replace,
-    ReplacePriority,
-    ReplaceQty,
-    Side,
-)
+from matchproof_messages import InputError, ReplacePriority, ReplaceQty, Side
 from matchproof_messages.parameters import Parameters
 
 _MILLISECOND: Final = 10**6
-_MOST_UNDISPLAYED: Final = 100  # cancelled orders that are kept in case an add shows them again
-_FILLS: Final = (Action.EXECUTE, Action.EXECUTE_IN_AUCTION)
-_CHANGES: Final = (
-    Action.DELETE,
-    Action.REDUCE,
-    Action.EXECUTE,
-    Action.MODIFY,
-    Action.EXECUTE_IN_AUCTION,
-)
+_MOST_UNDISPLAYED: Final = 100  # of a book: cancelled, and kept in case an add shows them again
+_PASSED_OVER: Final = 0  # for the row at which an order closed, in a book that is not audited
 
 
 @final
@@ -51,57 +35,67 @@ class Follower:
         traits: Traits,
         parameters: Parameters,
         reporter: Reporter,
-        sender: Callable[[str], Send | None],
+        prepare: Callable[[Book], None],
+        is_first_share: bool = True,
         has_every_symbol: bool = True,
     ) -> None:
         self._traits, self._parameters, self._reporter = traits, parameters, reporter
-        self._sender = sender  # for a symbol
-        self._has_every_symbol = has_every_symbol  # or else a row that names none may be another's
-        self.rows = self.executions = self.hidden = self.unknown = 0
+        self._prepare = prepare  # says whether a new book is audited, and where its commands go
+        # Rows that are of no book are the first process's. One of unknown type may be of any.
+        self._is_first_share = is_first_share
+        self._audits_strays = is_first_share and has_every_symbol
+        self.rows = self.executions = self.hidden = 0
+        self.unknown = self.unknown_anywhere = 0  # messages of unknown type
         self.row = self.line = 0  # being followed
         self.first_unknown: Record | None = None
         self._books: dict[str, Book] = {}
         self._orders: dict[Id, Shown] = {}  # by id, where ids are global
         self.closed = ClosedIds()
-        self._just_closed: list[Id] = self.closed.latest
-        self.sweeps = Sweeps()
-        self._may_lose_orders = traits.may_lose_orders
-        self._out_of_view = OutOfView(reporter, traits.may_lose_orders)
-        self._aside: dict[Shown, Passing] = self._out_of_view.aside
+        self.replay = Replay(parameters.replace_qty is ReplaceQty.TOTAL)
+        self._has_global_ids = traits.has_global_ids
+        self._out_of_view = OutOfView(reporter)
         self._deferred = Deferred(traits, reporter, self._out_of_view)
-        self._undisplayed: dict[Id, tuple[Shown, int]] = {}  # just cancelled, and when
 
-    @property
-    def books(self) -> Collection[Book]:
-        return self._books.values()
+    def book(self, symbol: str) -> Book:
+        if (book := self._books.get(symbol)) is None:
+            if self._has_global_ids:
+                book = Book(symbol, self._traits, self._orders, 0)
+            else:
+                book = Book(symbol, self._traits, {}, len(self._books) + 1)
+            self._books[symbol] = book
+            self._prepare(book)
+        return book
 
     def follow(self, records: Iterable[Record]) -> None:
         for record in records:
-            self.take(record)
-        self.tidy()
+            if (symbol := record[8]) is not None:
+                self.take(record, self.book(symbol))
+            elif (order := self._orders.get(record[4])) is not None:
+                self.take(record, order.queue.book)
+            else:
+                self.take(record, None)
 
-    def take(self, record: Record) -> Shown | None:
+    def take(self, record: Record, book: Book | None) -> Shown | None:
         """Follow one row, and return the open order that it named."""
-        row, line, time_ns, action, id, _, _, _, symbol = record
+        row, line, time_ns, action, id, _, _, _, _ = record
         self.row, self.line = row, line
         if row > self.rows:
             self.rows = row
-        book: Book | None
-        if symbol is None:  # it then has no book, unless it names an open order
-            order = self._orders.get(id)
-            book = None if order is None else order.queue.book
-        else:
-            book = self._books.get(symbol) or self._new_book(symbol)
-            order = book.orders.get(id)
-        if book is not None and time_ns != book.time_ns:
+        if book is None:
+            self._take_stray(record)
+            return None
+        order = book.orders.get(id)
+        if not book.is_audited:
+            self._pass_over(record, book, order)
+            return order
+        if time_ns != book.time_ns:
             if book.has_deferred or time_ns < book.time_ns:
                 self._end_timestamp(book, record)
             book.time_ns = time_ns
         try:
             if action is Action.ADD or action is Action.ADD_UNDISPLAYED:
-                assert book is not None
                 self._add(record, book, order)
-            elif action not in _CHANGES:
+            elif not _changes_an_order(action):
                 self._take_news(record, book)
             elif order is None:
                 self._take_unknown_order(record, book)
@@ -113,16 +107,33 @@ class Follower:
             raise RowError(line, error) from None
         return order
 
-    def tidy(self) -> None:
-        """After each batch of rows, so that memory does not grow with closed orders."""
-        self.closed.compact()
-        for id in [*self._undisplayed][:-_MOST_UNDISPLAYED]:
-            del self._undisplayed[id]
+    def _take_stray(self, record: Record) -> None:
+        """A row that names no symbol, and no open order."""
+        if record[3] is Action.UNKNOWN:
+            self._take_unknown(record, None)
+        elif record[3] is Action.HIDDEN:
+            self.hidden += self._audits_strays
+        elif _changes_an_order(record[3]):
+            self._take_unknown_order(record, None)
 
-    def _new_book(self, symbol: str) -> Book:
-        orders = self._orders if self._traits.has_global_ids else {}
-        book = self._books[symbol] = Book(symbol, self._traits, orders, self._sender(symbol))
-        return book
+    def _pass_over(self, record: Record, book: Book, order: Shown | None) -> None:
+        """Of a book that is not audited, keep only what tells its rows from strays."""
+        row, _, _, action, id, qty, _, _, _ = record
+        if action is Action.UNKNOWN:
+            self._take_unknown(record, book)
+        elif not self._has_global_ids:
+            return
+        elif action is Action.CLEAR:
+            self._clear(record, book)
+        elif action is Action.ADD or action is Action.ADD_UNDISPLAYED:
+            if order is not None:
+                self._cancel(record, order)
+            order = book.orders[id] = Shown(id, book.bids, 1, qty, row)
+            book.bids.add(order)
+        elif order is not None:
+            order.open -= qty
+            if order.open <= 0:
+                self._cancel(record, order)
 
     def _end_timestamp(self, book: Book, record: Record) -> None:
         if record[2] < book.time_ns and self._traits.keeps_time_order:
@@ -133,12 +144,7 @@ class Follower:
 
     def finish(self) -> None:
         self._deferred.finish()
-        self.sweeps.finish()
-
-    def _send(self, command: Command, send: Send) -> None:
-        if self.sweeps.fills:
-            self.sweeps.finish()
-        send(command)
+        self.replay.finish()
 
     def _add(self, record: Record, book: Book, known: Shown | None) -> None:
         row, line, time_ns, action, id, qty, side, price, _ = record
@@ -146,30 +152,31 @@ class Follower:
             raise RowError(line, f"order {id} is still open from row {known.row}")
         if known is not None:
             self._cancel(record, known)
-        assert side is not None and price is not None
+        assert side is not None
         queue = book.bids if side is Side.BUY else book.offers
         order = book.orders[id] = Shown(id, queue, price, qty, row)
         order.is_displayed = action is Action.ADD
-        if self._undisplayed and id in self._undisplayed:
-            before, cancelled_ns = self._undisplayed.pop(id)
+        if book.undisplayed is not None and id in book.undisplayed:
+            before, cancelled_ns = book.undisplayed.pop(id)
             is_same = before.queue is queue and before.price == price
             if is_same and order.is_displayed and time_ns - cancelled_ns <= _MILLISECOND:
                 order.row = before.row  # PITCH's way to say that it is now displayed
         self._place(record, order)
         if book.send is not None:
-            self._send(Order(str(id), side, qty, price), book.send)
+            self.replay.added(order)
 
     def _place(self, record: Record, order: Shown) -> None:
         queue = order.queue
         queue.add(order)
-        if self._may_lose_orders:
-            queue.added[order.rank] = record[0]
-        if order.is_displayed and order.rank + queue.opposite.best >= 0:
+        if queue.adds is not None:
+            queue.adds.latest[order.rank] = record[0]
+        rank, other = order.rank, queue.opposite
+        if rank + other.bound >= 0 and order.is_displayed and rank + other.best() >= 0:
             self._deferred.about_crossing(record, order)
 
     def _change(self, record: Record, order: Shown) -> None:
         row, _, _, action, _, qty, _, _, _ = record
-        if self._aside and order in self._aside:
+        if not order.is_queued:
             self._out_of_view.named_again(order)
         order.seen = row
         if action is Action.EXECUTE:
@@ -210,10 +217,10 @@ class Follower:
             self._deferred.about_fill((record, order, had))
         elif queue.book.allocation is not Allocation.TIME:
             self._reporter.not_modelled(record)
-        elif self._aside:
+        elif queue.book.has_aside:
             self._out_of_view.agreed((record, order, had))
         if queue.book.send is not None:
-            self.sweeps.take(record, queue, price or order.price)
+            self.replay.before_filling(record, order)
         order.seen, order.open, order.filled = row, order.open - qty, order.filled + qty
         if order.open <= 0:
             queue.remove(order)
@@ -222,7 +229,6 @@ class Follower:
     def _modify(self, record: Record, order: Shown) -> None:
         """A new price or more shares lose the place, unless the rulebook has another choice."""
         row, _, _, _, _, qty, _, price, _ = record
-        assert price is not None
         if (qty, price) == (order.open, order.price):
             return  # as after a fill, which we have already taken off
         choice, book = self._parameters.replace_priority, order.queue.book
@@ -233,85 +239,93 @@ class Follower:
             order.open = qty
             self._send_replace(order)
         else:
-            self._leave(order)
             moved = book.orders[order.id] = Shown(order.id, order.queue, price, qty, row)
             moved.filled, moved.was_moved = order.filled, True
+            if book.send is not None:
+                self.replay.before_moving(order, moved)
+            self._leave(order)
             self._place(record, moved)
             self._send_replace(moved)
 
     def _send_replace(self, order: Shown) -> None:
-        if (send := order.queue.book.send) is not None:
-            qty = order.open + order.filled * (self._parameters.replace_qty is ReplaceQty.TOTAL)
-            price = order.price if order.row == order.seen else None
-            self._send(Replace(str(order.id), qty, price), send)
+        if order.queue.book.send is not None:
+            self.replay.replaced(order)
 
     def _leave(self, order: Shown, is_cancelled: bool = False) -> None:
         if order.queue.book.has_deferred:
             self._deferred.before_leaving(order, is_cancelled)
-        if not (self._aside and self._out_of_view.drop(order)):
+        if order.is_queued:
             order.queue.remove(order)
+        else:
+            self._out_of_view.drop(order)
 
     def _cancel(self, record: Record, order: Shown) -> None:
+        book = order.queue.book
         self._leave(order, is_cancelled=True)
         self._close(order, record[0])
-        if (send := order.queue.book.send) is not None:
-            self._send(Cancel(str(order.id)), send)
+        if book.send is not None:
+            self.replay.cancelled(order)
         if not order.is_displayed:
-            self._undisplayed[order.id] = order, record[2]
+            kept = book.undisplayed = book.undisplayed or {}
+            kept[order.id] = order, record[2]
+            for id, (_, cancelled_ns) in [*kept.items()]:
+                if len(kept) > _MOST_UNDISPLAYED or record[2] - cancelled_ns > _MILLISECOND:
+                    del kept[id]
 
     def _close(self, order: Shown, row: int) -> None:
         book = order.queue.book
         del book.orders[order.id]
         if not order.doubted:
-            self._remember(book.scope, order.id, row)
-
-    def _remember(self, scope: str, id: Id, row: int) -> None:
-        self._just_closed.append(scope)
-        self._just_closed.append(id)
-        self._just_closed.append(row)
+            self.closed.add(book.scope, order.id, row if book.is_audited else _PASSED_OVER)
 
     def _take_unknown_order(self, record: Record, book: Book | None) -> None:
         """A row about an order that is not open: closed, or entered where the file cannot see."""
-        row, _, _, action, id, _, side, price, _ = record
-        scope = "" if book is None else book.scope
-        if action is Action.MODIFY and book and side and record[5]:
-            self._add((*record[:3], Action.ADD, *record[4:]), book, None)
+        row, line, time_ns, action, id, qty, side, price, _ = record
+        scope = 0 if book is None else book.scope
+        if action is Action.MODIFY and book and side and qty:
+            self._add((row, line, time_ns, Action.ADD, id, qty, side, price, None), book, None)
             book.orders[id].is_older = True
             return
         closed_at = self.closed.row_of(scope, id)
-        if book is None and closed_at is None and not self._has_every_symbol:
+        if closed_at == _PASSED_OVER or not (closed_at or book or self._audits_strays):
             return
-        self.executions += action in _FILLS
+        is_fill = action is Action.EXECUTE or action is Action.EXECUTE_IN_AUCTION
+        self.executions += is_fill
         if closed_at is not None:
             if action is not Action.MODIFY:
                 self._reporter.closed(record, closed_at, book)
         elif action is Action.EXECUTE and book and book.halted_at:
             self._deferred.about_halted_trade(record, book)
-        elif action in _FILLS:
+        elif is_fill:
             self._reporter.never_added(record)
         elif action is Action.DELETE:
-            self._remember(scope, id, row)
+            self.closed.add(scope, id, row)
         if action is Action.EXECUTE and book and book.send and side and price:
-            self.sweeps.take(record, book.bids if side is Side.BUY else book.offers, price)
-        elif action is not Action.EXECUTE:
-            self.sweeps.finish()
+            self.replay.sweep(record, book.bids if side is Side.BUY else book.offers, price)
+        elif action is not Action.EXECUTE and book:
+            self.replay.end_sweep(book)
 
-    def _take_news(self, record: Record, book: Book | None) -> None:
+    def _take_unknown(self, record: Record, book: Book | None) -> None:
+        self.unknown_anywhere += 1
+        self.first_unknown = self.first_unknown or record
+        if self._is_first_share if book is None else book.is_audited:
+            self.unknown += 1
+            self._reporter.unknown(record)
+        unknown = record[4]
+        assert isinstance(unknown, Unknown)
+        if book is not None and (order := book.orders.get(unknown.id)):
+            order.doubted = True
+
+    def _take_news(self, record: Record, book: Book) -> None:
         row, _, time_ns, action, _, _, _, _, _ = record
         if action is Action.HIDDEN:
-            self.hidden += book is not None or self._has_every_symbol
-            if book and book.halted_at:
+            self.hidden += 1
+            if book.halted_at:
                 self._deferred.about_halted_trade(record, book)
         elif action is Action.UNKNOWN:
-            self.unknown += 1
-            self.first_unknown = self.first_unknown or record
-            self._reporter.unknown(record)
-            unknown = record[4]
-            assert isinstance(unknown, Unknown)
-            if order := (self._orders if book is None else book.orders).get(unknown.id):
-                order.doubted = True
-        elif book is not None and action is not Action.OTHER:
-            self.sweeps.finish()
+            self._take_unknown(record, book)
+        elif action is not Action.OTHER:
+            self.replay.end_sweep(book)
             if action is Action.AUCTION:
                 book.auction_ns, book.auction_row = time_ns, row
             elif action is Action.GAP:
@@ -334,3 +348,13 @@ class Follower:
             *self._out_of_view.aside_in(book),
         ]:
             self._cancel(record, order)
+
+
+def _changes_an_order(action: Action) -> bool:
+    return (
+        action is Action.DELETE
+        or action is Action.REDUCE
+        or action is Action.EXECUTE
+        or action is Action.MODIFY
+        or action is Action.EXECUTE_IN_AUCTION
+    )

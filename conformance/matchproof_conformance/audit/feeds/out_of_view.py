@@ -22,11 +22,10 @@ class Passing(NamedTuple):
 
 
 class OutOfView:
-    def __init__(self, reporter: Reporter, may_lose_orders: bool) -> None:
-        self._reporter, self._may_lose_orders = reporter, may_lose_orders
-        self.aside: dict[Shown, Passing] = {}  # out of the queue, with the row that put it there
+    def __init__(self, reporter: Reporter) -> None:
+        self._reporter = reporter
+        self._aside: dict[Book, dict[Shown, Passing]] = {}  # with the row that put each there
         self._open: dict[int, tuple[Passing, Shown]] = {}  # those rows, while they are not judged
-        self._of_book: dict[Book, dict[Shown, None]] = {}
         self._fills: dict[Queue, deque[Fill]] = {}
 
     def is_sure(self, order: Shown, row: int) -> bool:
@@ -35,15 +34,15 @@ class OutOfView:
             return True
         if order.may_have_changed:
             return False
-        queue = order.queue
-        return not self._may_lose_orders or not (
-            queue.was_outranked(order) or order.seen < queue.book.auction_row
+        adds = order.queue.adds
+        return adds is None or not (
+            adds.have_outranked(order) or order.seen < order.queue.book.auction_row
         )
 
     def set_aside(self, order: Shown, passing: Passing) -> None:
         order.queue.remove(order)
-        self.aside[order] = passing
-        self._of_book.setdefault(order.queue.book, {})[order] = None
+        self._aside.setdefault(order.queue.book, {})[order] = passing
+        order.queue.book.has_aside = True
         self._open.setdefault(passing.record[0], (passing, order))
 
     def judged(self, row: int) -> None:
@@ -58,8 +57,7 @@ class OutOfView:
 
     def named_again(self, order: Shown) -> None:
         """It rested all along, so the rows that passed it are departures."""
-        (record, other, fill), queue = self.aside[order], order.queue
-        self.drop(order)
+        (record, other, fill), queue = self.drop(order), order.queue
         queue.add(order)
         if self._open.pop(record[0], None):
             if fill is None:
@@ -80,15 +78,14 @@ class OutOfView:
             else:
                 fills.append(each)
 
-    def drop(self, order: Shown) -> bool:
-        """Whether it was set aside. It is gone now, and nothing shows that it had rested."""
-        if self.aside.pop(order, None) is None:
-            return False
-        del self._of_book[order.queue.book][order]
-        return True
+    def drop(self, order: Shown) -> Passing:
+        """It is no longer aside. If it is gone, nothing shows that it had rested."""
+        aside = self._aside[book := order.queue.book]
+        book.has_aside = len(aside) > 1
+        return aside.pop(order)
 
     def aside_in(self, book: Book) -> list[Shown]:
-        return [*self._of_book.get(book, ())]
+        return [*self._aside.get(book, ())]
 
     def finish(self) -> None:
         for (record, order, _), other in self._open.values():

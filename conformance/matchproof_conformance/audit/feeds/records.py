@@ -44,8 +44,8 @@ class Unknown(str):
 
 
 # Row, line, time in nanoseconds, action, order id, shares, side, price and symbol. The last three
-# are None where a feed gives them only on the add. A plain tuple is the fastest to make.
-Record: TypeAlias = tuple[int, int, int, Action, Id, int, Side | None, int | None, str | None]
+# are None or 0 where a feed gives them only on the add. A plain tuple is the fastest to make.
+Record: TypeAlias = tuple[int, int, int, Action, Id, int, Side | None, int, str | None]
 Batches: TypeAlias = Iterator[Iterable[Record]]  # a record for each row, or two
 
 

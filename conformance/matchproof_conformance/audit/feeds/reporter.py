@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from matchproof_conformance.audit.feeds.book import Book, Fill, Shown
 from matchproof_conformance.audit.feeds.records import Action, Allocation, Id, Record, Unknown
-from matchproof_conformance.audit.feeds.sweeps import inferred_id
+from matchproof_conformance.audit.feeds.replay import inferred_id
 from matchproof_conformance.audit.findings import Finding, Kind
 from matchproof_conformance.formats.display import excerpt, printable
 from matchproof_conformance.formats.fields import dollars_of

@@ -87,18 +87,18 @@ class _Translator:
                 if flags & _SUMMED:
                     cause = "this row sums a price level, and names no order"
                     raise RowError(line, f"{cause}: the dataset has no order-level data")
-                records.append((row, line, time_ns, Action.GAP, "", 0, None, None, book))
+                records.append((row, line, time_ns, Action.GAP, "", 0, None, 0, book))
             if action == "A" and side and size > 0 and price is not None and price > 0:
                 records.append((row, line, time_ns, add, id, size, side, price, book))
             elif action == "C" and size > 0 and not (owed and (book, id) in owed):
-                records.append((row, line, time_ns, reduce, id, size, side, price, book))
+                records.append((row, line, time_ns, reduce, id, size, side, 0, book))
             elif action == "T":
-                trades[book] = (row, line, time_ns, Action.HIDDEN, "", size, side, price, book)
+                trades[book] = (row, line, time_ns, Action.HIDDEN, "", size, side, 0, book)
                 if side is not None:
                     self._sided_ns[book] = time_ns
             else:
                 does, id, size = self._meaning(message)
-                records.append((row, line, time_ns, does, id, size, side, price, book))
+                records.append((row, line, time_ns, does, id, size, side, price or 0, book))
 
     def _released(self, trade: Record, is_filled: bool) -> Record:
         """A trade with no aggressor is hidden, or an auction's if displayed orders fill with it."""

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, repeat
-from operator import attrgetter
-from typing import Any
+from typing import Any, TypeAlias
 
 import msgspec
 
@@ -157,26 +156,36 @@ def _layout(headings: list[str], line: str) -> tuple[Layout, list[str]]:
     return Layout(delimiter, columns, len(header), tuple(headings)), optional
 
 
-class _Head(msgspec.Struct, kw_only=True, gc=False):
-    """These are in a row's `hd`, unless a dataframe has flattened it."""
+_Plain: TypeAlias = str | int | float | None  # a value with few spellings, and no digit to lose
 
+
+class _Head(msgspec.Struct, kw_only=True, gc=False):
     ts_event: Any = None
-    publisher_id: Any = None
-    instrument_id: Any = None
+    publisher_id: _Plain = None
+    instrument_id: _Plain = None
 
 
 class _JsonRow(_Head, kw_only=True, gc=False):
-    action: Any
-    order_id: Any
-    size: Any
-    side: Any
+    hd: _Head | None = None  # unless a dataframe has flattened it
+    action: _Plain
+    side: _Plain
     price: Any
-    flags: Any = 0
-    symbol: Any = None
-    hd: _Head | None = None
+    size: _Plain
+    order_id: Any
+    flags: _Plain = 0
+    symbol: _Plain = None
+
+
+def _text(value: object) -> str:
+    return "" if value is None else str(value)
+
+
+def _texts(values: list[Any]) -> Column:
+    return values if {*map(type, values)} == {str} else [*map(_text, values)]
 
 
 _DECODE = msgspec.json.Decoder(_JsonRow, float_hook=str).decode
+_plain_texts = Remembered[_Plain, str](_text).column
 
 
 def _json_row(line: str) -> _JsonRow:
@@ -185,20 +194,29 @@ def _json_row(line: str) -> _JsonRow:
     found |= head if isinstance(head := found.pop("hd", None), dict) else {}
     if missing := [name for name in _NEEDED if name not in found]:
         raise InputError(f"the row has no {' or '.join(missing)}: {WRONG_SCHEMA}")
-    return _JsonRow(**{name: found[name] for name in _NEEDED + _OPTIONAL if name in found})
+    given: dict[str, Any] = {it: _text(found[it]) for it in _NEEDED + _OPTIONAL if it in found}
+    return _JsonRow(**given)
 
 
 def _json_columns(lines: Sequence[str]) -> list[Column]:
+    """Those of `_NEEDED` and `_OPTIONAL`."""
     try:
         rows = [*map(_DECODE, lines)]
     except (msgspec.MsgspecError, ValueError, RecursionError):
         rows = [*map(_json_row, lines)]
     heads = [row.hd or row for row in rows]
-    columns: list[Column] = []
-    for name in _NEEDED + _OPTIONAL:
-        values = map(attrgetter(name), heads if name in _Head.__struct_fields__ else rows)
-        columns.append(["" if value is None else str(value) for value in values])
-    return columns
+    return [
+        _texts([head.ts_event for head in heads]),
+        _plain_texts([row.action for row in rows]),
+        _texts([row.order_id for row in rows]),
+        _plain_texts([row.size for row in rows]),
+        _plain_texts([row.side for row in rows]),
+        _texts([row.price for row in rows]),
+        _plain_texts([row.flags for row in rows]),
+        _plain_texts([head.publisher_id for head in heads]),
+        _plain_texts([head.instrument_id for head in heads]),
+        _plain_texts([row.symbol for row in rows]),
+    ]
 
 
 def databento_batches(lines: Iterator[Line]) -> Batches:

@@ -116,7 +116,7 @@ class _Converter:
                 id = Unknown.of(columns[1][at].strip(), id)
             elif action is Action.HALT and cells.whole("price", columns[4][at]) > 0:
                 action = Action.RESUME  # -1 is a halt, and 0 lets only quoting resume
-            yield rows[at], lines[at], times[at], action, id, 0, None, None, book
+            yield rows[at], lines[at], times[at], action, id, 0, None, 0, book
 
     def _books(self, times: list[int], keys: list[Column]) -> Iterable[str]:
         """One for each ticker and day, since files are often joined. Ids begin anew each day."""

@@ -65,28 +65,28 @@ def _record(row: int, number: int, line: str) -> Record:
     start, letter, body = (row, number, int(head[1]) * _MILLISECOND), head[2], line[head.end() :]
     if letter in (_CLEAR, _AUCTION_SUMMARY):
         action = Action.CLEAR if letter == _CLEAR else Action.AUCTION
-        return *start, action, "", 0, None, None, _SYMBOL_OF[body[:8]]
+        return *start, action, "", 0, None, 0, _SYMBOL_OF[body[:8]]
     letter = letter if letter in _MESSAGES else letter.upper()
     if letter in _NOT_ABOUT_THE_QUEUE:
-        return *start, Action.OTHER, "", 0, None, None, None
+        return *start, Action.OTHER, "", 0, None, 0, None
     if letter not in _MESSAGES:
-        return *start, Action.UNKNOWN, Unknown.of(head[2], body[:12]), 0, None, None, None
+        return *start, Action.UNKNOWN, Unknown.of(head[2], body[:12]), 0, None, 0, None
     shape, name = _MESSAGES[letter]
     if (found := shape.fullmatch(body)) is None:
         raise InputError(f"not the fixed-width fields of {name} ({head[2]}): {excerpt(line)}")
     if letter == "H":
         status = found[2].upper()
         action = Action.HALT if status in _NOT_TRADING else Action.RESUME
-        return *start, action, "", 0, None, None, _SYMBOL_OF[found[1]]
+        return *start, action, "", 0, None, 0, _SYMBOL_OF[found[1]]
     if letter == "X":
-        return *start, Action.REDUCE, found[1], _SHARES_OF[found[2]], None, None, None
+        return *start, Action.REDUCE, found[1], _SHARES_OF[found[2]], None, 0, None
     if letter == "E":
         action = Action.EXECUTE_IN_AUCTION if found[3][:1] == _AUCTION else Action.EXECUTE
-        return *start, action, found[1], _SHARES_OF[found[2]], None, None, None
+        return *start, action, found[1], _SHARES_OF[found[2]], None, 0, None
     id, side, shares, symbol, price, last = found.groups("")
     if letter in "Pr":  # an auction or another venue may trade while this one is halted
         book = None if last[:1] in (_AUCTION, _ROUTED) else _SYMBOL_OF[symbol]
-        return *start, Action.HIDDEN, "", _SHARES_OF[shares], None, None, book
+        return *start, Action.HIDDEN, "", _SHARES_OF[shares], None, 0, book
     action = Action.ADD_UNDISPLAYED if last.upper() == "N" else Action.ADD
     return (
         *start,
@@ -114,7 +114,7 @@ def pitch_batches(lines: Iterator[Line]) -> Batches:
                 elif found := _USUAL_CANCEL(line):
                     time, id, shares = found.groups()
                     ns, qty = int(time) * _MILLISECOND, _SHARES_OF[shares]
-                    records.append((row, number, ns, reduce, id, qty, None, None, None))
+                    records.append((row, number, ns, reduce, id, qty, None, 0, None))
                 elif (line := line.strip()) and not _SESSION.fullmatch(line):
                     records.append(_record(row, number, line))
                 else:
