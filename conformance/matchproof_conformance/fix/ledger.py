@@ -1,6 +1,6 @@
 """Finds the order that each report is about, through its chain of ClOrdIDs."""
 
-from collections import defaultdict, deque
+from collections import deque
 from typing import Final
 
 from matchproof_conformance.fix import tags
@@ -33,23 +33,26 @@ class Ledger:
     """`member` names a session."""
 
     def __init__(self) -> None:
-        self._sessions: dict[str, _Session] = defaultdict(_Session)
+        self._sessions: dict[str, _Session] = {}
         self._finished: deque[Chain] = deque()
         self._exec_ids: Recent[tuple[str, str | None]] = Recent(_EXEC_IDS_KEPT)
 
+    def _session(self, member: str) -> _Session:
+        return self._sessions.get(member) or self._sessions.setdefault(member, _Session())
+
     def order_with(self, member: str, client_id: str | None) -> Chain | None:
-        return self._sessions[member].by_client_id.get(client_id or "")
+        return self._session(member).by_client_id.get(client_id or "")
 
     def order_known_as(self, member: str, venue_id: str | None) -> Chain | None:
-        return self._sessions[member].by_venue_id.get(venue_id or "")
+        return self._session(member).by_venue_id.get(venue_id or "")
 
     def file(self, member: str, client_id: str, order: Chain) -> None:
-        _file(self._sessions[member].by_client_id, client_id, order)
+        _file(self._session(member).by_client_id, client_id, order)
 
     def enter(self, request: Request, sequence: str) -> None:
         """A ClOrdID that is in use stays with its order, unless the new request is accepted."""
         order = request.order
-        session = self._sessions[order.member]
+        session = self._session(order.member)
         order.waiting.append(request)
         session.unanswered[sequence], request.sequence = request, sequence
         holder = session.by_client_id.get(request.client_id)
@@ -60,7 +63,7 @@ class Ledger:
 
     def order_in(self, member: str, report: Message) -> Chain | None:
         """By ClOrdID, OrigClOrdID or OrderID, since engines differ in which they keep true."""
-        session = self._sessions[member]
+        session = self._session(member)
         if report.text(tags.MSG_TYPE) in (tags.REJECT, tags.BUSINESS_REJECT):
             sent = session.request_in(report)
             named = self.order_with(member, report.get(tags.BUSINESS_REJECT_REF_ID))
@@ -82,7 +85,7 @@ class Ledger:
         )
 
     def read(self, order: Chain, report: Report, seen: int) -> Reading:
-        session, message = self._sessions[order.member], report.message
+        session, message = self._session(order.member), report.message
         was_live, venue_id, is_refusal = order.is_live, order.venue_id, report.kind == REJECTED
         reading = read(order, report, seen, session.request_in(message) if is_refusal else None)
         is_news = reading.answer is not None or reading.fill is not None or len(reading.cuts) > 0
@@ -119,14 +122,14 @@ class Ledger:
         order = request.order
         if request in order.waiting:
             order.waiting.remove(request)
-            self._sessions[order.member].unanswered.pop(request.sequence, None)
+            self._session(order.member).unanswered.pop(request.sequence, None)
 
     def _retire(self, order: Chain) -> None:
         """A finished order is kept for a while, in case it is filled after all."""
         self._finished.append(order)
         if len(self._finished) > _FINISHED_KEPT:
             oldest = self._finished.popleft()
-            session = self._sessions[oldest.member]
+            session = self._session(oldest.member)
             for orders in (session.by_client_id, session.by_venue_id, session.twins):
                 for id in oldest.ids:
                     if not oldest.is_live and orders.get(id) is oldest:

@@ -12,6 +12,8 @@ from matchproof_messages.checks import MAX_PRICE, MAX_SHARES
 
 _REMEMBERED: Final = 10_000  # prices: messages use the same ones again and again
 _NUMBER: Final = re.compile(r"[-+]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})([eE][-+]?\d{1,2})?", re.ASCII)
+_MOST_DIGITS: Final = 19
+_MOST_WHOLE: Final[int] = MAX_SHARES
 _FLOAT_NOISE: Final = Decimal("0.001")  # of a millionth: 10.05 may be written 10.050000000000001
 
 
@@ -27,7 +29,20 @@ def whole(message: Message | Fields, tag: int) -> int | None:
     """Shares, or a sequence number. `100.00` is 100."""
     if not (text := message.get(tag)):
         return None
-    return int(text) if len(text) < 12 and text.isascii() and text.isdigit() else _whole(tag, text)
+    value = digits_in(text)
+    return _whole(tag, text) if value is None or value > _MOST_WHOLE else value
+
+
+def digits_in(text: str) -> int | None:
+    """The number, if it is only a few digits. Compiled, this costs less than `int`."""
+    if not 0 < len(text) <= _MOST_DIGITS:
+        return None
+    value = 0
+    for at in range(len(text)):
+        if not 0 <= (digit := ord(text[at]) - ord("0")) <= 9:
+            return None
+        value = 10 * value + digit
+    return value
 
 
 def money(message: Message | Fields, tag: int) -> int | None:

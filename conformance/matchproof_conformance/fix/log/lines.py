@@ -39,6 +39,9 @@ class Unfit(LogError):
 
 
 class Entry:
+    direction: str = ""  # "SENDER>TARGET", once it has been put in order
+    reverse: str = ""
+
     def __init__(self, row: int, line: int, message: Message) -> None:
         self.row = row  # counts messages from 1
         self.line, self.message = line, message
@@ -108,12 +111,10 @@ class _Finder:
 
     def end_of(self, line: str, start: int) -> int:
         """After the checksum, or else before the next message, or else at the end of the line."""
-        limit = start + MAX_MESSAGE_LENGTH + 1
-        checksum = line.find(self._checksum, start, limit)
-        next_one = line.find(self._next_one, start, limit if checksum < 0 else checksum)
-        if next_one >= 0:
-            return next_one + len(self._separator)
-        return len(line) if checksum < 0 else checksum + len(self._checksum) + len("000")
+        next_one = line.find(self._next_one, start)
+        end = len(line) if next_one < 0 else next_one + len(self._separator)
+        checksum = line.rfind(self._checksum, start, end)
+        return end if checksum < 0 else checksum + len(self._checksum) + len("000")
 
     def message(self, text: str, closer: str | None) -> Message:
         """A piece with no tag is the rest of some free text."""

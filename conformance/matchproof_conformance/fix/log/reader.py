@@ -9,7 +9,7 @@ from matchproof_conformance.fix.dialect import Dialect
 from matchproof_conformance.fix.ledger import Ledger
 from matchproof_conformance.fix.log.breaches import Breach, breach_in
 from matchproof_conformance.fix.log.halts import Halts
-from matchproof_conformance.fix.log.lines import Entry, LogError, Unfit, entries
+from matchproof_conformance.fix.log.lines import Entry, LogError, Unfit
 from matchproof_conformance.fix.log.rebuilder import Rebuilder
 from matchproof_conformance.fix.log.sequence import Sequence, out_of_order
 from matchproof_conformance.fix.log.timeline import Step, Timeline
@@ -64,9 +64,10 @@ class LogReader:
         """Each once its reports have had time to come. Damage is raised after those above it."""
         timeline, row, damage = self.timeline, 0, None
         try:
-            for entry in self.sequence.in_order(entries(lines)):
-                self._take(entry)
-                row = entry.row
+            for entries in self.sequence.in_order(lines):
+                for entry in entries:
+                    self._take(entry)
+                    row = entry.row
                 while timeline.has_step_before(row - _WAIT):
                     self._refuse_if_unfit()
                     yield (step := timeline.next_step())
@@ -100,17 +101,17 @@ class LogReader:
             raise LogError(entry.line, error) from None
 
     def _read(self, entry: Entry) -> None:
-        kind, sender, target = entry.type, entry.sender, entry.target
+        kind = entry.type
         if kind in tags.REPORTS:
-            self._report(f"{target}>{sender}", entry)
+            self._report(entry.reverse, entry)
         elif kind in tags.REQUESTS:
-            self._request(f"{sender}>{target}", entry)
+            self._request(entry.direction, entry)
         elif kind == tags.MASS_CANCEL_REQUEST:
-            self._mass_cancels[f"{sender}>{target}"] = entry.message.fields()
+            self._mass_cancels[entry.direction] = entry.message.fields()
         elif kind == tags.MASS_CANCEL_REPORT:
-            self._mass_cancel(f"{target}>{sender}", entry)
+            self._mass_cancel(entry.reverse, entry)
         else:
-            self._halts.take_status(sender, entry)
+            self._halts.take_status(entry.sender, entry)
 
     def _request(self, member: str, entry: Entry) -> None:
         row, message, counts = entry.row, entry.message, self.counts

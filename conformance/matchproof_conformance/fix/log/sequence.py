@@ -1,17 +1,19 @@
 """Each message once, and in the order in which it was first sent."""
 
-from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import Final
 
 from matchproof_conformance.fix import tags
-from matchproof_conformance.fix.log.lines import Entry, Unfit
+from matchproof_conformance.fix.log.lines import Entry, Unfit, entries
+from matchproof_conformance.fix.numbers import digits_in
 from matchproof_conformance.fix.recent import Recent
+from matchproof_conformance.formats.text import Line
 from matchproof_messages import InputError
 
 _REMEMBERED: Final = 500_000  # messages; up to twice as many at a time
 _HELD: Final = 2000  # among which one that fills a gap can be put in its place
+_AT_A_TIME: Final = 100
 _SKEW: Final = timedelta(seconds=5)  # by which one sender's threads may log out of turn
 _READ: Final = tags.REQUESTS | tags.REPORTS | tags.NEWS
 
@@ -28,7 +30,7 @@ class _Sender:
     time: str = ""  # its latest SendingTime
 
     def __init__(self) -> None:
-        self.directions: dict[str, _Direction] = defaultdict(_Direction)  # by target
+        self.directions: dict[str, _Direction] = {}  # by target
 
 
 class _Direction:
@@ -38,31 +40,39 @@ class _Direction:
     first_number: int | None = None  # since the last logon
     first_time: str = ""
 
+    def __init__(self, sender: str, target: str) -> None:
+        self.name, self.reverse = f"{sender}>{target}", f"{target}>{sender}"
+
 
 class Sequence:
     def __init__(self) -> None:
         self.rows = self.dropped = 0
         self._said: Recent[int] = Recent(_REMEMBERED)
-        self._senders: dict[str, _Sender] = defaultdict(_Sender)
-        self._held: deque[Entry] = deque()  # behind a gap in the numbers, which may yet be filled
+        self._senders: dict[str, _Sender] = {}
+        self._held: list[Entry] = []  # for longer behind a gap in the numbers, which may be filled
         self._held_until = 0  # a row
 
-    def in_order(self, entries: Iterable[Entry]) -> Iterator[Entry]:
-        """What has nothing to do with orders is left out."""
-        held = self._held
+    def in_order(self, lines: Iterable[Line]) -> Iterator[list[Entry]]:
+        """A few at a time, which costs less. What has nothing to do with orders is left out."""
         try:
-            for entry in entries:
+            for entry in entries(lines):
                 self._take(entry)
-                while len(held) > (_HELD if entry.row < self._held_until else 0):
-                    yield held.popleft()
+                ready = len(self._held) - (_HELD if entry.row < self._held_until else 0)
+                if ready >= _AT_A_TIME:
+                    yield self._held[:ready]
+                    self._held = self._held[ready:]
         except InputError as error:
-            yield from () if isinstance(error, Unfit) else held
+            yield [] if isinstance(error, Unfit) else self._held
             raise
-        yield from held
+        yield self._held
 
     def _take(self, entry: Entry) -> None:
-        self.rows, message, sender = entry.row, entry.message, self._senders[entry.sender]
-        direction, number = sender.directions[entry.target], _sequence_number(entry)
+        if (sender := self._senders.get(entry.sender)) is None:
+            sender = self._senders[entry.sender] = _Sender()
+        if (direction := sender.directions.get(entry.target)) is None:
+            direction = sender.directions[entry.target] = _Direction(entry.sender, entry.target)
+        self.rows, message, number = entry.row, entry.message, _sequence_number(entry)
+        entry.direction, entry.reverse = direction.name, direction.reverse
         if number > direction.next_number:
             self._held_until = entry.row + _HELD
         direction.next_number = number + 1
@@ -74,7 +84,10 @@ class Sequence:
             self.dropped += 1
             return
         if is_resent:
-            self._held.insert(_place_for(entry, self._held), entry)
+            may_fill_gap = entry.row < self._held_until
+            self._held.insert(
+                _place_for(entry, self._held) if may_fill_gap else len(self._held), entry
+            )
             return
         if time >= sender.time:
             sender.time = time
@@ -102,8 +115,7 @@ def _content(entry: Entry) -> int:
     message = entry.message
     return hash(
         (
-            entry.sender,
-            entry.target,
+            entry.direction,
             entry.type,
             message.get(tags.CL_ORD_ID),
             message.get(tags.EXEC_ID),
@@ -126,11 +138,11 @@ def _is_well_before(time: str, other: str) -> bool:
     return two - one > _SKEW
 
 
-def _place_for(resent: Entry, held: deque[Entry]) -> int:
+def _place_for(resent: Entry, held: list[Entry]) -> int:
     """Before the messages of its session that overtook it."""
     place, number = len(held), _sequence_number(resent)
     for back, entry in enumerate(reversed(held), 1):
-        if entry.sender == resent.sender and entry.target == resent.target:
+        if entry.direction == resent.direction:
             if _sequence_number(entry) <= number:
                 break
             place = len(held) - back
@@ -138,5 +150,4 @@ def _place_for(resent: Entry, held: deque[Entry]) -> int:
 
 
 def _sequence_number(entry: Entry) -> int:
-    written = entry.message.text(tags.MSG_SEQ_NUM)
-    return int(written) if written.isascii() and written.isdigit() and len(written) < 20 else 0
+    return digits_in(entry.message.text(tags.MSG_SEQ_NUM)) or 0
