@@ -115,9 +115,11 @@ def _init(kind: type[Message]) -> Iterator[str]:
     signature += ["instructions: Stated = ()"] * bool(instructions)
     yield f"def __init__({', '.join(signature)}) -> None:"
     yield from _stores(kind)
-    for field in instructions:
-        name = field.name
-        yield f"    if {name} is not {_default(kind, field)}: self._give_{name}({name})"
+    given = {field.name: f"({field.name} is not {_default(kind, field)})" for field in instructions}
+    if given:
+        # The C compiler guesses wrongly at each of these branches, so one stands before them all.
+        yield f"    if {' | '.join(given.values())}:"
+        yield from (f"        if {test}: self._give_{name}({name})" for name, test in given.items())
     if is_event:
         yield "    self.rules = rules"
     if instructions:
@@ -167,12 +169,13 @@ def _stores(kind: type[Message]) -> Iterator[str]:
 
 
 # Uncompiled, a call costs more than the check that it makes. So usual values pass without one.
+# A bool is an int of 0 or 1, and so does not.
 _USUAL: Mapping[object, str] = {
     checks.flag: "type(X) is bool",
-    checks.text: f"type(X) is str and len(X) <= {checks.MAX_TEXT_LENGTH}",
-    checks.shares: f"type(X) is int and 0 <= X <= {checks.MAX_SHARES}",
-    checks.money: f"type(X) is int and 0 <= X <= {checks.MAX_PRICE}",
-    checks.nanoseconds: f"type(X) is int and 0 <= X < {2**62 - 1}",  # a machine word, compiled
+    checks.text: f"isinstance(X, str) and len(X) <= {checks.MAX_TEXT_LENGTH}",
+    checks.shares: f"isinstance(X, int) and 1 < X <= {checks.MAX_SHARES}",
+    checks.money: f"isinstance(X, int) and 1 < X <= {checks.MAX_PRICE}",
+    checks.nanoseconds: f"isinstance(X, int) and 1 < X < {2**62 - 1}",  # a machine word, compiled
 }
 
 
