@@ -47,15 +47,27 @@ def misbehave():
     return FLAW in ("garble", "refuse")
 
 
+def requests():
+    """A reply that is not flushed at once waits for the others, and is lost in a crash."""
+    rest = b""
+    while chunk := os.read(0, 2**16):
+        *lines, rest = [chunk, b""] if FLAW == "one_line_a_read" else (rest + chunk).split(b"\n")
+        yield from lines
+        sys.stdout.flush()
+
+
 def main():
     book = []
     time.sleep(1.5 * (FLAW == "late"))
-    reads_chunks = iter(lambda: os.read(0, 2**16), b"")
-    for line in reads_chunks if FLAW == "one_line_a_read" else sys.stdin:
+    for line in requests():
         time.sleep(0.1 * (FLAW == "slow"))
         command, events = json.loads(line), []
         if FLAW == "chatty":
             print("x" * 2**12, file=sys.stderr)
+        if FLAW.startswith("rare") and command.get("qty") == 99 and command["price"][:4] == "250.":
+            if FLAW == "rare_crash":
+                os._exit(1)
+            book.clear()
         if command["type"] == "start" and FLAW != "keeps_book":
             book = []
         elif command["type"] == "order":
@@ -66,7 +78,8 @@ def main():
             book = [each for each in book if each["id"] != command["id"]]
         elif command["type"] == "book":
             sys.exit("book is not known")
-        print(json.dumps({"events": [{"type": "ack", "seq": 1}, *events]}), flush=True)
+        reply = {"events": [{"type": "ack", "seq": 1}, *events]}
+        print(json.dumps(reply), flush=FLAW != "rare_crash")
 
 
 main()

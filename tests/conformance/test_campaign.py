@@ -4,15 +4,20 @@ import subprocess
 import sys
 import threading
 from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
 
 import pytest
 
 from conformance.running import HERE, RarelyWrong, eventually, flawed, written
 from formats.invoke import matchproof
 from matchproof import Engine
+from matchproof_conformance.conform import ahead
 from matchproof_conformance.conform import campaign as campaigns
 from matchproof_conformance.conform.campaign import campaign
+from matchproof_conformance.conform.kept import Kept
+from matchproof_conformance.conform.steering import Steering
 from matchproof_conformance.core import cluster
+from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.generate.features import features_named
 from matchproof_conformance.generate.scope import Scope
 from matchproof_conformance.settings.search import Settings
@@ -34,6 +39,22 @@ def test_local_jobs_change_nothing(small_shards):
     alone = campaign(settings, commands=1600)
     assert alone.findings
     assert outcome(campaign(settings, commands=1600, jobs=2)) == outcome(alone)
+
+
+@pytest.mark.parametrize("flaw", ["rare_crash", "rare_loss"])
+def test_sending_cases_ahead_changes_nothing(flaw, monkeypatch):
+    scope = Scope(features_named("cancel"))
+    settings = Settings(flawed(flaw), ("edga",), scope, 4, Compare.TRADES, has_large_cases=False)
+    with (
+        patch.object(Kept, "rewind", autospec=True, side_effect=Kept.rewind) as rewind,
+        patch.object(Steering, "take_back", autospec=True, side_effect=Steering.take_back) as back,
+    ):
+        eager = campaign(settings, commands=5000)
+    assert eager.findings
+    assert rewind.called if flaw == "rare_crash" else any(c.args[1] for c in back.call_args_list)
+    monkeypatch.setattr(ahead, "_MOST_AHEAD", 0)
+    patient = campaign(settings, commands=5000)
+    assert (outcome(eager), eager.used) == (outcome(patient), patient.used)
 
 
 def test_conform_counts_each_outcome_and_writes_junit(tmp_path):

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from uuid import uuid4
 
-from matchproof_conformance.engines.connection import Connection, EngineFault
+from matchproof_conformance.engines.connection import UNPLACED, Connection, EngineFault
 from matchproof_conformance.settings.search import Settings
 from matchproof_messages import Command, Start
 
@@ -22,6 +22,7 @@ class Kept:
         self.engine, self.name = engine, uuid4().hex
         self.history: deque[Sequence[Command]] = deque()
         self.takes_no_burst = self.is_finished = False
+        self.longest_passed = 0  # of the cases, each of which is sent all at once
         self._remembered = 0
 
     def remember(self, case: Sequence[Command]) -> None:
@@ -34,6 +35,19 @@ class Kept:
         """The engine has been started afresh."""
         self.history.clear()
         self._remembered = 0
+
+    def rewind(self) -> None:
+        """Start it afresh, and bring it to where it was after those cases."""
+        commands = [command for case in self.history for command in case]
+        self.engine.restart()
+        self.engine.send(commands)
+        for _ in commands:
+            try:
+                self.engine.receive()
+            except EngineFault as error:
+                if error.fault in UNPLACED:
+                    self.forget()
+                    return
 
     def greet(self, start: Start, *, may_send_ahead: bool) -> None:
         """Wait for its first reply, and see whether it can take several commands at once."""

@@ -3,11 +3,12 @@
 import gc
 import time
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
 from typing import NamedTuple
 
+from matchproof_conformance.conform.ahead import Ahead, Ready
 from matchproof_conformance.conform.coverage import Meter
 from matchproof_conformance.conform.kept import Kept, borrowed, is_kept
 from matchproof_conformance.conform.known.files import fitted_finding
@@ -20,7 +21,13 @@ from matchproof_conformance.core.fitting import DoesNotFit
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.core.scripts import Script, WatchedSpec, only_looks, script_of
-from matchproof_conformance.engines.connection import Applies, CannotJudge, EngineFault, Fault
+from matchproof_conformance.engines.connection import (
+    UNPLACED,
+    Applies,
+    CannotJudge,
+    EngineFault,
+    Fault,
+)
 from matchproof_conformance.formats.scenario import Scenario
 from matchproof_conformance.generate.cases import Case
 from matchproof_conformance.settings.search import Settings
@@ -89,14 +96,6 @@ def collecting_rarely() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-class _Ready(NamedTuple):
-    """A case, and the script that is to be sent for it."""
-
-    judge: Judge
-    case: Case
-    script: Script
-
-
 class _Run:
     def __init__(
         self,
@@ -113,22 +112,16 @@ class _Run:
         self._steering = Steering(settings, shard.number, examiner.signatures)
         self._numbers = count(shard.number)
         self._left, self._restarts = shard.commands, 0
+        # To send several cases ahead is of no use beside the spec, and costs much at a crash.
+        self._is_wary = settings.is_judged_by_spec or any(
+            each.fault in UNPLACED for each in shard.signatures
+        )
 
     def run(self) -> None:
         self._run_written()
         if self._shard.deep is not None and not self._shard.is_late():
             self._run_deep(self._shard.deep)
-        ready = self._next()
-        for number in count(self._shard.number):
-            if self._is_over():
-                break
-            ready = self._cut(ready)
-            self._kept.engine.send(ready.script.commands)
-            following = self._next()  # while the engine works
-            passed = self._collect(ready, self._shard.deadline)
-            if passed and self._settings.looks and number % _ONE_CASE_REPEATED_IN == 0:
-                self._repeat(ready.judge, ready.script.without_looks())
-            ready = following
+        self._run_drawn()
         self._tally.cannot_show.update(self._kept.engine.cannot_show)
         self._tally.notes.update(self._kept.engine.notes())
         self._tally.notes.update([ONE_AT_A_TIME] * self._kept.takes_no_burst)
@@ -156,6 +149,49 @@ class _Run:
             if self._take(judge, script, mismatch) and is_finding:
                 tally.passed_files.add(scenario.file)
 
+    def _run_drawn(self) -> None:
+        """The cases that are judged do not depend on how many were sent ahead."""
+        ahead = Ahead(self._next())
+        while ahead.sent or ahead.unsent[0].turn is None or not self._is_over():
+            while ahead.has_room(self._most()):
+                self._send(ahead)
+            if not self._passes(ahead):
+                following, *later = ahead.new_cases()
+                self._steering.take_back(len(later))
+                ahead = Ahead(following)
+
+    def _most(self) -> int:
+        """No more commands are in flight than the engine has been seen to take at once."""
+        if self._is_wary or not self._kept.engine.sends_ahead:
+            return 0
+        return min(self._left, self._kept.longest_passed)
+
+    def _send(self, ahead: Ahead) -> None:
+        ready = ahead.unsent.popleft()
+        if (turn := ready.turn) is None:
+            ahead.send(ready)
+            return
+        ahead.send(ready := self._cut(ready))
+        if self._settings.looks and turn % _ONE_CASE_REPEATED_IN == 0:
+            ahead.unsent.append(ready._replace(script=ready.script.without_looks(), turn=None))
+        ahead.unsent.append(self._next())
+
+    def _passes(self, ahead: Ahead) -> bool:
+        """An engine that dies may take with it its replies to earlier cases. So it is brought back
+        to where it was, and given them one by one.
+        """
+        first = ahead.oldest()
+        mismatch = first.judge.collect(first.script, self._shard.deadline)
+        if mismatch is None or mismatch.fault not in UNPLACED or not ahead.sent:
+            return self._judged(first, mismatch, ahead.sent)
+        self._kept.rewind()
+        ready = first
+        while self._judged(ready, ready.judge.run(ready.script, ahead=True)):
+            if not ahead.sent:
+                return self._take(first.judge, first.script, mismatch)
+            ready = ahead.oldest()
+        return False
+
     def _is_over(self) -> bool:
         compared = self._shard.commands - self._left
         if any(each.fault is Fault.UNREPEATABLE for each in self._examiner.signatures):
@@ -170,13 +206,13 @@ class _Run:
         has_enough = len(self._examiner.findings) >= self._shard.most_findings
         return self._left <= 0 or is_late or has_enough
 
-    def _next(self) -> _Ready:
-        place, case = self._steering.next_case()
+    def _next(self) -> Ready:
+        turn, place, case = self._steering.next_case()
         judge, settings = self._judges[place], self._settings
         if not (settings.looks or settings.is_judged_by_spec):
-            return _Ready(judge, case, Script(case.commands, case.answers))
-        model = self._model(judge, case)
-        return _Ready(judge, case, script_of(model, case.commands, looking=settings.looks))
+            return Ready(judge, case, Script(case.commands, case.answers), turn)
+        script = script_of(self._model(judge, case), case.commands, looking=settings.looks)
+        return Ready(judge, case, script, turn)
 
     def _model(self, judge: Judge, case: Case) -> Applies:
         if not self._settings.is_judged_by_spec or judge.selection.draft is not None:
@@ -187,7 +223,7 @@ class _Run:
             self._meter.rulebook_for, monitored=self._settings.monitored and is_watched
         )
 
-    def _cut(self, ready: _Ready) -> _Ready:
+    def _cut(self, ready: Ready) -> Ready:
         """No further than the shard's last command."""
         if len(ready.case.commands) <= self._left:
             return ready
@@ -196,7 +232,7 @@ class _Run:
             return ready
         case = ready.case._replace(commands=ready.case.commands[: own[self._left] + 1])
         script = script_of(ready.judge.model(), case.commands, looking=self._settings.looks)
-        return _Ready(ready.judge, case, script)
+        return ready._replace(case=case, script=script)
 
     def _run_deep(self, number: int) -> None:
         """It may take half of the time that is left, since some sound engines are slow at depth."""
@@ -206,43 +242,47 @@ class _Run:
         if self._settings.looks:
             script = script_of(judge.model(), case.commands, looking=True, only_at_end=True)
         self._kept.engine.send(script.commands)
-        if self._collect(_Ready(judge, case, script), deadline and (time.time() + deadline) / 2):
+        mismatch = judge.collect(script, deadline and (time.time() + deadline) / 2)
+        if self._judged(Ready(judge, case, script, number), mismatch):
             self._tally.deep.append(len(case.commands) - 1)
+        elif mismatch is None and deadline is not None:
+            self._tally.too_slow_for_deep = True
 
-    def _collect(self, ready: _Ready, deadline: float | None) -> bool:
+    def _judged(self, ready: Ready, mismatch: Mismatch | None, later: Iterable[Ready] = ()) -> bool:
         """Whether all was answered, and rightly."""
-        judge, _, script = ready
-        mismatch = judge.collect(script, deadline)
-        self._left -= max(self._tally.count(judge), 1)
-        passed = self._take(judge, script, mismatch)
-        is_cut = not passed and mismatch is None
-        self._tally.too_slow_for_deep |= is_cut and deadline != self._shard.deadline
-        return passed
+        if ready.turn is not None:
+            self._left -= max(self._tally.count(ready.judge), 1)
+        return self._take(ready.judge, ready.script, mismatch, later)
 
-    def _repeat(self, judge: Judge, script: Script) -> None:
-        self._kept.engine.send(script.commands)
-        self._take(judge, script, judge.collect(script, self._shard.deadline))
-
-    def _take(self, judge: Judge, script: Script, mismatch: Mismatch | None) -> bool:
-        """Note how a case ended, and say whether it passed."""
+    def _take(
+        self, judge: Judge, script: Script, mismatch: Mismatch | None, later: Iterable[Ready] = ()
+    ) -> bool:
+        """Note how a case ended, and say whether it passed. The engine has had the `later` too."""
         kept = self._kept
-        if mismatch is None:
+        if mismatch is None and judge.answered == len(script.commands):
             kept.remember(script.commands)
-            if passed := judge.answered == len(script.commands):
-                self._examiner.passed.append(script)
-            return passed
-        deadline = self._shard.deadline and self._shard.deadline + _SECONDS_TO_SHRINK
-        is_lost = mismatch.fault in (Fault.CRASH, Fault.GARBLED, Fault.HANG)
-        if self._examiner.examine(judge, script, mismatch, [*kept.history], deadline) or is_lost:
+            kept.longest_passed = max(kept.longest_passed, judge.answered)
+            self._examiner.passed.append(script)
+            return True
+        if mismatch is not None and self._examine(judge, script, mismatch):
             kept.forget()
         else:
-            kept.remember(script.commands)
+            for each in (script, *[each.script for each in later]):
+                kept.remember(each.commands)
+        return False
+
+    def _examine(self, judge: Judge, script: Script, mismatch: Mismatch) -> bool:
+        """Whether the engine is left to start afresh."""
+        deadline = self._shard.deadline and self._shard.deadline + _SECONDS_TO_SHRINK
+        is_lost = mismatch.fault in UNPLACED
+        is_afresh = self._examiner.examine(judge, script, mismatch, [*self._kept.history], deadline)
         self._steering.met(mismatch.fault)
+        self._is_wary |= is_lost
         if mismatch.fault is Fault.HANG:
             self._restarts += _RESTARTS_A_HANG
         elif is_lost or len(mismatch.commands) == 1:
             self._restarts += 1
-        return False
+        return is_afresh or is_lost
 
 
 def finish_engine(settings: Settings, campaign: str) -> Tally:

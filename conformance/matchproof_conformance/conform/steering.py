@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from itertools import count
+from itertools import chain
 
 from matchproof_conformance.core.findings.signature import Signature
 from matchproof_conformance.core.findings.traits import EARLIER_CASE, LONG_CASE
-from matchproof_conformance.engines.connection import Applies, Fault
+from matchproof_conformance.engines.connection import UNPLACED, Applies, Fault
 from matchproof_conformance.generate.cases import Case, ModelFailed, cases, deep_case
 from matchproof_conformance.generate.scope import Scope
 from matchproof_conformance.settings.search import Settings
@@ -25,22 +25,21 @@ class Steering:
         """`found` may grow."""
         self._settings, self._shard, self._found = settings, shard, found
         self._selections = settings.selections
-        self._turns = count(shard)
+        self._drawn: list[tuple[tuple[int, Scope], Case, bool]] = []  # and if its stream was new
         self._streams: dict[tuple[int, Scope], Iterator[Case]] = {}
         self._clear_for, self._found_seen = 0, -1
 
     def met(self, fault: Fault) -> None:
-        is_costly = fault in (Fault.CRASH, Fault.HANG, Fault.GARBLED)
-        self._clear_for = _CLEAR_AFTER_RESTART if is_costly else _CLEAR_AFTER_DIVERGENCE
+        self._clear_for = _CLEAR_AFTER_RESTART if fault in UNPLACED else _CLEAR_AFTER_DIVERGENCE
 
-    def next_case(self) -> tuple[int, Case]:
-        """With the place of its rulebook in the settings."""
+    def next_case(self) -> tuple[int, int, Case]:
+        """After its turn, and the place of its rulebook in the settings."""
         self._update()
-        turn = next(self._turns)
+        turn = self._shard + len(self._drawn)
         place = turn % len(self._selections)
         scope = self._clear if self._clear_for > 0 else self._free
         self._clear_for -= 1
-        if (place, scope) not in self._streams:
+        if is_new := (place, scope) not in self._streams:
             settings, selection = self._settings, self._selections[place]
             number = self._shard * _STREAMS_A_SHARD + turn
             self._streams[place, scope] = cases(
@@ -52,13 +51,23 @@ class Steering:
                 sweeps=not settings.looks,
             )
         try:
-            return place, next(self._streams[place, scope])
+            case = next(self._streams[place, scope])
         except ModelFailed as failure:
             if self._settings.engine is not Engine:
                 raise
             # Ours is under test, so this is its finding. The stream has ended.
             del self._streams[place, scope]
-            return place, Case(self._selections[place].version, failure.commands, [])
+            case = Case(self._selections[place].version, failure.commands, [])
+        self._drawn.append(((place, scope), case, is_new))
+        return turn, place, case
+
+    def take_back(self, count: int) -> None:
+        """Go on as if so many of the latest cases had not been drawn."""
+        for _ in range(count):
+            stream, case, was_new = self._drawn.pop()
+            rest = self._streams.pop(stream)
+            if not was_new:
+                self._streams[stream] = chain([case], rest)
 
     def deep_case(self, number: int) -> tuple[int, Case]:
         self._update()

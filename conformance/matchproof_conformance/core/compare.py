@@ -5,10 +5,15 @@ import time
 from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.core.scripts import Script
 from matchproof_conformance.engines.connection import CannotCarry, Connection, EngineFault, Fault
+from matchproof_conformance.formats.compare import Compare
 from matchproof_invariants.outside import Monitor
-from matchproof_messages import Cancel, Command, Event, Replace, RouteReport
+from matchproof_messages import Cancel, Command, Event, Replace, RouteReport, Trade
 
 _EVENTS_A_TIMEOUT = 500  # a reply of thousands of events may take that much longer
+
+
+def count_trades(answers: list[list[Event]]) -> int:
+    return sum(type(event) is Trade for events in answers for event in events)
 
 
 class Comparison:
@@ -22,6 +27,7 @@ class Comparison:
         self, engine: Connection, monitor: Monitor | None = None, *, must_agree: bool = True
     ) -> None:
         self._engine, self._monitor, self._must_agree = engine, monitor, must_agree
+        self._of_trades = engine.compare is Compare.TRADES
         self.commands: list[Command] = []
         self.expected: list[list[Event]] = []
         self.actual: list[list[Event]] = []  # all that the engine said; nothing after a fault
@@ -42,15 +48,19 @@ class Comparison:
         self.actual.append(actual)
         if error is not None:
             return self._after_fault(command, error)
-        if self._must_agree and actual != expected:
-            due = engine.visible(expected)
-            if actual != due and engine.visible(actual) != due:
-                return self._mismatch(Fault.DIVERGENCE)
+        if self._must_agree and actual != expected and not self._agrees(actual, expected):
+            return self._mismatch(Fault.DIVERGENCE)
         if self._monitor is not None:
             for breach in self._monitor.see(command, actual):
                 found = self._mismatch(Fault.BREACH, breach.detail)
                 return found._replace(guarantee=breach.guarantee)
         return None
+
+    def _agrees(self, actual: list[Event], expected: list[Event]) -> bool:
+        if self._of_trades and actual == [each for each in expected if type(each) is Trade]:
+            return True
+        due = self._engine.visible(expected)
+        return actual == due or self._engine.visible(actual) == due
 
     def finish(self) -> Mismatch | None:
         """End the engine's input, after the last command."""
@@ -69,9 +79,13 @@ class Comparison:
         return self.collect(script)
 
     def collect(self, script: Script, deadline: float | None = None) -> Mismatch | None:
-        """Read the answers to a script that has been sent, until `time.time` passes a deadline."""
+        """Read the answers to a script that has been sent, until `time.time` passes a deadline.
+
+        Unless it passes, all that has been sent after it is abandoned too.
+        """
         mismatch = self._first_mismatch(script, deadline, was_sent=True)
-        self._engine.abandon()
+        if mismatch is not None or len(self.commands) < len(script.commands):
+            self._engine.abandon()
         return mismatch
 
     def _first_mismatch(

@@ -28,6 +28,10 @@ class Fault(StrEnum):
     MISREPORT = "wrong report"  # its own figures do not add up
 
 
+# An engine that dies may take with it its replies to the commands before.
+UNPLACED = (Fault.CRASH, Fault.HANG, Fault.GARBLED)
+
+
 class EngineFault(Exception):
     """The engine gave no events at all for a command."""
 

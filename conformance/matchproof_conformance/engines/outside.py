@@ -19,6 +19,9 @@ from matchproof_messages import Command, Event, InputError
 
 _SHORT_REPLY, _REPLIES_KEPT = 500, 20_000
 _SECONDS_TO_CATCH_UP = 1.0  # on abandoned commands; past this, a new process is quicker
+# To be woken for each reply would cost an engine more than its answer. So while many are owed, we
+# read no more often than a very fast engine could give them all.
+_FEW, _MANY, _SECONDS_A_REPLY = 20, 1_000, 2e-6
 _FLUSH_HINT = "\nDoes it flush its output after each reply, and read its input a line at a time?"
 
 
@@ -65,7 +68,10 @@ class OutsideEngine(Connection):
 
     def apply(self, command: Command) -> list[Event]:
         process = self._write([command])
-        line = self._next_line(process)
+        if not process.lines:
+            self._wait(process)
+        self._owed -= 1
+        line = process.lines.popleft()
         if process.lines:
             extra = excerpt(process.lines[0].decode(errors="replace"))
             self._events_in(line)
@@ -80,9 +86,13 @@ class OutsideEngine(Connection):
             super().send(commands)
 
     def receive(self) -> list[Event]:
-        if not self._owed or self._process is None:
+        process = self._process
+        if not self._owed or process is None:
             return super().receive()
-        line = self._next_line(self._process)
+        if not process.lines:
+            self._wait(process)
+        self._owed -= 1
+        line = process.lines.popleft()
         events = self._decoded.get(line)
         if events is None:
             events = self._events_in(line)
@@ -115,13 +125,9 @@ class OutsideEngine(Connection):
         self._owed += len(commands)
         return self._process
 
-    def _next_line(self, process: Process) -> bytes:
-        if not process.lines:
-            self._wait(process)
-        self._owed -= 1
-        return process.lines.popleft()
-
     def _wait(self, process: Process) -> None:
+        if self._owed > _FEW:
+            process.let_gather(min(self._owed, _MANY) * _SECONDS_A_REPLY)
         try:
             process.wait_for_line(
                 self.timeout if self._is_warm else max(self.timeout, LAUNCH_SECONDS)

@@ -46,7 +46,7 @@ class Process:
         self._selector.register(self._errors, selectors.EVENT_READ)
         self.lines: deque[bytes] = deque()  # that have been read, blank ones left out
         self._unwritten, self._unended = bytearray(), bytearray()
-        self._waits_for_room = False
+        self._waits_for_room, self._last_read = False, 0.0
         self._errors_since = self._errors_before = b""  # the latest request
 
     def write(self, requests: bytes) -> None:
@@ -68,6 +68,11 @@ class Process:
             self._selector.unregister(self._input)
         self._waits_for_room = bool(self._unwritten)
 
+    def let_gather(self, seconds: float) -> None:
+        """Wait until so long has passed since the last read."""
+        if (left := self._last_read + seconds - time.monotonic()) > 0:
+            time.sleep(left)
+
     def wait_for_line(self, timeout: float) -> None:
         deadline = time.monotonic() + timeout
         while not self.lines:
@@ -87,7 +92,7 @@ class Process:
                 raise EngineFault(Fault.HANG, f"{what} within {timeout:g} s{self._stderr()}")
 
     def _read_output(self) -> None:
-        chunk = os.read(self._output, _CHUNK)
+        chunk, self._last_read = os.read(self._output, _CHUNK), time.monotonic()
         if not chunk:
             raise self._crash()
         *ended, rest = chunk.split(b"\n")

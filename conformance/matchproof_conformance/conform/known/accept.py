@@ -95,7 +95,7 @@ def _suite(
             yield selection, sent(selection, commands, False)
     steering, left, number = Steering(settings, _SUITE_SHARD, ()), SUITE_COMMANDS, 0
     while left > 0:
-        place, case = steering.next_case()
+        _, place, case = steering.next_case()
         selection, number = settings.selections[place], number + 1
         at_end = number % _ONE_CASE_LEFT_ALONE_IN == 0
         yield selection, sent(selection, case.commands[: left + 1], at_end)

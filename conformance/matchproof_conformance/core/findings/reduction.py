@@ -10,7 +10,7 @@ from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.core.scripts import LARGE, Script, only_looks, script_of
 from matchproof_conformance.core.shrink import Case, OutOfBudget, drop_commands, shrink
 from matchproof_conformance.core.simpler import without_ids
-from matchproof_conformance.engines.connection import CannotCarry, EngineFault, Fault
+from matchproof_conformance.engines.connection import UNPLACED, CannotCarry, EngineFault, Fault
 from matchproof_conformance.generate.usage import features_used, is_within
 from matchproof_messages import Command, Event, InputError
 
@@ -19,8 +19,6 @@ _MOST_EFFORT, _MOST_IN_ONE_SESSION = 250_000, 5_000
 _EFFORT_OF_A_LAUNCH, _EFFORT_OF_A_LOGON = 3_000, 400  # a venue may allow few logons in a day
 _SHORT_TIMEOUT = 0.25
 _REPEATS = 8  # of a shrunk case, to see that the engine repeats itself
-# An engine that dies may take with it its replies to the commands before.
-_UNPLACED = (Fault.CRASH, Fault.HANG, Fault.GARBLED)
 
 
 class Reduction:
@@ -40,7 +38,7 @@ class Reduction:
     ) -> None:
         self._judge, self._engine = judge, judge.engine
         self.best, self._is_known, self._deadline = mismatch, is_known, deadline
-        self.first, self._is_placed = mismatch, mismatch.fault not in _UNPLACED
+        self.first, self._is_placed = mismatch, mismatch.fault not in UNPLACED
         self._ends = mismatch.fault is Fault.BAD_EXIT
         self.case = mismatch.commands if self._is_placed else tuple(sent.commands)
         declared = tuple(judge.settings.declared(judge.selection).items())
@@ -98,7 +96,7 @@ class Reduction:
         mismatch = self._asked(commands)
         if mismatch is not None:
             self.best = mismatch
-            self._is_placed = mismatch.fault not in _UNPLACED
+            self._is_placed = mismatch.fault not in UNPLACED
             self._allow(mismatch.commands, mismatch.answers)
         return mismatch is not None
 
@@ -130,7 +128,7 @@ class Reduction:
             for command in earlier:
                 self._engine.apply(command)
         found = self._asked(self.case, ahead=ahead)
-        if self.first.fault in _UNPLACED:
+        if self.first.fault in UNPLACED:
             return found is not None and found.fault is self.first.fault
         return _is_same(found, self.first)
 
