@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple, TypeAlias
 
+from matchproof_conformance.engines.connection import Applies
 from matchproof_messages import Book, Command, Event, InputError, Order, Replace, Start, changed
 from matchproof_messages.choices import CHOICES
 from matchproof_messages.state import Entry, Owner, State
@@ -50,16 +51,23 @@ class Change(NamedTuple):
     def reproduces(self, selection: Selection, rows: Rows, visible: Visible) -> bool:
         """Whether the spec, so changed, gives each of these answers."""
         try:
-            answers = self._answers(selection, [command for command, _ in rows])
-            return all(
-                events is None or visible(events) == visible(given)
-                for events, (_, given) in zip(answers, rows, strict=True)
-            )
+            told = self._told(rows)
+            return _are_given(self._answers(selection, told), told, visible)
         except InputError:  # the rulebook cannot take this choice, or a command that follows
             return False
         except (DraftError, AssertionError):  # a draft's clauses may need one another
             if selection.draft is None:
                 raise
+            return False
+
+    def fits_on(self, model: Applies, rows: Rows, visible: Visible) -> bool:
+        """As `reproduces`, but False of any change that takes more than other commands."""
+        if self.kind in (Kind.LOST_ON_REPLACE, Kind.LACKED):
+            return False
+        try:
+            told = self._told(rows)
+            return _are_given((model.apply(command) for command, _ in told), told, visible)
+        except InputError:
             return False
 
     def touches(self, rows: Rows) -> bool:
@@ -70,29 +78,40 @@ class Change(NamedTuple):
             [command for command, _ in rows]
         )
 
-    def _answers(
-        self, selection: Selection, commands: Sequence[Command]
-    ) -> Iterator[list[Event] | None]:
-        """None for a command that is left out, to which an engine may still say something."""
+    def _told(self, rows: Rows) -> Rows:
+        """Less any command that is left out, to which an engine may still say something."""
+        if self.kind is Kind.LEFT_OUT:
+            return [row for row in rows if self.name != row[0].TYPE]
+        return [(self._taken_for(command), events) for command, events in rows]
+
+    def _taken_for(self, command: Command) -> Command:
+        if isinstance(command, Start) and self.kind is Kind.CHOICE:
+            return changed(command, **{self.name: self.value})
+        if isinstance(command, Order) and self.kind in (Kind.IGNORED, Kind.MISTAKEN):
+            given = getattr(command, self.name)
+            if self.kind is Kind.IGNORED and self.value in (None, given):
+                return without(command, self.name)
+            if self.kind is Kind.MISTAKEN and given == self.value[0]:
+                return changed(command, **{self.name: self.value[1]})
+        return command
+
+    def _answers(self, selection: Selection, rows: Rows) -> Iterator[list[Event]]:
         rules, state = selection.rules, State()
-        for command in commands:
-            if self.kind is Kind.LEFT_OUT and self.name == command.TYPE:
-                yield None
-                continue
+        for command, _given in rows:
             if isinstance(command, Start):
-                made = {self.name: self.value} if self.kind is Kind.CHOICE else {}
-                rules = selection.rulebook_for(changed(command, **made))
+                rules = selection.rulebook_for(command)
                 rules = undone(rules, self.clauses) if self.kind is Kind.LACKED else rules
-            elif isinstance(command, Order) and self.kind is Kind.IGNORED:
-                if self.value in (None, getattr(command, self.name)):
-                    command = without(command, self.name)
-            elif isinstance(command, Order) and self.kind is Kind.MISTAKEN:
-                if getattr(command, self.name) == self.value[0]:
-                    command = changed(command, **{self.name: self.value[1]})
             elif isinstance(command, Replace) and self.kind is Kind.LOST_ON_REPLACE:
                 state = _stripped(state, command, self.name)
             state, events, *_ = trace(rules, state, command)
             yield events
+
+
+def _are_given(answers: Iterator[list[Event]], rows: Rows, visible: Visible) -> bool:
+    return all(
+        events == given or visible(events) == visible(given)
+        for events, (_, given) in zip(answers, rows, strict=True)
+    )
 
 
 def lack_of(edits: Sequence[Edit]) -> Change:

@@ -15,6 +15,7 @@ from matchproof_conformance.core.cause.changes import (
     rivals_of,
 )
 from matchproof_conformance.core.mismatch import first_difference
+from matchproof_conformance.engines.connection import Applies
 from matchproof_invariants.outside import Breach, Monitor
 from matchproof_invariants.outside.guarantees import RESTART
 from matchproof_messages import InputError, Restart, Start, changed
@@ -57,11 +58,13 @@ def name_cause(
     visible: Visible,
     passed: Sequence[Rows] = (),
     neighbours: Sequence[Rows] = (),
+    model: Applies | None = None,
 ) -> Cause | None:
     """Why the last answer of `failed` is not the spec's.
 
     `passed` are cases that the same engine got right, the most telling first. `neighbours` are
     cases one step from the failed one, right or wrong. `visible` is what the engine can show.
+    A `model` that is quicker than the spec retries the passed cases, and the spec any that differ.
     """
     if len(failed) > LONGEST_TRIED:
         return None
@@ -75,7 +78,8 @@ def name_cause(
     def confirmations(change: Change, cases: Sequence[Rows]) -> int | None:
         """None if it spoils one of them."""
         tried = list(_within_budget(change, cases))
-        return len(tried) if all(fits(change, rows) for rows in tried) else None
+        doubted = (rows for rows in tried if not (model and change.fits_on(model, rows, visible)))
+        return len(tried) if all(fits(change, rows) for rows in doubted) else None
 
     def support(choice: Change) -> int:
         return sum(fits(choice, rows) for rows in neighbours)

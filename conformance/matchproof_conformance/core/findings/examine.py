@@ -97,6 +97,7 @@ class Examiner:
             self.signatures[self.signatures.index(finding.signature)] = self.findings[
                 place
             ].signature
+        self.passed.clear()  # or the next collection of garbage would walk them all
 
     def _looks_known(self, mismatch: Mismatch) -> bool:
         sight = Signature.of(mismatch) if self.signatures else None
@@ -153,7 +154,8 @@ class Examiner:
         if mismatch.fault is not Fault.DIVERGENCE:
             return None
         passed = [[*zip(each.commands, each.answers, strict=True)] for each in self.passed]
-        return name_cause(judge.selection, mismatch.rows, judge.engine.visible, passed, near)
+        model = None if judge.settings.is_judged_by_spec else judge.model()
+        return name_cause(judge.selection, mismatch.rows, judge.engine.visible, passed, near, model)
 
     def _take_unrepeatable(
         self,
