@@ -133,6 +133,20 @@ def forgets_parked_users(book):
     )
 
 
+def forgets_user_once_filled(entry):
+    if not entry.filled:
+        return entry
+    return entry._replace(terms=changed(entry.terms, user=None, stp=None, stp_level=None))
+
+
+spares_partly_filled = edits(m.MassCancel, each_resting(forgets_user_once_filled), before=True)
+
+
+def reports_eight_at_most(own, command):
+    events = own.engine.apply(command)
+    return events[:8] if isinstance(command, m.MassCancel) else events
+
+
 def in_order_of_ids(book):
     """As if it were rebuilt from a table of orders, so that lost priority comes back."""
 

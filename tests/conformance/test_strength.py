@@ -11,6 +11,8 @@ from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.formats.scenario import first_failure, parse_scenarios
 from matchproof_conformance.generate.cases import deep_case
 from matchproof_conformance.generate.scope import scope_for
+from matchproof_conformance.settings.file import Config
+from matchproof_conformance.settings.options import settings_from
 from matchproof_conformance.settings.search import Settings
 
 MOST_COMMANDS = 300_000
@@ -52,3 +54,17 @@ def test_an_order_is_moved_through_hundreds_of_others_and_then_cancelled():
             if shard.deep is not None:
                 for command in deep_case(scope, ["price-time"], 0, shard.deep, Engine()).commands:
                     engine.apply(command)
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        pytest.param(later_faults.spares_partly_filled, id="partly filled"),
+        pytest.param(later_faults.reports_eight_at_most, id="many orders", marks=pytest.mark.slow),
+    ],
+)
+def test_a_fault_in_mass_cancels_is_found_with_every_feature_on(answer):
+    """Few commands are mass cancels, and few of those meet more than an order or two."""
+    settings = settings_from(Config(), engine=lambda: later_faults.Faulty(answer), seed=1)
+    [finding] = campaign(settings._replace(out=None), commands=50_000, most_failures=1).findings
+    assert "mass cancel" in finding.title
