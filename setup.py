@@ -53,11 +53,13 @@ INNER_LOOPS = [
         "fix/tags",
         "generate/drawing/amounts",
         "generate/drawing/commands",
+        "generate/drawing/episodes",
         "generate/drawing/new_orders",
         "generate/drawing/view",
         "generate/drawing/writer",
         "generate/draws",
         "generate/plans/grid",
+        "generate/plans/plan",
         "generate/usage",
     )
 ]

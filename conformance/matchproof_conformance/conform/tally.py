@@ -3,18 +3,20 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, fields
-from itertools import chain
+from itertools import compress
+from typing import Any
 
 from matchproof_conformance.conform.coverage import Counts
 from matchproof_conformance.conform.known.files import Replayed
 from matchproof_conformance.core.cause.changes import lack_of
+from matchproof_conformance.core.compare import count_trades
 from matchproof_conformance.core.findings.finding import Finding
 from matchproof_conformance.core.findings.signature import Signature
 from matchproof_conformance.core.judge import Judge
 from matchproof_conformance.core.scripts import only_looks
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.generate.usage import rejection_in, uses
-from matchproof_messages import Book, Event, Trade
+from matchproof_messages import Book
 
 
 @dataclass
@@ -49,23 +51,27 @@ class Tally:
     def count(self, judge: Judge, *, is_written: bool = False) -> int:
         """The judge's latest case, as far as the engine answered it. Gives its commands."""
         case = judge.latest
-        every = zip(case.commands, case.expected, case.actual, strict=True)
-        rows = [row for row in every if type(row[0]) is not Book or not only_looks(row[0])]
-        if not rows:
+        if not case.commands:
             return 0
-        length = len(rows) - 1
+        commands, expected, actual = case.commands, case.expected, case.actual
+        if Book in map(type, commands):
+            own = [not only_looks(each) for each in commands]
+            commands, expected, actual = _only(own, commands, expected, actual)
+        length = len(commands) - 1
         if judge.settings.compare is Compare.GUARANTEES:  # what it refused has tested nothing
-            rows = [row for row in rows if rejection_in(row[1]) or not rejection_in(row[2])]
-            rows = [row for row in rows if row[0] not in case.refused]
-        commands, expected, actual = zip(*rows, strict=True)
+            own = [
+                bool(rejection_in(due) or not rejection_in(given)) and command not in case.refused
+                for command, due, given in zip(commands, expected, actual, strict=True)
+            ]
+            commands, expected, actual = _only(own, commands, expected, actual)
         self.used.update(uses(commands, expected))
         draft = judge.selection.draft
         if draft and draft.path not in self.drafts_at_work and _turns_on_draft(judge):
             self.drafts_at_work.add(draft.path)
         if not is_written:
             self.commands[judge.selection.version] += length
-            self.trades += _trades(actual)
-            self.trades_due += _trades(case.expected)
+            self.trades += count_trades(actual)
+            self.trades_due += count_trades(case.expected)
         return length
 
     def count_guarantees(self, judges: Iterable[Judge]) -> None:
@@ -89,8 +95,8 @@ class Tally:
                 setattr(self, name, own + more)
 
 
-def _trades(answers: Iterable[list[Event]]) -> int:
-    return [*map(type, chain.from_iterable(answers))].count(Trade)
+def _only(wanted: list[bool], *columns: list[Any]) -> list[list[Any]]:
+    return [[*compress(each, wanted)] for each in columns]
 
 
 def _turns_on_draft(judge: Judge) -> bool:

@@ -4,7 +4,6 @@ import inspect
 import os
 import pkgutil
 import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 
 from matchproof_conformance.engines.connection import Applies, MakeEngine
@@ -26,8 +25,11 @@ class ImportedEngine(InsideEngine):
             raise InputError(f"a Python engine is named py:MODULE:CLASS, not {excerpt(name)}")
 
     def apply(self, command: Command) -> list[Event]:
-        with redirect_stdout(sys.stderr):
+        usual, sys.stdout = sys.stdout, sys.stderr  # `redirect_stdout` costs more than an answer
+        try:
             return super().apply(command)
+        finally:
+            sys.stdout = usual
 
     def _made(self, rulebook: str) -> Applies:
         if self._folder not in sys.path:

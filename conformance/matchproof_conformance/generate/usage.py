@@ -61,7 +61,8 @@ def _is_by_choice(start: Start, command: Command, reason: RejectReason) -> bool:
 
 
 def instructions_of(order: Order) -> tuple[str, ...]:
-    names = _features_in(order.tif, order.instructions)
+    is_plain = order.tif is Tif.DAY and not order.instructions
+    names = () if is_plain else _features_in(order.tif, order.instructions)
     return (*names, "market") if order.price is None and order.peg is None else names
 
 

@@ -4,8 +4,8 @@ from hypothesis import event, note
 
 from matchproof_conformance.conform.machine.choosing import Drawn, is_reported
 from matchproof_conformance.conform.machine.run import Run, Untested
-from matchproof_conformance.core.compare import Comparison
-from matchproof_conformance.core.mismatch import Mismatch, trades_in
+from matchproof_conformance.core.compare import Comparison, count_trades
+from matchproof_conformance.core.mismatch import Mismatch
 from matchproof_conformance.core.probe import crossing
 from matchproof_conformance.core.scripts import script_of
 from matchproof_conformance.core.verdict import Status, decide
@@ -83,8 +83,10 @@ class Example:
             closing(Seeded(0), self.case.writer)
             self.compare()
             self.fail_on_breach()
-        case = self._comparison if _trades_made(self._comparison) else self._cross_two_orders()
-        if decide(failures=0, judged=_trades_made(case)).status is not Status.PASS:
+        case = self._comparison
+        if not count_trades(case.actual):
+            case = self._cross_two_orders()
+        if decide(failures=0, judged=count_trades(case.actual)).status is not Status.PASS:
             raise Untested("No verdict: the engine made no trade, even of two orders that cross.")
         self._run.count_passed(case)
 
@@ -97,7 +99,3 @@ class Example:
         if mismatch := comparison.run(script):
             self._run.fail(mismatch)
         return comparison
-
-
-def _trades_made(comparison: Comparison) -> int:
-    return sum(len(trades_in(events)) for events in comparison.actual)

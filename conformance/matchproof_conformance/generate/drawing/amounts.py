@@ -1,7 +1,6 @@
 """Prices, sizes and times, aimed where rules change their answer."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
 
 from matchproof_conformance.generate.drawing.view import MOST_RELOADS, View
 from matchproof_conformance.generate.draws import Choices
@@ -31,25 +30,25 @@ _TICKS_TO_A_STOP = (1, 1, 1, 2, 2, 3, 0, 0, -1)  # from the last sale: with none
 
 def draw_price(choose: Choices, view: View, side: Side) -> Price:
     """A limit price for an order on this side."""
-    plan, chance = view.plan, choose.chance
-    if plan.at_collar and chance(plan.at_collar):
+    plan = view.plan
+    if plan.at_collar and choose.chance(plan.at_collar):
         return near(choose, view, choose.pick(SIDES), _collar(choose, view))
     contra = view.offers if side is BUY else view.bids
     if contra:
-        if plan.locking and chance(plan.locking) and (best := contra[0].ranked) is not None:
+        if plan.locking and choose.chance(plan.locking) and (best := contra[0].ranked) is not None:
             return view.grid.reaching(side, best)
-        if chance(plan.aimed) and (mark := draw_mark(choose, view, contra)) is not None:
+        if choose.chance(plan.aimed) and (mark := draw_mark(choose, view, contra)) is not None:
             return near(choose, view, side, mark)
-    if plan.inside and chance(plan.inside) and (middle := midpoint(view.nbbo())) is not None:
+    if plan.inside and choose.chance(plan.inside) and (middle := midpoint(view.nbbo())) is not None:
         return near(choose, view, side, middle)
-    if chance(20) and (mark := choose.pick(_landmarks(view))) is not None:
+    if choose.chance(20) and (mark := choose.pick(_landmarks(view))) is not None:
         return near(choose, view, choose.pick(SIDES), mark)
     # Orders far behind their own side's away quote would never trade.
     prices, (bid, ask) = view.prices, view.away
-    if bid is not None and ask is not None and chance(60):
+    if bid is not None and ask is not None and choose.chance(60):
         prices = prices[bisect_left(prices, bid) : bisect_right(prices, ask)] or prices
     rung = choose.below(len(prices))
-    if chance(plan.passive):
+    if choose.chance(plan.passive):
         rung = rung // 2 if side is BUY else -1 - rung // 2
     return prices[rung]
 
@@ -60,7 +59,7 @@ def _landmarks(view: View) -> tuple[Price | None, ...]:
     return view.away + view.nbbo() + (bands if any(bands) else ())
 
 
-def draw_mark(choose: Choices, view: View, orders: Sequence[Resting]) -> Price | None:
+def draw_mark(choose: Choices, view: View, orders: list[Resting]) -> Price | None:
     """One of a resting order's prices, most often near the top."""
     order = choose.pick(orders[:2] if choose.chance(70) else orders)
     which = choose.below(5)

@@ -66,7 +66,9 @@ class Commands:
         That is the usual kind, or else one of the plan's, unless the book calls for another.
         """
         choose, plan, symbols = self.choose, self.plan, self.plan.symbols
-        self.view = view = self.writer.look(choose.pick(symbols) if symbols[1:] else symbols[0])
+        self.view = view = self.writer.look(
+            choose.pick(symbols) if len(symbols) > 1 else symbols[0]
+        )
         if view.routed and "route_report" in self._allowed and choose.chance(35):
             return "route_report"
         if view.listing.halted and (instead := choose.pick(self._in_a_halt)) in self._allowed:

@@ -1,6 +1,5 @@
 """What the generator knows of one symbol: what it sent, and what the model answered."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from matchproof_conformance.generate.plans.grid import grid_of, ladder
@@ -52,8 +51,8 @@ class View:
     def __init__(self, plan: Plan, symbol: str, timeline: Timeline) -> None:
         self.timeline = timeline
         self.plan, self.symbol, self.book = plan, symbol, Book(symbol=symbol)
-        self.bids: Sequence[Resting] = ()
-        self.offers: Sequence[Resting] = ()
+        self.bids: list[Resting] = []
+        self.offers: list[Resting] = []
         self.is_stale = False  # whether a command has been taken since those were listed
         self.orders: dict[str, Order] = {}  # all that were accepted, by id
         self.limits: dict[str, Price | None] = {}  # as replaces have left them
@@ -133,17 +132,17 @@ class View:
     def _led_its_side(self, id: str, side: Side) -> bool:
         return id == next((each.id for each in self.side(side) if each.displayed), None)
 
-    def side(self, side: Side) -> Sequence[Resting]:
+    def side(self, side: Side) -> list[Resting]:
         return self.bids if side is BUY else self.offers
 
-    def contra(self, side: Side) -> Sequence[Resting]:
+    def contra(self, side: Side) -> list[Resting]:
         return self.offers if side is BUY else self.bids
 
     def live(self) -> list[str]:
-        return [*[order.id for order in (*self.bids, *self.offers)], *self.routed, *self.parked]
+        return [*[order.id for order in self.bids + self.offers], *self.routed, *self.parked]
 
     def open(self, id: str) -> int:
-        resting = [order.qty for order in (*self.bids, *self.offers) if order.id == id]
+        resting = [order.qty for order in self.bids + self.offers if order.id == id]
         return sum(resting) or self.routed.get(id) or self.parked.get(id, 0)
 
     def nbbo(self) -> Quotes:
@@ -154,7 +153,7 @@ class View:
         here = self._protected(self.offers)
         return Quotes(bid, here if here is not None and (ask is None or here < ask) else ask)
 
-    def _protected(self, orders: Sequence[Resting]) -> Price | None:
+    def _protected(self, orders: list[Resting]) -> Price | None:
         wanted = self.listing.round_lot
         for order in orders:
             if order.displayed is not None and self.orders[order.id].peg is None:

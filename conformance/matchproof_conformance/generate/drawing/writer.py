@@ -108,7 +108,7 @@ class Writer:
 
     def _see_events(self, command: Command, events: list[Event]) -> None:
         if len(self.views) == 1:
-            next(iter(self.views.values())).see_events(events)
+            self.views[self._plan.symbols[0]].see_events(events)
             return
         for symbol, view in self.views.items():
             named = None if symbol == command.symbol else symbol
