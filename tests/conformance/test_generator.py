@@ -3,6 +3,7 @@
 import pickle
 from collections import Counter
 from itertools import islice
+from zlib import crc32
 
 import pytest
 
@@ -27,7 +28,12 @@ from matchproof_conformance.conform.campaign import campaign
 from matchproof_conformance.conform.export import recording
 from matchproof_conformance.conform.shard import Shard
 from matchproof_conformance.formats.compare import Compare
-from matchproof_conformance.formats.jsonl import command_json, decode_row, encode_row
+from matchproof_conformance.formats.jsonl import (
+    command_json,
+    decode_row,
+    encode_command,
+    encode_row,
+)
 from matchproof_conformance.generate import features as named
 from matchproof_conformance.generate.cases import cases, deep_case, deep_size, generated_case
 from matchproof_conformance.generate.draws import Seeded
@@ -319,6 +325,15 @@ def test_a_feature_that_needs_another_is_pointed_out():
 def test_a_seed_decides_the_case():
     first, again, other = (generated_case(Seeded(seed), "edga") for seed in (1, 1, 2))
     assert first == again != other
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "checksum"), [("price-time", 0xB10D5A6B), ("edga", 0xCD1C0F6B)]
+)
+def test_a_seed_draws_what_it_drew_in_the_last_release(rulebook, checksum):
+    """Change these only with a change that is meant to draw other commands."""
+    lines = map(encode_command, commands_in(drawn(Scope(), rulebook)))
+    assert crc32("".join(lines).encode()) == checksum
 
 
 def test_awkward_markets_are_common():

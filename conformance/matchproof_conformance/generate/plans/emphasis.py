@@ -72,9 +72,9 @@ def draw_emphasis(
     names += sorted(due if due.isdisjoint(REPLACES) else due | {"replace"})
     if not kinds.isdisjoint(_SHORT) and choose.chance(15):
         names.append("short")
-    if parameters is not usual:
+    if choose.chance(70) and parameters != usual:
         made = [name for name in CHOICES if getattr(parameters, name) != getattr(usual, name)]
-        for name in choose.several(made, 2) if choose.chance(70) else ():
+        for name in choose.several(made, 2):
             names += Start.DECLARED[name].shown_by
     for name in [name for name in names if name in _COMPANIONS and name in kinds]:
         names += [each for each in _COMPANIONS[name] if each in kinds and choose.chance(22)]
