@@ -213,6 +213,13 @@ def test_findings_are_grouped_and_the_totals_come_last():
     assert len(audited(feed)["departures"]) == 41
 
 
+def test_departures_that_one_lost_row_could_cause_point_to_the_first():
+    adds = "".join(f"add {id} 9 10; add {id + 10} 9 -11;" for id in range(1, 4))
+    feed = lobster(adds + "fill 2 9 10; fill 12 9 -11; fill 3 9 10; reduce 1 10 10")
+    found = [(each["row"], each["follows"]) for each in audited(feed)["departures"]]
+    assert found == [(7, None), (8, None), (9, 7), (10, 7)]
+
+
 def test_a_bad_row_does_not_cost_the_findings_above_it():
     result = matchproof("audit", "-", stdin=lobster(TWO + "fill 2 1 10; add 3 1 9") + "34299,1\n")
     assert (result.status, result.out[:16]) == (2, "row 3: departure")

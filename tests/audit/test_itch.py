@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from audit.itch import LOCATES, itch, messages
 from audit.reports import audited, real, rows
 from formats.invoke import matchproof
+from matchproof_conformance.audit.feeds.closed import MOST_RECENT
 from matchproof_conformance.audit.feeds.feed_audit import FeedAudit
 from matchproof_conformance.audit.findings import Kind, RowError, Totals
 from matchproof_conformance.audit.options import Options
@@ -105,6 +106,16 @@ def test_each_message(text, agreed, departures, unjudged):
     assert (report["format"], report["rows"]) == ("itch", len(messages(TWO + text)))
     found = report["agreed"], rows(report, "departures"), rows(report, "unjudged")
     assert found == (agreed, departures, unjudged)
+
+
+def test_the_highest_id_is_remembered_once_it_is_closed():
+    highest = 2**64 - 1
+    others = "".join(f"add AAA {id} B 1 1.00; delete AAA {id};" for id in range(MOST_RECENT))
+    text = f"add AAA {highest} B 1 1.00; delete AAA {highest}; {others}"
+    report = audited(itch(f"{text} list BBB; fill BBB {highest} 1; fill AAA {highest} 1"))
+    assert [each["summary"] for each in report["departures"]] == [
+        f"order {highest} traded, but was closed at row 2"
+    ]
 
 
 def test_however_it_was_saved():

@@ -2,14 +2,14 @@
 
 from array import array
 from bisect import bisect_left, bisect_right, insort
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice, takewhile
 from typing import Final, TypeAlias, final
 
 from sortedcontainers import SortedKeyList
 
 from matchproof_conformance.audit.feeds.records import Id, Record, Traits
-from matchproof_messages import Command, Event, Side
+from matchproof_messages import Side
 
 NO_PRICE: Final = -(2**60)  # the best rank of an empty side
 NEVER: Final = -(2**60)  # a time
@@ -22,7 +22,7 @@ class Shown:
     """An order as the feed has shown it so far."""
 
     __slots__ = (
-        *("id", "queue", "rank", "open", "row", "seen", "filled", "ahead", "behind"),
+        *("id", "queue", "rank", "open", "row", "seen", "filled", "departed_at", "ahead", "behind"),
         *("is_queued", "is_sorted", "is_displayed", "doubted", "was_moved", "is_older"),
     )
 
@@ -34,6 +34,7 @@ class Shown:
         self.row = row  # where it took its place in the queue
         self.seen = row  # the last row that named it
         self.filled = 0
+        self.departed_at = 0  # the first row whose departure involved it
         # Its neighbours: at its price, where the last order is `ahead` of the first, or unsorted.
         self.ahead: Shown | None = None
         self.behind: Shown | None = None
@@ -60,7 +61,6 @@ class Shown:
         return (self.rank, other.row) > (other.rank, self.row)
 
 
-Send: TypeAlias = Callable[[Command], list[Event]]  # to the engine that replays one book
 Fill: TypeAlias = tuple[Record, Shown, int]  # and the order's open shares before it
 
 
@@ -229,7 +229,16 @@ def _number(order: Shown) -> int:
 @final
 class Book:
     __slots__ = (
-        *("orders", "bids", "offers", "send", "time_ns", "scope", "is_audited", "has_deferred"),
+        *(
+            "orders",
+            "bids",
+            "offers",
+            "is_replayed",
+            "time_ns",
+            "scope",
+            "is_audited",
+            "has_deferred",
+        ),
         *("has_sweep", "may_add_late", "symbol", "allocation", "halted_at", "auction_ns"),
         *("resumed_ns", "auction_row", "gap_row", "has_aside", "undisplayed"),
     )
@@ -237,7 +246,7 @@ class Book:
     def __init__(self, symbol: str, traits: Traits, orders: dict[Id, Shown], scope: int) -> None:
         self.orders = orders  # by id. Books share them where ids are global
         self.bids, self.offers = Queue(self, Side.BUY, traits), Queue(self, Side.SELL, traits)
-        self.send: Send | None = None
+        self.is_replayed = False
         self.time_ns = NEVER  # of its last row
         self.scope = scope  # in which an id names one order
         self.is_audited = True  # by this process

@@ -72,9 +72,9 @@ class Deferred:
         if waiting.crossed and (is_last or not book.is_crossed()):
             self._reporter.crossed(*waiting.crossed)
             waiting.crossed = None
-        if waiting.crossed:
-            self._waiting[book] = _Waiting(crossed=waiting.crossed)
-        else:
+        waiting.halted.clear()
+        waiting.crossing.clear()
+        if not waiting.crossed:
             book.has_deferred = False
             del self._waiting[book]
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import closing, suppress
-from functools import cache, partial
+from functools import cache
 from itertools import takewhile
 
 from matchproof_conformance.audit.cross_check import CrossCheck
-from matchproof_conformance.audit.feeds.book import NEVER, NO_PRICE, Book, Send
+from matchproof_conformance.audit.feeds.book import NEVER, NO_PRICE, Book
 from matchproof_conformance.audit.feeds.follower import Follower
 from matchproof_conformance.audit.feeds.records import Allocation, Batches, Traits
 from matchproof_conformance.audit.feeds.reporter import Reporter, type_of
@@ -16,7 +16,7 @@ from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
 from matchproof_conformance.formats.scenario import DEFAULT_RULEBOOK
 from matchproof_impl.engine import Engine
-from matchproof_messages import Command, Event, InputError, changed
+from matchproof_messages import Command, Event, InputError
 from matchproof_messages.parameters import version_named
 from matchproof_spec.rulebook.form import QUESTIONS, answers_to
 
@@ -34,11 +34,6 @@ class FeedAudit:
         )
         self._options = options
         self._chosen: list[Book] = []  # by `--symbol`, whichever process audits them
-        is_first, parameters = options.share.number == 0, self._rules.parameters
-        self.follower = Follower(
-            traits, parameters, self._reporter, self._prepare, is_first, not options.symbols
-        )
-        self._start = selection.start
         self._is_replayed = selection.draft is None and (traits.is_replayed or options.cross_check)
         if selection.draft is not None:
             totals.notes.append(
@@ -46,6 +41,17 @@ class FeedAudit:
             )
         totals.rulebooks = [selection.name]
         self._cross_check = CrossCheck(selection) if options.cross_check else None
+        self._engine = Engine()
+        self._engine.apply(selection.start)
+        self.follower = Follower(
+            traits,
+            self._rules.parameters,
+            self._reporter,
+            self._send_checked if options.cross_check else self._engine.apply,
+            self._prepare,
+            is_first_share=options.share.number == 0,
+            has_every_symbol=not options.symbols,
+        )
 
     def findings(self, batches: Batches) -> Iterator[Finding]:
         if (end := self._options.share.end) != Share().end:
@@ -114,24 +120,15 @@ class FeedAudit:
         if self._totals.is_chosen(self._traits.ticker(book.symbol), self._options.symbols):
             book.is_audited = len(self._chosen) % share.of == share.number
             self._chosen.append(book)
-        if book.is_audited and self._is_replayed:
-            book.send = self._sender(book.symbol)
-            if self._cross_check is None:
-                book.bids.reached = book.offers.reached = -NO_PRICE
+        book.is_replayed = book.is_audited and self._is_replayed
+        if self._cross_check is None:
+            book.bids.reached = book.offers.reached = -NO_PRICE
 
-    def _sender(self, symbol: str) -> Send:
-        """Each book has an engine, since a command that names no symbol is quicker to make."""
-        engine, cross_check = Engine(), self._cross_check
-        engine.apply(self._start)
-        if cross_check is None:
-            return engine.apply
-
-        def send(command: Command) -> list[Event]:
-            row, line = self.follower.row, self.follower.line
-            self._reporter.found += cross_check.check(row, line, changed(command, symbol=symbol))
-            return engine.apply(command)
-
-        return send
+    def _send_checked(self, command: Command) -> list[Event]:
+        assert self._cross_check is not None
+        row, line = self.follower.row, self.follower.line
+        self._reporter.found += self._cross_check.check(row, line, command)
+        return self._engine.apply(command)
 
     def _labels(self, asked: str) -> list[str]:
         """The clause that answers one of the rulebook's questions, or the one of that name."""
@@ -152,15 +149,15 @@ def commands_of(traits: Traits, batches: Batches) -> Iterator[Command]:
     """The feed as plain limit orders, cancels, replaces and IOCs."""
     commands: list[Command] = []
 
-    def send(symbol: str, command: Command) -> list[Event]:
-        commands.append(changed(command, symbol=symbol) if symbol else command)
+    def send(command: Command) -> list[Event]:
+        commands.append(command)
         return []
 
     def prepare(book: Book) -> None:
-        book.send = partial(send, book.symbol)
+        book.is_replayed = True
 
     reporter, parameters = Reporter("", lambda _: []), version_named(DEFAULT_RULEBOOK)
-    follower = Follower(traits, parameters, reporter, prepare)
+    follower = Follower(traits, parameters, reporter, send, prepare)
     with closing(follower.closed):
         for records in batches:
             follower.follow(records)

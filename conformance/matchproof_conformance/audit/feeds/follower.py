@@ -15,7 +15,7 @@ from matchproof_conformance.audit.feeds.records import (
     Traits,
     Unknown,
 )
-from matchproof_conformance.audit.feeds.replay import Replay
+from matchproof_conformance.audit.feeds.replay import Replay, Send
 from matchproof_conformance.audit.feeds.reporter import Reporter
 from matchproof_conformance.audit.findings import RowError
 from matchproof_messages import InputError, ReplacePriority, ReplaceQty, Side
@@ -28,19 +28,20 @@ _PASSED_OVER: Final = 0  # for the row at which an order closed, in a book that 
 
 @final
 class Follower:
-    """Leaves its findings in `reporter`, and sends each book the commands that would cause it."""
+    """Leaves its findings in `reporter`, and sends the commands that would cause the feed."""
 
     def __init__(
         self,
         traits: Traits,
         parameters: Parameters,
         reporter: Reporter,
+        send: Send,
         prepare: Callable[[Book], None],
         is_first_share: bool = True,
         has_every_symbol: bool = True,
     ) -> None:
         self._traits, self._parameters, self._reporter = traits, parameters, reporter
-        self._prepare = prepare  # says whether a new book is audited, and where its commands go
+        self._prepare = prepare  # says whether a new book is audited, and whether it is replayed
         # Rows that are of no book are the first process's. One of unknown type may be of any.
         self._is_first_share = is_first_share
         self._audits_strays = is_first_share and has_every_symbol
@@ -51,7 +52,7 @@ class Follower:
         self._books: dict[str, Book] = {}
         self._orders: dict[Id, Shown] = {}  # by id, where ids are global
         self.closed = ClosedIds()
-        self.replay = Replay(parameters.replace_qty is ReplaceQty.TOTAL)
+        self.replay = Replay(send, parameters.replace_qty is ReplaceQty.TOTAL)
         self._has_global_ids = traits.has_global_ids
         self._out_of_view = OutOfView(reporter)
         self._deferred = Deferred(traits, reporter, self._out_of_view)
@@ -162,7 +163,7 @@ class Follower:
             if is_same and order.is_displayed and time_ns - cancelled_ns <= _MILLISECOND:
                 order.row = before.row  # PITCH's way to say that it is now displayed
         self._place(record, order)
-        if book.send is not None:
+        if book.is_replayed:
             self.replay.added(order)
 
     def _place(self, record: Record, order: Shown) -> None:
@@ -219,7 +220,7 @@ class Follower:
             self._reporter.not_modelled(record)
         elif queue.book.has_aside:
             self._out_of_view.agreed((record, order, had))
-        if queue.book.send is not None:
+        if queue.book.is_replayed:
             self.replay.before_filling(record, order)
         order.seen, order.open, order.filled = row, order.open - qty, order.filled + qty
         if order.open <= 0:
@@ -241,14 +242,14 @@ class Follower:
         else:
             moved = book.orders[order.id] = Shown(order.id, order.queue, price, qty, row)
             moved.filled, moved.was_moved = order.filled, True
-            if book.send is not None:
+            if book.is_replayed:
                 self.replay.before_moving(order, moved)
             self._leave(order)
             self._place(record, moved)
             self._send_replace(moved)
 
     def _send_replace(self, order: Shown) -> None:
-        if order.queue.book.send is not None:
+        if order.queue.book.is_replayed:
             self.replay.replaced(order)
 
     def _leave(self, order: Shown, is_cancelled: bool = False) -> None:
@@ -263,7 +264,7 @@ class Follower:
         book = order.queue.book
         self._leave(order, is_cancelled=True)
         self._close(order, record[0])
-        if book.send is not None:
+        if book.is_replayed:
             self.replay.cancelled(order)
         if not order.is_displayed:
             kept = book.undisplayed = book.undisplayed or {}
@@ -300,7 +301,7 @@ class Follower:
             self._reporter.never_added(record)
         elif action is Action.DELETE:
             self.closed.add(scope, id, row)
-        if action is Action.EXECUTE and book and book.send and side and price:
+        if action is Action.EXECUTE and book and book.is_replayed and side and price:
             self.replay.sweep(record, book.bids if side is Side.BUY else book.offers, price)
         elif action is not Action.EXECUTE and book:
             self.replay.end_sweep(book)

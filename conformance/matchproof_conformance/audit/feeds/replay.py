@@ -4,12 +4,15 @@ An order that no price of the other side has reached can meet nothing, and most 
 Such an order is withheld until it is, so that the engine does not hold the whole book again.
 """
 
-from typing import final
+from collections.abc import Callable
+from typing import TypeAlias, final
 
 from matchproof_conformance.audit.feeds.book import Book, Queue, Shown
 from matchproof_conformance.audit.feeds.records import Record
 from matchproof_conformance.audit.findings import RowError
 from matchproof_messages import Cancel, Command, Event, InputError, Order, Replace, Side, Tif, Trade
+
+Send: TypeAlias = Callable[[Command], list[Event]]
 
 
 def inferred_id(row: int) -> str:
@@ -30,40 +33,40 @@ class _Sweep:
 
 @final
 class Replay:
-    """Give it only the books that have a `send`."""
+    """Give it only the books that are replayed."""
 
-    def __init__(self, replaces_total: bool) -> None:
+    def __init__(self, send: Send, replaces_total: bool) -> None:
         self.hits = 0  # the recorded orders that the engine hit too, left to its own fills
-        self._replaces_total = replaces_total
+        self._send, self._replaces_total = send, replaces_total
         self._sweeps: dict[Book, _Sweep] = {}
 
     def added(self, order: Shown) -> None:
-        _reach(order.queue.opposite, -order.rank)
+        self._reach(order.queue.opposite, -order.rank)
         if self._is_due(order):
-            _enter(order)
+            self._enter(order)
 
     def cancelled(self, order: Shown) -> None:
         if self._is_due(order):
-            _send(order.queue, Cancel(str(order.id)))
+            self._send(Cancel(str(order.id), symbol=order.queue.book.symbol))
 
     def replaced(self, order: Shown) -> None:
         if self._is_due(order):
             qty = order.open + order.filled * self._replaces_total
             price = order.price if order.row == order.seen else None
-            _send(order.queue, Replace(str(order.id), qty, price))
+            self._send(Replace(str(order.id), qty, price, symbol=order.queue.book.symbol))
 
     def before_moving(self, order: Shown, moved: Shown) -> None:
-        _reach(order.queue.opposite, -moved.rank)
+        self._reach(order.queue.opposite, -moved.rank)
         if max(order.rank, moved.rank) >= order.queue.reached:
-            _reach(order.queue, min(order.rank, moved.rank))
+            self._reach(order.queue, min(order.rank, moved.rank))
 
     def before_filling(self, record: Record, order: Shown) -> None:
-        _reach(order.queue, order.rank)
+        self._reach(order.queue, order.rank)
         self.sweep(record, order.queue, record[7] or order.price)
 
     def sweep(self, record: Record, queue: Queue, price: int) -> None:
         book, id, rank = queue.book, str(record[4]), price * queue.sign
-        _reach(queue, rank)
+        self._reach(queue, rank)
         if book.has_sweep:
             sweep = self._sweeps[book]
             if id in sweep.ids or record[2] != sweep.time_ns or queue is not sweep.queue:
@@ -78,13 +81,13 @@ class Replay:
         if not book.has_sweep:
             return
         book.has_sweep, sweep = False, self._sweeps.pop(book)
-        side, worst = sweep.queue.opposite.side, abs(sweep.worst)
+        id, side, worst = inferred_id(sweep.row), sweep.queue.opposite.side, abs(sweep.worst)
         try:
-            ioc = Order(inferred_id(sweep.row), side, sweep.shares, worst, tif=Tif.IOC)
+            ioc = Order(id, side, sweep.shares, worst, tif=Tif.IOC, symbol=book.symbol)
         except InputError as error:
             cause = f"in the executions that begin here, the total {error}"
             raise RowError(sweep.line, cause) from None
-        for event in _send(sweep.queue, ioc):
+        for event in self._send(ioc):
             if type(event) is Trade:
                 self.hits += (event.sell if side is Side.BUY else event.buy) in sweep.ids
 
@@ -97,18 +100,12 @@ class Replay:
         self.end_sweep(order.queue.book)
         return order.rank >= order.queue.reached
 
+    def _reach(self, queue: Queue, rank: int) -> None:
+        if rank < queue.reached:
+            for order in queue.orders(rank, queue.reached):
+                self._enter(order)
+            queue.reached = rank
 
-def _reach(queue: Queue, rank: int) -> None:
-    if rank < queue.reached:
-        for order in queue.orders(rank, queue.reached):
-            _enter(order)
-        queue.reached = rank
-
-
-def _enter(order: Shown) -> None:
-    _send(order.queue, Order(str(order.id), order.queue.side, order.open, order.price))
-
-
-def _send(queue: Queue, command: Command) -> list[Event]:
-    assert queue.book.send is not None
-    return queue.book.send(command)
+    def _enter(self, order: Shown) -> None:
+        side, symbol = order.queue.side, order.queue.book.symbol
+        self._send(Order(str(order.id), side, order.open, order.price, symbol=symbol))

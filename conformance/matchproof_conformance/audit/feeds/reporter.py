@@ -31,6 +31,14 @@ def _trade(row: int, id: Id, side: Side, qty: int, price: int) -> Trade:
     return Trade(buy, sell, qty, price, incoming)
 
 
+def _follows(row: int, *orders: Shown) -> int | None:
+    """The row of an earlier departure that involves one of these orders. They remember this one."""
+    first = min([row, *(order.departed_at for order in orders if order.departed_at)])
+    for order in orders:
+        order.departed_at = first
+    return first if first < row else None
+
+
 class Reporter:
     def __init__(
         self, version: str, labels: Callable[[str], list[str]], hides_halts: bool = False
@@ -40,12 +48,13 @@ class Reporter:
         self._hides_halts = hides_halts
         self._version, self._labels = version, labels
 
-    def _say(self, kind: Kind, record: Record, cause: str, summary: str) -> None:
+    def _say(self, kind: Kind, record: Record, cause: str, summary: str, *orders: Shown) -> None:
         if record[3] in _FILLS and kind is Kind.DEPARTURE:
             self.departed += 1
         elif record[3] in _FILLS:
             self.not_judged += 1
-        self.found.append(Finding(kind, record[0], record[1], summary, cause=cause))
+        follows = _follows(record[0], *orders)
+        self.found.append(Finding(kind, *record[:2], summary, cause=cause, follows=follows))
 
     def _wrong_fill(self, fill: Fill, due: Shown, has: int, asked: str, *words: str) -> None:
         """`due` should have traded, with at most `has` shares, by the clause that is `asked`."""
@@ -64,6 +73,7 @@ class Reporter:
                 required=[_trade(row, due.id, own, min(qty, has), due.price)],
                 happened=[_trade(row, order.id, side or own, qty, price or order.price)],
                 cause=cause,
+                follows=_follows(row, order, due),
             )
         )
 
@@ -88,7 +98,7 @@ class Reporter:
 
     def overcancelled(self, record: Record, order: Shown) -> None:
         summary = f"order {order.id} had {record[5]} shares cancelled, and only {order.open} open"
-        self._say(Kind.DEPARTURE, record, "more shares cancelled than rest", summary)
+        self._say(Kind.DEPARTURE, record, "more shares cancelled than rest", summary, order)
 
     def closed(self, record: Record, closed_at: int, book: Book | None) -> None:
         is_fill = record[3] in _FILLS
@@ -104,7 +114,7 @@ class Reporter:
         summary = f"{described(order)} {verb} {described(other)}, and they did not trade"
         if self._hides_halts:
             summary += ". This schema hides halts, in which a book may cross"
-        self._say(Kind.DEPARTURE, record, "a locked or crossed display", summary)
+        self._say(Kind.DEPARTURE, record, "a locked or crossed display", summary, order, other)
 
     def in_a_halt(self, record: Record, book: Book, halted_at: int) -> None:
         what = "a hidden order" if record[3] is Action.HIDDEN else f"order {record[4]}"

@@ -1,9 +1,9 @@
 """Databento's CSV and JSON: prices fixed-point or in dollars, times in nanoseconds or as dates."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice, repeat
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import msgspec
 
@@ -36,6 +36,10 @@ _OPTIONAL = ("flags", "publisher_id", "instrument_id", "symbol")
 _NANOSECONDS = re.compile(r"(?:[0-9]{1,20}+,)*+")
 _SMALLEST_FIXED = 100_000  # $0.0001
 
+T = TypeVar("T")
+# A cell of a column that has few spellings, and no digit to lose. JSON's need not be made text.
+_Plain: TypeAlias = str | int | float | None
+
 
 def _is_header(line: str) -> bool:
     names = table.names_in(table.first_cells(line))
@@ -67,13 +71,21 @@ def _action(text: str) -> str:
     return letter
 
 
+def _text(value: object) -> str:
+    return "" if value is None else str(value)
+
+
+def _remembered(read: Callable[[str], T]) -> Remembered[_Plain, T]:
+    return Remembered(lambda value: read(_text(value)))
+
+
 class _Converter:
     def __init__(self, delimiter: str, optional: Sequence[str]) -> None:
         self._delimiter, self._optional = delimiter, optional
         self._is_fixed: bool | None = None  # until a price shows
-        self._actions, self._sides = Remembered(_action), Remembered(_side)
-        self._sizes, self._prices = Remembered(cells.shares), Remembered(self._price)
-        self._flags = Remembered[str, int](lambda text: cells.whole("flags", text))
+        self._actions, self._sides = _remembered(_action), _remembered(_side)
+        self._sizes, self._prices = _remembered(cells.shares), _remembered(self._price)
+        self._flags = _remembered(lambda text: cells.whole("flags", text))
         self._books = Remembered[Any, str](self._book)
         self._names: dict[tuple[int, int], str] = {}
 
@@ -103,10 +115,11 @@ class _Converter:
             return cells.times_ns(column, self._delimiter)
         return [cells.in_full("ts_event", cell) for cell in column]
 
-    def _book(self, key: tuple[str, str, str]) -> str:
+    def _book(self, key: tuple[_Plain, ...]) -> str:
         """The ids decide the book. The symbol only names it, and a row may lack one."""
-        publisher, instrument = (cells.whole("an id", each or "0") for each in key[:2])
-        name = book_name(publisher, instrument, cells.symbol(key[2]))
+        *ids, symbol = map(_text, key)
+        publisher, instrument = (cells.whole("an id", each or "0") for each in ids)
+        name = book_name(publisher, instrument, cells.symbol(symbol))
         return self._names.setdefault((publisher, instrument), name) if instrument else name
 
     def _with_point(self, text: str) -> str:
@@ -156,9 +169,6 @@ def _layout(headings: list[str], line: str) -> tuple[Layout, list[str]]:
     return Layout(delimiter, columns, len(header), tuple(headings)), optional
 
 
-_Plain: TypeAlias = str | int | float | None  # a value with few spellings, and no digit to lose
-
-
 class _Head(msgspec.Struct, kw_only=True, gc=False):
     ts_event: Any = None
     publisher_id: _Plain = None
@@ -176,16 +186,11 @@ class _JsonRow(_Head, kw_only=True, gc=False):
     symbol: _Plain = None
 
 
-def _text(value: object) -> str:
-    return "" if value is None else str(value)
-
-
 def _texts(values: list[Any]) -> Column:
     return values if {*map(type, values)} == {str} else [*map(_text, values)]
 
 
 _DECODE = msgspec.json.Decoder(_JsonRow, float_hook=str).decode
-_plain_texts = Remembered[_Plain, str](_text).column
 
 
 def _json_row(line: str) -> _JsonRow:
@@ -198,7 +203,7 @@ def _json_row(line: str) -> _JsonRow:
     return _JsonRow(**given)
 
 
-def _json_columns(lines: Sequence[str]) -> list[Column]:
+def _json_columns(lines: Sequence[str]) -> list[Sequence[Any]]:
     """Those of `_NEEDED` and `_OPTIONAL`."""
     try:
         rows = [*map(_DECODE, lines)]
@@ -207,15 +212,15 @@ def _json_columns(lines: Sequence[str]) -> list[Column]:
     heads = [row.hd or row for row in rows]
     return [
         _texts([head.ts_event for head in heads]),
-        _plain_texts([row.action for row in rows]),
+        [row.action for row in rows],
         _texts([row.order_id for row in rows]),
-        _plain_texts([row.size for row in rows]),
-        _plain_texts([row.side for row in rows]),
+        [row.size for row in rows],
+        [row.side for row in rows],
         _texts([row.price for row in rows]),
-        _plain_texts([row.flags for row in rows]),
-        _plain_texts([head.publisher_id for head in heads]),
-        _plain_texts([head.instrument_id for head in heads]),
-        _plain_texts([row.symbol for row in rows]),
+        [row.flags for row in rows],
+        [head.publisher_id for head in heads],
+        [head.instrument_id for head in heads],
+        [row.symbol for row in rows],
     ]
 
 
