@@ -147,15 +147,34 @@ HEADER = "ts_event,action,side,price,size,order_id,flags\n"
         ("ts_recv,ts_event,rtype,action,side,depth,price,size\n", "needs Databento's mbo schema"),
         (HEADER + "1,A,B,10.00,100,0,192\n", ":2: this row sums a price level"),
         (HEADER + "1.75276E+18,A,B,10.00,100,1,0\n", ":2: ts_event must be written in full"),
-        (HEADER + "1,A,B,10.000000001,100,1,0\n", "finer than a millionth"),
+        (HEADER + "1,A,B,10.0O,100,1,0\n", ":2: price: "),
+        (HEADER + "1,A,B,10.00,-5,1,0\n", ":2: size must not be below zero"),
         (HEADER + "1,A,X,10.00,100,1,0\n", ":2: side must be B, A or N"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_cannot_be_read_is_named(data, cause):
     result = matchproof("audit", "-", stdin=data)
     assert result.status == 2
     assert cause in result.err
+
+
+@pytest.mark.parametrize("odd", ["-0.25", "0", "110.00390625", "9000000000"])
+def test_a_price_that_we_do_not_model_costs_only_its_order(odd):
+    feed = ["A,B,10.00,9,1", "A,B,10.00,9,2", f"A,B,{odd},9,3", f"M,B,{odd},9,1", f"F,B,{odd},9,3"]
+    feed += ["C,B,,9,3", "F,B,10.00,9,2", "C,B,,9,1"]
+    report = audited(HEADER + "".join(f"{at},{row},0\n" for at, row in enumerate(feed)))
+    assert (rows(report, "unjudged"), rows(report, "never_added")) == ([3, 4, 5], [5])
+    assert (report["executions"], report["agreed"], report["departures"]) == (2, 1, [])
+    assert rows(audited(encoded(f"{TWO} 8/1 M B 1 100 {odd}; {FILL_2}")), "unjudged") == [3]
+
+
+@pytest.mark.parametrize("start", [b"\x00\xa0", b"\x05\xa0", b"\x0e\xee", b"\x0e\x0a", b"DB"])
+def test_a_damaged_record_is_named_after_the_findings_above_it(start):
+    data = encoded(FEED)
+    result = matchproof("audit", "-", stdin=data + start + data[-54:] * 9)
+    assert result.status == 2 and result.out.startswith("row 11: departure")
+    assert ":18: the file is damaged" in result.err
 
 
 def test_without_the_package_the_extra_is_named(monkeypatch):

@@ -29,7 +29,6 @@ from matchproof_conformance.formats.signatures import ITCH, kind_of
 from matchproof_conformance.formats.text import DAMAGED, Damaged, Line, TextFile, lines_in, located
 from matchproof_messages import InputError
 
-_SIGNATURE = 4  # bytes
 _LONGEST_TITLE = 4096
 _MOST_LINES_BEFORE_FIX = 1000
 
@@ -157,7 +156,7 @@ def _audit_bytes(
 ) -> tuple[Iterator[Finding], Totals]:
     head = b""
     try:
-        while len(head) < _SIGNATURE and (more := next(chunks, b"")):  # a pipe may give less
+        while len(head) < dbn.PRELUDE and (more := next(chunks, b"")):  # a pipe may give less
             head += more
     except Damaged as error:
         raise located(file, 1, f"{DAMAGED}: {error}") from None

@@ -97,7 +97,7 @@ class Follower:
             if action is Action.ADD or action is Action.ADD_UNDISPLAYED:
                 self._add(record, book, order)
             elif not _changes_an_order(action):
-                self._take_news(record, book)
+                self._take_news(record, book, order)
             elif order is None:
                 self._take_unknown_order(record, book)
             else:
@@ -317,7 +317,7 @@ class Follower:
         if book is not None and (order := book.orders.get(unknown.id)):
             order.doubted = True
 
-    def _take_news(self, record: Record, book: Book) -> None:
+    def _take_news(self, record: Record, book: Book, order: Shown | None) -> None:
         row, _, time_ns, action, _, _, _, _, _ = record
         if action is Action.HIDDEN:
             self.hidden += 1
@@ -325,6 +325,11 @@ class Follower:
                 self._deferred.about_halted_trade(record, book)
         elif action is Action.UNKNOWN:
             self._take_unknown(record, book)
+        elif action is Action.FORGET:
+            self._reporter.odd_price(record)
+            if order is not None:
+                order.doubted = True
+                self._cancel(record, order)
         elif action is not Action.OTHER:
             self.replay.end_sweep(book)
             if action is Action.AUCTION:

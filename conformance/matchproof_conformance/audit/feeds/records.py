@@ -22,6 +22,7 @@ class Action(Enum):
     RESUME = auto()
     CLEAR = auto()  # every order of the symbol is gone
     GAP = auto()  # messages were lost before this one. It is not a row of its own.
+    FORGET = auto()  # the order, which has a price that we do not model
     OTHER = auto()  # nothing to do with the queue
     UNKNOWN = auto()  # a type of message that we do not know; its id is an `Unknown`
 

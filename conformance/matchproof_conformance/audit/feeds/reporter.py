@@ -168,6 +168,10 @@ class Reporter:
         summary = f"{described(order)} traded at {dollars_of(record[7])}"
         self._say(Kind.UNJUDGED, record, cause, summary)
 
+    def odd_price(self, record: Record) -> None:
+        cause = "a price is not above zero, is too high, or is finer than a millionth of a dollar"
+        self._say(Kind.UNJUDGED, record, cause, f"order {record[4]} is left out of the book")
+
     def unknown(self, record: Record) -> None:
         summary = f"unknown message type {type_of(record)}"
         self._say(Kind.UNJUDGED, record, "a message is of a type that we do not know", summary)

@@ -16,7 +16,7 @@ from matchproof_conformance.audit.feeds.records import (
     Unknown,
 )
 from matchproof_conformance.audit.findings import RowError
-from matchproof_messages import InputError, Side, checks
+from matchproof_messages import Side, checks
 
 _NASDAQ = ("publisher 2]", "publisher 3]", "publisher 4]")  # the ends of its three books' names
 # Publishers of stock exchanges, by the ids in the `dbn` library's `Publisher`. Nasdaq PSX (4) may
@@ -45,6 +45,7 @@ TRAITS = Traits(
 MBO = 160  # the `rtype` of the schema
 WRONG_SCHEMA = "audit needs Databento's mbo schema, which names each order"
 UNDEFINED_PRICE = 2**63 - 1
+ODD_PRICE = 0
 SIDES = {"B": Side.BUY, "A": Side.SELL, "N": None}
 HALT, RESUME, NOTHING = "halt", "resume", "N"  # beside Databento's own actions
 _SUMMED = 64 | 16  # the flags of a venue's best quote, and of a whole price level
@@ -56,11 +57,11 @@ Message: TypeAlias = tuple[int, int, int, str, str, int, Side | None, int | None
 
 
 def millionths(billionths: int) -> int | None:
+    """A future's price may be finer than ours, and a spread's may be zero or less."""
     if billionths == UNDEFINED_PRICE:
         return None
-    if billionths % 1000:
-        raise InputError(f"price {billionths}e-9 is finer than a millionth of a dollar")
-    return checks.money("price", billionths // 1000)
+    is_modelled = 0 < billionths <= 1000 * checks.MAX_PRICE and billionths % 1000 == 0
+    return billionths // 1000 if is_modelled else ODD_PRICE
 
 
 def book_name(publisher: object, instrument: object, symbol: str) -> str:
@@ -88,7 +89,7 @@ class _Translator:
                     cause = "this row sums a price level, and names no order"
                     raise RowError(line, f"{cause}: the dataset has no order-level data")
                 records.append((row, line, time_ns, Action.GAP, "", 0, None, 0, book))
-            if action == "A" and side and size > 0 and price is not None and price > 0:
+            if action == "A" and side and size > 0 and price:
                 records.append((row, line, time_ns, add, id, size, side, price, book))
             elif action == "C" and size > 0 and not (owed and (book, id) in owed):
                 records.append((row, line, time_ns, reduce, id, size, side, 0, book))
@@ -97,6 +98,8 @@ class _Translator:
                 if side is not None:
                     self._sided_ns[book] = time_ns
             else:
+                if price == ODD_PRICE and action in ("A", "M", "F"):
+                    records.append((row, line, time_ns, Action.FORGET, id, 0, None, 0, book))
                 does, id, size = self._meaning(message)
                 records.append((row, line, time_ns, does, id, size, side, price or 0, book))
 
@@ -115,8 +118,8 @@ class _Translator:
             return _NEWS[action], "", 0
         if action not in ("A", "C", "M", "F"):
             return Action.UNKNOWN, Unknown.of(action, id), 0
-        if size < 0 or (price is not None and price <= 0 and action != "C"):
-            raise RowError(line, "size and price must be above zero")
+        if size < 0:
+            raise RowError(line, "size must not be below zero")
         if action == "F" and size:
             self._owed[book, id] = self._owed.get((book, id), 0) + size
             if self._sided_ns.get(book) != time_ns:
@@ -127,9 +130,9 @@ class _Translator:
             if owed > size:
                 self._owed[book, id] = owed - size
             return (Action.REDUCE, id, size - owed) if size > owed else (Action.OTHER, "", 0)
-        if action == "M" and price is not None:
+        if action == "M" and price:
             return Action.MODIFY, id, size
-        if action == "A" and side is None and price is not None:
+        if action == "A" and side is None and price:
             raise RowError(line, "an add needs a side: B or A")
         return Action.OTHER, "", 0  # no shares, or no price: it waits for an auction
 

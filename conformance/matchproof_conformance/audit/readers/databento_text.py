@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
 from itertools import chain, islice, repeat
 from typing import Any, TypeAlias, TypeVar
 
@@ -13,6 +14,7 @@ from matchproof_conformance.audit.readers import cells, table
 from matchproof_conformance.audit.readers.cells import Remembered
 from matchproof_conformance.audit.readers.databento import (
     MBO,
+    ODD_PRICE,
     SIDES,
     WRONG_SCHEMA,
     Message,
@@ -34,6 +36,7 @@ _HEADER = (
 _NEEDED = ("ts_event", "action", "order_id", "size", "side", "price")
 _OPTIONAL = ("flags", "publisher_id", "instrument_id", "symbol")
 _NANOSECONDS = re.compile(r"(?:[0-9]{1,20}+,)*+")
+_DOLLARS = re.compile(r"-?[0-9]{1,10}(?:\.[0-9]{1,9})?")  # as Databento writes them
 _SMALLEST_FIXED = 100_000  # $0.0001
 
 T = TypeVar("T")
@@ -136,8 +139,10 @@ class _Converter:
         if (written := self._with_point(text)).lower() in ("", "nan", "null", "na"):
             return None
         if not self._is_fixed:
+            if _DOLLARS.fullmatch(written):
+                return millionths(int(Decimal(written).scaleb(9)))
             try:
-                return price(written)
+                return max(price(written), ODD_PRICE)
             except InputError as error:
                 raise InputError(f"price: {error}") from None
         if not _may_be_fixed(written) and written.strip("0."):
