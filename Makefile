@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 ENGINE := $(wildcard impl/matchproof_impl/*.py impl/matchproof_impl/*/*.py spec/matchproof_messages/*.py)
-TOOLS := $(shell find $(addprefix conformance/matchproof_conformance/,audit core fix generate) -name '*.py')
+TOOLS := $(shell find $(addprefix conformance/matchproof_conformance/,audit core fix generate) invariants/*/outside -name '*.py')
 
 # .venv runs the source as it stands. The targets put a wheel's compiled modules before it.
 COMPILED := PYTHONPATH="$(CURDIR)/build/compiled"
@@ -46,14 +46,14 @@ $(BIN)/python:
 
 # The tools' compiled modules stand among their others, whose source is kept current.
 compiled: build/compiled
-	cp -Rp conformance/matchproof_conformance build/compiled
-	$(BIN)/python -m compileall -q build/compiled spec invariants matchproof
+	cp -Rp conformance/matchproof_conformance invariants/matchproof_invariants build/compiled
+	$(BIN)/python -m compileall -q build/compiled spec matchproof
 
 build/compiled: .venv/.installed $(ENGINE) $(TOOLS)
 	rm -rf build
 	$(BIN)/python -m pip install --quiet --no-deps --target build/wheel .
 	mkdir $@
-	mv build/wheel/matchproof_impl build/wheel/matchproof_messages build/wheel/matchproof_conformance $@
+	mv $(addprefix build/wheel/matchproof_,impl messages conformance invariants) $@
 
 # An extra's packages alone, so that the project is not built again.
 .venv/.extra-%: pyproject.toml | $(BIN)/python

@@ -1,4 +1,4 @@
-"""Compiles the engine, the messages and the tools' inner loops into a wheel, with mypyc.
+"""Compiles the engine, the messages, the outside monitor and the tools' inner loops, with mypyc.
 
 An editable install runs the source, and so does a wheel that was built with no working compiler.
 """
@@ -18,6 +18,7 @@ from setuptools.errors import CCompilerError
 
 MESSAGES, ENGINE = Path("spec/matchproof_messages"), Path("impl/matchproof_impl")
 TOOLS = Path("conformance/matchproof_conformance")
+MONITOR = Path("invariants/matchproof_invariants/outside")
 # To the compiler, whatever these import from the other tools is of any type.
 INNER_LOOPS = [
     TOOLS / f"{name}.py"
@@ -68,6 +69,7 @@ SOURCES = [
     *DECLARING,
     *(MESSAGES / f"{name}.py" for name in ("amounts", "base", "checks", "security", "terms")),
     *sorted(ENGINE.rglob("[a-z]*.py")),
+    *sorted(MONITOR.glob("[a-z]*.py")),
     *INNER_LOOPS,
 ]
 # One library holds all the code, so that the engine reads a message's fields directly.
@@ -137,7 +139,7 @@ class OptionalMypyc(build_ext):
 
     def remove_libraries(self):
         """Python prefers a library to the source beside it, however old or incomplete."""
-        for folder in (MESSAGES, ENGINE, TOOLS, Path(self.build_lib)):
+        for folder in (MESSAGES, ENGINE, MONITOR, TOOLS, Path(self.build_lib)):
             for library in folder.rglob(f"*{EXTENSION_SUFFIXES[0]}"):
                 library.unlink()
 
@@ -169,10 +171,10 @@ class OptionalMypyc(build_ext):
 
         copy = Path(self.build_temp, "python").absolute()
         shutil.rmtree(copy, ignore_errors=True)
-        for package in (MESSAGES, ENGINE):
-            shutil.copytree(package, copy / package.name)
-        for source in INNER_LOOPS:
-            place = source.relative_to(TOOLS.parent)
+        for package in (MESSAGES, ENGINE, MONITOR):
+            shutil.copytree(package, copy.joinpath(*package.parts[1:]))
+        for source in SOURCES:
+            place = Path(*source.parts[1:])
             (copy / place.parent).mkdir(parents=True, exist_ok=True)
             shutil.copy(source, copy / place)
             for package in place.parents[:-1]:

@@ -114,9 +114,9 @@ class Replay:
     def _steps(
         self, file: str, steps: Iterable[Step], check: Check, is_bare: bool, is_short: bool
     ) -> None:
-        is_over, comment = False, ""
+        is_over, comment, name = False, "", printable(file)
         for step in steps:
-            place = f"{printable(file)}:{step.line}"
+            place = f"{name}:{step.line}"
             try:
                 if isinstance(step.command, Start):
                     comment = step.comment or comment  # a finding's later cases have none
@@ -243,11 +243,13 @@ class Replay:
         self, case: _Case, command: Command, step: Step, expected: list[Event]
     ) -> bool:
         """A real venue may take an order that we reject only because we have no model of it."""
-        if self._engine is None or not isinstance(command, Order) or not _is_known(case.start):
+        if self._engine is None or not isinstance(command, Order):
             return False
-        if Rejected.TYPE not in [*(e.type for e in step.expected), *(e.TYPE for e in expected)]:
+        if Rejected.TYPE not in [e.type for e in step.expected] + [e.TYPE for e in expected]:
             return False
-        return not is_modelled(case.selection.rulebook_for(case.start), command)
+        return _is_known(case.start) and not is_modelled(
+            case.selection.rulebook_for(case.start), command
+        )
 
     def _unmet(self, case: _Case, step: Step, events: list[Event]) -> list[str]:
         wanted = step.expected

@@ -50,7 +50,7 @@ def begin(seen: Observation, owners: Mapping[str | None, Owner]) -> Sequence[Eve
         mass_cancel(seen, command)
     elif isinstance(command, Auction):
         events = uncross(seen)
-    elif isinstance(command, Order | Cancel | Replace | RouteReport):
+    elif isinstance(command, (Order, Cancel, Replace, RouteReport)):
         own = [event for event in events if command.id in ids_in(event)]
         if len(own) == 1 and isinstance(own[0], Rejected):
             _rejected(seen, command.id, own[0].reason)
@@ -145,13 +145,13 @@ def _allow_for_sweeps(seen: Observation) -> None:
     signs = [
         -book.orders[event.id].sign if event.id in book.orders else 0
         for event in seen.events
-        if isinstance(event, Routed | RoutedFill)
+        if isinstance(event, (Routed, RoutedFill))
     ]
     if order is None and isinstance(command, Order):
         order = Known(command, Owner())
     if order is None and seen.iso:
         signs.append(0)
-    silent = not any(isinstance(event, Accepted | Posted) for event in seen.events)
+    silent = not any(isinstance(event, (Accepted, Posted)) for event in seen.events)
     sweeps = order is not None and (seen.iso or (order.routes and silent))
     if order is not None and sweeps and order.limit >= book.away_contra(order):
         signs.append(-order.sign)

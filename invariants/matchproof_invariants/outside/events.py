@@ -130,7 +130,7 @@ def follow(seen: Observation, event: Event) -> None:
     elif isinstance(event, Parked):
         if (order := live(seen, event.id, "was parked")) is not None:
             park(seen, order)
-    elif isinstance(event, Posted | Repriced | Reduced | Cancelled | Routed | RoutedFill):
+    elif isinstance(event, (Posted, Repriced, Reduced, Cancelled, Routed, RoutedFill)):
         about_one_order(seen, event)
     elif seen.rules is not None:
         wording = "{} got a `{:s}` event that nothing asked for."
@@ -195,17 +195,17 @@ def about_one_order(
     if seen.rules is None and isinstance(event, Cancelled) and event.id not in book.orders:
         return  # some engines confirm any cancel
     order = live(seen, event.id, f"got a `{event.TYPE}` event")
-    if order is None or (order.is_unseen and isinstance(event, Posted | Repriced)):
-        if isinstance(event, Posted | Repriced):
+    if order is None or (order.is_unseen and isinstance(event, (Posted, Repriced))):
+        if isinstance(event, (Posted, Repriced)):
             book.may_hide_anything()
         return
-    if order.waits and isinstance(event, Posted | Repriced | Routed):
+    if order.waits and isinstance(event, (Posted, Repriced, Routed)):
         leave(seen, order, f"was {event.TYPE}", event)
     if not isinstance(event, Repriced):
         _check_shares(seen, order, event)
-    if order is seen.incoming and not isinstance(event, Reduced | RoutedFill):
+    if order is seen.incoming and not isinstance(event, (Reduced, RoutedFill)):
         check_remainder(seen, order, event)
-    if isinstance(event, Posted | Repriced):
+    if isinstance(event, (Posted, Repriced)):
         _place(seen, order, event)
     elif isinstance(event, Cancelled):
         check_cancel(seen, order, event.reason)
@@ -237,7 +237,7 @@ def about_one_order(
 def _check_shares(
     seen: Observation, order: Known, event: Posted | Reduced | Cancelled | Routed | RoutedFill
 ) -> None:
-    whole = isinstance(event, Posted | Cancelled) or (seen.rules and isinstance(event, Routed))
+    whole = isinstance(event, (Posted, Cancelled)) or (seen.rules and isinstance(event, Routed))
     holds = event.qty == order.open if whole and order.counted else 0 <= event.qty <= order.open
     if seen.rules is not None and isinstance(event, Reduced):
         holds = 0 < event.qty < order.open

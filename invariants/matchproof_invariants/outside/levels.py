@@ -3,7 +3,6 @@
 from bisect import bisect_left, insort
 from collections import OrderedDict
 from collections.abc import Iterator
-from itertools import takewhile
 
 from matchproof_invariants.outside.orders import FAR, Known
 
@@ -37,9 +36,11 @@ class Levels:
         return next(iter(self._at.get(key, ())), None)
 
     def take_above(self, key: int) -> list[Known]:
-        taken = list(takewhile(lambda order: self.key_of[order] > key, self))
-        for order in taken:
-            self.drop(order)
+        taken: list[Known] = []
+        while self.best() > key:
+            taken += (level := [*self._at[self.best()]])
+            for order in level:
+                self.drop(order)
         return taken
 
     def __iter__(self) -> Iterator[Known]:

@@ -113,7 +113,7 @@ class Monitor:
         breaches = self._in_each_book(command, happened)
         if isinstance(command, Order) and command.expire is not None:
             self._note_expiry(command)
-        if has_time_moved or not isinstance(command, Book | Restart):
+        if has_time_moved or not isinstance(command, (Book, Restart)):
             self._replies.clear()
         elif isinstance(command, Restart):
             breaches += self._restart(command, happened)
@@ -138,7 +138,7 @@ class Monitor:
                 its_events, is_judged = self._expire(
                     symbol, due[symbol], cause, its_events, breaches
                 )
-            if its_events or not isinstance(cause, Book | Restart) or command.time is not None:
+            if its_events or not isinstance(cause, (Book, Restart)) or command.time is not None:
                 breaches += self._run(symbol, cause, its_events, is_judged)
         return breaches
 

@@ -3,7 +3,6 @@
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from string import Formatter
 from typing import Any
 
@@ -25,7 +24,7 @@ class _Wording(Formatter):
             return "no price" if value is None else dollars(abs(value))
         if format_spec == "s":
             return str(value)
-        if not isinstance(value, Known | str):
+        if not isinstance(value, (Known, str)):
             return f"{value:,}"
         id = value.id if isinstance(value, Known) else value
         return id if id.isascii() and id.isalnum() else json.dumps(id)
@@ -51,16 +50,19 @@ class Observation:
         self.breaches: list[Breach] = []
         self.incoming: Known | None = None  # new, replaced or returned, until it is done
         self.iso = False
+        self._named: set[str] | None = None
         self._gave_up = False  # on the check in hand
         self.open_on_entry = self.filled_on_entry = 0
         self.newly_displayed: list[Known] = []
         self.peg_quotes: list[tuple[int, int]] = []  # bounds on each side of NBBOs that pegs saw
         self.best_possible = {sign: side.best_possible() for sign, side in book.sides.items()}
 
-    @cached_property
+    @property
     def named(self) -> set[str]:
         """An engine that we do not know may tell of these orders in any order."""
-        return {id for event in self.events for id in ids_in(event)}
+        if self._named is None:
+            self._named = {id for event in self.events for id in ids_in(event)}
+        return self._named
 
     def front_of(self, orders: Iterable[Known]) -> Iterator[Known]:
         """The first few. If a check asks for more and then finds no fault, it is not judged."""

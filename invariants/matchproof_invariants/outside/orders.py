@@ -5,12 +5,13 @@ $10.00 is +10,000,000, and an offer of $10.00 is -10,000,000.
 """
 
 from enum import Enum, auto
+from typing import Final
 
 from matchproof_messages import Order, Peg, Side, StpLevel, Tif
 from matchproof_messages.commands import DRAFTED
 from matchproof_messages.state import Owner
 
-FAR = 1 << 63  # past every price, size and time
+FAR: Final = 1 << 63  # past every price, size and time
 MIDPOINT_PEGS = (Peg.MIDPOINT, Peg.MIDPOINT_ALT)
 
 
@@ -46,7 +47,8 @@ class Known:
         self.minimum = 0 if self.routes else how.min_qty or 0
         self.hidden = (
             how.hidden is True
-            or how.peg in (*MIDPOINT_PEGS, Peg.MARKET)
+            or how.peg in MIDPOINT_PEGS
+            or how.peg is Peg.MARKET
             or (how.qdp and how.hidden is None)
         )
         self.ranked: int | None = None

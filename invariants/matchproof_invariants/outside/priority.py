@@ -188,7 +188,7 @@ def check_cancel(seen: Observation, order: Known, reason: CancelReason) -> None:
         return
     book, how, command = seen.book, order.how, seen.command
     if reason is CancelReason.USER:
-        is_its_own = isinstance(command, Cancel | Replace) and command.id == order.id
+        is_its_own = isinstance(command, (Cancel, Replace)) and command.id == order.id
         asked = order.cancel_pending or is_its_own or isinstance(command, MassCancel)
     elif reason is CancelReason.EXPIRED:
         asked = order.expiry <= seen.now_ns

@@ -46,7 +46,7 @@ def replace(seen: Observation, order: Known, asked: Replace, own: list[Event]) -
     _perhaps_replaced(seen, order, asked)
     # Some engines tell of a replace as a cancel and a new order.
     told: list[Event] = [answer] if isinstance(answer, Cancelled) else []
-    told += [event for event in own if isinstance(event, Accepted | Replaced)]
+    told += [event for event in own if isinstance(event, (Accepted, Replaced))]
     return [event for event in seen.events if not any(event is each for each in told)]
 
 

@@ -149,7 +149,7 @@ def _check_by_rulebook(seen: Observation, orders: list[Known]) -> None:
         if (band := book.bands[order.sign]) != FAR and not book.waits_beyond_band(order):
             wording = "{} is ranked at {:$}, through the band of {:$}."
             seen.expect(g.WITHIN_BANDS, order.ranked <= band, wording, order, order.ranked, band)
-        if order.how.peg in (*MIDPOINT_PEGS, Peg.MDO):
+        if order.how.peg in MIDPOINT_PEGS or order.how.peg is Peg.MDO:
             wording = "The peg {} is ranked at {:$}, beyond the midpoint."
             within = order.ranked <= seen.furthest_midpoint(order.sign)
             seen.expect(g.WITHIN_LIMITS, within, wording, order, order.ranked)

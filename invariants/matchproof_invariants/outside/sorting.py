@@ -45,9 +45,9 @@ def where_command_starts(book: KnownBook, command: Command, events: list[Event])
         if _answers(book, command, event) or (is_away and _names(event, command)):
             return at
         is_away = is_away or (is_report and isinstance(event, Routed) and _names(event, command))
-    acts_in_silence = isinstance(command, Quote | Security) or (
+    acts_in_silence = isinstance(command, (Quote, Security)) or (
         book.rules is None
-        and isinstance(command, Order | Cancel | MassCancel | Replace | RouteReport)
+        and isinstance(command, (Order, Cancel, MassCancel, Replace, RouteReport))
     )
     return None if acts_in_silence else len(events)
 
@@ -57,7 +57,7 @@ def _is_routed(book: KnownBook, id: str) -> bool:
 
 
 def _names(event: Event, command: Command) -> bool:
-    return isinstance(command, Order | RouteReport) and command.id in ids_in(event)
+    return isinstance(command, (Order, RouteReport)) and command.id in ids_in(event)
 
 
 def _answers(book: KnownBook, command: Command, event: Event) -> bool:
@@ -69,7 +69,7 @@ def _answers(book: KnownBook, command: Command, event: Event) -> bool:
         return is_left_over or event.reason is CancelReason.USER
     if isinstance(event, Trade):
         return isinstance(command, Auction) and event.remover is None
-    return isinstance(event, Accepted | Rejected | Replaced)
+    return isinstance(event, (Accepted, Rejected, Replaced))
 
 
 def inferred_symbols(

@@ -26,6 +26,7 @@ def breaches(lines: Iterable[Line], totals: Totals, options: Options) -> Iterato
     if options.cross_check:
         raise InputError("--cross-check needs a rulebook, and --compare guarantees uses none")
     monitor = Monitor()
+    passed_over = [*map(monitor.counts.get, NOT_JUDGED)]
     options.selection()  # which declares a draft's instructions, before a row names one
     for number, line in lines:
         if not line.strip():
@@ -39,15 +40,15 @@ def breaches(lines: Iterable[Line], totals: Totals, options: Options) -> Iterato
             draft, waived = _draft_for(command, options)
             totals.draft = draft or totals.draft
             monitor.waive(waived)
-        passed_over = [monitor.counts[why] for why in NOT_JUDGED]
         found = monitor.see(command, events)
+        earlier, passed_over = passed_over, [*map(monitor.counts.get, NOT_JUDGED)]
         if not totals.is_chosen(command.symbol, options.symbols):
             continue
         trades = [event for event in events if isinstance(event, Trade)]
         blamed = {id for breach in found for id in breach.ids}
         totals.executions += len(trades)
-        for why, before in zip(NOT_JUDGED, passed_over, strict=True):
-            if monitor.counts[why] > before and not found:
+        for why, before, now in zip(NOT_JUDGED, earlier, passed_over, strict=True):
+            if now != before and not found:
                 totals.executions_not_judged += len(trades)
                 trades, summary = [], command_text(command)
                 yield Finding(Kind.UNJUDGED, totals.rows, number, summary, cause=why)
