@@ -24,7 +24,7 @@ def test_a_build_with_no_working_compiler_runs_its_source_and_no_old_library(tmp
     shutil.copy(ROOT / "setup.py", tmp_path)
     (tmp_path / "setup.cfg").write_text(
         "[options]\npackages = matchproof_impl, matchproof_impl.book, matchproof_impl.matching,"
-        " matchproof_impl.rules, matchproof_messages\npackage_dir =\n"
+        " matchproof_impl.rules, matchproof_impl.saving, matchproof_messages\npackage_dir =\n"
         f"  matchproof_impl = {IMPL}\n  matchproof_messages = {MESSAGES}\n"
     )
     for folder in (tmp_path / IMPL, tmp_path / "lib/matchproof_impl"):
