@@ -166,6 +166,18 @@ BOOKS = {
         [Order("own", SELL, 100, 2 * TEN, user="U")],
         [MassCancel(user="V"), MassCancel(user="U", side=SELL, all_symbols=True)],
     ),
+    "a mass cancel of one side, in many symbols": (
+        "price-time",
+        lambda n: Order("1", BUY, 100, TEN, user="U", symbol=str(n)),
+        [],
+        [MassCancel(user="U", side=SELL, all_symbols=True)],
+    ),
+    "an auction that leaves long queues alone": (
+        "price-time",
+        bids(lambda n: -(n % 3)),
+        [Order("buy", BUY, 100, TEN + CENT), Order("sell", SELL, 100, TEN + CENT, tif=Tif.AUCTION)],
+        [Auction()],
+    ),
     "adjusted": ("edga", bids(lambda n: 6 + n, slide=Slide.ADJUST), [], sell(TEN + 20 * CENT)),
 }
 # These ask a tree, which the first of them builds. It is a little higher on a larger book.
@@ -178,6 +190,18 @@ SEARCHES = {
         [Cancel("3"), Order("new", BUY, 100, TEN, hidden=True), *TOO_LARGE],
     ),
     "a FOK that cannot fill, against one long queue": ("edga", bids(lambda n: 0), [], TOO_LARGE),
+    "a FOK that could fill only from a block that is too large for it": (
+        "price-time",
+        bids(lambda n: -n),
+        [Order("block", BUY, 10**6, CENT, hidden=True, min_qty=10**6), *TOO_LARGE],
+        TOO_LARGE,
+    ),
+    "a FOK that cannot fill, among blocks that are too large for it": (
+        "price-time",
+        lambda n: Order(str(n), BUY, 10**6, TEN - n * CENT, hidden=True, min_qty=10**6),
+        TOO_LARGE,
+        TOO_LARGE,
+    ),
     "a minimum that cannot be met": (
         "edga",
         bids(lambda n: 20 + n, peg=Peg.MIDPOINT),

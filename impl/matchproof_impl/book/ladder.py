@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from typing import Final, final
-
-from sortedcontainers import SortedList
 
 from matchproof_impl.book.depth import Depth
 from matchproof_impl.book.lanes import Lane
 from matchproof_impl.book.orders import LiveOrder
-from matchproof_impl.rules.prices import ANY, CENT, NONE, tick_at
+from matchproof_impl.rules.prices import ANY, NONE
 from matchproof_impl.rules.priority import DISPLAYED
 
 _LONGEST_WALK: Final = 32  # levels passed before a search does something to shorten the next
 _SHORT_WALK: Final = 8  # levels counted one by one, before `Depth` is asked
-_NEAR_TICKS: Final = 12
+_SIGNPOST_GAP: Final = 16  # in levels
 _SPARE_LEVELS: Final = 256
 
 
@@ -54,8 +53,7 @@ class Ladder:
     Real order flow empties and refills the same prices all day. So empty levels stay, until they
     are many and outnumber the rest two to one, or a search has to pass a long run of them.
 
-    A new level nearly always finds its place from a neighbour. For those that do not, a sorted
-    index holds enough levels, the signposts, to keep the walk from one of them short.
+    A new level finds its place by a short walk from a signpost, which an earlier walk put up.
     """
 
     def __init__(self) -> None:
@@ -65,8 +63,8 @@ class Ladder:
         self._roof = Level(self, ANY + 1, self.best)
         self._levels: Final[dict[int, Level]] = {}
         self._most_levels = _SPARE_LEVELS
-        self._signposts: SortedList[int] | None = None  # most ladders never need one
-        self._depth: Depth | None = None  # nor this
+        self._signposts: Final[list[int]] = []  # their prices, in order
+        self._depth: Depth | None = None  # most ladders never need one
 
     def at(self, price: int) -> Level:
         level = self._levels.get(price)
@@ -176,29 +174,15 @@ class Ladder:
 
     def _above(self, price: int) -> Level:
         """The last level, empty or not, that is better than this price."""
-        level, passed = self._somewhat_above(price), 0
+        posts = self._signposts
+        index = bisect_right(posts, price) if posts else 0
+        level, passed = self._levels[posts[index]] if index < len(posts) else self._roof, 0
         while level.worse.price > price:
             level, passed = level.worse, passed + 1
-            if passed % _LONGEST_WALK == 0 and not level.is_signpost:
-                if self._signposts is None:
-                    self._signposts = SortedList()
-                self._signposts.add(level.price)
+            if passed % _SIGNPOST_GAP == 0:
+                posts.insert(index, level.price)
                 level.is_signpost = True
         return level
-
-    def _somewhat_above(self, price: int) -> Level:
-        if price >= self._roof.worse.price:
-            return self._roof
-        step = tick_at(price, CENT)
-        for ticks in range(1, _NEAR_TICKS + 1):
-            neighbour = self._levels.get(price + ticks * step)
-            if neighbour is not None:
-                return neighbour
-        if self._signposts is not None:
-            index = self._signposts.bisect_right(price)
-            if index < len(self._signposts):
-                return self._levels[self._signposts[index]]
-        return self._roof
 
     def _drop_empty_levels(self) -> None:
         level = self._roof
@@ -212,8 +196,8 @@ class Ladder:
         empty = level.worse
         level.worse = empty.worse
         del self._levels[empty.price]
-        if empty.is_signpost and self._signposts is not None:
-            self._signposts.remove(empty.price)
+        if empty.is_signpost:
+            del self._signposts[bisect_left(self._signposts, empty.price)]
         for lane in empty.lanes:
             lane.plain_price, lane.shown_at = 0, None
         empty.lanes.clear()  # frees it without the cycle collector
