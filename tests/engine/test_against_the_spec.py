@@ -19,6 +19,7 @@ from matchproof import (
     Side,
     Slide,
     Spec,
+    Start,
     Tif,
     Trade,
     price,
@@ -26,7 +27,7 @@ from matchproof import (
 from matchproof_conformance.generate.cases import generated_case
 from matchproof_conformance.generate.draws import Seeded
 from matchproof_conformance.generate.features import EVERYTHING
-from matchproof_impl.snapshot import restore, snapshot
+from matchproof_impl.snapshot import amend, restore, snapshot, snapshot_of_part
 from matchproof_messages.parameters import parameters_for, version_named
 from matchproof_messages.state import State
 from matchproof_spec.rulebook.versions import rulebook_for
@@ -113,6 +114,49 @@ def test_the_spec_and_the_engine_carry_on_from_each_others_state(rulebook):
             for each in (command, Book(symbol=command.symbol)):
                 state, events = step(rules, state, each)
                 assert unbroken.apply(each) == resumed.apply(each) == list(events), (seed, each)
+
+
+def among_pegs(draw, count):
+    """Many pegs of a few styles, under quotes that meet their limits, and a halt now and then."""
+    centre = price("50.00")
+    styles = [{}, {"hidden": True}, {"peg": Peg.MIDPOINT}, {"peg": Peg.MIDPOINT}]
+    styles += [{"peg": Peg.PRIMARY}, {"peg": Peg.MDO}]
+    for number in range(count):
+        side, sign = draw.choice(((Side.BUY, 1), (Side.SELL, -1)))
+        roll, bid = draw.random(), centre + draw.randint(-5, 3) * CENT
+        if roll < 0.2:
+            yield Quote(bid, bid + draw.randint(1, 4) * CENT)
+        elif roll < 0.25:
+            yield Security(halted=roll < 0.21, upper_band=centre + draw.choice((1, 90)) * CENT)
+        else:
+            limit, qty = bid - sign * draw.randint(-1, 6) * CENT, draw.choice((30, 100))
+            yield Order(str(number), side, qty, limit, **draw.choice(styles))
+
+
+@pytest.mark.parametrize("rulebook", ["edga", "bzx", "nyse"])
+def test_the_specs_answer_on_a_part_of_the_book_can_stand_in_for_a_command(rulebook):
+    amended, unbroken, rules = Engine(rulebook), Engine(rulebook), rulebook_for(Start(rulebook))
+    in_part = 0
+    for command in among_pegs(random.Random(rulebook), 250):
+        events = unbroken.apply(command)
+        ids = {getattr(event, name, "") for event in events for name in ("id", "buy", "sell")}
+        before = snapshot_of_part(amended, "", ids)
+        after, required = step(rules, before, command)
+        if list(required) == events:
+            amend(amended, before, after, ids)
+            in_part += 1
+        else:
+            amended.apply(command)
+        assert amended.apply(Book()) == unbroken.apply(Book()), command
+    assert in_part > 240
+
+
+def test_a_part_of_the_book_leaves_out_the_pegs_behind_the_front():
+    engine = Engine("bzx")
+    for number in range(100):
+        engine.apply(Order(str(number), Side.BUY, 100, price("10.00"), peg=Peg.MIDPOINT))
+    part = snapshot_of_part(engine, "", {"50"}).books[""]
+    assert [peg.terms.id for peg in part.bids] == ["0", "1", "50"]
 
 
 @pytest.mark.parametrize("rulebook", RULEBOOKS)

@@ -240,7 +240,7 @@ class BookSide(LimitOrders):
         return orders
 
     def in_priority(self, orders: list[LiveOrder]) -> list[LiveOrder]:
-        """Sort these, which include all the pegs."""
+        """Sort these. Where a new rank renews a peg's time, they must include all the pegs."""
         sort_by_priority(orders)
         if self.rules.new_rank_renews_time and self.pegs.reference.midpoint == NONE:
             ranked = len(orders) - self.pegs.count

@@ -5,6 +5,7 @@ from typing import Final
 
 from matchproof_impl.book.books import Books
 from matchproof_impl.book.ladder import Ladder
+from matchproof_impl.book.lanes import Lane
 from matchproof_impl.book.order_book import OrderBook
 from matchproof_impl.book.orders import LiveOrder, seniority
 from matchproof_impl.book.side import BookSide
@@ -25,7 +26,7 @@ def save(books: Books) -> State:
 def save_part(books: Books, symbols: Collection[str], ids: Collection[str] | None) -> State:
     """With `ids`, a book holds only those orders, and those that the others' changes may touch.
 
-    These are its pegs, the orders that make its quotes, and the stops that await a sale.
+    These are the orders at its front, pegs too, and the stops that await a sale.
     """
     venue = books.venue
     saved = {symbol: _save_book(books.of(symbol), ids) for symbol in symbols}
@@ -77,26 +78,37 @@ def _qdp_end(book: OrderBook, side: BookSide) -> int | None:
 
 def _part_of_side(book: OrderBook, side: BookSide, named: list[LiveOrder]) -> list[LiveOrder]:
     orders = {each: None for each in named if each.sign == side.sign and each.lane is not None}
-    for ladder in (side.lit, side.dark):
-        count, shares, lot = 0, 0, side.market.round_lot if ladder is side.lit else 0
-        for order in _from_the_front(ladder):
+    queues = [_lanes_of(side.lit), _lanes_of(side.dark)]
+    if book.rules.new_rank_renews_time:  # a peg's time then depends on the others'
+        orders |= dict.fromkeys(side.pegs.all_orders())
+    else:
+        for group in side.pegs.groups:
+            queues += [iter([group.floating]), _lanes_of(group.by_limit)]
+    for lanes in queues:
+        count = shares = 0
+        for order in _orders_in(lanes):
             if order not in orders:
                 orders[order] = None
                 count, shares = count + 1, shares + order.open - order.reserve
-                if shares >= lot and count >= _FEWEST_AT_THE_FRONT:
+                is_enough = order.style.hidden or shares >= side.market.round_lot
+                if is_enough and count >= _FEWEST_AT_THE_FRONT:
                     break
-    return side.in_priority(list(orders | dict.fromkeys(side.pegs.all_orders())))
+    return side.in_priority([side.refreshed(order) for order in orders])
 
 
-def _from_the_front(ladder: Ladder) -> Iterator[LiveOrder]:
+def _lanes_of(ladder: Ladder) -> Iterator[Lane]:
     level = ladder.best
     while level.price != NONE:
-        for lane in level.lanes:
-            order = lane.first
-            while order is not None:
-                yield order
-                order = order.behind
+        yield from level.lanes
         level = ladder.below(level)
+
+
+def _orders_in(lanes: Iterator[Lane]) -> Iterator[LiveOrder]:
+    for lane in lanes:
+        order = lane.first
+        while order is not None:
+            yield order
+            order = order.behind
 
 
 def _save_side(book: OrderBook, side: BookSide, queue: list[LiveOrder]) -> tuple[Entry, ...]:
