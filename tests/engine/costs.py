@@ -14,6 +14,7 @@ from matchproof import (
     Peg,
     Quote,
     Rejected,
+    Replace,
     Security,
     Side,
     Slide,
@@ -102,6 +103,12 @@ BOOKS = {
     ),
     "plain, as the market moves": ("edga", bids(lambda n: -n), [], QUOTES + BANDS + HALT),
     "reserve": ("edga", bids(lambda n: -n, 500, show=100), [], QUOTES + BANDS + sell(TEN)),
+    "a reserve order cut in the middle of a queue": (
+        "edga",
+        lambda n: Order(str(n), BUY, 500, TEN, show=100),
+        [],
+        [Replace(id, 400) for id in ("29", "28", "27")],
+    ),
     "held at a band": (
         "nyse",
         bids(lambda n: 20 + n),
@@ -213,6 +220,22 @@ SEARCHES = {
         with_minimum(lambda n: n),
         [Order("plain", BUY, 100, TEN - CENT), Order("small", SELL, 100, TEN)],
         sell(TEN) + sell(TEN - CENT),
+    ),
+    "a minimum that crosses many small orders": (
+        "price-time",
+        bids(lambda n: -n),
+        [Order("block", SELL, 999_999, CENT, hidden=True, min_qty=999_999)],
+        [Order("new", BUY, 100, TEN), Cancel("new")],
+    ),
+    "minimums that cross each other at many prices": (
+        "price-time",
+        lambda n: (
+            Order(str(n), BUY, 900, TEN + n * CENT, hidden=True, min_qty=900)
+            if n % 2
+            else Order(str(n), SELL, 500, TEN - n * CENT, hidden=True, min_qty=500)
+        ),
+        [],
+        sell(TEN),
     ),
     "a small minimum behind large ones": (
         "price-time",

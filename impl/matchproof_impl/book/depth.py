@@ -14,14 +14,19 @@ class Depth:
         self.changed: Final = prices  # those whose levels must be counted again
         self.greatest_minimum = 0  # no lane's least minimum has been more
         self._shares: Final = Tree(sum)
+        self._largest: Final = Tree(max)
         self._least_fills: Final = Tree(min)
 
-    def set(self, price: int, shares: int, least_fill: int | None) -> None:
+    def set(self, price: int, shares: int, largest: int, least_fill: int | None) -> None:
         self._shares.set(_ROOF - price, shares or None)
+        self._largest.set(_ROOF - price, largest or None)
         self._least_fills.set(_ROOF - price, least_fill)
 
     def shares_from(self, price: int) -> int:
-        return self._shares.total_below(_ROOF - price + 1)
+        return self._shares.below(_ROOF - price + 1)
+
+    def largest_from(self, price: int) -> int:
+        return self._largest.below(_ROOF - price + 1)
 
     def first_fitting(self, price: int, qty: int) -> int:
         """The best price, from this one down, at which some minimum is within `qty`. Or NONE."""

@@ -38,6 +38,14 @@ class Level:
                 shares += lane.shares
         return shares
 
+    def largest(self) -> int:
+        """No order of those lanes is larger."""
+        largest = 0
+        for lane in self.lanes:
+            if lane.home is self and lane.first is not None:
+                largest = max(largest, lane.largest)
+        return largest
+
     def least_fill(self) -> int:
         """No smaller order can trade here. Only a lane's home hears when its minimums change."""
         least = ANY
@@ -141,6 +149,16 @@ class Ladder:
                 level = self.first_fitting(level, size)
         return shares
 
+    def largest_from(self, price: int) -> int:
+        """No order at this price or better is larger."""
+        level, largest = self.best, 0
+        for _ in range(_SHORT_WALK):
+            if level.price < price or level.price == NONE:
+                return largest
+            largest = max(largest, level.largest())
+            level = self.below(level)
+        return self._measured().largest_from(price)
+
     def lanes_between(self, low: int, high: int) -> list[Lane]:
         lanes: list[Lane] = []
         if low > min(high, self.best.price):
@@ -156,7 +174,8 @@ class Ladder:
             self._depth = Depth(set(self._levels))
         for price in self._depth.changed:
             level = self._levels.get(price, self._floor)
-            self._depth.set(price, level.shares(ANY), level.least_fill() if level.lanes else None)
+            least_fill = level.least_fill() if level.lanes else None
+            self._depth.set(price, level.shares(ANY), level.largest(), least_fill)
             for lane in level.lanes:
                 lane.is_counted = lane.is_counted or lane.home is level
                 self._depth.greatest_minimum = max(self._depth.greatest_minimum, lane.least_fill)

@@ -119,6 +119,8 @@ class Lane:
 
     def measure_largest(self) -> None:
         self.largest = max([order.open for order in self.orders()])
+        if self.is_counted:
+            self._note_change()
 
     def orders(self) -> list[LiveOrder]:
         found = []

@@ -111,6 +111,7 @@ class BookSide(LimitOrders):
         if lane is None:
             order.open -= qty
         elif qty == order.open or order.style.only_as_odd_lot or order.show:
+            lane.last_inserted = order.ahead  # if it comes back, it finds its place at once
             self.remove(order)
             order.open, order.reserve = order.open - qty, reserve
             if order.open:
@@ -197,6 +198,24 @@ class BookSide(LimitOrders):
             dark = self.dark.first_fitting(self.dark.best, qty).price
             return max(max(best, dark), self.pegs.best_rank())
         return best
+
+    def may_trade(self, price: int, qty: int) -> bool:
+        """False only if all that reach this price have minimums above `qty`."""
+        if self.lit.best.price >= price or self.ranging.best.price >= price:
+            return True
+        dark = self.dark.first_fitting(self.dark.best, qty)
+        return dark.price >= price or self.pegs.best_reach() >= price
+
+    def largest_reaching(self, price: int) -> int:
+        """No order that reaches this price is larger."""
+        largest = 0
+        for ladder in (self.lit, self.ranging, self.dark):
+            largest = max(largest, ladder.largest_from(price))
+        for group in self.pegs.groups:
+            largest = max(largest, group.by_limit.largest_from(price))
+            if group.floating.first is not None:
+                largest = max(largest, group.floating.largest)
+        return largest
 
     def ranked_from(self, price: int, qty: int = ANY) -> list[LiveOrder]:
         """The first order of each lane ranked at this price or better, in no order.

@@ -8,7 +8,7 @@ _BITS: Final = 5  # a node has up to 32 children
 
 @final
 class Tree:
-    """Keys are not negative. `combine` is `sum` for `total_below`, and `min` for `first_within`."""
+    """Keys are not negative. `combine` is `sum` or `max` for `below`, `min` for `first_within`."""
 
     def __init__(self, combine: Callable[[Iterable[int]], int]) -> None:
         self._combine: Final = combine
@@ -37,14 +37,15 @@ class Tree:
         root = self._rows[-1].get(0)
         return None if root is None else self._combine(root.values())
 
-    def total_below(self, end: int) -> int:
-        total = 0
+    def below(self, end: int) -> int:
+        """The numbers of the keys before `end`, combined with 0."""
+        numbers = [0]
         for row in self._rows:
             for key, number in row.get(end >> _BITS, {}).items():
                 if key < end:
-                    total += number
+                    numbers.append(number)
             end >>= _BITS
-        return (self.whole() or 0) if end else total
+        return (self.whole() or 0) if end else self._combine(numbers)
 
     def first_within(self, start: int, most: int) -> int | None:
         """The least key from `start` whose number is no more than `most`."""

@@ -79,6 +79,8 @@ def resting_match(book: OrderBook) -> Match | None:
         lowest, highest = max(lowest, book.bids.away), min(highest, -book.offers.away)
     if lowest > highest:
         return None
+    if _asks_too_much(book.bids, lowest, -highest) or _asks_too_much(book.offers, -highest, lowest):
+        return None
     if book.bids.special_count < book.offers.special_count:
         bids, offers = _of_fitting_sizes(book.bids, lowest, -highest)
     else:
@@ -92,6 +94,13 @@ def resting_match(book: OrderBook) -> Match | None:
     bid, offer = by_bid if _acts_first(by_bid[0], by_offer[0]) else (by_offer[1], by_offer[0])
     first, second = (bid, offer) if _acts_first(bid, offer) else (offer, bid)
     return _match(book, first, second) or _match(book, second, first)
+
+
+def _asks_too_much(side: BookSide, price: int, contra_price: int) -> bool:
+    """Whether all its orders that reach the price have minimums that no contra order meets."""
+    if side.may_trade(price, 0):
+        return False
+    return not side.may_trade(price, side.contra.largest_reaching(contra_price))
 
 
 def _of_fitting_sizes(
