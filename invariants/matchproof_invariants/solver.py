@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import chain
+from functools import cached_property
+from itertools import chain, starmap
 
 import z3
 
-from matchproof_invariants.symbolic.terms import is_same, made_of, remainders_in
+from matchproof_invariants.symbolic.terms import is_same, made_of, remainders_in, substituted
 from matchproof_invariants.symbolic.unknowns import TICK
 from matchproof_invariants.symbolic.values import Truth, all_of, any_of
 from matchproof_invariants.symbolic.widening import (
+    facts_for,
     further_facts,
     remainders_of_inputs,
     widened,
@@ -49,8 +51,8 @@ def model_of(condition: Truth, ticks: Sequence[int] = LAWFUL_TICKS) -> z3.ModelR
         if (model := everyday_model(condition, ticks[0])) is not None:
             return model
     with suppress(NoAnswer):
-        wider = widened(all_of(condition, *further_facts(condition)), ticks)
-        if (model := _model_of(wider, QUICK_LIMITS)) is None or _is_exact(model, condition):
+        model = _Wider(condition, ticks, QUICK_LIMITS).model()
+        if model is None or _is_exact(model, condition):
             return model
     with suppress(NoAnswer):
         if (model := everyday_model(condition, ticks[0], between_ticks=True)) is not None:
@@ -95,7 +97,7 @@ def as_wished(condition: Truth, wishes: Sequence[Truth], model: z3.ModelRef) -> 
 
 def _granting(term: z3.BoolRef, wishes: Sequence[z3.BoolRef]) -> z3.ModelRef | None:
     """One solver keeps what it has learnt, and is asked only of a wish that is not yet met."""
-    solver = _solver(0, QUICK_LIMITS[0])
+    solver = new_solver(0, QUICK_LIMITS[0])
     solver.add(term)
     if solver.check() != z3.sat:
         return None
@@ -112,7 +114,7 @@ def _granting(term: z3.BoolRef, wishes: Sequence[z3.BoolRef]) -> z3.ModelRef | N
 def example_of(condition: z3.BoolRef) -> z3.ModelRef | None:
     """As `model_of`, but it first guesses that no price is between ticks, and checks the guess."""
     pinned = all_of(condition, is_same(TICK, 10_000), *_among_few(condition, 20_000))
-    guess = z3.substitute(pinned, *[(rest, z3.IntVal(0)) for rest in remainders_in(pinned)])
+    guess = substituted(pinned, [(rest, 0) for rest in remainders_in(pinned)])
     with suppress(NoAnswer):
         if (model := _model_of(guess, QUICK_LIMITS[:1])) is not None and _is_exact(
             model, condition
@@ -147,24 +149,63 @@ def suspects(
     One widened query rules out dozens of conditions in little more than the time of one.
     """
     left = {n: each for n, each in enumerate(conditions) if all_of(premises, each) is not False}
-    while left and (some := all_of(premises, any_of(*left.values()))) is not True:
-        try:
-            model = _model_of(widened(some, ticks), limits)
-        except NoAnswer:
-            break
-        if model is None:
-            return
-        for place in [n for n, each in left.items() if _is_true(model, each)] or [*left]:
-            del left[place]
-            yield place
+    if left and (some := all_of(premises, any_of(*left.values()))) is not True:
+        with suppress(NoAnswer):
+            wider = _Wider(some, ticks, limits) if some is not False else None
+            while left:
+                if wider is None or (model := wider.model(any_of(*left.values()))) is None:
+                    return
+                for place in [n for n, each in left.items() if _is_true(model, each)] or [*left]:
+                    del left[place]
+                    yield place
     yield from left
 
 
+class _Wider:
+    """A widened condition. z3 is told a rare fact only once a model has broken it."""
+
+    def __init__(self, condition: z3.BoolRef, ticks: Sequence[int], limits: Sequence[int]) -> None:
+        self._condition, self._facts = condition, facts_for(condition)
+        self._solvers = starmap(new_solver, enumerate(limits))
+        self._solver = next(self._solvers)
+        self._solver.add(widened(condition, ticks, self._facts.basic))
+
+    @cached_property
+    def _further_facts(self) -> list[Truth]:
+        return [*further_facts(self._condition)]
+
+    def model(self, also: Truth = True) -> z3.ModelRef | None:
+        """One that keeps every fact. What it must also meet binds all later ones too."""
+        self._solver.add(without_remainders(also))
+        while (answer := self._solver.check()) != z3.unsat:
+            if answer == z3.unknown:
+                self._start_again()
+                continue
+            model = self._solver.model()
+            broken = _broken(model, self._facts.rare) or _broken(model, self._further_facts)
+            if not broken:
+                return model
+            self._solver.add(*map(without_remainders, broken))
+        return None
+
+    def _start_again(self) -> None:
+        if (solver := next(self._solvers, None)) is None:
+            raise NoAnswer
+        solver.add(self._solver.assertions())
+        self._solver = solver
+
+
+def _broken(model: z3.ModelRef, facts: Sequence[Truth]) -> list[Truth]:
+    return [each for each in facts if not _is_true(model, each)]
+
+
 def _is_true(model: z3.ModelRef, condition: Truth) -> bool:
-    return condition is True or z3.is_true(model.eval(without_remainders(condition), True))
+    if isinstance(condition, bool):
+        return condition
+    return _is_exact(model, without_remainders(condition))
 
 
-def _solver(seed: int, steps: int) -> z3.Solver:
+def new_solver(seed: int, steps: int) -> z3.Solver:
     solver = z3.SimpleSolver()
     # z3 would take Ctrl-C for itself, and then answer `unknown` or forget it.
     solver.set(random_seed=seed, rlimit=steps, ctrl_c=False, relevancy=0)
@@ -174,7 +215,7 @@ def _solver(seed: int, steps: int) -> z3.Solver:
 
 def _model_of(term: z3.BoolRef, limits: Sequence[int]) -> z3.ModelRef | None:
     for seed, steps in enumerate(limits):
-        solver = _solver(seed, steps)
+        solver = new_solver(seed, steps)
         solver.add(term)
         answer = solver.check()
         if answer != z3.unknown:
@@ -187,7 +228,8 @@ def as_smt2(
 ) -> Iterator[tuple[str, str]]:
     """The end of a file's name, and its text: the wider problem if z3 needed no more than that."""
     if not is_suspect and remainders_in(condition):
-        logic, terms = "QF_UFLIA", {"wide": widened(condition, ticks)}
+        wide = widened(all_of(condition, *further_facts(condition)), ticks)
+        logic, terms = "QF_UFLIA", {"wide": wide}
     else:
         exact = at_each_tick(with_facts(condition), ticks)
         logic, terms = "QF_LIA", {str(tick): term for tick, term in exact.items()}

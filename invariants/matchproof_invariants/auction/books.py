@@ -61,11 +61,16 @@ class AnySize(NamedTuple):
     facts: list[Truth]  # it grows as `min` and `max` are taken over the call
 
 
+@cache
+def _field(side: Side, name: str, sort: z3.SortRef) -> z3.FuncDeclRef:
+    return z3.Function(f"{side}.{name}", z3.IntSort(), sort)
+
+
 def of_any_size() -> AnySize:
     def any_number(side: Side) -> Value:
         def at(place: Number) -> Part:
             return _part(
-                side, lambda name, sort: z3.Function(f"{side}.{name}", z3.IntSort(), sort)(place)
+                side, lambda name, sort: _field(side, name, sort)(place)
             )
 
         return any_length(side, at, facts)

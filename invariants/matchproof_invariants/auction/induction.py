@@ -11,6 +11,7 @@ from matchproof_invariants.auction.answers import Priced, is_proper_call
 from matchproof_invariants.auction.books import OTHERS, PRICE, failure_of, is_sorted, of_any_size
 from matchproof_invariants.auction.guarantees import no_price_gives_more
 from matchproof_invariants.auction.lemmas import Queue
+from matchproof_invariants.solver import new_solver
 from matchproof_invariants.symbolic.evaluator import Evaluated, evaluate
 from matchproof_invariants.symbolic.lists import for_all, ranging, whole
 from matchproof_invariants.symbolic.terms import Number, is_below, plus
@@ -41,13 +42,18 @@ class Induction:
         lengths = (not_(is_below(whole(each.parts).length, 0)) for each in queues)
         self._given = all_of(given, evaluate(is_proper_call, asked.value.call).value, *lengths)
         self.proved: dict[str, Truth] = {}  # by name, each formula that z3 found cannot hold
-        self._lemmas = [each for queue in queues for each in self._learnt(wanted, queue)]
+        learnt = [self._learnt(wanted, queue) for queue in queues]
+        self._lemmas = [all_of(*on_each_side) for on_each_side in zip(*learnt, strict=True)]
 
     def proves(self, claim: Claim) -> bool:
         if claim.name in self.proved:
             return True
         fails = any_of(self.asked.raises, failure_of(claim, self.asked.value))
-        return self._rules_out(claim.name, all_of(*self._facts, *self._lemmas, fails))
+        # A lemma that is not needed slows z3 far more than one that is lacking.
+        return any(
+            self._rules_out(claim.name, all_of(*self._facts, *self._lemmas[:count], fails))
+            for count in range(1, len(self._lemmas) + 1)
+        )
 
     def _learnt(self, wanted: Lemmas, queue: Queue) -> Iterator[Truth]:
         """Each lemma that holds of no parts, and of one more whenever it holds of the first n."""
@@ -60,14 +66,16 @@ class Induction:
             if self._rules_out(f"{lemma.__name__}-{queue.side}", fails):
                 so_far.append(at_n)
                 yield _stated(lemma, queue, parts.length)
+            else:
+                yield True
 
     def _rules_out(self, name: str, condition: Truth) -> bool:
         formula = all_of(self._given, condition)
         if isinstance(formula, bool):
             return not formula
         for seed in range(_TRIES):
-            solver = z3.SimpleSolver()
-            solver.set(random_seed=seed, rlimit=_STEPS, ctrl_c=False, mbqi=False)
+            solver = new_solver(seed, _STEPS)
+            solver.set(mbqi=False, relevancy=2)  # or quantifiers apply to terms that do not matter
             solver.add(formula)
             if solver.check() == z3.unsat:
                 self.proved[name] = formula

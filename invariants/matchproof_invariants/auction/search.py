@@ -11,7 +11,7 @@ from matchproof_invariants.auction import questions
 from matchproof_invariants.auction.answers import Filled, Priced, is_proper_call
 from matchproof_invariants.auction.books import OTHERS, PRICE, failure_of, is_sorted, of_size
 from matchproof_invariants.proving.counterexample import absences, between
-from matchproof_invariants.solver import LAWFUL_TICKS, NoAnswer, as_wished
+from matchproof_invariants.solver import LAWFUL_TICKS, NoAnswer, as_wished, new_solver
 from matchproof_invariants.symbolic.evaluator import evaluate
 from matchproof_invariants.symbolic.unknowns import TICK, in_model
 from matchproof_invariants.symbolic.values import Truth, Value, all_of, any_of, equal, split
@@ -76,9 +76,7 @@ def counterexample(each: Posed, claim: Claim) -> tuple[Call, tuple[int, ...]] | 
 
 
 def _model_of(condition: Truth) -> z3.ModelRef | None:
-    solver = z3.SimpleSolver()
-    solver.set("arith.solver", 2)
-    solver.set(rlimit=_STEPS, ctrl_c=False)
+    solver = new_solver(0, _STEPS)
     solver.add(condition, LAWFUL_TICKS[0] == TICK)  # no clause here sees the tick
     if (answer := solver.check()) == z3.unknown:
         raise NoAnswer

@@ -217,8 +217,11 @@ def of_quoting(quoting: answers.Quoting) -> bool:
 
 
 def of_mirroring(mirroring: answers.Mirroring) -> bool:
+    return can_be_mirrored(mirroring.extent, mirroring.pivot)
+
+
+def can_be_mirrored(extent: answers.Extent, pivot: int) -> bool:
     """The prices and their images are all above $1.00 or all below it, with room to spare."""
-    extent, pivot = mirroring.extent, mirroring.pivot
     market, room = extent.market, 0
     for is_marked in extent.short_marks:
         if is_marked:

@@ -3,8 +3,8 @@
 This goes through z3's C functions, since its Python operators take several times as long.
 """
 
-from functools import cache, reduce
-from operator import or_
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, TypeAlias
 
 import z3
@@ -14,27 +14,41 @@ Number: TypeAlias = Any  # an int or a z3.ArithRef
 
 
 _Z3 = z3.main_ctx()
-_TAKE_A_LIST = (z3.Z3_mk_and, z3.Z3_mk_or, z3.Z3_mk_add, z3.Z3_mk_sub, z3.Z3_mk_mul)
+_TAKE_A_LIST = {z3.Z3_mk_and, z3.Z3_mk_or, z3.Z3_mk_add, z3.Z3_mk_sub, z3.Z3_mk_mul}
 _BUILT: dict[tuple[object, ...], Any] = {}
 _REMAINDERS: list[z3.ArithRef] = []  # a term has one bit for each of these that is in it
-_NEGATED: dict[int, Truth] = {}  # from the id of a negation to what it denies
+_NEGATED: dict[int, Truth] = {}  # from the id of a condition to its opposite
 _constant = cache(z3.IntVal)
 
 
 def _built(sort: Any, make: Any, *given: Any) -> Any:
-    parts = [_constant(each) if type(each) is int else each for each in given]
+    parts = _terms(given)
     key = (make, *map(id, parts))
     if (term := _BUILT.get(key)) is None:
-        asts = [each.ast for each in parts]
-        arguments = (len(asts), (z3.Ast * len(asts))(*asts)) if make in _TAKE_A_LIST else asts
-        term = _BUILT[key] = sort(make(_Z3.ref(), *arguments), _Z3)
+        is_list = make in _TAKE_A_LIST
+        arguments = (len(parts), _array(parts)) if is_list else [each.ast for each in parts]
+        term = _BUILT[key] = sort(make(_Z3.ctx, *arguments), _Z3)
         # Holding the parts also keeps their ids from being used again.
-        term.made_of = (make, *given)
-        term.remainders = reduce(or_, [getattr(each, "remainders", 0) for each in parts])
+        term.made_of, remainders = (make, *given), 0
+        for each in parts:
+            remainders |= getattr(each, "remainders", 0)
         if make is z3.Z3_mk_mod:
-            term.remainders |= 1 << len(_REMAINDERS)
+            remainders |= 1 << len(_REMAINDERS)
             _REMAINDERS.append(term)
+        term.remainders = remainders
     return term
+
+
+def _terms(given: Sequence[Any]) -> Sequence[Any]:
+    if int not in map(type, given):
+        return given
+    return [_constant(each) if type(each) is int else each for each in given]
+
+
+def _array(terms: Sequence[Any]) -> Any:
+    array = (z3.Ast * len(terms))()
+    array[:] = [each.ast for each in terms]
+    return array
 
 
 def made_of(term: Any) -> tuple[Any, ...]:
@@ -44,48 +58,98 @@ def made_of(term: Any) -> tuple[Any, ...]:
 
 def remainders_in(term: Truth) -> list[z3.ArithRef]:
     """The inner ones come first."""
-    bits = f"{getattr(term, 'remainders', 0):b}"[::-1]
-    return [each for each, bit in zip(_REMAINDERS, bits, strict=False) if bit == "1"]
+    found, bits = [], getattr(term, "remainders", 0)
+    while bits:
+        found.append(_REMAINDERS[(bits & -bits).bit_length() - 1])
+        bits &= bits - 1
+    return found
+
+
+def substituted(term: Any, pairs: Sequence[tuple[Any, Any]]) -> Any:
+    """With the second of each pair wherever the first stands."""
+    if not pairs:
+        return term
+    old, new = (_array(_terms(column)) for column in zip(*pairs, strict=True))
+    return type(term)(z3.Z3_substitute(_Z3.ctx, term.ast, len(pairs), old, new), _Z3)
 
 
 def not_(condition: Truth) -> Truth:
-    if isinstance(condition, bool):
+    if type(condition) is bool:
         return not condition
-    if id(condition) in _NEGATED:
-        return _NEGATED[id(condition)]
-    negation = _built(z3.BoolRef, z3.Z3_mk_not, condition)
-    _NEGATED[id(negation)] = condition
+    if (negation := _NEGATED.get(id(condition))) is None:
+        negation = _NEGATED[id(condition)] = _built(z3.BoolRef, z3.Z3_mk_not, condition)
+        _NEGATED[id(negation)] = condition
     return negation
 
 
 def all_of(*conditions: Truth) -> Truth:
-    return _joined(z3.Z3_mk_and, conditions, neutral=True)
+    return _joined(z3.Z3_mk_and, conditions, True)
 
 
 def any_of(*conditions: Truth) -> Truth:
-    return _joined(z3.Z3_mk_or, conditions, neutral=False)
+    return _joined(z3.Z3_mk_or, conditions, False)
 
 
 def _joined(join: Any, conditions: tuple[Truth, ...], neutral: bool) -> Truth:
-    left = {id(each): each for each in conditions if each is not neutral}
-    if id(not neutral) in left or any(id(_NEGATED.get(key)) in left for key in left):
-        return not neutral
+    left: dict[int, Truth] = {}
+    for each in conditions:
+        if each is not neutral:
+            if type(each) is bool or id(_NEGATED.get(id(each))) in left:
+                return not neutral
+            left[id(each)] = each
     if len(left) < 2:
         return next(iter(left.values()), neutral)
     return _built(z3.BoolRef, join, *left.values())
 
 
-def if_then_else(condition: z3.BoolRef, yes: Any, no: Any) -> Any:
-    sort = z3.BoolRef if isinstance(yes, z3.BoolRef) else z3.ArithRef
-    return _built(sort, z3.Z3_mk_ite, condition, yes, no)
+def one_of_truths(condition: z3.BoolRef, yes: Truth, no: Truth) -> Truth:
+    """`yes if condition else no`."""
+    yes, no = yes is condition or yes, no is not_(condition) or no
+    if yes is no:
+        return yes
+    if isinstance(yes, bool):
+        return any_of(condition, no) if yes else all_of(not_(condition), no)
+    if isinstance(no, bool):
+        return any_of(not_(condition), yes) if no else all_of(condition, yes)
+    return _built(z3.BoolRef, z3.Z3_mk_ite, condition, yes, no)
+
+
+def one_of_numbers(condition: z3.BoolRef, yes: Number, no: Number) -> Number:
+    """`yes if condition else no`."""
+    if yes is no or (type(yes) is type(no) is int and yes == no):
+        return yes
+    return _built(z3.ArithRef, z3.Z3_mk_ite, condition, yes, no)
+
+
+def _for_each_choice(one_of: Any, work: Callable[..., Any], a: Number, b: Number, at: int) -> Any:
+    """`work(a, b)` as a choice of results, or None unless the operand at that place is a choice.
+
+    z3 then has less arithmetic to do.
+    """
+    choice = made_of((a, b)[at])
+    if not choice or choice[0] is not z3.Z3_mk_ite:
+        return None
+    key = (work, *map(id, _terms((a, b))))
+    if key not in _BUILT:
+        _, condition, *options = choice
+        _BUILT[key] = one_of(condition, *(work(a, x) if at else work(x, b) for x in options))
+    return _BUILT[key]
+
+
+def _compared(make: Any, compare: Callable[..., Truth], a: Number, b: Number) -> Truth:
+    if type(a) is int or type(b) is int:
+        spread = _for_each_choice(one_of_truths, compare, a, b, type(a) is int)
+        if spread is not None:
+            return spread
+    return _built(z3.BoolRef, make, a, b)
 
 
 def is_same(a: Number, b: Number) -> Truth:
-    return a == b if type(a) is type(b) is int else _built(z3.BoolRef, z3.Z3_mk_eq, a, b)
+    return a == b if type(a) is type(b) is int else _compared(z3.Z3_mk_eq, is_same, a, b)
 
 
 def is_below(a: Number, b: Number) -> Truth:
-    return a < b if type(a) is type(b) is int else _built(z3.BoolRef, z3.Z3_mk_lt, a, b)
+    return a < b if type(a) is type(b) is int else _compared(z3.Z3_mk_lt, is_below, a, b)
 
 
 def plus(a: Number, b: Number) -> Number:
@@ -98,6 +162,8 @@ def minus(a: Number, b: Number) -> Number:
 
 def remainder(a: Number, by: Number) -> Number:
     """The divisor is above zero, where z3 and Python agree."""
+    if (spread := _for_each_choice(one_of_numbers, remainder, a, by, 0)) is not None:
+        return spread
     return a % by if type(a) is type(by) is int else _built(z3.ArithRef, z3.Z3_mk_mod, a, by)
 
 

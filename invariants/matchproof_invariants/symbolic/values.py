@@ -11,10 +11,11 @@ import z3
 from matchproof_invariants.symbolic.terms import Truth as Truth
 from matchproof_invariants.symbolic.terms import all_of as all_of
 from matchproof_invariants.symbolic.terms import any_of as any_of
-from matchproof_invariants.symbolic.terms import if_then_else, is_below, is_same
+from matchproof_invariants.symbolic.terms import is_below, is_same, one_of_numbers, one_of_truths
 from matchproof_invariants.symbolic.terms import not_ as not_
 
 Value: TypeAlias = Any
+_TRUTHS = (bool, z3.BoolRef)
 
 
 class Unsupported(Exception):
@@ -80,7 +81,7 @@ class Names:
 
 
 def is_truth(value: Value) -> bool:
-    return isinstance(value, bool | z3.BoolRef)
+    return isinstance(value, _TRUTHS)
 
 
 def is_number(value: Value) -> bool:
@@ -117,11 +118,11 @@ def split(value: Value) -> tuple[Truth, Value]:
 
 def truth_of(value: Value) -> Truth:
     """Python's `bool`."""
+    if isinstance(value, _TRUTHS):
+        return value
     if value is None or isinstance(value, Maybe):
         present, inner = split(value)
         return inner is not None and all_of(present, truth_of(inner))
-    if is_truth(value):
-        return value
     if is_number(value):
         return not_(is_same(value, 0))
     if isinstance(value, tuple) and not hasattr(value, "__bool__"):
@@ -159,10 +160,9 @@ def merge(condition: Truth, yes: Value, no: Value) -> Value:
         present = merge(condition, has_yes, has_no)
         return inner if present is True else Maybe(present, inner)
     if is_truth(yes) and is_truth(no):
-        return _merge_truths(condition, yes, no)
+        return one_of_truths(condition, yes, no)
     if is_number(yes) and is_number(no):
-        is_one = type(yes) is type(no) is int and yes == no
-        return yes if is_one else if_then_else(condition, yes, no)
+        return one_of_numbers(condition, yes, no)
     if is_names(yes) and is_names(no):
         return Names
     if isinstance(yes, tuple) and type(yes) is type(no) and len(yes) == len(no):
@@ -170,7 +170,7 @@ def merge(condition: Truth, yes: Value, no: Value) -> Value:
     if is_list(yes) and is_list(no):
         return _merge_lists(condition, pieces_of(yes), pieces_of(no))
     if isinstance(yes, Text) and isinstance(no, Text):
-        return Text(if_then_else(condition, yes.number, no.number))
+        return Text(one_of_numbers(condition, yes.number, no.number))
     if (a := members(yes)) is not None and (b := members(no)) is not None:
         return Choice({m: merge(condition, a.get(m, False), b.get(m, False)) for m in a | b})
     raise Unsupported(f"a value that is sometimes {kind_of(yes)} and sometimes {kind_of(no)}")
@@ -185,17 +185,6 @@ def _merge_lists(condition: Truth, yes: tuple[Value, ...], no: tuple[Value, ...]
     rests = ((condition, yes[same:]), (not_(condition), no[same:]))
     rest = (Item(all_of(when, each.kept), each.value) for when, items in rests for each in items)
     return Listed((*yes[:same], *rest))
-
-
-def _merge_truths(condition: Truth, yes: Truth, no: Truth) -> Truth:
-    yes, no = yes is condition or yes, no is not_(condition) or no
-    if yes is no:
-        return yes
-    if isinstance(yes, bool):
-        return any_of(condition, no) if yes else all_of(not_(condition), no)
-    if isinstance(no, bool):
-        return any_of(not_(condition), yes) if no else all_of(condition, yes)
-    return if_then_else(condition, yes, no)
 
 
 def equal(a: Value, b: Value) -> Truth:

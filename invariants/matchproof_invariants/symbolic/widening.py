@@ -5,7 +5,8 @@ what matters to a price: how it follows sums, and how it stands to zero and to $
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import chain, combinations
+from typing import Any, NamedTuple
 
 import z3
 
@@ -23,41 +24,65 @@ from matchproof_invariants.symbolic.terms import (
     quotient,
     remainder,
     remainders_in,
+    substituted,
 )
 from matchproof_invariants.symbolic.unknowns import TICK
 from matchproof_invariants.symbolic.values import merge
 
 _DOLLAR, _SMALLEST_TICK = 1_000_000, 100
 _REST = z3.Function("rest", z3.IntSort(), z3.IntSort(), z3.IntSort())
-_FACTS: dict[int, Truth] = {}
-_UNKNOWNS: dict[int, tuple[z3.ArithRef, z3.ArithRef]] = {}
+_WIDE: dict[int, tuple[Any, Any]] = {}  # holding the term keeps its id from being used again
 
 
-def widened(condition: z3.BoolRef, ticks: Sequence[int]) -> z3.BoolRef:
+class Facts(NamedTuple):
+    """True of real remainders."""
+
+    basic: list[Truth]
+    rare: list[Truth]  # most proofs do without these, and each of them slows z3
+
+
+_FACTS: dict[int, Facts] = {}
+
+
+def widened(condition: Truth, ticks: Sequence[int], facts: Sequence[Truth] | None = None) -> Truth:
+    """With these facts, or else all that there are about each remainder alone."""
     is_a_tick = any_of(*(is_same(TICK, tick) for tick in ticks))
-    return without_remainders(all_of(is_a_tick, with_facts(condition)))
+    told = with_facts(condition) if facts is None else all_of(condition, *facts)
+    return without_remainders(all_of(is_a_tick, told))
 
 
 def with_facts(condition: Truth) -> Truth:
     """The same condition, since the facts are true of real remainders."""
-    told: dict[int, Truth] = {}
+    return all_of(condition, *chain(*facts_for(condition)))
+
+
+def facts_for(condition: Truth) -> Facts:
+    """About its remainders, and about those that the facts bring in."""
+    told: dict[int, Facts] = {}
     left = remainders_in(condition)
     while left:
         if (key := id(rest := left.pop())) not in told:
             if key not in _FACTS:
-                _FACTS[key] = all_of(*facts_about(rest))
+                _FACTS[key] = Facts([*_basic_facts(rest)], [*_rare_facts(rest)])
             told[key] = _FACTS[key]
-            left += remainders_in(told[key])
-    return all_of(condition, *told.values())
+            left += [each for fact in chain(*told[key]) for each in remainders_in(fact)]
+    return Facts(
+        [fact for each in told.values() for fact in each.basic],
+        [fact for each in told.values() for fact in each.rare],
+    )
 
 
-def facts_about(rest: z3.ArithRef) -> Iterator[Truth]:
-    """The tick divides $1.00 and is a multiple of $0.0001, as `start` and `security` insist."""
+def _basic_facts(rest: z3.ArithRef) -> Iterator[Truth]:
     _, number, by = made_of(rest)
     yield all_of(not_(is_below(rest, 0)), is_below(rest, by))
     if (worked_out := _from_parts(number, by)) is not None:
         yield is_same(rest, worked_out)
-    if (by is not TICK and by != _SMALLEST_TICK) or made_of(number)[:1] == (z3.Z3_mk_ite,):
+
+
+def _rare_facts(rest: z3.ArithRef) -> Iterator[Truth]:
+    """The tick divides $1.00 and is a multiple of $0.0001, as `start` and `security` insist."""
+    _, number, by = made_of(rest)
+    if by is not TICK and by != _SMALLEST_TICK:
         return
     floor = minus(number, rest)
     for mark in (0, _DOLLAR):
@@ -91,8 +116,6 @@ def remainders_of_inputs(condition: Truth) -> list[z3.ArithRef]:
 def _from_parts(number: Number, by: Number) -> Number | None:
     is_a_tick = by is TICK or by == _SMALLEST_TICK
     match made_of(number):
-        case z3.Z3_mk_ite, condition, yes, no:
-            return merge(condition, remainder(yes, by), remainder(no, by))
         case z3.Z3_mk_add, a, b:
             total = plus(remainder(a, by), remainder(b, by))
             return merge(is_below(total, by), total, minus(total, by))
@@ -106,11 +129,13 @@ def _from_parts(number: Number, by: Number) -> Number | None:
     return 0 if number is TICK and is_a_tick else None
 
 
-def without_remainders(term: Truth) -> Truth:
-    pairs = []
-    for rest in remainders_in(term):
-        if id(rest) not in _UNKNOWNS:
-            _, number, by = made_of(rest)
-            _UNKNOWNS[id(rest)] = rest, _REST(without_remainders(number), by)
-        pairs.append(_UNKNOWNS[id(rest)])
-    return z3.substitute(term, *pairs) if pairs else term
+def without_remainders(term: Any) -> Any:
+    if id(term) not in _WIDE:
+        match made_of(term):
+            case z3.Z3_mk_mod, number, by:
+                wide = _REST(without_remainders(number), by)
+            case _:
+                pairs = [(rest, without_remainders(rest)) for rest in remainders_in(term)]
+                wide = substituted(term, pairs)
+        _WIDE[id(term)] = term, wide
+    return _WIDE[id(term)][1]
