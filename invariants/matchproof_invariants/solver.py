@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, starmap
 
 import z3
 
-from matchproof_invariants.symbolic.terms import is_same, made_of, remainders_in, substituted
-from matchproof_invariants.symbolic.unknowns import TICK
+from matchproof_invariants.symbolic.terms import Number, is_same, made_of, remainders_in, substituted
+from matchproof_invariants.symbolic.unknowns import TICK, in_model
 from matchproof_invariants.symbolic.values import Truth, all_of, any_of
 from matchproof_invariants.symbolic.widening import (
     facts_for,
@@ -130,7 +130,7 @@ def _among_few(condition: z3.BoolRef, step: int) -> Iterator[Truth]:
 
 
 def _is_exact(model: z3.ModelRef, condition: z3.BoolRef) -> bool:
-    return bool(z3.is_true(model.eval(condition, True)))
+    return bool(in_model(model, condition))
 
 
 def _with_tick(model: z3.ModelRef, tick: int) -> z3.ModelRef:
@@ -171,8 +171,8 @@ class _Wider:
         self._solver.add(widened(condition, ticks, self._facts.basic))
 
     @cached_property
-    def _further_facts(self) -> list[Truth]:
-        return [*further_facts(self._condition)]
+    def _of_inputs(self) -> list[z3.ArithRef]:
+        return remainders_of_inputs(self._condition)
 
     def model(self, also: Truth = True) -> z3.ModelRef | None:
         """One that keeps every fact. What it must also meet binds all later ones too."""
@@ -182,7 +182,9 @@ class _Wider:
                 self._start_again()
                 continue
             model = self._solver.model()
-            broken = _broken(model, self._facts.rare) or _broken(model, self._further_facts)
+            broken = _broken(model, self._facts.rare) or _broken(
+                model, [*further_facts(self._of_inputs, partial(_value_in, model))]
+            )
             if not broken:
                 return model
             self._solver.add(*map(without_remainders, broken))
@@ -196,7 +198,13 @@ class _Wider:
 
 
 def _broken(model: z3.ModelRef, facts: Sequence[Truth]) -> list[Truth]:
+    if _is_true(model, all_of(*facts)):
+        return []
     return [each for each in facts if not _is_true(model, each)]
+
+
+def _value_in(model: z3.ModelRef, number: Number) -> int:
+    return int(in_model(model, without_remainders(number)))
 
 
 def _is_true(model: z3.ModelRef, condition: Truth) -> bool:
@@ -228,7 +236,7 @@ def as_smt2(
 ) -> Iterator[tuple[str, str]]:
     """The end of a file's name, and its text: the wider problem if z3 needed no more than that."""
     if not is_suspect and remainders_in(condition):
-        wide = widened(all_of(condition, *further_facts(condition)), ticks)
+        wide = widened(all_of(condition, *further_facts(remainders_of_inputs(condition))), ticks)
         logic, terms = "QF_UFLIA", {"wide": wide}
     else:
         exact = at_each_tick(with_facts(condition), ticks)

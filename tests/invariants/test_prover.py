@@ -15,7 +15,7 @@ from matchproof_invariants.proving.needs import needs
 from matchproof_invariants.symbolic.terms import minus, plus, remainder
 from matchproof_invariants.symbolic.unknowns import TICK, in_model, unknown
 from matchproof_invariants.symbolic.values import Unsupported, all_of, equal, less, merge
-from matchproof_invariants.symbolic.widening import further_facts, with_facts
+from matchproof_invariants.symbolic.widening import further_facts, remainders_of_inputs, with_facts
 from matchproof_messages.state import State
 from matchproof_spec.driver.moves import Case
 from matchproof_spec.rulebook.versions import rulebook_named
@@ -139,7 +139,7 @@ def test_the_facts_told_to_z3_are_true_of_real_remainders(tick):
     numbers += [minus(a, remainder(b, by)) for by in (TICK, 100)]
     rests = [remainder(number, by) for number in numbers for by in (TICK, 100, 3)]
     asks = all_of(*(less(-1, rest) for rest in rests))
-    facts = all_of(with_facts(asks), *further_facts(asks))
+    facts = all_of(with_facts(asks), *further_facts(remainders_of_inputs(asks)))
     near = [mark + by for mark in (0, tick, 1_000_000) for by in (-tick, -100, -1, 0, 1, 100, tick)]
     for values in ((x, y, tick) for x in near for y in near):
         model = z3.Model()

@@ -1,7 +1,7 @@
 """Every auction's book as z3's unknowns: with so many parts a side, or with any number."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import z3
@@ -10,7 +10,7 @@ from matchproof_invariants.auction.questions import is_in_turn
 from matchproof_invariants.auction.words import DISPLAYED, HIDDEN, RESERVE
 from matchproof_invariants.symbolic.evaluator import evaluate
 from matchproof_invariants.symbolic.lists import any_length
-from matchproof_invariants.symbolic.terms import Number
+from matchproof_invariants.symbolic.terms import Number, applied
 from matchproof_invariants.symbolic.unknowns import unknown
 from matchproof_invariants.symbolic.values import (
     Maybe,
@@ -31,23 +31,22 @@ PRICE = unknown(int, "price")
 OTHERS = (unknown(int, "other"),)  # any price, to compare the auction's with
 
 
-def _part(side: Side, field: Callable[[str, z3.SortRef], Value]) -> Part:
-    number, truth = z3.IntSort(), z3.BoolSort()
-    hidden = merge(field("hidden", truth), HIDDEN, DISPLAYED)
+def _part(side: Side, field: Callable[[str, type], Value]) -> Part:
+    hidden = merge(field("hidden", bool), HIDDEN, DISPLAYED)
     parts: tuple[Value, ...] = (
-        Text(field("id", number)),
+        Text(field("id", int)),
         side,
-        Maybe(field("price?", truth), field("price", number)),
-        field("shares", number),
-        merge(field("reserve", truth), RESERVE, hidden),
-        tuple(field(name, number) for name in ("time", "place", "arrival")),
+        Maybe(field("price?", bool), field("price", int)),
+        field("shares", int),
+        merge(field("reserve", bool), RESERVE, hidden),
+        tuple(field(name, int) for name in ("time", "place", "arrival")),
     )
     return Part(*parts)
 
 
 @cache
 def _nth(side: Side, n: int) -> Part:
-    return _part(side, lambda name, sort: z3.Const(f"{side}{n}.{name}", sort))
+    return _part(side, lambda name, kind: unknown(kind, f"{side}{n}.{name}"))
 
 
 def of_size(buys: int, sells: int) -> Call:
@@ -62,16 +61,15 @@ class AnySize(NamedTuple):
 
 
 @cache
-def _field(side: Side, name: str, sort: z3.SortRef) -> z3.FuncDeclRef:
-    return z3.Function(f"{side}.{name}", z3.IntSort(), sort)
+def _field(name: str, kind: type) -> Callable[[Number], Value]:
+    sort, made = (z3.BoolSort(), z3.BoolRef) if kind is bool else (z3.IntSort(), z3.ArithRef)
+    return partial(applied, z3.Function(name, z3.IntSort(), sort), made)
 
 
 def of_any_size() -> AnySize:
     def any_number(side: Side) -> Value:
         def at(place: Number) -> Part:
-            return _part(
-                side, lambda name, sort: _field(side, name, sort)(place)
-            )
+            return _part(side, lambda name, kind: _field(f"{side}.{name}", kind)(place))
 
         return any_length(side, at, facts)
 

@@ -46,7 +46,7 @@ class Known(ast.expr):
 
 
 class Comprehensions(Expressions):
-    def value(self, node: ast.expr) -> Value:
+    def list_value(self, node: ast.expr) -> Value:
         match node:
             case Known():
                 return node.value
@@ -56,10 +56,14 @@ class Comprehensions(Expressions):
                 return self.comprehension(node)
             case ast.Subscript(owner, ast.Slice(None, ast.expr() as end, None)):
                 return self.first_few(self.value(owner), self.run.number(self.value(end)), node)
-            case ast.Call(ast.Name(name), [items], keywords) if self.lookup(name) in _FOLDS:
-                named = {each.arg: each.value for each in keywords}
-                return self.fold(self.lookup(name), items, named, node)
-        return super().value(node)
+        raise unsupported(node)
+
+    def called(self, node: ast.Call) -> Value:
+        is_unary = isinstance(node.func, ast.Name) and len(node.args) == 1
+        if is_unary and (function := self.value(node.func)) in _FOLDS:
+            named = {each.arg: each.value for each in node.keywords}
+            return self.fold(function, node.args[0], named, node)
+        return super().called(node)
 
     def truth(self, node: ast.expr) -> Truth:
         if isinstance(node, ast.BoolOp):

@@ -9,7 +9,6 @@ record's methods, without recursion.
 import ast
 import inspect
 import linecache
-import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from types import CodeType, FunctionType
@@ -39,20 +38,22 @@ class Evaluated(NamedTuple):
 
 
 _EARLIER_CALLS: dict[object, tuple[object, Evaluated]] = {}
+_RECORDS: dict[int, tuple[int, Value]] = {}  # holding each keeps its id from being used again
+_ALIKE: dict[object, int] = {}
 _UNDER_WAY: set[Callable[..., Any]] = set()
+_TAKES_MORE = inspect.CO_VARARGS | inspect.CO_VARKEYWORDS
 signature = cache(inspect.signature)
 
 
 def evaluate(function: Callable[..., Any], *arguments: Value) -> Evaluated:
     """Values never change, so a call with the very same ones is worked out only once."""
     function = as_written(function)
-    parts = (argument if isinstance(argument, tuple) else (argument,) for argument in arguments)
-    key = function, *map(type, arguments), *(tuple(map(id, part)) for part in parts)
+    key = function, *map(_identity, arguments)
     if key not in _EARLIER_CALLS:
         if function in _UNDER_WAY:
             raise Unsupported(f"this recursive call of {function.__name__}")
         run = Run({function.__name__})
-        frame = Frame(run, run.call, function, _bound(function, arguments, {}).arguments)
+        frame = Frame(run, run.call, function, _named(function, arguments))
         _UNDER_WAY.add(function)
         try:
             returned = frame.block(definition(function.__code__).body)
@@ -67,9 +68,26 @@ def evaluate(function: Callable[..., Any], *arguments: Value) -> Evaluated:
     return _EARLIER_CALLS[key][1]
 
 
+def _identity(value: Value) -> object:
+    """Records with the very same fields share a number, which is quicker to hash than they are."""
+    if not isinstance(value, tuple):
+        return id(value)
+    if (known := _RECORDS.get(id(value))) is None:
+        alike = _ALIKE.setdefault((type(value), *map(id, value)), id(value))
+        known = _RECORDS[id(value)] = alike, value
+    return known[0]
+
+
 def forget_calls() -> None:
     """For a caller that has changed the code of some function."""
     _EARLIER_CALLS.clear()
+
+
+def _named(function: Any, arguments: tuple[Value, ...]) -> dict[str, Value]:
+    code = function.__code__
+    if len(arguments) == code.co_argcount and not code.co_flags & _TAKES_MORE:
+        return dict(zip(code.co_varnames, arguments, strict=False))
+    return _bound(function, arguments, {}).arguments
 
 
 def _bound(function: Any, arguments: Any, keywords: Any) -> inspect.BoundArguments:
@@ -83,16 +101,28 @@ def definition(code: CodeType) -> ast.FunctionDef:
     if code.co_name == "<lambda>" and not code.co_freevars:
         return _definition_of_lambda(code)
     try:
-        node = ast.parse(textwrap.dedent(inspect.getsource(code))).body[0]
+        node = _functions_in("".join(inspect.findsource(code)[0])).get(code.co_firstlineno)
     except (OSError, SyntaxError):
         raise Unsupported(f"{code.co_name}, whose source cannot be read") from None
-    if not isinstance(node, ast.FunctionDef) or node.name != code.co_name:
+    if node is None or node.name != code.co_name:
         raise Unsupported(f"{code.co_name}, which is not a plain function")
     if code.co_freevars or code.co_kwonlyargcount:
         raise Unsupported(f"{code.co_name}, which is a closure or has keyword-only arguments")
     if code.co_flags & inspect.CO_GENERATOR:
         raise Unsupported(f"{code.co_name}, which is a generator")
-    return ast.increment_lineno(node, code.co_firstlineno - 1)
+    return node
+
+
+@cache
+def _functions_in(source: str) -> dict[int, ast.FunctionDef]:
+    """By their first lines, decorators included."""
+    found: dict[int, ast.FunctionDef] = {}
+    left: list[ast.AST] = [ast.parse(source)]
+    while left:
+        if isinstance(node := left.pop(), ast.FunctionDef):
+            found[min(each.lineno for each in (node, *node.decorator_list))] = node
+        left += [each for each in ast.iter_child_nodes(node) if not isinstance(each, ast.expr)]
+    return found
 
 
 def _definition_of_lambda(code: CodeType) -> ast.FunctionDef:

@@ -37,14 +37,14 @@ class Expressions:
 
     def value(self, node: ast.expr) -> Value:
         match node:
-            case ast.Name(name):
-                return self.lookup(name)
-            case ast.Attribute(owner, name):
-                return self.attribute(self.run.present(self.value(owner)), name)
-            case ast.Constant(None | int() | str() as constant):
-                return constant
+            case ast.Name():
+                return self.lookup(node.id)
+            case ast.Attribute():
+                return self.attribute(self.run.present(self.value(node.value)), node.attr)
             case ast.Call():
                 return self.called(node)
+            case ast.Constant(None | int() | str() as constant):
+                return constant
             case ast.Compare(left, operators, rights):
                 return self.comparisons(self.value(left), operators, rights)
             case ast.BoolOp(operator, operands):
@@ -59,16 +59,22 @@ class Expressions:
                 return minus(0, self.run.number(self.value(operand)))
             case ast.BinOp(left, operator, right):
                 return self.arithmetic(node, self.value(left), operator, self.value(right))
-            case ast.Subscript(owner, ast.Constant(int(place))) if place < len(self.items(owner)):
-                return self.items(owner)[place]
+            case ast.Subscript(owner, ast.Constant(int(place))):
+                if place < len(items := self.items(owner)):
+                    return items[place]
+        return self.list_value(node)
+
+    def list_value(self, node: ast.expr) -> Value:
         raise unsupported(node)
 
     def lookup(self, name: str) -> Value:
+        if name in self.variables:
+            return self.variables[name]
         code = self.function.__code__
-        is_local = name in self.variables or name in code.co_varnames or name in code.co_cellvars
-        for scope in (self.variables,) if is_local else (self.function.__globals__, vars(builtins)):
-            if name in scope:
-                return scope[name]
+        if name not in code.co_varnames and name not in code.co_cellvars:
+            for scope in (self.function.__globals__, vars(builtins)):
+                if name in scope:
+                    return scope[name]
         raise Unsupported(f"`{name}`, which may have no value")
 
     def assign(self, target: ast.expr, value: Value) -> None:
@@ -104,6 +110,8 @@ class Expressions:
         return value
 
     def spread(self, nodes: list[ast.expr]) -> Value:
+        if ast.Starred not in map(type, nodes):
+            return tuple(map(self.value, nodes))
         parts = [
             self.value(node.value) if isinstance(node, ast.Starred) else (self.value(node),)
             for node in nodes

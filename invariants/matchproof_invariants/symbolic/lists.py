@@ -13,7 +13,7 @@ from typing import Any
 
 import z3
 
-from matchproof_invariants.symbolic.terms import Number, is_below, made_of, minus, plus
+from matchproof_invariants.symbolic.terms import Number, applied, is_below, made_of, minus, plus
 from matchproof_invariants.symbolic.values import (
     Item,
     Listed,
@@ -86,7 +86,7 @@ def somewhere() -> z3.ArithRef:
 
 def is_there(stretch: Stretch, place: Number) -> Truth:
     inside = all_of(not_(is_below(place, 0)), is_below(place, stretch.length))
-    return all_of(stretch.is_named(place), inside, stretch.at(place).kept)
+    return all_of(applied(stretch.is_named, z3.BoolRef, place), inside, stretch.at(place).kept)
 
 
 @contextmanager

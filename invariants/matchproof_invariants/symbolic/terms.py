@@ -73,6 +73,21 @@ def substituted(term: Any, pairs: Sequence[tuple[Any, Any]]) -> Any:
     return type(term)(z3.Z3_substitute(_Z3.ctx, term.ast, len(pairs), old, new), _Z3)
 
 
+def applied(function: z3.FuncDeclRef, sort: Any, *given: Number) -> Any:
+    """An unknown function of these numbers, which counts as an input."""
+    return sort(z3.Z3_mk_app(_Z3.ctx, function.ast, len(given), _array(_terms(given))), _Z3)
+
+
+def value_in(model: z3.ModelRef, term: z3.ExprRef) -> bool | int:
+    """The model gains a value for each input that it had left open."""
+    answer = (z3.Ast * 1)()
+    if not z3.Z3_model_eval(_Z3.ctx, model.model, term.ast, True, answer):
+        raise z3.Z3Exception("failed to evaluate expression in the model")
+    if isinstance(term, z3.BoolRef):
+        return bool(z3.Z3_get_bool_value(_Z3.ctx, answer[0]) == z3.Z3_L_TRUE)
+    return int(z3.Z3_get_numeral_string(_Z3.ctx, answer[0]))
+
+
 def not_(condition: Truth) -> Truth:
     if type(condition) is bool:
         return not condition

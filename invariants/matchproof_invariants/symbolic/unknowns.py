@@ -9,6 +9,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 import z3
 
+from matchproof_invariants.symbolic.terms import value_in
 from matchproof_invariants.symbolic.values import (
     Choice,
     Maybe,
@@ -113,8 +114,7 @@ def in_model(model: z3.ModelRef, value: Value) -> Any:
     if isinstance(value, Text):
         return f"name{in_model(model, value.number)}"
     if isinstance(value, z3.ExprRef):
-        answer = model.eval(value, model_completion=True)
-        return z3.is_true(answer) if isinstance(value, z3.BoolRef) else answer.as_long()
+        return value_in(model, value)
     if isinstance(value, tuple):
         fields = [in_model(model, field) for field in value]
         record: Any = like(value, fields)

@@ -4,7 +4,7 @@ z3 is slow to reason about remainders. So `%` becomes an unknown function, of wh
 what matters to a price: how it follows sums, and how it stands to zero and to $1.00.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, combinations
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from matchproof_invariants.symbolic.terms import (
     Truth,
     all_of,
     any_of,
+    applied,
     is_below,
     is_same,
     made_of,
@@ -93,15 +94,23 @@ def _rare_facts(rest: z3.ArithRef) -> Iterator[Truth]:
         yield any_of(is_same(rest, fine), not_(is_below(rest, plus(fine, _SMALLEST_TICK))))
 
 
-def further_facts(condition: Truth) -> Iterator[Truth]:
-    """Whole ticks are even, and no two are part of a tick apart. Few proofs need so many facts."""
-    plain = [(made_of(rest), rest) for rest in remainders_of_inputs(condition)]
-    for (_, number, by), rest in plain:
+def further_facts(
+    rests: Sequence[z3.ArithRef], value_of: Callable[[Number], int] | None = None
+) -> Iterator[Truth]:
+    """Whole ticks are even, and no two are part of a tick apart. Few proofs need so many facts.
+
+    `rests` are remainders of inputs. Given a model's values, it leaves out the pairs that are in order there.
+    """
+    plain = [(*made_of(rest)[1:], rest) for rest in rests]
+    plain = [each for each in plain if value_of is None or value_of(each[2]) == 0]
+    for number, by, rest in plain:
         if by is not TICK and by == _SMALLEST_TICK:
             half = quotient(number, 2)
             yield any_of(not_(is_same(rest, 0)), is_same(number, plus(half, half)))
-    for ((_, a, by), a_rest), ((_, b, other), b_rest) in combinations(plain, 2):
-        if by is other or (type(by) is type(other) is int and by == other):
+    values = {id(each): value_of(each) for row in plain for each in row[:2]} if value_of else {}
+    for (a, by, a_rest), (b, other, b_rest) in combinations(plain, 2):
+        is_in_order = values and not 0 < abs(values[id(a)] - values[id(b)]) < values[id(by)]
+        if not is_in_order and (by is other or (type(by) is type(other) is int and by == other)):
             is_near = all_of(is_below(a, plus(b, by)), is_below(b, plus(a, by)))
             yield any_of(
                 not_(all_of(is_same(a_rest, 0), is_same(b_rest, 0), is_near)), is_same(a, b)
@@ -133,7 +142,7 @@ def without_remainders(term: Any) -> Any:
     if id(term) not in _WIDE:
         match made_of(term):
             case z3.Z3_mk_mod, number, by:
-                wide = _REST(without_remainders(number), by)
+                wide = applied(_REST, z3.ArithRef, without_remainders(number), by)
             case _:
                 pairs = [(rest, without_remainders(rest)) for rest in remainders_in(term)]
                 wide = substituted(term, pairs)
