@@ -1,7 +1,7 @@
 """Runs the checks behind a report: those that bear on what it is about, and no others."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeAlias
 
 from matchproof.report import links
@@ -11,8 +11,10 @@ from matchproof.report.results import Results, Subject
 from matchproof_conformance.conform.budget import Budget
 from matchproof_conformance.conform.campaign import campaign
 from matchproof_conformance.conform.conform import conform, written
+from matchproof_conformance.conform.coverage import Counts
 from matchproof_conformance.conform.gate.gate import VersionResult, gate
 from matchproof_conformance.conform.known.files import read_known
+from matchproof_conformance.conform.result import Result
 from matchproof_conformance.core.workers import in_processes
 from matchproof_conformance.diff import amendments, compare
 from matchproof_conformance.formats.compare import Compare
@@ -31,13 +33,15 @@ COUNTED_COMMANDS = 3_000  # on a user's engine, with the spec judging each so as
 class _Beside:
     """Runs other tasks in the processes of a proof, so that those are started only once."""
 
-    def __init__(self, jobs: int, *tasks: Callable[[], Any]) -> None:
-        self._jobs, self._tasks = jobs, tasks
+    def __init__(
+        self, jobs: int, *tasks: Callable[[], Any], meanwhile: Callable[[], object] = lambda: None
+    ) -> None:
+        self._jobs, self._tasks, self._meanwhile = jobs, tasks, meanwhile
         self.done: list[Any] = []
 
     def __call__(self, tasks: Sequence[Callable[[], Any]]) -> list[Any]:
         waiting = self._tasks[len(self.done) :]
-        done = in_processes([*waiting, *tasks], self._jobs)
+        done = in_processes([*waiting, *tasks], self._jobs, self._meanwhile)
         self.done += done[: len(waiting)]
         return done[len(waiting) :]
 
@@ -66,6 +70,7 @@ def of_rulebooks(
     on_progress: OnProgress,
     *,
     are_the_subject: bool = True,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> Results:
     """Prove each rulebook, and search for what its draft, its choices or its filing changed.
 
@@ -82,7 +87,8 @@ def of_rulebooks(
     tried = [(each, name) for each in selections if are_the_subject for name in _telling(each)]
     # A named draft is no version of ours, so no shipped scenario holds on it.
     heard = partial(scenarios_by_clause, tuple(each.version for each in selections))
-    run = _Beside(jobs, *tasks, heard, *(partial(needs, [s], clauses=[name]) for s, name in tried))
+    needing = (partial(needs, [each], clauses=[name]) for each, name in tried)
+    run = _Beside(jobs, *tasks, heard, *needing, meanwhile=meanwhile)
     proofs = prove(selections, run)
     changes = dict(zip(amended, run.done, strict=False))
     filed, (exercising, *needed) = run.done[len(amended) : len(tasks)], run.done[len(tasks) :]
@@ -99,25 +105,38 @@ def of_an_engine(
 ) -> Results:
     """Search the engine as `conform` does, and prove the rulebooks that it is held to."""
     on_progress(0, "the engine")
-    result = conform(settings, budget)
-    if result.interrupted:
-        raise KeyboardInterrupt
-    coverage = {}
-    if settings.compare is not Compare.GUARANTEES and not result.stopped:
-        judged, count = settings._replace(spec_judges=True), COUNTED_COMMANDS
-        known = read_known(settings.known)._replace(findings=())
-        if known.baseline is not None:  # its suite has just been run
-            known = known._replace(baseline=known.baseline._replace(cases=[]))
-        counted = campaign(judged, commands=min(budget.commands or count, count), known=known)
-        coverage, result = counted.coverage, result.with_findings(counted.findings)
+    searched = cache(partial(_searched, settings, budget))
+    if budget.seconds is not None:  # a search against the clock is not to share the cores
+        searched()
     results = of_rulebooks(
-        provenance, settings.selections, jobs, on_progress, are_the_subject=False
+        provenance,
+        settings.selections,
+        jobs,
+        on_progress,
+        are_the_subject=False,
+        meanwhile=searched,
     )
+    result, coverage = searched()
     for each in results.subjects:
         each.result.coverage.update(coverage.pop(each.selection.version, {}))
     left_out = sorted(EVERYTHING - PLAIN - settings.generated.features, key=str.lower)
     sent = written(settings, budget.commands)
     return results._replace(engine=result, sent=sent, left_out=left_out)
+
+
+def _searched(settings: Settings, budget: Budget) -> tuple[Result, dict[str, Counts]]:
+    """With the clauses that the commands reached, on each version."""
+    result = conform(settings, budget)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    if settings.compare is Compare.GUARANTEES or result.stopped:
+        return result, {}
+    judged, count = settings._replace(spec_judges=True), COUNTED_COMMANDS
+    known = read_known(settings.known)._replace(findings=())
+    if known.baseline is not None:  # its suite has just been run
+        known = known._replace(baseline=known.baseline._replace(cases=[]))
+    counted = campaign(judged, commands=min(budget.commands or count, count), known=known)
+    return result.with_findings(counted.findings), counted.coverage
 
 
 def _telling(selection: Selection) -> list[str]:

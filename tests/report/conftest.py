@@ -116,7 +116,7 @@ def quick(results, tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(gathering, "COUNTED_COMMANDS", 200)
-    monkeypatch.setattr(gathering, "in_processes", lambda tasks, _: [each() for each in tasks])
+    monkeypatch.setattr(gathering, "in_processes", lambda tasks, *_: [each() for each in tasks])
     monkeypatch.setattr(gathering, "prove", lambda *given: list(proved(*given)))
     monkeypatch.setattr(gathering, "compare", compared)
     monkeypatch.setattr(gathering, "needs", lambda _, run=list, clauses=(): run([]) or {})

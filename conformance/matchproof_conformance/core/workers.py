@@ -48,14 +48,18 @@ def workers(
     return _this_process() if jobs == 1 else _local_cores(jobs, _SECONDS_TO_STOP)
 
 
-def in_processes(tasks: Sequence[Callable[[], T]], jobs: int) -> list[T]:
+def in_processes(
+    tasks: Sequence[Callable[[], T]], jobs: int, meanwhile: Callable[[], object] = lambda: None
+) -> list[T]:
     """The results of tasks that have nothing to close, so that an interrupt can just kill them.
 
     Even one job has a process of its own. z3 hears no signal in the middle of a query, and between
-    queries its `__del__` methods swallow a `KeyboardInterrupt`.
+    queries its `__del__` methods swallow a `KeyboardInterrupt`. This one calls `meanwhile`.
     """
     with _local_cores(min(jobs, len(tasks) or 1), seconds_to_stop=0) as pool:
-        return [pool.result(future) for future in [pool.submit(task) for task in tasks]]
+        futures = [pool.submit(task) for task in tasks]
+        meanwhile()
+        return [pool.result(future) for future in futures]
 
 
 @contextmanager
