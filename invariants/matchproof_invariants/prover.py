@@ -18,7 +18,14 @@ from matchproof_invariants.proving.results import ELSEWHERE, SCOPE
 from matchproof_invariants.proving.results import Result as Result
 from matchproof_invariants.proving.results import Status as Status
 from matchproof_invariants.proving.rulebooks import proof_key, selected, ticks_of
-from matchproof_invariants.proving.sharing import SHARES, RunTasks, one_by_one, results_of, share_of
+from matchproof_invariants.proving.sharing import (
+    SHARES,
+    RunTasks,
+    longest_first,
+    one_by_one,
+    results_of,
+    share_of,
+)
 from matchproof_invariants.solver import as_smt2, suspects
 from matchproof_invariants.terms.invariant import Invariant
 from matchproof_spec.rulebook.additions import Waiver
@@ -46,7 +53,7 @@ def prove(
     proofs: dict[Hashable, tuple[Promises, list[Ruling]]] = {}
     by_share: dict[Hashable, dict[str, list[Ruling]]] = {key: {} for key in left}
     further: list[Result] = []
-    shares: Sequence[str] = SHARES
+    shares = longest_first(SHARES)
     while left:
         tasks = [partial(_rulings_on_each, [*left.values()], share) for share in shares]
         done = results_of([*of_engine, *tasks], run)
@@ -54,10 +61,10 @@ def prove(
         for key, found in zip([*left], zip(*done[len(of_engine) :], strict=True), strict=True):
             selection, promises = left.pop(key)
             by_share[key].update(zip(shares, found, strict=True))
-            proofs[key] = promises, [*chain(*by_share[key].values())]
+            proofs[key] = promises, [*chain(*(by_share[key][each] for each in SHARES))]
             if (fewer := _still_assumed(*proofs[key])) != promises:
                 left[key] = selection, fewer
-        of_engine, shares = [], [each for each in SHARES if each not in _PROVED_ONCE]
+        of_engine, shares = [], [each for each in shares if each not in _PROVED_ONCE]
     return [
         result._replace(rulebook=each.name)
         for each in selections

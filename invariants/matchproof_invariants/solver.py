@@ -7,7 +7,13 @@ from itertools import chain, starmap
 
 import z3
 
-from matchproof_invariants.symbolic.terms import Number, is_same, made_of, remainders_in, substituted
+from matchproof_invariants.symbolic.terms import (
+    Number,
+    is_same,
+    made_of,
+    remainders_in,
+    substituted,
+)
 from matchproof_invariants.symbolic.unknowns import TICK, in_model
 from matchproof_invariants.symbolic.values import Truth, all_of, any_of
 from matchproof_invariants.symbolic.widening import (

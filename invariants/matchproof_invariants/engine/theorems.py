@@ -1,7 +1,7 @@
 """That the engine's deciding functions give the spec's answers: what is claimed, and its proof."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import z3
@@ -169,7 +169,7 @@ def prove(
     name: str, selections: Sequence[Selection], sources: Mapping[str, str] | None = None
 ) -> list[Result]:
     """`sources` stand in for the engine's own, so that a test can plant a fault."""
-    engine = load_rules(sources or shipped_sources())
+    engine = load_rules(sources) if sources else _shipped_engine()
     # Versions share many obligations, and z3 gives equal terms one id.
     statuses: dict[object, tuple[Obligation, Status, str]] = {}
 
@@ -192,6 +192,12 @@ def prove(
         )
 
     return [result(selection) for selection in selections if applies(name, selection)]
+
+
+@cache
+def _shipped_engine() -> Any:
+    """The theorems then share what has been evaluated."""
+    return load_rules(shipped_sources())
 
 
 def _id(condition: Truth) -> object:
@@ -240,7 +246,7 @@ def _difference(case: Any, spec_says: object, engine_says: object) -> str:
 
 def smt2_files(selection: Selection) -> Iterator[tuple[str, str]]:
     """A path and SMT-LIB text for each obligation. Each is met if a solver answers `unsat`."""
-    engine, rules, ticks = load_rules(shipped_sources()), selection.rules, ticks_of(selection.rules)
+    engine, rules, ticks = _shipped_engine(), selection.rules, ticks_of(selection.rules)
     for name in filter(partial(applies, selection=selection), THEOREMS):
         for each in obligations_of(name, rules, engine):
             if each.failure is not False:

@@ -3,6 +3,7 @@
 `engine` is the engine's own `rules/`, from `source.load_rules`.
 """
 
+from functools import cache
 from typing import Any
 
 from matchproof_invariants.terms.words import far_side, own_side
@@ -27,6 +28,7 @@ def last_sale_of(market: Market) -> int:
     return 0 if market.last_sale is None else market.last_sale
 
 
+@cache
 def without_sets(parameters: Parameters) -> Parameters:
     """The evaluator can ask what is in a tuple, but not what is in a set."""
     values: Any = (

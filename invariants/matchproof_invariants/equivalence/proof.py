@@ -19,7 +19,14 @@ from matchproof_invariants.equivalence.questions import (
 )
 from matchproof_invariants.promises import promises_of
 from matchproof_invariants.proving.obligations import holds
-from matchproof_invariants.solver import LAWFUL_TICKS, NoAnswer, at_each_tick, everyday_model, model_of, suspects
+from matchproof_invariants.solver import (
+    LAWFUL_TICKS,
+    NoAnswer,
+    at_each_tick,
+    everyday_model,
+    model_of,
+    suspects,
+)
 from matchproof_invariants.symbolic.evaluator import evaluate
 from matchproof_invariants.symbolic.unknowns import unknown
 from matchproof_invariants.symbolic.values import (
@@ -123,7 +130,10 @@ def _ruling(
 def model_at_any_tick(condition: Truth, first: int = 10_000) -> z3.ModelRef | None:
     """Everyday prices give most, and a wider query rules out most. Else each tick is asked."""
     with suppress(NoAnswer):
-        if not isinstance(condition, bool) and (model := everyday_model(condition, first)) is not None:
+        if (
+            not isinstance(condition, bool)
+            and (model := everyday_model(condition, first)) is not None
+        ):
             return model
     if not [*suspects(True, [condition], TICKS)]:
         return None

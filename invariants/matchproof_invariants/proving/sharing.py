@@ -24,6 +24,11 @@ def share_of(question: Question) -> str:
     return next((each for each in (words[0], f"{words[0]}-{words[-1]}") if each in SHARES), "rest")
 
 
+def longest_first(shares: Sequence[str]) -> list[str]:
+    """So that no process is left with a long one at the end."""
+    return sorted(shares, key=lambda each: "-" in each)
+
+
 def one_by_one(tasks: Sequence[Task]) -> list[Any]:
     return [task() for task in tasks]
 

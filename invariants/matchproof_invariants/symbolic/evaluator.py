@@ -120,7 +120,7 @@ def _functions_in(source: str) -> dict[int, ast.FunctionDef]:
     left: list[ast.AST] = [ast.parse(source)]
     while left:
         if isinstance(node := left.pop(), ast.FunctionDef):
-            found[min(each.lineno for each in (node, *node.decorator_list))] = node
+            found[min([node.lineno, *(each.lineno for each in node.decorator_list)])] = node
         left += [each for each in ast.iter_child_nodes(node) if not isinstance(each, ast.expr)]
     return found
 

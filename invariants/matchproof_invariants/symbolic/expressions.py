@@ -60,8 +60,8 @@ class Expressions:
             case ast.BinOp(left, operator, right):
                 return self.arithmetic(node, self.value(left), operator, self.value(right))
             case ast.Subscript(owner, ast.Constant(int(place))):
-                if place < len(items := self.items(owner)):
-                    return items[place]
+                if place < len(fields := self.items(owner)):
+                    return fields[place]
         return self.list_value(node)
 
     def list_value(self, node: ast.expr) -> Value:

@@ -99,7 +99,7 @@ def further_facts(
 ) -> Iterator[Truth]:
     """Whole ticks are even, and no two are part of a tick apart. Few proofs need so many facts.
 
-    `rests` are remainders of inputs. Given a model's values, it leaves out the pairs that are in order there.
+    `rests` are remainders of inputs. Given a model's values, it skips facts that those keep.
     """
     plain = [(*made_of(rest)[1:], rest) for rest in rests]
     plain = [each for each in plain if value_of is None or value_of(each[2]) == 0]
