@@ -41,6 +41,7 @@ def feeds(rounds: int, scale: float) -> list[Row]:
     cases = [
         ("LOBSTER", _lobster(clean), False),
         ("LOBSTER with a jump in every execution, on a terminal", _lobster(faulty), True),
+        ("LOBSTER with one row in 100 lost", _lobster(_lossy(clean)), False),
         ("PITCH", _pitch(clean), False),
         ("Databento CSV", _databento(clean), False),
         ("Databento JSON", _as_json(_databento(clean)), False),
@@ -51,7 +52,29 @@ def feeds(rounds: int, scale: float) -> list[Row]:
         rate = len(written) / _seconds("audit", written, rounds, on_a_terminal)
         work = f"`audit` of {len(written):,} rows of {name}"
         rows.append(Row(work, f"{rate:,.0f} rows/s", target="200,000", met=rate >= 200_000))
-    return rows
+    return [*rows, *(_memory(count, is_reached) for is_reached in (False, True))]
+
+
+def _memory(count: int, is_reached: bool) -> Row:
+    """The engine holds an order too, once the other side has reached its price."""
+    offer = [(0, type, 0, 100, 1 if is_reached else 2_000_000, False) for type in (1, 3)]
+    bids = [(0, 1, id, 100, 1_000_000 - id % 500 * 100, True) for id in range(1, count + 1)]
+    peaks = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "input")
+        for feed in (offer, offer + bids):
+            path.write_text("\n".join(_lobster(feed)))
+            peaks.append(_audit_with_peak(path)[1])
+    each = (peaks[1] - peaks[0]) / count
+    work = "Memory for a resting order of LOBSTER" + ", at a price once reached" * is_reached
+    return Row(work, f"{each:,.0f} bytes", target="500", met=each < 500)
+
+
+def _audit_with_peak(path: Path) -> tuple[float, int]:
+    seconds, said = _once(
+        [sys.executable, "-c", _WITH_PEAK, *_MATCHPROOF, "audit", str(path)], path
+    )
+    return seconds, int(said.split()[-1])
 
 
 def itch(rounds: int, scale: float) -> list[Row]:
@@ -62,16 +85,15 @@ def itch(rounds: int, scale: float) -> list[Row]:
         for each, length in ((path, count), (short, 1)):
             with each.open("wb") as file:
                 file.writelines(itch_day.messages(length))
-        audit = [sys.executable, "-c", _WITH_PEAK, *_MATCHPROOF, "audit"]
-        _, idle = _once([*audit, str(short)], short)
-        seconds, peak = _once([*audit, str(path)], path)
+        _, idle = _audit_with_peak(short)
+        seconds, peak = _audit_with_peak(path)
         work, rate = f"`audit` of {count:,} messages of ITCH", f"{count / seconds:,.0f} messages/s"
         speed = Row(work, rate, "`itchfeed` is not installed")
         if find_spec("itch"):
             theirs, _ = _once([sys.executable, "-c", _ITCHFEED, str(path)], path)
             against = f"{theirs / seconds:.2f}x the {count / theirs:,.0f} that `itchfeed` decodes"
             speed = Row(work, rate, against, "2x", theirs >= 2 * seconds)
-    each_order = (int(peak.split()[-1]) - int(idle.split()[-1])) / itch_day.resting_in(count)
+    each_order = (peak - idle) / itch_day.resting_in(count)
     memory = f"{each_order:,.0f} bytes"
     return [
         speed,
@@ -88,6 +110,7 @@ def growth(rounds: int, scale: float) -> list[Row]:
     cases: list[tuple[str, Callable[[int], Iterable[str]], int]] = [
         ("a log with a growing book and one row in 100 wrong", _faulty_log, 4_000),
         ("PITCH with a symbol clear in every ten rows", _clears, 30_000),
+        ("PITCH with one row in 100 lost", lambda n: _pitch(_lossy(_feed(n, jumps=0))), 30_000),
         ("LOBSTER with one run of late adds", _late_adds, 30_000),
     ]
     rows = []
@@ -168,6 +191,11 @@ def _feed(count: int, jumps: int) -> Iterator[Message]:
             back = (1 + int(draw.expovariate(1 / 10))) * (100 if is_buy else -100)
             deep.append((time_ns, 1, id, draw.choice((30, 100, 200)), top - back, is_buy))
             yield deep[-1]
+
+
+def _lossy(feed: Iterable[Message]) -> Iterator[Message]:
+    draw = random.Random(0)
+    return (message for message in feed if draw.random() >= 0.01)
 
 
 def _lobster(feed: Iterable[Message]) -> Iterator[str]:
