@@ -128,6 +128,13 @@ def test_what_the_engine_could_rightly_answer_otherwise_is_not_sent(commands, ta
             engine.apply(commands[-1])
 
 
+def test_a_session_that_turns_out_to_be_fix_4_2_says_why_it_has_no_mass_cancel():
+    with Mock() as mock, engine_at(mock.url) as engine:
+        agree(engine, [START, U, buy("1", user="U")])
+        with pytest.raises(CannotCarry, match=r'needs version = "4\.4"'):
+            engine.apply(MassCancel(user="U"))
+
+
 def test_an_expiry_is_sent_by_the_engines_clock_and_far_from_it():
     dated = [buy("1", tif=Tif.GTD, expire=9, time=8), buy("2", tif=Tif.GTD, expire=8), sell("3")]
     with Mock(dialect="cboe") as mock, engine_at(mock.url, dialect="cboe") as engine:

@@ -170,19 +170,17 @@ class Case:
             self._live_within(command),
             self._taken_by(command),
         )
-        for form in dialect.mass_cancels:
+        version = self._link.session.header[tags.BEGIN_STRING]
+        forms = [each for each in dialect.mass_cancels if each.is_sent]
+        if forms and not (forms := [each for each in forms if each.is_in(version)]):
+            raise CannotCarry('FIX 4.2 has no mass cancel, which needs version = "4.4" in [fix]')
+        for form in forms:
             if form.by_mpid:
                 named = [order for order in live if order.fields.get(dialect.mpid_tags[0]) == mpid]
             else:
                 named = [order for order in live if order.member == member]
             is_exact = named == taken and all(order.member == member for order in named)
-            is_known = form.is_sent and form.is_in(self._link.session.header[tags.BEGIN_STRING])
-            if (
-                is_exact
-                and is_known
-                and form.symbol != command.all_symbols
-                and (mpid or not form.by_mpid)
-            ):
+            if is_exact and form.symbol != command.all_symbols and (mpid or not form.by_mpid):
                 return self._requests.mass_cancel(command, form, symbol, member, mpid)
         raise CannotCarry("no FIX mass cancel could take just one user's orders")
 
