@@ -28,6 +28,7 @@ SIZED: dict[str, tuple[Callable[[int, float], Iterable[Row]], float]] = {
     "ways": (ways.all_features, 1),
     "feeds": (records.feeds, 0.3),
     "itch": (records.itch, 0.1),
+    "fix": (ways.conform_over_fix, 1),
     "fix-log": (fix_day.audit, 1),
     "conform": (programs.conform, 1),
     "adapter": (adapter.conform_on_adapter, 1),

@@ -1,10 +1,12 @@
 """The same commands through each way in, at one, ten and a hundred times a size."""
 
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from random import Random
 
@@ -32,14 +34,22 @@ def _pipe(cases: list[Case], folder: Path) -> float:
     return timed([*MATCHPROOF, "serve"], folder, lines.encode())[1]
 
 
-def _run(cases: list[Case], folder: Path) -> float:
-    return timed([*MATCHPROOF, "run", _scenarios(cases, folder)], folder)[1]
+def _run(cases: list[Case], folder: Path, *options: str) -> float:
+    return timed([*MATCHPROOF, "run", *options, _scenarios(cases, folder)], folder)[1]
 
 
-def _audit(cases: list[Case], folder: Path) -> float:
+def _run_on_pipe(cases: list[Case], folder: Path) -> float:
+    return _run(cases, folder, "--engine", shlex.join([*MATCHPROOF, "serve"]))
+
+
+def _audit(cases: list[Case], folder: Path, *options: str) -> float:
     rows = "".join(f"{encode_row(*row)}\n" for case in cases for row in case)
     (folder / "log.jsonl").write_text(rows)
-    return timed([*MATCHPROOF, "audit", "log.jsonl"], folder)[1]
+    return timed([*MATCHPROOF, "audit", *options, "log.jsonl"], folder)[1]
+
+
+def _guarantees(cases: list[Case], folder: Path) -> float:
+    return _audit(cases, folder, "--compare", "guarantees")
 
 
 def _pytest(cases: list[Case], folder: Path) -> float:
@@ -49,14 +59,31 @@ def _pytest(cases: list[Case], folder: Path) -> float:
 
 
 def _fix(cases: list[Case], folder: Path) -> float:
-    """The tester's time. The venue is `serve --fix`, on loopback."""
+    """The tester's time."""
+    with _venue(folder) as address:
+        return _run(cases, folder, "--engine", address)
+
+
+def conform_over_fix(_rounds: int, scale: float) -> Iterator[Row]:
+    rates = []
+    for count in (int(each * scale) for each in (5_000, 50_000)):
+        with tempfile.TemporaryDirectory() as folder, _venue(Path(folder)) as address:
+            search = [*MATCHPROOF, "conform", "--engine", address, "--commands", str(count)]
+            rates.append(count / timed(search, Path(folder))[0])
+    work = f"`conform` on `serve --fix`, {count:,} commands, on the clock"
+    tenth = f"{rates[0]:,.0f} for a tenth"
+    yield Row(work, f"{rates[1]:,.0f} commands/s", tenth, "2,000", rates[1] >= 2_000)
+
+
+@contextmanager
+def _venue(folder: Path) -> Iterator[str]:
+    """The address of `serve --fix`, on loopback."""
     serve, pipe = [*MATCHPROOF, "serve", "--fix", "0"], subprocess.PIPE
     with subprocess.Popen(serve, cwd=folder, stdin=pipe, stderr=pipe, text=True) as venue:
         try:
             assert venue.stderr is not None
             [address] = re.findall(r"127\.0\.0\.1:\d+", venue.stderr.readline())
-            run = [*MATCHPROOF, "run", "--engine", f"fix://BENCH@{address}/MATCHPROOF"]
-            return timed([*run, _scenarios(cases, folder)], folder)[1]
+            yield f"fix://BENCH@{address}/MATCHPROOF"
         finally:
             venue.terminate()
 
@@ -71,7 +98,9 @@ WAYS: dict[str, tuple[Way, list[Feature]]] = {
     "`Engine.apply`": (_api, FEATURES),
     "`serve`": (_pipe, FEATURES),
     "`run`": (_run, FEATURES),
+    "`run` on `serve`": (_run_on_pipe, FEATURES),
     "`audit`": (_audit, FEATURES),
+    "`audit` by the guarantees": (_guarantees, FEATURES),
     "pytest": (_pytest, FEATURES),
     "`run` over FIX": (_fix, OVER_FIX),
 }

@@ -20,9 +20,9 @@ def test_a_peer_makes_the_same_fills(peer):
 
 
 def test_each_part_gives_its_rows():
-    parts = ["mixed", "latency", "depth", "standing", "auction", "memory", "launch"]
+    parts = ["mixed", "latency", "depth", "standing", "auction", "memory", "launch", "fix-log"]
     rows = table(str(ROOT / "tests/audit/messages.csv"), *(f"--only={part}" for part in parts))
-    assert len(rows) == 11
+    assert len(rows) == 12
     assert all(len(row) == 3 and row[1][0].isdigit() for row in rows)
 
 
