@@ -20,7 +20,7 @@ _TARGET = 40_000
 
 def audit(_rounds: int, scale: float) -> Iterator[Row]:
     rates = []
-    for size in (int(each * scale) for each in (4_000, 40_000, 400_000)):
+    for size in (max(1_000, int(each * scale)) for each in (4_000, 40_000, 400_000)):
         with tempfile.TemporaryDirectory() as folder:
             with Path(folder, "log").open("wb") as file:
                 file.writelines(lines(size))
