@@ -23,9 +23,11 @@ class Judge:
 
     def model(self, *, monitored: bool = False) -> Applies:
         """What gives the expected answers."""
-        if self.settings.is_judged_by_spec:
-            return WatchedSpec(self.selection.rulebook_for, monitored=monitored)
-        return Engine()
+        return self.quick_model() or WatchedSpec(self.selection.rulebook_for, monitored=monitored)
+
+    def quick_model(self) -> Applies | None:
+        """Our engine, where it may stand in for the spec."""
+        return None if self.settings.is_judged_by_spec else Engine()
 
     def run(self, script: Script, *, ahead: bool, to_the_end: bool = False) -> Mismatch | None:
         """With `to_the_end`, the engine's input then ends, and it must exit in good order."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from matchproof_conformance.generate.features import ON_START, Features, catalogue
 from matchproof_conformance.generate.scope import Scope
@@ -141,12 +141,18 @@ def is_within(
         return False
     if any(each <= used for each in scope.never_together if each - catalogue().instructions):
         return False
+    is_known = _modelled_under(rules)
     return not any(
-        has_all_of_one(order, scope.never_together)
-        or (scope.only_modelled and not is_modelled(rules, order))
+        has_all_of_one(order, scope.never_together) or (scope.only_modelled and not is_known(order))
         for order in commands
         if isinstance(order, Order)
     )
+
+
+@lru_cache(maxsize=16)
+def _modelled_under(rules: Rulebook) -> Callable[[Order], bool]:
+    """The shrinker asks about the same orders again and again."""
+    return lru_cache(maxsize=2**14)(partial(is_modelled, rules))
 
 
 def has_all_of_one(order: Order, sets: Iterable[Features]) -> bool:

@@ -60,10 +60,10 @@ class Change(NamedTuple):
                 raise
             return False
 
-    def fits_on(self, model: Applies, rows: Rows, visible: Visible) -> bool:
-        """As `reproduces`, but False of any change that takes more than other commands."""
-        if self.kind in (Kind.LOST_ON_REPLACE, Kind.LACKED):
-            return False
+    def fits_on(self, model: Applies | None, rows: Rows, visible: Visible) -> bool | None:
+        """As `reproduces`. None with no model, or if the change takes more than other commands."""
+        if model is None or self.kind in (Kind.LOST_ON_REPLACE, Kind.LACKED):
+            return None
         try:
             told = self._told(rows)
             return _are_given((model.apply(command) for command, _ in told), told, visible)

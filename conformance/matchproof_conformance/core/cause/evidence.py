@@ -64,11 +64,12 @@ def name_cause(
 
     `passed` are cases that the same engine got right, the most telling first. `neighbours` are
     cases one step from the failed one, right or wrong. `visible` is what the engine can show.
-    A `model` that is quicker than the spec retries the passed cases, and the spec any that differ.
+    A `model` that is quicker than the spec goes first. The spec confirms it where it finds that a
+    change fits the failed case, or spoils another.
     """
     if len(failed) > LONGEST_TRIED:
         return None
-    changes = fitting(selection, failed, visible)
+    changes = fitting(selection, failed, visible, model)
     if changes and changes[0].kind is Kind.LACKED:  # the engine may well be older than the draft
         return Cause(loss=changes[0])
 
@@ -78,7 +79,7 @@ def name_cause(
     def confirmations(change: Change, cases: Sequence[Rows]) -> int | None:
         """None if it spoils one of them."""
         tried = list(_within_budget(change, cases))
-        doubted = (rows for rows in tried if not (model and change.fits_on(model, rows, visible)))
+        doubted = (rows for rows in tried if not change.fits_on(model, rows, visible))
         return len(tried) if all(fits(change, rows) for rows in doubted) else None
 
     def support(choice: Change) -> int:
@@ -123,14 +124,17 @@ def name_cause(
     return breach and Cause(breach=breach, also=also)
 
 
-def fitting(selection: Selection, failed: Rows, visible: Visible) -> list[Change]:
+def fitting(
+    selection: Selection, failed: Rows, visible: Visible, model: Applies | None = None
+) -> list[Change]:
     """The changes under which the spec gives this one case's answers. That alone is no evidence."""
     if len(failed) > LONGEST_TRIED:
         return []
     commands = [command for command, _ in failed]
     start = next(each for each in reversed(commands) if isinstance(each, Start))
     changes = [*choices_under(selection, start), *losses_in(commands)]
-    found = [each for each in changes if each.reproduces(selection, failed, visible)]
+    likely = [each for each in changes if each.fits_on(model, failed, visible) is not False]
+    found = [each for each in likely if each.reproduces(selection, failed, visible)]
     return [lack, *found] if (lack := least_lack(selection, failed, visible)) else found
 
 

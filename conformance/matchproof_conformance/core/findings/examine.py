@@ -125,10 +125,10 @@ class Examiner:
         if not signature.repeats(self.signatures):
             return True
         if shrunk.fault is Fault.DIVERGENCE:
-            as_new = (
-                signature._replace(change=each)
-                for each in fitting(judge.selection, shrunk.rows, judge.engine.visible)
+            changes = fitting(
+                judge.selection, shrunk.rows, judge.engine.visible, judge.quick_model()
             )
+            as_new = (signature._replace(change=each) for each in changes)
             if not all(each.repeats(self.signatures) for each in as_new):
                 return True
         return self._add(Finding.of(judge, shrunk))
@@ -154,7 +154,7 @@ class Examiner:
         if mismatch.fault is not Fault.DIVERGENCE:
             return None
         passed = [[*zip(each.commands, each.answers, strict=True)] for each in self.passed]
-        model = None if judge.settings.is_judged_by_spec else judge.model()
+        model = judge.quick_model()
         return name_cause(judge.selection, mismatch.rows, judge.engine.visible, passed, near, model)
 
     def _take_unrepeatable(

@@ -17,6 +17,7 @@ from matchproof_messages import Command, Event, InputError
 # Effort is counted in commands sent, so that a seed gives the same finding on any machine.
 _MOST_EFFORT, _MOST_IN_ONE_SESSION = 250_000, 5_000
 _EFFORT_OF_A_LAUNCH, _EFFORT_OF_A_LOGON = 3_000, 400  # a venue may allow few logons in a day
+_MOST_LISTED = 60  # commands in a candidate with a `book` after each, whose cost is their square
 _SHORT_TIMEOUT = 0.25
 _REPEATS = 8  # of a shrunk case, to see that the engine repeats itself
 
@@ -154,12 +155,14 @@ class Reduction:
         def holds(candidate: Case) -> bool:
             if self._effort > most or (self._deadline and time.time() > self._deadline):
                 raise OutOfBudget
-            return self._fails(candidate, looking=looking)
+            return self._fails(
+                candidate, looking=looking, only_at_end=len(candidate) > _MOST_LISTED
+            )
 
         shrinker(case, holds)
 
-    def _fails(self, case: Case, *, looking: bool) -> bool:
-        mismatch = self._attempt(case, looking)
+    def _fails(self, case: Case, *, looking: bool, only_at_end: bool = False) -> bool:
+        mismatch = self._attempt(case, looking, only_at_end)
         if mismatch is None or mismatch.fault is not self.best.fault:
             return False
         if mismatch.guarantee != self.best.guarantee:
@@ -181,10 +184,10 @@ class Reduction:
         rules = self._judge.selection.rulebook_for
         return script if is_within(self._scope, script.commands, script.answers, rules) else None
 
-    def _attempt(self, case: Case, looking: bool) -> Mismatch | None:
+    def _attempt(self, case: Case, looking: bool, only_at_end: bool) -> Mismatch | None:
         engine = self._engine
         self._effort += len(case)
-        if (script := self.script_for(case, looking=looking)) is None:
+        if (script := self.script_for(case, looking=looking, only_at_end=only_at_end)) is None:
             return None
         if self._restarts:
             engine.restart()
