@@ -6,7 +6,18 @@ import platform
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from bench import adapter, fix_day, flows, programs, records, scaling, standing, throughput, ways
+from bench import (
+    adapter,
+    fix_day,
+    flows,
+    programs,
+    records,
+    scaling,
+    searches,
+    standing,
+    throughput,
+    ways,
+)
 from bench.measure import Row
 from matchproof import InputError
 from matchproof_conformance.audit.readers.lobster import lobster_commands
@@ -30,7 +41,7 @@ SIZED: dict[str, tuple[Callable[[int, float], Iterable[Row]], float]] = {
     "itch": (records.itch, 0.1),
     "fix": (ways.conform_over_fix, 1),
     "fix-log": (fix_day.audit, 1),
-    "conform": (programs.conform, 1),
+    "conform": (searches.searches, 1),
     "adapter": (adapter.conform_on_adapter, 1),
     "report": (programs.report, 1),
     "check": (programs.check, 1),

@@ -37,12 +37,6 @@ def serve(rounds: int, _scale: float) -> list[Row]:
     return [Row(work, f"{seconds:.2f} s", target="0.3 s", met=seconds < 0.3)]
 
 
-def conform(_rounds: int, scale: float) -> list[Row]:
-    count = int(20_000 * scale)
-    rate = count / _run("conform", "--commands", str(count))[1]
-    return [Row(f"`conform` against the spec, {count:,} commands", f"{rate:,.0f} commands/s")]
-
-
 def timed(arguments: list[str], folder: Path, stdin: bytes = b"") -> tuple[float, float]:
     """Wall seconds and CPU seconds. It must succeed."""
     began, cpu_before = time.perf_counter(), _children_cpu()
