@@ -80,6 +80,8 @@ TUNING = [
     "-Wno-all",  # nobody reads warnings of generated code, and they take a third of the time
     "-flto=auto",  # the one large C file is compiled in parts, on every core
     "--param=builtin-expect-probability=100",  # code for errors, which is most, goes out of the way
+    "-ftracer",  # fewer jumps past the defaults of arguments
+    "--param=max-inline-insns-auto=100",  # a small function is long once it counts references
 ]
 IMPORTS = """
 from typing import Any, Final
