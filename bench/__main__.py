@@ -43,6 +43,8 @@ SIZED: dict[str, tuple[Callable[[int, float], Iterable[Row]], float]] = {
     "fix-log": (fix_day.audit, 1),
     "conform": (searches.searches, 1),
     "adapter": (adapter.conform_on_adapter, 1),
+    "prove": (programs.prove, 1),
+    "diff": (programs.diff, 1),
     "report": (programs.report, 1),
     "check": (programs.check, 1),
 }

@@ -31,24 +31,36 @@ def report(_rounds: int, _scale: float) -> list[Row]:
     ]
 
 
+def prove(_rounds: int, _scale: float) -> list[Row]:
+    wall, cpu = _run("prove", "--rulebook", "edga")
+    return [Row("`prove` on one rulebook, on the clock", f"{wall:.0f} s", f"{cpu:.0f} s of CPU")]
+
+
+def diff(_rounds: int, _scale: float) -> list[Row]:
+    wall, cpu = _run("diff", "nyse@2024-07-24", "nyse@2024-07-25", status=1)  # they differ
+    return [Row("`diff` of one amendment, on the clock", f"{wall:.0f} s", f"{cpu:.0f} s of CPU")]
+
+
 def serve(rounds: int, _scale: float) -> list[Row]:
     seconds = median(_first_reply() for _ in range(rounds))
     work = "`serve`, launch to first reply"
     return [Row(work, f"{seconds:.2f} s", target="0.3 s", met=seconds < 0.3)]
 
 
-def timed(arguments: list[str], folder: Path, stdin: bytes = b"") -> tuple[float, float]:
-    """Wall seconds and CPU seconds. It must succeed."""
+def timed(
+    arguments: list[str], folder: Path, stdin: bytes = b"", status: int = 0
+) -> tuple[float, float]:
+    """Wall seconds and CPU seconds. It must exit with this status."""
     began, cpu_before = time.perf_counter(), _children_cpu()
     done = subprocess.run(arguments, cwd=folder, input=stdin, stdout=subprocess.PIPE)
-    if done.returncode:
+    if done.returncode != status:
         sys.exit(f"{' '.join(arguments)} failed:\n{done.stdout[-2000:].decode(errors='replace')}")
     return time.perf_counter() - began, _children_cpu() - cpu_before
 
 
-def _run(*arguments: str) -> tuple[float, float]:
+def _run(*arguments: str, status: int = 0) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
-        return timed([*MATCHPROOF, *arguments], Path(folder))
+        return timed([*MATCHPROOF, *arguments], Path(folder), status=status)
 
 
 def _children_cpu() -> float:
