@@ -4,7 +4,7 @@ These functions take real values and symbolic ones alike.
 """
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from matchproof_invariants.terms.answers import Extent, Mirroring
@@ -41,6 +41,7 @@ _PRICES = frozenset(
         "last_sale",
     ]
 )
+_RECORDS = (tuple, Order)
 _RANGE = ("min_price", "max_price")  # prices too, but so wide that they straddle $1.00
 _PAIRS = (("bid", "ask"), ("bids", "offers"), ("lower_band", "upper_band"), _RANGE)
 _SWAPPED = {one: other for pair in _PAIRS for one, other in (pair, pair[::-1])}
@@ -54,15 +55,16 @@ def distance_names() -> frozenset[str]:
     return frozenset(names_of(Order, Kind.MONEY))
 
 
-def _fields(value: Any) -> dict[str, Any] | None:
+def _fields(value: Any) -> Iterable[tuple[str, Any]]:
+    """Nothing, unless it is a record."""
     if isinstance(value, Order):
-        return value.fields()
-    return value._asdict() if hasattr(value, "_asdict") else None
+        return value.fields().items()
+    return zip(value._fields, value, strict=True) if hasattr(value, "_fields") else ()
 
 
 def mirrored(value: Any, pivot: Price, name: str = "", subtract: Any = operator.sub) -> Any:
-    if value is None:
-        return None
+    if value is None or type(value) is bool:
+        return value
     if hasattr(value, "present"):  # a symbolic value that may be None
         return type(value)(value.present, mirrored(value.value, pivot, name, subtract))
     declared = Order.DECLARED.get(name)
@@ -75,26 +77,27 @@ def mirrored(value: Any, pivot: Price, name: str = "", subtract: Any = operator.
         return Side.SELL if value is Side.BUY else Side.BUY
     if Side.BUY in getattr(value, "when", ()):  # a symbolic side
         return type(value)({mirrored(side, pivot): when for side, when in value.when.items()})
-    if (fields := _fields(value)) is None:
+    if not (fields := _fields(value)):
         return value
-    images = {_SWAPPED.get(n, n): mirrored(v, pivot, n, subtract) for n, v in fields.items()}
+    images = {_SWAPPED.get(n, n): mirrored(v, pivot, n, subtract) for n, v in fields}
     return Order.of(images) if isinstance(value, Order) else type(value)(**images)
 
 
 def amounts(value: Any, names: frozenset[str] | None = None) -> Iterator[Any]:
     """Every price in a record, or every field with one of these names. Some may be None."""
     names = price_names() if names is None else names
-    for name, field in (_fields(value) or {}).items():
+    for name, field in _fields(value):
         if name in names:
             yield field
-        else:
+        elif isinstance(field, _RECORDS):
             yield from amounts(field, names)
 
 
 def _market_in(facts: Any) -> Market | None:
     if isinstance(facts, Market):
         return facts
-    return next(filter(None, map(_market_in, (_fields(facts) or {}).values())), None)
+    records = (field for _, field in _fields(facts) if isinstance(field, _RECORDS))
+    return next(filter(None, map(_market_in, records)), None)
 
 
 def extent_of(facts: Any, elsewhere: Market) -> Extent:

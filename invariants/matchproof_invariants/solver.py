@@ -1,6 +1,6 @@
 """Asks z3 whether some conditions can hold together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from itertools import chain, starmap
@@ -155,58 +155,59 @@ def suspects(
     One widened query rules out dozens of conditions in little more than the time of one.
     """
     left = {n: each for n, each in enumerate(conditions) if all_of(premises, each) is not False}
-    if left and (some := all_of(premises, any_of(*left.values()))) is not True:
-        with suppress(NoAnswer):
-            wider = _Wider(some, ticks, limits) if some is not False else None
-            while left:
-                if wider is None or (model := wider.model(any_of(*left.values()))) is None:
-                    return
-                for place in [n for n, each in left.items() if _is_true(model, each)] or [*left]:
-                    del left[place]
-                    yield place
+    with suppress(NoAnswer):
+        wider = _Wider(all_of(premises, any_of(*left.values())), ticks, limits) if left else None
+        while wider and left:
+            if (model := wider.model(any_of(*left.values()))) is None:
+                return
+            for place in [n for n, each in left.items() if _is_true(model, each)] or [*left]:
+                del left[place]
+                yield place
     yield from left
 
 
 class _Wider:
     """A widened condition. z3 is told a rare fact only once a model has broken it."""
 
-    def __init__(self, condition: z3.BoolRef, ticks: Sequence[int], limits: Sequence[int]) -> None:
+    def __init__(self, condition: Truth, ticks: Sequence[int], limits: Sequence[int]) -> None:
         self._condition, self._facts = condition, facts_for(condition)
         self._solvers = starmap(new_solver, enumerate(limits))
-        self._solver = next(self._solvers)
-        self._solver.add(widened(condition, ticks, self._facts.basic))
-
-    @cached_property
-    def _of_inputs(self) -> list[z3.ArithRef]:
-        return remainders_of_inputs(self._condition)
+        self._told: dict[int, Truth] = {}
+        self._start_again()
+        self._tell([widened(condition, ticks, self._facts.basic)])
 
     def model(self, also: Truth = True) -> z3.ModelRef | None:
-        """One that keeps every fact. What it must also meet binds all later ones too."""
-        self._solver.add(without_remainders(also))
+        """One that keeps every fact. What it must `also` meet binds all later ones too."""
+        self._tell([also])
         while (answer := self._solver.check()) != z3.unsat:
             if answer == z3.unknown:
                 self._start_again()
                 continue
             model = self._solver.model()
-            broken = _broken(model, self._facts.rare) or _broken(
-                model, [*further_facts(self._of_inputs, partial(_value_in, model))]
-            )
+            further = further_facts(self._of_inputs, partial(_value_in, model))
+            broken = self._broken(model, self._facts.rare) or self._broken(model, further)
             if not broken:
                 return model
-            self._solver.add(*map(without_remainders, broken))
+            self._tell(broken)
         return None
 
+    @cached_property
+    def _of_inputs(self) -> list[z3.ArithRef]:
+        return remainders_of_inputs(self._condition)
+
+    def _broken(self, model: z3.ModelRef, facts: Iterable[Truth]) -> list[Truth]:
+        return [each for each in facts if id(each) not in self._told and not _is_true(model, each)]
+
+    def _tell(self, conditions: Sequence[Truth]) -> None:
+        self._told |= {id(each): each for each in conditions}
+        self._solver.add(*map(without_remainders, conditions))
+
     def _start_again(self) -> None:
+        """With the next seed and limit."""
         if (solver := next(self._solvers, None)) is None:
             raise NoAnswer
-        solver.add(self._solver.assertions())
-        self._solver = solver
-
-
-def _broken(model: z3.ModelRef, facts: Sequence[Truth]) -> list[Truth]:
-    if _is_true(model, all_of(*facts)):
-        return []
-    return [each for each in facts if not _is_true(model, each)]
+        self._solver: z3.Solver = solver
+        self._tell([*self._told.values()])
 
 
 def _value_in(model: z3.ModelRef, number: Number) -> int:

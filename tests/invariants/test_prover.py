@@ -148,6 +148,18 @@ def test_the_facts_told_to_z3_are_true_of_real_remainders(tick):
         assert in_model(model, facts), values
 
 
+def test_rare_facts_clear_what_cannot_hold_and_nothing_else():
+    a, b = unknown(int, "a"), unknown(int, "b")
+    whole = all_of(*(equal(remainder(each, TICK), 0) for each in (a, b)))
+    conditions = [
+        all_of(less(0, a), less(a, 5_000)),
+        equal(minus(a, b), 5_000),
+        all_of(less(a, b), less(b, plus(a, 5_000))),
+        equal(a, 1_000_000),
+    ]
+    assert sorted(solver.suspects(whole, conditions, solver.LAWFUL_TICKS)) == [1, 3]
+
+
 def test_a_fault_at_one_tick_alone_is_found():
     a = unknown(int, "a")
     is_half_cent = all_of(equal(remainder(a, TICK), 0), equal(remainder(a, 10_000), 5_000))
