@@ -11,6 +11,7 @@ import inspect
 import linecache
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
+from itertools import chain
 from types import CodeType, FunctionType
 from typing import Any, NamedTuple, cast
 
@@ -18,6 +19,7 @@ from matchproof_invariants.symbolic.comprehensions import Comprehensions, Known
 from matchproof_invariants.symbolic.expressions import unsupported
 from matchproof_invariants.symbolic.path import Path
 from matchproof_invariants.symbolic.values import (
+    Choice,
     Item,
     Maybe,
     Truth,
@@ -38,8 +40,9 @@ class Evaluated(NamedTuple):
 
 
 _EARLIER_CALLS: dict[object, tuple[object, Evaluated]] = {}
-_RECORDS: dict[int, tuple[int, Value]] = {}  # holding each keeps its id from being used again
-_ALIKE: dict[object, int] = {}
+_MADE_OF_PARTS = (tuple, Maybe, Choice)
+_SEEN: dict[int, tuple[int, Value]] = {}  # holding each keeps its id from being used again
+_FIRST: dict[object, int] = {}
 _UNDER_WAY: set[Callable[..., Any]] = set()
 _TAKES_MORE = inspect.CO_VARARGS | inspect.CO_VARKEYWORDS
 signature = cache(inspect.signature)
@@ -68,14 +71,20 @@ def evaluate(function: Callable[..., Any], *arguments: Value) -> Evaluated:
     return _EARLIER_CALLS[key][1]
 
 
-def _identity(value: Value) -> object:
-    """Records with the very same fields share a number, which is quicker to hash than they are."""
-    if not isinstance(value, tuple):
+def _identity(value: Value) -> int:
+    """Values that are made of the very same parts share the id of the first."""
+    if not isinstance(value, _MADE_OF_PARTS):
         return id(value)
-    if (known := _RECORDS.get(id(value))) is None:
-        alike = _ALIKE.setdefault((type(value), *map(id, value)), id(value))
-        known = _RECORDS[id(value)] = alike, value
+    if (known := _SEEN.get(id(value))) is None:
+        key = type(value), *map(_identity, _parts_of(value))
+        known = _SEEN[id(value)] = _FIRST.setdefault(key, id(value)), value
     return known[0]
+
+
+def _parts_of(value: Value) -> Iterable[Value]:
+    if isinstance(value, Maybe):
+        return value.present, value.value
+    return chain(*value.when.items()) if isinstance(value, Choice) else cast(tuple[Value], value)
 
 
 def forget_calls() -> None:
