@@ -80,8 +80,8 @@ class Engine:
             book.only_change_at = 0
             return events
         if events and type(events[0]) is Rejected:
-            return self._after_alarm(events)
-        return self._close(book, events, [])
+            return _after_alarm(self, events)
+        return _close(self, book, events)
 
     def _apply_other(self, command: Command) -> list[Event]:
         """These are never rejected."""
@@ -90,7 +90,7 @@ class Engine:
             self._hold(Books(parameters_for(command), command.time or 0))
             return []
         if type(command) is Book or type(command) is Restart:
-            events = [] if command.time is None else self._close(_open(self, command), [], [])
+            events = [] if command.time is None else _close(self, _open(self, command), [])
             if type(command) is Book:
                 list_orders(books.of(command.symbol), events)
             else:
@@ -109,30 +109,17 @@ class Engine:
                 books.venue.add_user(command)
             elif type(command) is MassCancel:
                 others = mass_cancel(books, command, events)
-        return self._close(self._book, events, others)
+        return _close(self, self._book, events, tuple(others))
 
     def _hold(self, books: Books) -> None:
         self._books, self._book = books, books.of("")
 
-    def _close(self, book: OrderBook, events: list[Event], others: list[str]) -> list[Event]:
-        """The command's book comes to rest. So do the others, and any whose QDP period ended."""
-        if self._on_alarm is not None:
-            others += end_qdp_periods(self._books, book.symbol)
-        come_to_rest(book, events)
-        if others:
-            bring_to_rest(self._books, others, book.symbol, events)
-        return self._after_alarm(events)
 
-    def _after_alarm(self, events: list[Event]) -> list[Event]:
-        first, self._on_alarm = self._on_alarm, None
-        return first + events if first else events
+# These are no methods, since compiled code would look for each in a subclass.
 
 
 def _open(engine: Engine, command: Command) -> OrderBook:
-    """Move the clock, let orders expire, and turn to the command's book.
-
-    It is no method, since compiled code would look for one in a subclass.
-    """
+    """Move the clock, let orders expire, and turn to the command's book."""
     book = engine._book
     if command.time is not None:
         book.venue.advance_to(command.time)
@@ -141,3 +128,23 @@ def _open(engine: Engine, command: Command) -> OrderBook:
     if command.symbol != book.symbol:
         book = engine._book = engine._books.of(command.symbol)
     return book
+
+
+def _close(
+    engine: Engine, book: OrderBook, events: list[Event], others: tuple[str, ...] = ()
+) -> list[Event]:
+    """The command's book comes to rest. So do the others, and any whose QDP period ended."""
+    if engine._on_alarm is not None:
+        others += tuple(end_qdp_periods(engine._books, book.symbol))
+    come_to_rest(book, events)
+    if others:
+        bring_to_rest(engine._books, list(others), book.symbol, events)
+    return _after_alarm(engine, events)
+
+
+def _after_alarm(engine: Engine, events: list[Event]) -> list[Event]:
+    first = engine._on_alarm
+    if first is None:
+        return events
+    engine._on_alarm = None
+    return first + events

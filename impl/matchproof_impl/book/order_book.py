@@ -26,6 +26,7 @@ class OrderBook:
         self.bids: Final = BookSide(venue.rules, 1, self.moves, None)
         self.offers: Final = BookSide(venue.rules, -1, self.moves, self.bids)
         self.bids.contra = self.offers
+        self.sides: Final = [self.bids, self.offers]  # a tuple would be made anew for each loop
         self.orders: Final[dict[str, LiveOrder]] = {}  # resting, parked or routed
         # Compiled code would make two look-ups of a call to either method.
         self.claim_id: Final[Callable[[str, LiveOrder], object]] = self.orders.setdefault
@@ -110,7 +111,7 @@ class OrderBook:
 
     def set_qdp_alarms(self) -> None:
         """Call as the book comes to rest. So a plain book, where no end matters, sets none."""
-        for side in (self.bids, self.offers):
+        for side in self.sides:
             if side.qdp_ends_ns != side.qdp_alarm_ns:
                 if side.qdp_ends_ns > self.venue.now_ns:
                     self.venue.alarms.add_period(side.qdp_ends_ns, self.symbol)
@@ -121,7 +122,7 @@ class OrderBook:
     def end_qdp_periods(self) -> bool:
         """End those that have run out, and say whether there were any."""
         ended = False
-        for side in (self.bids, self.offers):
+        for side in self.sides:
             if 0 < side.qdp_ends_ns <= self.venue.now_ns:
                 side.qdp_ends_ns = 0
                 side.needs_search = ended = True

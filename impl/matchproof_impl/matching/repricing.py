@@ -27,7 +27,7 @@ def reprice(book: OrderBook, events: list[Event]) -> None:
 
 def _reload(book: OrderBook) -> bool:
     changed = False
-    for side in (book.bids, book.offers):
+    for side in book.sides:
         side.look_at_national_offer()
         for order in sorted(side.due_to_reload, key=seniority):
             changed = reload(book, order) or changed
