@@ -170,7 +170,7 @@ class _Wider:
     """A widened condition. z3 is told a rare fact only once a model has broken it."""
 
     def __init__(self, condition: Truth, ticks: Sequence[int], limits: Sequence[int]) -> None:
-        self._condition, self._facts = condition, facts_for(condition)
+        self._condition, self._ticks, self._facts = condition, ticks, facts_for(condition)
         self._solvers = starmap(new_solver, enumerate(limits))
         self._told: dict[int, Truth] = {}
         self._start_again()
@@ -184,7 +184,7 @@ class _Wider:
                 self._start_again()
                 continue
             model = self._solver.model()
-            further = further_facts(self._of_inputs, partial(_value_in, model))
+            further = further_facts(self._of_inputs, self._ticks, partial(_value_in, model))
             broken = self._broken(model, self._facts.rare) or self._broken(model, further)
             if not broken:
                 return model
@@ -243,7 +243,8 @@ def as_smt2(
 ) -> Iterator[tuple[str, str]]:
     """The end of a file's name, and its text: the wider problem if z3 needed no more than that."""
     if not is_suspect and remainders_in(condition):
-        wide = widened(all_of(condition, *further_facts(remainders_of_inputs(condition))), ticks)
+        further = further_facts(remainders_of_inputs(condition), ticks)
+        wide = widened(all_of(condition, *further), ticks)
         logic, terms = "QF_UFLIA", {"wide": wide}
     else:
         exact = at_each_tick(with_facts(condition), ticks)

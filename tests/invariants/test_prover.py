@@ -137,9 +137,9 @@ def test_the_facts_told_to_z3_are_true_of_real_remainders(tick):
     a, b = unknown(int, "a"), unknown(int, "b")
     numbers = [a, b, plus(a, b), minus(a, b), plus(a, TICK), merge(less(a, b), a, 7)]
     numbers += [minus(a, remainder(b, by)) for by in (TICK, 100)]
-    rests = [remainder(number, by) for number in numbers for by in (TICK, 100, 3)]
+    rests = [remainder(number, by) for number in numbers for by in (TICK, 100, 3, 1_000)]
     asks = all_of(*(less(-1, rest) for rest in rests))
-    facts = all_of(with_facts(asks), *further_facts(remainders_of_inputs(asks)))
+    facts = all_of(with_facts(asks), *further_facts(remainders_of_inputs(asks), (100, 5_000, tick)))
     near = [mark + by for mark in (0, tick, 1_000_000) for by in (-tick, -100, -1, 0, 1, 100, tick)]
     for values in ((x, y, tick) for x in near for y in near):
         model = z3.Model()

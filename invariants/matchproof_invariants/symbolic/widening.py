@@ -95,13 +95,20 @@ def _rare_facts(rest: z3.ArithRef) -> Iterator[Truth]:
 
 
 def further_facts(
-    rests: Sequence[z3.ArithRef], value_of: Callable[[Number], int] | None = None
+    rests: Sequence[z3.ArithRef],
+    ticks: Sequence[int],
+    value_of: Callable[[Number], int] | None = None,
 ) -> Iterator[Truth]:
     """Whole ticks are even, and no two are part of a tick apart. Few proofs need so many facts.
 
     `rests` are remainders of inputs. Given a model's values, it skips facts that those keep.
     """
     plain = [(*made_of(rest)[1:], rest) for rest in rests]
+    for number, by, rest in plain:
+        if by is not TICK and by != _SMALLEST_TICK:  # a draft's own step, which may divide the tick
+            is_multiple = any_of(*(is_same(TICK, tick) for tick in ticks if tick % by == 0))
+            is_whole = all_of(is_multiple, is_same(remainder(number, TICK), 0))
+            yield any_of(not_(is_whole), is_same(rest, 0))
     plain = [each for each in plain if value_of is None or value_of(each[2]) == 0]
     for number, by, rest in plain:
         if by is not TICK and by == _SMALLEST_TICK:
