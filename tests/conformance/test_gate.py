@@ -8,15 +8,15 @@ from conformance.running import written
 from formats.invoke import matchproof
 from matchproof import Engine, Order, PostOnlyAction, Side, Start, price
 from matchproof_conformance.conform.coverage import Meter, outcomes_of, outcomes_within, unreached
-from matchproof_conformance.conform.gate import gate
+from matchproof_conformance.conform.gate import gate, searches
 from matchproof_conformance.conform.gate.choice_pairs import covering, pairs_on, pairs_under
 from matchproof_conformance.conform.gate.searches import search_by_machine, search_by_seed
 from matchproof_conformance.core import scripts
 from matchproof_conformance.engines.connection import Fault
 from matchproof_conformance.settings.search import Settings
 from matchproof_invariants.monitor import Violation
-from matchproof_invariants.outside import Breach, Monitor
 from matchproof_invariants.prover import Result, Status
+from matchproof_messages.parameters import parameters_for
 from matchproof_spec.rulebook.versions import RULEBOOKS
 
 VERSION = "bzx@2023-07-26"
@@ -144,11 +144,10 @@ def test_a_broken_invariant_is_a_finding(search, monkeypatch):
 
 @SEARCHES
 def test_a_breach_that_the_outside_monitor_sees_is_a_finding(search, monkeypatch):
-    def no_trades(self, command, events):
-        traded = any(event.TYPE == "trade" for event in events)
-        return [Breach("priority-order", "Something traded.", ())] * traded
+    def with_a_dollar_tick(start):
+        return parameters_for(start)._replace(tick=price("1"))
 
-    monkeypatch.setattr(Monitor, "see", no_trades)
+    monkeypatch.setattr(searches, "parameters_for", with_a_dollar_tick)
     (finding,) = search(Settings(Engine, ("edga",), monitored=True)).findings
     assert finding.mismatch.fault is Fault.BREACH
-    assert "Something traded." in finding.text()
+    assert "not a whole tick" in finding.text()
