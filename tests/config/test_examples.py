@@ -58,10 +58,11 @@ def test_an_engine_that_lacks_it_is_told_the_clause(name):
     "name",
     [
         "all-or-none",
-        pytest.param("no-order-protection", marks=pytest.mark.slow),
-        pytest.param("retail-price-improvement", marks=pytest.mark.slow),
+        "no-order-protection",
+        "retail-price-improvement",
     ],
 )
+@pytest.mark.slow
 def test_it_is_proved_but_for_its_waivers(name):
     status, out, _ = matchproof("prove", "--rulebook", FOLDER / name / "draft.py")
     assert (status, "Waived: " in out) == (0, True), out[-3000:]

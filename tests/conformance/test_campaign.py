@@ -57,6 +57,7 @@ def test_sending_cases_ahead_changes_nothing(flaw, monkeypatch):
     assert (outcome(eager), eager.used) == (outcome(patient), patient.used)
 
 
+@pytest.mark.slow
 def test_conform_counts_each_outcome_and_writes_junit(tmp_path):
     result = matchproof(
         "conform", "--commands", 1500, "--outcomes", "--junit", tmp_path / "new" / "junit.xml"
@@ -134,6 +135,7 @@ class Stalls(RarelyWrong):
         return super().apply(command)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_result(small_shards, monkeypatch, tmp_path):
     distributed = pytest.importorskip("distributed")
     settings = Settings(Stalls, ("edga", "nyse"), Scope(features_named("replace,ioc")), seed=3)

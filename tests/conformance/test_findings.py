@@ -175,6 +175,7 @@ class NoBook(books.PlainBook):
         return [] if command.TYPE == "book" else super().apply(command)
 
 
+@pytest.mark.slow
 def test_an_engine_that_blocks_is_timed_out():
     class Blocks(books.PlainBook):
         def cancel(self, order):

@@ -188,6 +188,7 @@ def test_a_case_longer_than_every_pipe_does_not_deadlock():
         assert [len(engine.receive()) for _ in range(4001)] == [0, *[0, 1] * 2000]
 
 
+@pytest.mark.slow
 def test_the_clock_starts_at_the_first_reply(tmp_path):
     options = (*PLAIN_BOOK, "--seconds", 1, "--out", tmp_path)
     result = matchproof("conform", "--engine", flawed("late"), *options)

@@ -141,6 +141,7 @@ def cases_met(rules, done):
 CLAIMS = {claim.answers: claim for theorem in THEOREMS.values() for claim in theorem.claims}
 
 
+@pytest.mark.slow
 def test_every_case_that_the_driver_sets_up_meets_the_premises():
     engine, seen = load_rules(shipped_sources()), set()
     generated = islice(cases(Scope(), [each.name for each in VERSIONS], 0, 0, Spec()), 120)

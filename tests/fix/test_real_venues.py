@@ -99,6 +99,7 @@ def test_init_writes_a_collar_down_and_blames_no_one_for_a_lone_symbol(tmp_path)
     assert "symbols: matchproof has only one symbol" in result.out
 
 
+@pytest.mark.slow
 def test_a_throttle_gives_no_verdict_and_the_rate_that_is_named_passes(tmp_path):
     with Throttled(30) as mock:
         result = matchproof("conform", "--engine", mock.url, "--features", "", "--commands", 5000)

@@ -55,6 +55,7 @@ def test_a_small_adapter_gets_settings_that_pass(how):
     assert conform() == 0 and not FAULTS.exists()
 
 
+@pytest.mark.slow
 def test_a_crash_stays_on_and_is_saved_until_it_is_mended():
     assert "Likely fault 1" in init("--engine", engine("dies_on_fok"))
     (saved,) = FAULTS.iterdir()
@@ -105,6 +106,7 @@ def test_a_slow_first_reply_is_no_refusal():
     assert "cancel" in load().features
 
 
+@pytest.mark.slow
 def test_an_ignored_pair_fails_until_the_printed_line_is_added():
     out = init("--engine", engine("market_fok_is_ioc"))
     line = 'never_together = [["market", "fok"]]'
@@ -152,6 +154,7 @@ def test_force_relearns_its_own_choice_and_says_so():
     assert load().choices == {} and "Changed replace_priority from always_lost" in out
 
 
+@pytest.mark.slow
 def test_force_keeps_hand_edits_and_comments():
     init("--engine", engine("loses_priority"))
     edit('engine = "', '# Ours.\nseed = 7  # lucky\nengine = "')

@@ -44,6 +44,7 @@ def fault_in(path):
     return f"a false alarm: {path.read_text()}"
 
 
+@pytest.mark.slow
 def test_init_and_conform_find_its_faults_and_nothing_else(installed):
     status, out, _ = matchproof("init", "--engine", "node adapter.js")
     assert status == 0

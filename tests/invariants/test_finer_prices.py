@@ -1,5 +1,7 @@
 """A draft that breaks something which the proofs assume is proved again without it."""
 
+import pytest
+
 from matchproof_conformance.formats.scenario import parse_scenarios
 from matchproof_conformance.settings.rulebooks import select
 from matchproof_invariants import prover
@@ -39,6 +41,7 @@ def drafted(tmp_path, who, waivers=""):
     return select(str(path))
 
 
+@pytest.mark.slow
 def test_finer_prices_fell_only_the_guarantees_that_speak_of_ticks(tmp_path, monkeypatch):
     """The proofs that are made only once are left out, to save time."""
     monkeypatch.setattr(prover, "SHARES", [s for s in SHARES if s not in prover._PROVED_ONCE])

@@ -83,6 +83,7 @@ def surveyed(tab, folder):
     return pages
 
 
+@pytest.mark.slow
 def test_the_pages_of_the_model_hold_together(tab, folder):
     pages = surveyed(tab, folder)
     assert len(pages[f"{folder.as_uri()}/index.html"]["counts"]) > 15
@@ -243,6 +244,7 @@ def test_back_shows_a_query_with_its_own_results(search):
     )
 
 
+@pytest.mark.slow
 def test_the_printed_document_has_provenance_and_a_block_to_sign(visit, results, tmp_path):
     (tmp_path / "print.pdf").write_bytes(visit("print.html").pdf())
     text = " ".join(extract_text(tmp_path / "print.pdf").split())

@@ -77,6 +77,7 @@ def test_an_altered_filing_exits_1_and_its_words_never_stand_beside_a_clause(gat
     assert (row["mark"], row["clause"], row["basis"]) == ("changed", "", "")
 
 
+@pytest.mark.slow
 def test_a_failing_version_exits_1_and_its_pages_say_why(gate_gives, results, monkeypatch):
     monkeypatch.setattr("matchproof_conformance.conform.gate.gate.Engine", Silent)
     (broken,) = conformance(versions=["nyse@2024-07-24"], commands=10)

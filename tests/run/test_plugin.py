@@ -35,6 +35,7 @@ def plant(right, wrong):
     Path("book.py").write_text(source.replace(right, wrong))
 
 
+@pytest.mark.slow
 def test_the_example_passes_under_xdist_with_the_shipped_scenarios(project):
     job = Path("ci.yml").read_text()
     status, out = pytest_run(*re.search(r"run: pytest (.*)", job)[1].split(), "-n", "2", "-v")

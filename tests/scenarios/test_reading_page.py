@@ -14,6 +14,7 @@ PAGE = (ROOT / "docs/guides/read-a-filing.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("line", re.findall(r"^\$ matchproof (.*)$", PAGE, re.MULTILINE))
+@pytest.mark.slow
 def test_the_commands_run(line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     # A draft runs once for each path, and `forget_drafts` drops the clauses of another module's.

@@ -121,6 +121,7 @@ SAYS_NOTHING = {
 }
 
 
+@pytest.mark.slow
 def test_leaving_out_any_clause_breaks_a_scenario():
     unnoticed = [
         name
