@@ -2,6 +2,7 @@
 
 import json
 import re
+from enum import StrEnum
 from functools import lru_cache
 from itertools import starmap
 from typing import Any, TypeAlias
@@ -135,15 +136,18 @@ def value_text(name: str, value: Any) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, str):
-        return shown(value) if type(value) is str else str(value)
+        return str(value) if isinstance(value, StrEnum) else shown(value)
     if (kind := kind_of(name)) is _TIME:
         return duration_text(value)
     return fields.dollars_of(value) if kind in _AMOUNTS else str(value)
 
 
-@lru_cache(_MOST_REMEMBERED, typed=True)
 def _word(name: str, value: Any) -> str:
     return name if value is True else f"{name}={value_text(name, value)}"
+
+
+# Not a command's, since a draft may declare an instruction again as another kind.
+_word_of_event = lru_cache(_MOST_REMEMBERED, typed=True)(_word)
 
 
 def command_text(command: Command) -> str:
@@ -161,4 +165,4 @@ def command_text(command: Command) -> str:
 def event_text(event: Event | Expected) -> str:
     """`trade buy=A sell=B qty=100 price=10.03 remover=B`"""
     type, stated = (event.TYPE, event.stated()) if isinstance(event, Event) else event
-    return " ".join([type, *starmap(_word, stated.items())])
+    return " ".join([type, *starmap(_word_of_event, stated.items())])
