@@ -13,11 +13,11 @@ from matchproof import InputError
 from matchproof.cli.errors import end_with
 from matchproof.cli.options import (
     COMPARE,
-    ENGINE_HELP,
     FILE,
     PATH,
     RULEBOOK_HELP,
     config_option,
+    engine_option,
     warn_of_dates,
 )
 from matchproof.cli.progress import progress
@@ -58,7 +58,7 @@ _MOST_JOBS = 1024
     help=f"{RULEBOOK_HELP} May be repeated.",
     show_default="price-time, or all for our own engine",
 )
-@click.option("--engine", metavar="CMD", help=ENGINE_HELP)
+@engine_option
 @click.option(
     "--features",
     metavar="A,B",

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from matchproof.cli.options import COMPARE, FILE, RULEBOOK_HELP, warn_of_dates
+from matchproof.cli.options import COMPARE, FILE, RULEBOOK_HELP, engine_option, warn_of_dates
 from matchproof_conformance.engines.connection import DEFAULT_TIMEOUT
 from matchproof_conformance.formats.compare import Compare
 from matchproof_conformance.formats.display import printable
@@ -27,11 +27,7 @@ _ALWAYS_TAKEN = ("features", "never_together", "choices", "fix")
 
 
 @click.command()
-@click.option(
-    "--engine",
-    metavar="CMD",
-    help="A program that speaks the line protocol, py:MODULE:CLASS, or fix://...",
-)
+@engine_option
 @click.option("--rulebook", metavar="R", help=RULEBOOK_HELP, show_default="the nearest")
 @click.option("--features", metavar="A,B", help="What the engine is meant to do. None is left off.")
 @click.option(

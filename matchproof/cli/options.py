@@ -26,7 +26,11 @@ config_option = click.option(
     help="The settings.",
     show_default="matchproof.toml, or pyproject.toml",
 )
-ENGINE_HELP = "A program that speaks the line protocol, py:MODULE:CLASS, or fix://..."
+engine_option = click.option(
+    "--engine",
+    metavar="CMD",
+    help="A program that speaks the line protocol, py:MODULE:CLASS, or fix://...",
+)
 RULEBOOK_HELP = 'A name such as edga, one with choices such as "price-time tick=0.05", or FILE.py.'
 
 

@@ -8,7 +8,7 @@ import click
 
 from matchproof import Engine, InputError, Spec, Start
 from matchproof.cli.errors import end_with
-from matchproof.cli.options import COMPARE, ENGINE_HELP, RULEBOOK_HELP, config_option
+from matchproof.cli.options import COMPARE, RULEBOOK_HELP, config_option, engine_option
 from matchproof.cli.printer import Output, Printer
 from matchproof_conformance.audit.options import Options
 from matchproof_conformance.core.findings.saved import scenario_files, whole
@@ -45,7 +45,7 @@ from matchproof_conformance.settings.options import taken_from
     "Such a draft also stands in for the version that it amends.",
     show_default=DEFAULT_RULEBOOK,
 )
-@click.option("--engine", metavar="CMD", help=ENGINE_HELP)
+@engine_option
 @click.option(
     "--compare",
     type=COMPARE,
